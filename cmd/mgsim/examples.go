@@ -1,0 +1,42 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"mgsim/internal/scenario"
+)
+
+func init() { commands = append(commands, examplesCommand) }
+
+func examplesCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:               "examples [NAME]",
+		Short:             "List the built-in scenarios, or print one",
+		Example:           "  mgsim examples\n  mgsim examples boxma-one > mine.toml",
+		Args:              arguments(0, 1),
+		ValidArgsFunction: completeScenario,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 1 {
+				text, err := scenario.Builtin(args[0])
+				if err == nil {
+					_, err = cmd.OutOrStdout().Write(text)
+				}
+				return err
+			}
+			table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
+			for _, name := range scenario.Builtins() {
+				text, err := scenario.Builtin(name)
+				if err != nil {
+					return err
+				}
+				summary, _, _ := strings.Cut(string(text), "\n")
+				fmt.Fprintf(table, "%s\t%s\n", name, strings.TrimPrefix(summary, "# "))
+			}
+			return table.Flush()
+		},
+	}
+}

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"encoding/json"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"mgsim/internal/input"
+	"mgsim/internal/scenario"
+)
+
+// arguments accepts between least and most positional arguments.
+func arguments(least, most int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) < least || len(args) > most {
+			return input.Errorf("got %d arguments; the form is `%s`, as in\n%s", len(args), cmd.UseLine(), cmd.Example)
+		}
+		return nil
+	}
+}
+
+// scenarioFlags serves a command whose first argument is a SCENARIO.
+type scenarioFlags struct {
+	cmd  *cobra.Command
+	sets []string
+	run  []string // flags that stand for the key of the same name under [run]
+}
+
+// takesScenario adds --set, the named flags among horizon, replicas and seed, and
+// completion of scenario names.
+func takesScenario(cmd *cobra.Command, run ...string) *scenarioFlags {
+	f := &scenarioFlags{cmd: cmd, run: run}
+	cmd.Flags().StringArrayVar(&f.sets, "set", nil, "override a scenario's `KEY=VALUE`, such as source.0.arrival_rate=0.3 (repeatable)")
+	usage := map[string]string{
+		"horizon":  "`N` slots or time units a replica, such as 1e9",
+		"replicas": "`N` independent replicas",
+		"seed":     "`N`, the seed of the random streams",
+	}
+	for _, name := range run {
+		cmd.Flags().String(name, "", usage[name])
+	}
+	cmd.ValidArgsFunction = completeScenario
+	return f
+}
+
+// completeScenario offers the built-in names that fit, and files if none does.
+func completeScenario(_ *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+	names := slices.DeleteFunc(scenario.Builtins(), func(name string) bool {
+		return len(args) > 0 || !strings.HasPrefix(name, typed)
+	})
+	return names, cobra.ShellCompDirectiveDefault
+}
+
+// completeFolder completes a DIR argument.
+func completeFolder(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
+	return nil, cobra.ShellCompDirectiveFilterDirs
+}
+
+// study opens the scenario with its overrides. Its queues may be unstable.
+func (f *scenarioFlags) study(name string) (*scenario.Study, error) {
+	sets := f.sets
+	for _, key := range f.run {
+		if flag := f.cmd.Flags().Lookup(key); flag.Changed {
+			sets = append(sets, "run."+key+"="+flag.Value.String())
+		}
+	}
+	return scenario.Open(name, sets...)
+}
+
+// traffic opens a scenario that has no sweep. Its queue may be unstable.
+func (f *scenarioFlags) traffic(name string) (*scenario.Scenario, error) {
+	study, err := f.study(name)
+	if err != nil {
+		return nil, err
+	}
+	return study.Single()
+}
+
+// single opens a scenario that has no sweep and a stable queue.
+func (f *scenarioFlags) single(name string) (*scenario.Scenario, error) {
+	s, err := f.traffic(name)
+	if err != nil {
+		return nil, err
+	}
+	return s, s.Model.CheckStable()
+}
+
+// parseLevels reads the values of a flag such as --at 10,1e3.
+func parseLevels(flag string, words []string) ([]float64, error) {
+	levels := make([]float64, len(words))
+	for i, word := range words {
+		var err error
+		if levels[i], err = input.Number(flag, word); err != nil {
+			return nil, err
+		}
+		if err := input.Within(flag, levels[i], 0, 1e300); err != nil {
+			return nil, err
+		}
+	}
+	return levels, nil
+}
+
+// parseDuration reads a positive time such as 90s, 8h or 2d; "" gives 0.
+func parseDuration(flag, text string) (time.Duration, error) {
+	if text == "" {
+		return 0, nil
+	}
+	unit, number := time.Duration(1), text
+	if days, ok := strings.CutSuffix(text, "d"); ok {
+		unit, number = 24, days+"h"
+	}
+	d, err := time.ParseDuration(number)
+	if err != nil || d <= 0 || d > 100_000*time.Hour {
+		return 0, input.Errorf("%s: %q is not a length of time; write it like 30s, 5m, 8h or 2d", flag, text)
+	}
+	return d * unit, nil
+}
+
+// jsonFlag adds --json.
+func jsonFlag(cmd *cobra.Command) *bool {
+	return cmd.Flags().Bool("json", false, "print one JSON document on standard output, and nothing else")
+}
+
+// printJSON writes the one document of --json.
+func printJSON[T any](cmd *cobra.Command, document T) error {
+	encoder := json.NewEncoder(cmd.OutOrStdout())
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(document)
+}
