@@ -1,0 +1,73 @@
+package main
+
+import (
+	"fmt"
+
+	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // avo is made to read like assembly
+	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // likewise
+)
+
+func (v isa) keys() {
+	v.text("keys", "(y *[Block]float64, dst *[Block]int32, origin, perStep float64)")
+	y, dst := pointer("y"), pointer("dst")
+	origin, perStep := v.op(VBROADCASTSD, param("origin")), v.op(VBROADCASTSD, param("perStep"))
+	loop(U32(block), v.width/8, func(i gp) {
+		key := v.op(VMULPD, perStep, v.op(VSUBPD, origin, v.load(indexed(y, i, 8, 0))))
+		if v.masks() {
+			VCVTTPD2DQ(key, key.AsY())
+			VMOVUPD(key.AsY(), indexed(dst, i, 4, 0))
+		} else {
+			VCVTTPD2DQY(key, key.AsX())
+			VMOVUPD(key.AsX(), indexed(dst, i, 4, 0))
+		}
+	})
+	leave()
+}
+
+func (v isa) pack() {
+	v.text("pack", "(keys *[Block]int32, dst *[Block]int8, origin int32)")
+	keys, dst, origin := pointer("keys"), pointer("dst"), v.op(VBROADCASTSS, param("origin"))
+	loop(U32(block), v.width, func(i gp) {
+		part := func(p int) vec { return v.op(VPSUBD, origin, v.load(indexed(keys, i, 4, p*v.width))) }
+		bytes := v.op(VPACKSSWB, v.op(VPACKSSDW, part(0), part(1)), v.op(VPACKSSDW, part(2), part(3)))
+		VMOVUPD(bytes, indexed(dst, i, 1, 0))
+	})
+	leave()
+}
+
+// count handles keys of 1 or 4 bytes. A lane counts at most 128 byte keys, or 512
+// word keys, so it cannot overflow.
+func (v isa) count(name string, size int) {
+	v.text(name, fmt.Sprintf("(keys *[Block]int%d, limits []int32)", 8*size))
+	keys, limits := pointer("keys"), Load(Param("limits").Base(), GP64())
+	broadcast, greater, add, sub := VPBROADCASTB, VPCMPGTB, VPADDB, VPSUBB
+	if size == 4 {
+		broadcast, greater, add, sub = VPBROADCASTD, VPCMPGTD, VPADDD, VPSUBD
+	}
+	minusOne, zero := v.word(1<<64-1), v.zero()
+	loop(Load(Param("limits").Len(), GP64()), 1, func(j gp) {
+		limit := v.op(broadcast, indexed(limits, j, 4, 0))
+		sums := []vec{v.zero(), v.zero(), v.zero(), v.zero()}
+		loop(U32(block*size), 8*v.width, func(i gp) {
+			for p := range 8 {
+				part, sum := indexed(keys, i, 1, p*v.width), sums[p%4]
+				if v.masks() {
+					k := K()
+					greater(part, limit, k)
+					sub(minusOne, sum, k, sum)
+				} else {
+					sub(v.op(greater, part, limit), sum, sum)
+				}
+			}
+		})
+		total := v.op(add, v.op(add, sums[0], sums[1]), v.op(add, sums[2], sums[3]))
+		if size == 1 {
+			VPSADBW(zero, total, total)
+		} else {
+			VPADDD(v.op(VPSRLQ, U8(32), total), total, total)
+		}
+		v.reduce(VPADDD, total)
+		VMOVD(total.AsX(), indexed(limits, j, 4, 0))
+	})
+	leave()
+}

@@ -1,0 +1,63 @@
+// Package kernel holds the inner loops of the simulator, in portable Go and in
+// AVX2 and AVX-512 assembly. The portable code defines the result; the assembly
+// gives the same bits.
+package kernel
+
+import (
+	"os"
+	"strings"
+
+	"mgsim/internal/input"
+	"mgsim/internal/rng"
+)
+
+//go:generate go run -C gen . -out ../vector_amd64.s
+
+// Kernel is one implementation of the loops. Slices of numbers passed to it have
+// a length that is a positive multiple of rng.Lanes.
+type Kernel struct {
+	Name string
+
+	fill    func(w *rng.Wide, dst []uint64)
+	hazards func(bits []uint64, dst []float64) (largest float64)
+	logs    func(x []float64)
+	exps    func(x []float64, inner, outer float64)
+	dense   func(g *Grid, bits *DenseBits, limits []int16, escape, weight int16, span int, rows *[Steps]uint8) (escapes int)
+	fold    func(g *Grid)
+	lanes   *laneOps // nil if the queue is run slot by slot
+}
+
+// Available lists the kernels that this CPU can run, slowest first.
+func Available() []*Kernel { return append([]*Kernel{&portable}, vectorKernels()...) }
+
+// Choose returns the kernel that MGSIM_KERNEL names, or else the fastest.
+func Choose() (*Kernel, error) {
+	all := Available()
+	name := strings.ToLower(strings.TrimSpace(os.Getenv("MGSIM_KERNEL")))
+	if name == "" {
+		return all[len(all)-1], nil
+	}
+	var names []string
+	for _, k := range all {
+		if k.Name == name {
+			return k, nil
+		}
+		names = append(names, k.Name)
+	}
+	return nil, input.Errorf("MGSIM_KERNEL=%s: this CPU has no such kernel; unset it, or use one of %s",
+		name, strings.Join(names, ", "))
+}
+
+// Fill is w.Fill(dst).
+func (k *Kernel) Fill(w *rng.Wide, dst []uint64) { k.fill(w, dst) }
+
+// Hazards sets dst[i] to −ln rng.Unit(bits[i]), and returns the largest.
+func (k *Kernel) Hazards(bits []uint64, dst []float64) float64 {
+	return k.hazards(bits[:len(dst)], dst)
+}
+
+// Logs replaces each x, which must be positive and normal, by ln x.
+func (k *Kernel) Logs(x []float64) { k.logs(x) }
+
+// Exps replaces each x by outer·exp(inner·x), with the exponent held within ±det.ExpLimit.
+func (k *Kernel) Exps(x []float64, inner, outer float64) { k.exps(x, inner, outer) }
