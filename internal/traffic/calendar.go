@@ -1,0 +1,85 @@
+package traffic
+
+import "slices"
+
+// Event is a moment: the number of a block, and a slot or tick within it.
+type Event [2]int64
+
+// Block returns the number of the event's block.
+func (e Event) Block() int64 { return e[0] }
+
+// At returns the event's offset in its block.
+func (e Event) At() uint64 { return uint64(e[1]) }
+
+const (
+	epoch    = 256     // blocks
+	farthest = 1 << 62 // no event is in a later block
+)
+
+// calendar holds future events at a constant cost each. Those of this epoch and
+// the next wait in a bucket per block, the others in a list that is read once an
+// epoch. Where an event waits depends only on its block and the present one, so
+// restoring the list of events restores their order too.
+type calendar struct {
+	now     int64
+	limit   int64 // the first block without a bucket
+	buckets [2 * epoch][]uint64
+	far     []Event
+	size    int
+}
+
+func (c *calendar) bucket(block int64) *[]uint64 { return &c.buckets[uint64(block)%(2*epoch)] }
+
+// push adds an event that lies the given number of blocks ahead.
+func (c *calendar) push(ahead int64, at uint64) {
+	c.size++
+	if block := c.now + ahead; block < c.limit {
+		b := c.bucket(block)
+		*b = append(*b, at)
+	} else {
+		c.far = append(c.far, Event{block, int64(at)})
+	}
+}
+
+// due returns the offsets of the present block's events. They stay valid until advance.
+func (c *calendar) due() []uint64 { return *c.bucket(c.now) }
+
+// advance drops the present block's events and moves to the next block.
+func (c *calendar) advance() {
+	done := c.bucket(c.now)
+	c.size -= len(*done)
+	*done = (*done)[:0]
+	if cap(*done) > 1024 { // pass a large array on, or every bucket would come to own one
+		if soon := c.bucket(c.now + 2); cap(*soon) < cap(*done) {
+			*soon = append(*done, *soon...)
+		}
+		*done = nil
+	}
+	if c.now++; c.now%epoch == 0 {
+		c.limit += epoch
+		c.far = slices.DeleteFunc(c.far, func(e Event) bool {
+			if e.Block() < c.limit {
+				b := c.bucket(e.Block())
+				*b = append(*b, e.At())
+			}
+			return e.Block() < c.limit
+		})
+	}
+}
+
+func (c *calendar) events() []Event {
+	events := make([]Event, 0, c.size)
+	for block := c.now; block < c.limit; block++ {
+		for _, at := range *c.bucket(block) {
+			events = append(events, Event{block, int64(at)})
+		}
+	}
+	return append(events, c.far...)
+}
+
+func (c *calendar) restore(now int64, events []Event) {
+	*c = calendar{now: now, limit: (now/epoch + 2) * epoch}
+	for _, e := range events {
+		c.push(e.Block()-now, e.At())
+	}
+}

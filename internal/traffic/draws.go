@@ -1,0 +1,223 @@
+package traffic
+
+import (
+	"math"
+
+	"mgsim/internal/det"
+	"mgsim/internal/kernel"
+	"mgsim/internal/model"
+	"mgsim/internal/rng"
+)
+
+// chunk is the most numbers drawn at a time; it keeps the buffers in the first cache.
+const chunk = 512
+
+// scratch is working memory that the sources of one replica share.
+type scratch struct {
+	dense  kernel.Scratch
+	bits   [chunk]uint64 // for positions and guides
+	fine   [chunk]uint64 // for hazards
+	missed [chunk]uint16 // the draws that a guide left open
+	hard   [chunk]int64  // and their values
+	reals  [2][chunk]float64
+	wholes [2][chunk]int64
+}
+
+// draws makes a source's random numbers, at most a chunk at a time. What is drawn
+// and not used is dropped, which biases nothing, since the draws are independent.
+type draws struct {
+	kernel *kernel.Kernel
+	*scratch
+	wide   rng.Wide
+	stream rng.Stream
+}
+
+func padded(n int) int { return (n + rng.Lanes - 1) &^ (rng.Lanes - 1) }
+
+// fill returns at least n random words in buffer.
+func (d *draws) fill(buffer *[chunk]uint64, n int) []uint64 {
+	words := buffer[:padded(n)]
+	d.kernel.Fill(&d.wide, words)
+	return words
+}
+
+// continuous draws n values. They are dst[i] times the factor.
+func (d *draws) continuous(s *sampler, dst *[chunk]float64, n int) (factor float64) {
+	factor = d.invert(s, d.fill(&d.fine, n), dst[:padded(n)])
+	if _, whole := s.law.(model.Geometric); whole {
+		for i, v := range dst[:n] {
+			dst[i] = math.Floor(v*factor) + 1
+		}
+		return 1
+	}
+	return factor
+}
+
+// invert is the law's Quantile of each word's exponential number, but for
+// rounding to whole numbers and a factor.
+func (d *draws) invert(s *sampler, bits []uint64, x []float64) (factor float64) {
+	if d.kernel.Hazards(bits, x) > rng.DeepTail {
+		for i, e := range x {
+			x[i] = d.stream.Deepen(e)
+		}
+	}
+	if s.hazard > 0 {
+		for i := range x {
+			x[i] += s.hazard
+		}
+	}
+	switch l := model.Unrounded(s.law).(type) {
+	case model.Exponential:
+		return l.Mean
+	case model.Geometric:
+		return 1 / l.Decay()
+	case model.Pareto:
+		d.kernel.Exps(x, 1/l.Alpha, l.Scale)
+		if !math.IsInf(l.Max, 1) {
+			for i := range x {
+				x[i] = min(x[i], l.Max)
+			}
+		}
+	case model.Lomax:
+		d.kernel.Exps(x, 1/l.Alpha, 1)
+		for i := range x {
+			x[i]--
+		}
+		return l.Scale
+	case model.Weibull:
+		d.kernel.Logs(x)
+		d.kernel.Exps(x, 1/l.Shape, l.Scale)
+	case model.Lognormal:
+		for i, e := range x {
+			x[i] = det.NormalQuantile(e)
+		}
+		d.kernel.Exps(x, l.Sigma, l.Scale)
+	default:
+		for i, e := range x {
+			x[i] = l.Quantile(e)
+		}
+	}
+	return 1
+}
+
+// invertWhole is invert with the rounding, for the first len(dst) of d.fine.
+func (d *draws) invertWhole(s *sampler, dst []int64) {
+	x := d.reals[0][:padded(len(dst))]
+	factor, up, least := d.invert(s, d.fine[:], x), s.up, s.least
+	for i, v := range x[:len(dst)] {
+		if v *= factor; v < longest {
+			dst[i] = max(int64(v)+up, least)
+		} else {
+			dst[i] = longest
+		}
+	}
+}
+
+// refine returns the values of n draws that fell in the cells cell(0), cell(1), …
+// of the guide.
+func (d *draws) refine(s *sampler, n int, cell func(i int) uint64) []int64 {
+	if n == 0 {
+		return nil
+	}
+	for i, word := range d.fill(&d.fine, n)[:n] {
+		d.fine[i] = cell(i)<<(64-guideBits) | word>>guideBits
+	}
+	d.invertWhole(s, d.hard[:n])
+	return d.hard[:n]
+}
+
+// whole draws n values into dst.
+func (d *draws) whole(s *sampler, dst *[chunk]int64, n int) {
+	if s.guide == nil {
+		d.fill(&d.fine, n)
+		d.invertWhole(s, dst[:n])
+		return
+	}
+	words := d.fill(&d.bits, (n+3)/4)[:(n+3)/4]
+	missed := d.missed[:lookUp(s.guide, words, dst, &d.missed)]
+	cell := func(i int) uint64 { return words[missed[i]/4] >> (missed[i] % 4 * 16) % guideSize }
+	for i, v := range d.refine(s, len(missed), cell) {
+		dst[missed[i]] = v
+	}
+}
+
+// lookUp reads four values from each word, and lists those that are unsure.
+func lookUp(guide *[guideSize]uint16, words []uint64, dst *[chunk]int64, missed *[chunk]uint16) (misses int) {
+	for i, w := range words {
+		four := (*[4]int64)(dst[4*i%chunk:])
+		a, b, c, d := int64(guide[w%guideSize]), int64(guide[w>>16%guideSize]), int64(guide[w>>32%guideSize]), int64(guide[w>>48%guideSize])
+		four[0], four[1], four[2], four[3] = a, b, c, d
+		if ((a+1)|(b+1)|(c+1)|(d+1))>>16 != 0 {
+			for j, v := range four {
+				missed[misses%chunk] = uint16(4*i + j)
+				misses += int(v+1) >> 16
+			}
+		}
+	}
+	return misses
+}
+
+// crowd is the number of draws from which on counting them beats making them.
+const crowd = 1 << 15
+
+// partition calls visit with the values of n draws and how often each came. It
+// halves the range of the uniform number until a part has one value or few draws.
+func (d *draws) partition(s *sampler, n int64, visit func(value, times int64)) {
+	var split func(n int64, lo, hi float64, atLo, atHi int64)
+	split = func(n int64, lo, hi float64, atLo, atHi int64) {
+		mid := float64((lo + hi) / 2)
+		switch {
+		case n == 0:
+		case atLo == atHi || mid == lo || mid == hi:
+			visit(atHi, n)
+		case n <= 32:
+			for range n {
+				visit(s.at(lo+float64((hi-lo)*d.stream.Uniform())), 1)
+			}
+		default:
+			lower, atMid := d.stream.Binomial(n, 0.5), s.at(mid)
+			split(lower, lo, mid, atLo, atMid)
+			split(n-lower, mid, hi, atMid, atHi)
+		}
+	}
+	split(n, 0, 1, s.at(0), s.at(1))
+}
+
+// supply hands out the draws of one sampler one at a time.
+type supply struct {
+	*sampler
+	buffer *[chunk]int64
+	used   int
+}
+
+func newSupply(s *sampler, buffer *[chunk]int64) supply { return supply{s, buffer, chunk} }
+
+func (d *draws) next(s *supply) int64 {
+	if s.used == chunk {
+		d.whole(s.sampler, s.buffer, chunk)
+		s.used = 0
+	}
+	s.used++
+	return s.buffer[s.used-1]
+}
+
+// sum returns the sum of n draws, or kernel.MaxWork if that is less.
+func (d *draws) sum(s *supply, n int64) int64 {
+	total := int64(0)
+	if n >= crowd {
+		d.partition(s.sampler, n, func(value, times int64) { total = addTimes(total, value, times) })
+		return total
+	}
+	for range n {
+		total = min(total+d.next(s), kernel.MaxWork)
+	}
+	return total
+}
+
+// addTimes returns total + value·times, or kernel.MaxWork if that is less.
+func addTimes(total, value, times int64) int64 {
+	if times > 0 && value > (kernel.MaxWork-total)/times {
+		return kernel.MaxWork
+	}
+	return total + value*times
+}

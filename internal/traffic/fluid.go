@@ -1,0 +1,207 @@
+package traffic
+
+import (
+	"math"
+
+	"mgsim/internal/kernel"
+	"mgsim/internal/model"
+)
+
+// An event of a fluid queue is a key: its tick within the block, then a tag that
+// has the source's number and the End bit. So keys sort by time, starts first.
+const (
+	TickBits = 52
+	Ticks    = 1 << TickBits // in a block; as fine as a float64 can tell times apart
+	TagBits  = 11
+	End      = 1 << (TagBits - 1)
+)
+
+// FluidPlan holds what the replicas of a continuous model share.
+type FluidPlan struct {
+	// Duration is the time of a block. It is a power of two, so that the clock
+	// starts anew in each block without rounding.
+	Duration float64
+	sources  []fluidRecipe
+}
+
+type fluidRecipe struct {
+	model.Source
+	perBlock    float64 // mean number of starts
+	length, off *sampler
+}
+
+// NewFluidPlan chooses blocks of some hundreds of starts, or shorter ones if a
+// typical duration would otherwise have fewer than 2^30 ticks.
+func NewFluidPlan(m model.Model) *FluidPlan {
+	rate, shortest := 0.0, math.Inf(1)
+	for _, s := range m.Sources {
+		rate += s.StartRate()
+		size := float64(s.Rate / m.Capacity) // a batch of length 1 keeps the server busy this long
+		if s.Kind != model.Batches {
+			size = 1
+		}
+		shortest = min(shortest, model.Mean(s.Length)*size)
+	}
+	_, exponent := math.Frexp(min(float64(1000+50*len(m.Sources))/rate, shortest*(1<<22)))
+	p := &FluidPlan{Duration: math.Ldexp(1, exponent-1)}
+	for _, s := range m.Sources {
+		p.sources = append(p.sources, fluidRecipe{s, s.StartRate() * p.Duration, &sampler{law: s.Length}, &sampler{law: s.Off}})
+	}
+	return p
+}
+
+// Fluid generates the events of one replica.
+type Fluid struct {
+	sources []*fluidSource
+	events  []uint64
+	sorter
+}
+
+type fluidSource struct {
+	*fluidRecipe
+	source
+	tag     uint64
+	perTime float64 // ticks
+	sizes   []float64
+}
+
+// New returns a replica's sources before they start or are restored.
+func (p *FluidPlan) New(k *kernel.Kernel, seed uint64, replica int) *Fluid {
+	g, shared := &Fluid{}, new(scratch)
+	for i := range p.sources {
+		s := &fluidSource{fluidRecipe: &p.sources[i], tag: uint64(i), perTime: Ticks / p.Duration}
+		s.seed(k, shared, seed, replica, i)
+		g.sources = append(g.sources, s)
+	}
+	return g
+}
+
+// Start draws the state at time 0.
+func (g *Fluid) Start(empty bool) {
+	for _, s := range g.sources {
+		s.ends.restore(0, nil)
+		s.starts.restore(0, nil)
+		into := func(c *calendar) func(float64) {
+			return func(t float64) { c.push(later(0, 0, t*s.perTime)) }
+		}
+		initial(s.Source, &s.stream, empty, func(t float64) float64 { return t }, into(&s.ends), into(&s.starts))
+	}
+}
+
+// States returns a copy of each source's state.
+func (g *Fluid) States() []State {
+	states := make([]State, len(g.sources))
+	for i, s := range g.sources {
+		states[i] = s.state()
+	}
+	return states
+}
+
+// Restore takes the states at the start of a block.
+func (g *Fluid) Restore(states []State, block int64) error {
+	if len(states) != len(g.sources) {
+		return errState
+	}
+	for i, s := range g.sources {
+		if err := s.restore(states[i], block, Ticks, s.Count); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Active returns the number of a source's bursts that are on between two blocks.
+func (g *Fluid) Active(source int) int { return g.sources[source].ends.size }
+
+// Batch returns the work of the source's next batch in the block.
+func (g *Fluid) Batch(source int) float64 {
+	s := g.sources[source]
+	size := s.sizes[len(s.sizes)-1]
+	s.sizes = s.sizes[:len(s.sizes)-1]
+	return size
+}
+
+// Next returns the sorted events of the next block, valid until the next call.
+func (g *Fluid) Next() []uint64 {
+	events := g.events[:0]
+	for _, s := range g.sources {
+		if s.Kind == model.OnOff {
+			events = s.alternate(events)
+		} else {
+			events = s.startPoisson(events)
+		}
+		for _, tick := range s.ends.due() {
+			events = append(events, tick<<TagBits|End|s.tag)
+		}
+		s.ends.advance()
+	}
+	g.events = events
+	return g.sort(events)
+}
+
+// later returns the moment that lies a number of ticks after another.
+func later(ahead int64, tick uint64, ticks float64) (int64, uint64) {
+	if ticks < 1<<62 {
+		tick += uint64(int64(ticks))
+		return ahead + int64(tick/Ticks), tick % Ticks
+	}
+	blocks := math.Floor(min(ticks/Ticks, longest))
+	tick += uint64(int64(min(ticks-float64(blocks*Ticks), Ticks)))
+	return ahead + int64(blocks) + int64(tick/Ticks), tick % Ticks
+}
+
+func (s *fluidSource) startPoisson(events []uint64) []uint64 {
+	s.sizes = s.sizes[:0]
+	lengths := &s.reals[0]
+	for left := s.stream.Poisson(s.perBlock); left > 0; left -= chunk {
+		n := int(min(left, chunk))
+		factor := s.continuous(s.length, lengths, n)
+		words := s.fill(&s.bits, n)[:n]
+		if s.Kind == model.Batches {
+			for i, word := range words {
+				events = append(events, word>>(64-TickBits)<<TagBits|s.tag)
+				s.sizes = append(s.sizes, lengths[i]*factor*s.Rate)
+			}
+			continue
+		}
+		factor *= s.perTime
+		for i, word := range words {
+			tick, ticks := word>>(64-TickBits), float64(lengths[uint(i)%chunk]*factor)
+			if end := tick + uint64(int64(ticks)); ticks < Ticks && end < Ticks {
+				events = append(events, tick<<TagBits|s.tag, end<<TagBits|End|s.tag)
+			} else {
+				events = append(events, tick<<TagBits|s.tag)
+				s.ends.push(later(0, tick, ticks))
+			}
+		}
+	}
+	return events
+}
+
+// alternate takes each On-Off source that starts in this block through its
+// periods, until it would start in a later one.
+func (s *fluidSource) alternate(events []uint64) []uint64 {
+	due := s.starts.due()
+	for expected := int(s.perBlock); len(due) > 0; {
+		n := min(max(expected, 4*8), chunk)
+		expected -= n
+		on, off := &s.reals[0], &s.reals[1]
+		onFactor := s.continuous(s.length, on, n) * s.perTime
+		offFactor := s.continuous(s.off, off, n) * s.perTime
+		for i := 0; i < n && len(due) > 0; i++ {
+			events = append(events, due[0]<<TagBits|s.tag)
+			ahead, tick := later(0, due[0], float64(on[i]*onFactor))
+			if ahead == 0 {
+				events = append(events, tick<<TagBits|End|s.tag)
+			} else {
+				s.ends.push(ahead, tick)
+			}
+			if ahead, due[0] = later(ahead, tick, float64(off[i]*offFactor)); ahead > 0 {
+				s.starts.push(ahead, due[0])
+				due = due[1:]
+			}
+		}
+	}
+	s.starts.advance()
+	return events
+}

@@ -1,0 +1,67 @@
+package traffic
+
+import (
+	"math"
+
+	"mgsim/internal/det"
+	"mgsim/internal/model"
+)
+
+const (
+	guideBits = 12
+	guideSize = 1 << guideBits
+	unsure    = math.MaxUint16 // in a guide: the cell has more than one value
+
+	// longest stands for every longer duration in slots. No run gets that far.
+	longest = 1 << 60
+)
+
+// sampler draws from a law by inversion, given that the value is at least `least`.
+type sampler struct {
+	law    model.Law
+	least  int64
+	hazard float64 // −ln P(L ≥ least)
+	up     int64   // 1 if whole values come from rounding up
+
+	// guide has the value for each of the equal cells of (0, 1) that has only one.
+	// A draw in any other cell takes more bits, so the law is exact. The guide is
+	// nil if too many cells are such.
+	guide *[guideSize]uint16
+}
+
+// newWholeSampler serves a law of whole numbers.
+func newWholeSampler(law model.Law, least int64) *sampler {
+	s := &sampler{law: law, least: least, guide: new([guideSize]uint16)}
+	if least > 0 {
+		s.hazard = -det.Log(law.Survival(float64(least - 1)))
+	}
+	switch l := law.(type) {
+	case model.Geometric:
+		s.up = 1
+	case model.Rounded:
+		if !l.Down {
+			s.up = 1
+		}
+	}
+	misses, previous := 0, s.at(0)
+	for cell := range s.guide {
+		next := s.at(float64(cell+1) / guideSize)
+		if s.guide[cell] = uint16(next); next != previous || next >= unsure {
+			s.guide[cell] = unsure
+			misses++
+		}
+		previous = next
+	}
+	if misses > guideSize/8 {
+		s.guide = nil
+	}
+	return s
+}
+
+// at returns the value that a share u of the draws exceed.
+func (s *sampler) at(u float64) int64 { return s.whole(-det.Log(u)) }
+
+// whole turns an exponential number into a draw.
+func (s *sampler) whole(e float64) int64 {
+	return max(int64(min(s.law.Quantile(s.hazard+e), longest)), s.least)
+}

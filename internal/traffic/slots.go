@@ -1,0 +1,206 @@
+package traffic
+
+import (
+	"slices"
+
+	"mgsim/internal/kernel"
+	"mgsim/internal/model"
+)
+
+// SlotPlan holds the tables for the slotted sources of a model. Replicas share it.
+type SlotPlan struct{ sources []*slotRecipe }
+
+type slotRecipe struct {
+	model.Source
+	units  int64   // Rate in the queue's units
+	cycles float64 // mean number of On periods in a block
+
+	length, off, counts, packets *sampler
+	poisson                      *poissonRecipe
+}
+
+// NewSlotPlan takes each source's rate in whole units.
+func NewSlotPlan(m model.Model, rates []int64) *SlotPlan {
+	p := &SlotPlan{}
+	for i, s := range m.Sources {
+		r := &slotRecipe{Source: s, units: rates[i], cycles: s.StartRate() * kernel.Block}
+		switch {
+		case s.Kind == model.OnOff:
+			r.length, r.off = newWholeSampler(s.Length, 1), newWholeSampler(s.Off, 1)
+		case s.Starts != nil:
+			r.length, r.counts = newWholeSampler(s.Length, 1), newWholeSampler(s.Starts, 0)
+		default:
+			r.poisson = newPoissonRecipe(s)
+		}
+		if s.Packets != nil {
+			r.packets = newWholeSampler(s.Packets, 0)
+		}
+		p.sources = append(p.sources, r)
+	}
+	return p
+}
+
+// Slots generates the slotted arrivals of one replica.
+type Slots struct {
+	sources  []*slotSource
+	arrivals []*kernel.Arrivals
+}
+
+type slotSource struct {
+	*slotRecipe
+	source
+	out    *kernel.Arrivals
+	near   [kernel.Reach]int32
+	last   int64
+	packet supply
+}
+
+// New returns a replica's sources before they start or are restored.
+func (p *SlotPlan) New(k *kernel.Kernel, seed uint64, replica int) *Slots {
+	g, shared := &Slots{}, new(scratch)
+	for i, r := range p.sources {
+		s := &slotSource{slotRecipe: r, out: &kernel.Arrivals{Rate: r.units}}
+		s.seed(k, shared, seed, replica, i)
+		if r.packets != nil {
+			s.packet = newSupply(r.packets, new([chunk]int64))
+		}
+		g.sources, g.arrivals = append(g.sources, s), append(g.arrivals, s.out)
+	}
+	return g
+}
+
+// States returns a copy of each source's state.
+func (g *Slots) States() []State {
+	states := make([]State, len(g.sources))
+	for i, s := range g.sources {
+		states[i] = s.state()
+		states[i].Near, states[i].Last = slices.Clone(s.near[:]), s.last
+	}
+	return states
+}
+
+// Restore takes the states at the start of a block.
+func (g *Slots) Restore(states []State, block int64) error {
+	if len(states) != len(g.sources) {
+		return errState
+	}
+	for i, s := range g.sources {
+		state := states[i]
+		if len(state.Near) != len(s.near) || slices.Min(state.Near) < 0 || state.Last < 0 || state.Last > longest {
+			return errState
+		}
+		if err := s.restore(state, block, kernel.Block, s.Count); err != nil {
+			return err
+		}
+		s.near, s.last = [kernel.Reach]int32(state.Near), state.Last
+	}
+	return nil
+}
+
+// Next generates a block. The caller must read the arrivals before the next call.
+func (g *Slots) Next() []*kernel.Arrivals {
+	for _, s := range g.sources {
+		s.next()
+	}
+	return g.arrivals
+}
+
+func (s *slotSource) next() {
+	grid := &s.out.Grid
+	s.out.Peak = int64(s.ends.size)
+	for _, n := range s.near {
+		s.out.Peak += int64(n)
+	}
+	grid[0] += int32(s.ends.size)
+	s.packet.used = chunk // a checkpoint holds no draws
+	switch {
+	case s.Kind == model.OnOff:
+		s.alternate()
+	case s.counts != nil:
+		s.startByLaw()
+	default:
+		s.startPoisson()
+	}
+	for _, slot := range s.ends.due() {
+		grid[kernel.Cell(slot)]--
+	}
+	s.ends.advance()
+	s.kernel.Fold(grid, &s.near)
+	if s.packets != nil && s.Kind == model.Trains {
+		s.packetize()
+	}
+}
+
+// begin starts trains or batches of one length in a slot.
+func (s *slotSource) begin(slot uint64, length, times int64) {
+	cell := kernel.Cell(slot)
+	if s.Kind == model.Batches {
+		size := addTimes(0, length, times)
+		if s.packets != nil {
+			size = s.sum(&s.packet, size)
+		}
+		s.out.Lump(cell, size)
+		return
+	}
+	s.out.Peak += times
+	s.out.Grid[cell] += int32(times)
+	end := slot + uint64(length)
+	if end < kernel.Block {
+		s.out.Grid[kernel.Cell(end)] -= int32(times)
+		return
+	}
+	for range times {
+		s.ends.pushSlot(end)
+	}
+}
+
+// pushSlot adds an event at a slot that counts from the start of the present block.
+func (c *calendar) pushSlot(slot uint64) { c.push(int64(slot/kernel.Block), slot%kernel.Block) }
+
+// packetize turns the grid of active trains into one of their packets.
+func (s *slotSource) packetize() {
+	const small = 1 << 15 // larger amounts go as lumps, which cannot overflow
+	var active, previous int64
+	s.out.Peak = 0
+	for slot := range uint64(kernel.Block) {
+		cell := kernel.Cell(slot)
+		active += int64(s.out.Grid[cell])
+		packets := s.sum(&s.packet, active)
+		if packets > small {
+			s.out.Lump(cell, packets)
+			packets = 0
+		}
+		s.out.Grid[cell], previous = int32(packets-previous), packets
+		s.out.Peak = max(s.out.Peak, packets)
+	}
+}
+
+// startByLaw draws the number of starts slot by slot.
+func (s *slotSource) startByLaw() {
+	lengths, counts := newSupply(s.length, &s.wholes[1]), &s.wholes[0]
+	repeat := uint64(s.Repeat * 0x1p63)
+	for first := uint64(0); first < kernel.Block; first += chunk {
+		s.whole(s.counts, counts, chunk)
+		if repeat > 0 {
+			last := s.last
+			for i, word := range s.fill(&s.bits, chunk) {
+				n := counts[i]
+				if word>>1 < repeat {
+					n = last
+				}
+				counts[i], last = n, n
+			}
+			s.last = last
+		}
+		for i, n := range counts {
+			slot := first + uint64(i)
+			if n >= crowd {
+				s.partition(s.length, n, func(length, times int64) { s.begin(slot, length, times) })
+				continue
+			}
+			for range n {
+				s.begin(slot, s.draws.next(&lengths), 1)
+			}
+		}
+	}
+}

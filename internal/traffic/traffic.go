@@ -1,0 +1,61 @@
+// Package traffic generates the arrivals of a model's sources, a block of time
+// at a time: as grids of slots, or as the sorted events of a fluid queue.
+package traffic
+
+import (
+	"errors"
+	"slices"
+
+	"mgsim/internal/kernel"
+	"mgsim/internal/rng"
+)
+
+// State is all that a source carries from one block to the next.
+type State struct {
+	Wide   rng.Wide   `json:"wide"`   // for draws in bulk
+	Stream rng.Stream `json:"stream"` // for single draws
+	Ends   []Event    `json:"ends,omitempty"`
+	Starts []Event    `json:"starts,omitempty"` // of the next On periods
+	// In slots, Near[i] more trains end just before slot i of the coming block.
+	Near []int32 `json:"near,omitempty"`
+	Last int64   `json:"last,omitempty"` // the previous slot's number of starts
+}
+
+var errState = errors.New("the state of a source does not fit its model")
+
+// source is the working form of a State.
+type source struct {
+	draws
+	ends, starts calendar
+}
+
+// The roles of a source's streams.
+const (
+	roleWide = iota
+	roleSingle
+)
+
+func (s *source) seed(k *kernel.Kernel, scratch *scratch, seed uint64, replica, index int) {
+	s.draws = draws{
+		kernel: k, scratch: scratch,
+		wide:   rng.NewWide(seed, uint64(replica), uint64(index), roleWide),
+		stream: rng.New(seed, rng.Path{uint64(replica), uint64(index), roleSingle}),
+	}
+}
+
+func (s *source) state() State {
+	return State{Wide: s.wide, Stream: s.stream, Ends: s.ends.events(), Starts: s.starts.events()}
+}
+
+// restore takes the state at the start of a block. Offsets lie below size.
+func (s *source) restore(state State, block int64, size uint64, onOff int) error {
+	misplaced := func(e Event) bool { return e.Block() < block || e.Block() > farthest || e.At() >= size }
+	if len(state.Starts) != onOff || slices.ContainsFunc(state.Ends, misplaced) || slices.ContainsFunc(state.Starts, misplaced) ||
+		state.Stream == (rng.Stream{}) || state.Wide == (rng.Wide{}) {
+		return errState
+	}
+	s.wide, s.stream = state.Wide, state.Stream
+	s.ends.restore(block, state.Ends)
+	s.starts.restore(block, state.Starts)
+	return nil
+}
