@@ -1,13 +1,35 @@
 package theory
 
-import "mgsim/internal/model"
+import (
+	"cmp"
+	"math"
+
+	"mgsim/internal/model"
+)
 
 func batchExact(m model.Model) ([]Formula, string) {
-	if why := only(m, model.Batches); why != "" {
+	if why := cmp.Or(only(m, model.Batches), unlimited(m), fewClasses(m)); why != "" {
 		return nil, why
 	}
-	if why := inSlots(m); why != "" {
-		return nil, why
+	if !m.Continuous {
+		return latticeTail(m, "Daniëls and Blondia, V(z) of section III.B")
 	}
-	return latticeTail(m, "Daniëls and Blondia, V(z) of section III.B")
+	// The content is the work in an M/G/1 queue.
+	var laws []model.Law
+	mean := 0.0
+	for _, s := range m.Sources {
+		laws = append(laws, s.Length)
+		mean += asymptoticVariance(s) / (2 * slack(m))
+	}
+	work := pollaczek(m.Load(), transformTerms(laws...), func(w complex128) complex128 {
+		var sum complex128
+		for _, s := range m.Sources {
+			sum += complex(s.ArrivalRate, 0) * scaledExcess(s.Length, s.Rate/m.Capacity, w)
+		}
+		return sum
+	})
+	const source = "Pollaczek and Khinchine, as in Boxma, (5.5)"
+	f := curve(Exact, Tail, source, tailSlope(m), func(x float64) float64 { return math.Log(work.tail(x / m.Capacity)) })
+	f.Notes = []string{inversionNote}
+	return []Formula{f, number(Exact, Mean, source, mean)}, ""
 }

@@ -96,3 +96,45 @@ func heaviest(m model.Model) (heavy []model.Source, alpha float64, why string) {
 		return min(tailIndex(s.Starts), tailIndex(s.Packets)) > alpha
 	})
 }
+
+// oneOverloads asks that one long burst of each heavy class overloads the queue.
+func oneOverloads(m model.Model, heavy []model.Source) string {
+	for _, s := range heavy {
+		if k := burstsNeeded(m, gain(s)); s.Kind != model.Batches && k > 1 {
+			return fmt.Sprintf("needs one long burst to overload the queue; with the rest at its mean, one brings the rate "+
+				"to %.6g, and the capacity is %.6g", m.MeanRate()+gain(s), m.Capacity)
+		}
+	}
+	return ""
+}
+
+// canQueue asks that the sources can exceed the capacity at all.
+func canQueue(m model.Model) string {
+	peak := 0.0
+	for _, s := range m.Sources {
+		if s.Kind != model.OnOff {
+			return ""
+		}
+		peak += float64(s.Count) * s.Rate
+	}
+	return unless(peak > m.Capacity+rateNoise(m), "needs a peak rate above the capacity; here no work has to wait")
+}
+
+// fast asks that every source alone fills the capacity, or with strict exceeds it.
+func fast(m model.Model, strict bool) string {
+	if strict {
+		return every(m, "a rate above the capacity", func(s model.Source) bool { return s.Rate > m.Capacity })
+	}
+	return every(m, "a rate of at least the capacity", func(s model.Source) bool { return s.Rate >= m.Capacity })
+}
+
+// fluidBursts asks for a fluid queue in which time without activity is exponential.
+func fluidBursts(m model.Model) string {
+	return cmp.Or(inFluid(m),
+		every(m, "trains or On-Off sources", func(s model.Source) bool { return s.Kind != model.Batches }),
+		every(m, "exponential Off periods", func(s model.Source) bool { return s.Off == nil || isExponential(s.Off) }))
+}
+
+func oneSource(m model.Model) string {
+	return cmp.Or(only(m, model.OnOff), unless(len(m.Sources) == 1 && m.Sources[0].Count == 1, "needs a single On-Off source"))
+}

@@ -36,7 +36,7 @@ func longTrainTail(m model.Model, source string, rise func(model.Source) float64
 	}) - math.Log((alpha-1)*slack(m))
 	slope := model.Tidy(1 - alpha)
 	f := curve(Asymptote, Tail, source, slope, powerLaw(logWeight, slope))
-	f.Details = constantDetails(Detail{"weight", "weight w in P(Q > x) ~ w x^slope", math.Exp(logWeight)})
+	f.Details = constantDetails(weightDetail(logWeight))
 	if inSlots(m) == "" && wholeRates(m) == "" && (heavy[0].Kind == model.Trains || unitBatches(m, heavy)) {
 		mass := powerLaw(logWeight+math.Log((alpha-1)*m.Capacity), -alpha)
 		f.DetailsAt = func(x float64) []Detail { return []Detail{{"p_equal", "P(Q = x)", math.Exp(mass(x))}} }

@@ -23,8 +23,11 @@ func variance(l model.Law) float64 {
 	return max(l.Moment(2, 0)-mean*mean, 0)
 }
 
-// logTailWeight returns ln K for a law with P(L > t) ~ K·t^−α.
+// logTailWeight returns ln K for a law with P(L > t) ~ K·t^−α, and else NaN.
 func logTailWeight(l model.Law) float64 {
+	if math.IsInf(l.TailIndex(), 1) {
+		return math.NaN()
+	}
 	switch l := model.Unrounded(l).(type) {
 	case model.Pareto:
 		return l.Alpha * math.Log(l.Scale)
@@ -32,6 +35,42 @@ func logTailWeight(l model.Law) float64 {
 		return l.Alpha * math.Log(l.Scale)
 	}
 	return math.NaN()
+}
+
+// logPowerExcess returns the logarithm of K·t^(1−α)/(α − 1), the integral of the
+// law's limiting power from t up.
+func logPowerExcess(l model.Law, t float64) float64 {
+	alpha := l.TailIndex()
+	return logTailWeight(l) + (1-alpha)*math.Log(t) - math.Log(alpha-1)
+}
+
+// logSurvival returns ln P(L > t), which for a power law does not underflow.
+func logSurvival(l model.Law, t float64) float64 {
+	if p := l.Survival(t); p > underflow || t >= model.Largest(l) {
+		return math.Log(p)
+	}
+	return logTailWeight(l) - l.TailIndex()*math.Log(t)
+}
+
+// logExcess returns the logarithm of the integral of P(L > u) from t up.
+func logExcess(l model.Law, t float64) float64 {
+	if l.Survival(t) > underflow || t >= model.Largest(l) {
+		return math.Log(model.Excess(l, t))
+	}
+	return logPowerExcess(l, t)
+}
+
+const underflow = 1e-290
+
+func isExponential(l model.Law) bool {
+	_, ok := l.(model.Exponential)
+	return ok
+}
+
+// isGeometric counts the constant 1 as the geometric law of mean 1.
+func isGeometric(l model.Law) bool {
+	_, ok := l.(model.Geometric)
+	return ok || model.Largest(l) == 1
 }
 
 // logSum returns ln(e^a + e^b).

@@ -1,10 +1,14 @@
 package theory
 
 import (
+	"fmt"
 	"math"
+	"slices"
 	"testing"
 
+	"mgsim/internal/model"
 	"mgsim/internal/reference"
+	"mgsim/internal/scenario"
 )
 
 func near(t *testing.T, what string, got, want, tolerance float64) {
@@ -16,18 +20,62 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 
 func probability(f Formula, x float64) float64 { return math.Pow(10, f.Log10P(x)) }
 
-// Every exact formula that applies must give every reference value, which has 6
-// digits. The slow levels of the lattice inversion are left to `bench exact`.
+func builtin(t *testing.T, name string, sets ...string) model.Model {
+	t.Helper()
+	text, err := scenario.Builtin(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return reference.Scenario(string(text), sets...).Model
+}
+
+func find(t *testing.T, m model.Model, name, of string) Formula {
+	t.Helper()
+	for _, e := range slices.Concat(solvers, otherEntries) {
+		if e.name != name {
+			continue
+		}
+		formulas, why := e.apply(m)
+		if i := slices.IndexFunc(formulas, func(f Formula) bool { return f.Of == of }); i >= 0 {
+			return formulas[i]
+		}
+		t.Fatalf("%s gives no %s: %s", name, of, why)
+	}
+	t.Fatalf("there is no formula %s", name)
+	return Formula{}
+}
+
+// Every exact formula that applies must give the reference values, which have 6
+// digits, and some formula must give each. `bench exact` has the slow levels.
 func TestReferenceValues(t *testing.T) {
 	for _, name := range reference.Names() {
 		c := reference.Get(name)
 		formulas, _ := For(c.Model)
-		for _, f := range formulas {
-			for _, p := range c.Tail {
-				if f.Kind == Exact && f.Of == Tail && p.X <= 1e4 {
-					near(t, name, probability(f, p.X), p.P, 2e-5)
+		check := func(of string, x, want float64) {
+			checked := want == 0
+			for _, f := range formulas {
+				if f.Kind != Exact || f.Of != of || want == 0 {
+					continue
 				}
+				got := f.Value
+				if checked = true; x > 2*f.Reach {
+					continue
+				} else if f.Log10P != nil {
+					got = probability(f, x)
+				}
+				near(t, fmt.Sprint(name, ": ", f.Name, " ", of, " at ", x), got, want, 2e-5)
+			}
+			if !checked {
+				t.Errorf("%s: no exact formula gives %s", name, of)
 			}
 		}
+		for _, p := range c.Tail {
+			check(Tail, p.X, p.P)
+		}
+		for _, p := range c.ActivityStart {
+			check(ActivityStart, p.X, p.P)
+		}
+		check(Mean, 0, c.Mean)
+		check(Loss, 0, c.Loss)
 	}
 }

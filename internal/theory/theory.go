@@ -4,7 +4,9 @@
 package theory
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"mgsim/internal/model"
 )
@@ -68,7 +70,10 @@ type Detail struct {
 }
 
 // Skip says why a formula does not apply.
-type Skip struct{ Name, Why string }
+type Skip struct {
+	Name string `json:"name"`
+	Why  string `json:"why"`
+}
 
 // entry is a row of the catalogue. Its function returns the formulas, or else the
 // reason that there are none.
@@ -77,25 +82,48 @@ type entry struct {
 	apply func(m model.Model) (formulas []Formula, why string)
 }
 
-var exactEntries = []entry{
+// solvers give the whole law of the content.
+var solvers = []entry{
 	{"train-exact", trainExact},
 	{"batch-exact", batchExact},
+	{"markov-exact", markovExact},
+	{"anick-mitra-sondhi", anickMitraSondhi},
+	{"boxma-exact", boxmaExact},
 }
 
 var otherEntries = []entry{
+	{"train-mean", trainMean},
+	{"regenerative-mean", regenerativeMean},
 	{"daniels-blondia", danielsBlondia},
 	{"daniels-blondia-batch", danielsBlondiaBatch},
+	{"boxma-one", boxmaOne},
+	{"boxma-two", boxmaTwo},
+	{"boxma-activity", boxmaActivity},
+	{"boxma-maximum", boxmaMaximum},
+	{"jelenkovic-lazar-one", jelenkovicLazarOne},
+	{"jelenkovic-lazar", jelenkovicLazar},
+	{"jelenkovic-lazar-n", jelenkovicLazarN},
+	{"quasi-stationary", quasiStationary},
+	{"large-buffer", largeBuffer},
+	{"gaussian", gaussian},
+	{"many-sources", manySources},
+	{"heavy-traffic", heavyTraffic},
+	{"light-traffic", lightTraffic},
+	{"tsybakov-georganas", tsybakovGeorganas},
+	{"loss-bound", lossBound},
 }
 
 // For returns the formulas that apply to a model, exact ones first, and the
 // reasons for the others. Every name is in one list or the other.
-func For(m model.Model) ([]Formula, []Skip) { return applyAll(m, exactEntries, otherEntries) }
+func For(m model.Model) ([]Formula, []Skip) { return applyAll(m, solvers, otherEntries) }
 
 func applyAll(m model.Model, lists ...[]entry) (formulas []Formula, skipped []Skip) {
 	for _, list := range lists {
 		for _, e := range list {
 			found, why := e.apply(m)
-			if why != "" {
+			found = slices.DeleteFunc(found, func(f Formula) bool { return !finite(f.Value) })
+			if len(found) == 0 {
+				why = cmp.Or(why, "its value is beyond the range of the arithmetic")
 				skipped = append(skipped, Skip{e.name, why})
 			}
 			for _, f := range found {
@@ -126,3 +154,10 @@ func powerLaw(logWeight, slope float64) func(x float64) float64 {
 func constantDetails(details ...Detail) func() []Detail {
 	return func() []Detail { return details }
 }
+
+// number returns a formula of the mean or the loss.
+func number(kind Kind, of, source string, value float64) Formula {
+	return Formula{Kind: kind, Of: of, Source: source, Value: value, Reach: math.Inf(1)}
+}
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

@@ -1,0 +1,73 @@
+package theory
+
+import (
+	"cmp"
+	"math"
+
+	"mgsim/internal/det"
+	"mgsim/internal/model"
+)
+
+func limited(m model.Model) string {
+	return cmp.Or(unless(m.Finite(), "needs a finite buffer"), underloaded(m))
+}
+
+// lossBound is loss ≤ P(Q > buffer)/load, for the same queue without a limit.
+func lossBound(m model.Model) ([]Formula, string) {
+	if why := limited(m); why != "" {
+		return nil, why
+	}
+	open := m
+	open.Buffer = math.Inf(1)
+	formulas, _ := applyAll(open, solvers)
+	for _, tail := range formulas {
+		if tail.Of != Tail || m.Buffer > 10*tail.Reach {
+			continue
+		}
+		if p := math.Pow(10, tail.Log10P(m.Buffer)); p > 0 {
+			f := number(Bound, Loss, "Addie, Neame and Zukerman, (32)", min(p/m.Load(), 1))
+			f.Upper, f.Notes = true, []string{"with P(Q > buffer) from " + tail.Name}
+			return []Formula{f}, ""
+		}
+	}
+	return nil, "needs P(Q > buffer) for an infinite buffer, and no exact formula gives it quickly; " +
+		"estimate it with `mgsim tail` and divide by the load"
+}
+
+// tsybakovGeorganas gives (2) and (4), with work in units of the bursts' rate.
+func tsybakovGeorganas(m model.Model) ([]Formula, string) {
+	s := m.Sources[0]
+	_, pareto := model.Unrounded(s.Length).(model.Pareto)
+	gamma := s.Length.TailIndex()
+	if why := cmp.Or(limited(m), poissonTrains(m), oneClass(m),
+		unless(pareto && gamma < 2, "needs pareto lengths without max, with alpha below 2"),
+		unless(m.Buffer > 0, "needs a buffer above 0")); why != "" {
+		return nil, why
+	}
+	ln := math.Log
+	lambda, mean, active := s.ArrivalRate, model.Mean(s.Length), s.MeanActive()
+	c, k := m.Capacity/s.Rate, burstsNeeded(m, s.Rate)
+	common := k*(ln(gamma)+logTailWeight(s.Length)+(1-gamma)*ln(m.Buffer/s.Rate)) - ln(active)
+
+	a := 2 * lambda
+	if old := active - lambda; old > 0 {
+		a = logSum(a, old+(c+1)*ln(old)-det.Lgamma(c+2))
+	}
+	upper := common + a + k*(ln(lambda)-gamma*ln(gamma-1)+(gamma-1)*ln(c+2)) - det.Lgamma(k+1)
+
+	star := active
+	if active > 1 { // the upper end of (5), which gives the best bound
+		star = active - math.Floor(active) - (c - math.Floor(c))
+		if star <= 0 {
+			star++
+		}
+	}
+	lower := common - ln(gamma) - k*ln(gamma-1) - (gamma+k)*ln(mean+1/math.Expm1(star/mean))
+
+	bound := func(logValue float64, upper bool, equation string) Formula {
+		f := number(Bound, Loss, "Tsybakov and Georganas, as given by Addie, Neame and Zukerman, "+equation, math.Exp(min(logValue, 0)))
+		f.Upper, f.Eventual, f.Notes = upper, true, []string{"claimed only for large buffers"}
+		return f
+	}
+	return []Formula{bound(upper, true, "(2)"), bound(lower, false, "(4)")}, ""
+}
