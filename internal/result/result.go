@@ -49,6 +49,7 @@ type Level struct {
 	Lo       float64 `json:"lo"`
 	Hi       float64 `json:"hi"`
 	Resolved bool    `json:"resolved"`
+	Basis
 }
 
 // Estimate is a number with its 95% interval.
@@ -56,6 +57,20 @@ type Estimate struct {
 	Value float64 `json:"value"`
 	Lo    float64 `json:"lo"`
 	Hi    float64 `json:"hi"`
+	// Resolved says that the interval can be trusted.
+	Resolved bool `json:"resolved"`
+	Basis
+}
+
+// Basis is what an interval was made from, so that it can be made again at
+// another confidence. Deep-tail estimates have none.
+type Basis struct {
+	Error      float64 `json:"standard_error,omitempty"`
+	Groups     int     `json:"groups,omitempty"`      // of replicas, whose spread gave Error
+	Excursions float64 `json:"excursions,omitempty"`  // separate ones that contributed
+	Index      float64 `json:"index,omitempty"`       // stable index of rare upward errors
+	IndexBelow float64 `json:"index_below,omitempty"` // of downward ones, from long Off periods
+	Bias       float64 `json:"bias,omitempty"`        // what starting with an empty queue may have cost
 }
 
 // JSON returns the bytes of result.json.
@@ -81,4 +96,12 @@ func Read(dir string) (*Result, error) {
 		return nil, input.Errorf("%s has format %d, and this mgsim reads format %d; use a newer one", path, r.Format, Format)
 	}
 	return &r, nil
+}
+
+// Levels returns the list with the given key in result.json, or nil.
+func (r *Result) Levels(key string) []Level {
+	return map[string][]Level{
+		"tail": r.Tail, "activity_start": r.ActivityStart, "activity_period": r.ActivityPeriod,
+		"activity_increment": r.ActivityIncrement, "busy_max": r.BusyMax,
+	}[key]
 }
