@@ -23,7 +23,7 @@ func Nearest(word string, known []string) string {
 			continue
 		}
 		d := distance(word, strings.ToLower(k))
-		if len(word) >= 3 && strings.HasPrefix(k, word) {
+		if len(word) >= 3 && strings.HasPrefix(strings.ToLower(k), word) {
 			d = min(d, 2)
 		}
 		if d < least && d < len(k) {

@@ -14,7 +14,7 @@ import (
 // UTF-16 and UTF-32 by their mark, and UTF-16 without one by its zero bytes.
 // Other input passes unchanged, so a legacy code page stays invalid UTF-8.
 func Text(r io.Reader) io.Reader {
-	buffered := bufio.NewReaderSize(r, 1<<16)
+	buffered := bufio.NewReaderSize(&persistent{reader: r}, 1<<16)
 	head, _ := buffered.Peek(4) // a read error comes back on the next read
 	marked := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
 	var from encoding.Encoding
@@ -35,4 +35,17 @@ func Text(r io.Reader) io.Reader {
 		return buffered
 	}
 	return from.NewDecoder().Reader(buffered)
+}
+
+// persistent repeats a reader's first error, which a Peek would otherwise use up.
+type persistent struct {
+	reader io.Reader
+	err    error
+}
+
+func (p *persistent) Read(data []byte) (n int, err error) {
+	if p.err == nil {
+		n, p.err = p.reader.Read(data)
+	}
+	return n, p.err
 }
