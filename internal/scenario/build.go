@@ -11,10 +11,11 @@ import (
 )
 
 var (
-	queueKeys = []string{"time", "capacity", "buffer", "observe"}
-	runKeys   = []string{"horizon", "slots", "replicas", "seed", "warmup", "start", "levels"}
-	trainKeys = []string{"length", "arrival_rate", "load", "starts", "repeat", "packets"}
-	onOffKeys = []string{"count", "on", "off"}
+	tableNames = []string{"queue", "source", "run", "sweep"}
+	queueKeys  = []string{"time", "capacity", "buffer", "observe"}
+	runKeys    = []string{"horizon", "slots", "replicas", "seed", "warmup", "start", "levels"}
+	trainKeys  = []string{"length", "arrival_rate", "load", "starts", "repeat", "packets"}
+	onOffKeys  = []string{"count", "on", "off"}
 )
 
 // homeOf returns the table that a key belongs to, for one found elsewhere.
@@ -24,17 +25,17 @@ func homeOf(name string) string {
 		return "queue"
 	case slices.Contains(runKeys, name):
 		return "run"
-	case name == "kind" || slices.Contains(trainKeys, name) || slices.Contains(onOffKeys, name):
+	case name == "kind" || name == "rate" || slices.Contains(trainKeys, name) || slices.Contains(onOffKeys, name):
 		return "source"
 	}
 	return ""
 }
 
 // build checks a decoded file that has no [sweep].
-func build(name string, values tree) (*Scenario, error) {
+func build(name string, values tree, laws lawCache) (*Scenario, error) {
 	var err error
-	root := &table{values: values, err: &err}
-	root.allow("queue", "source", "run", "sweep")
+	root := &table{values: values, err: &err, laws: laws}
+	root.allow(tableNames...)
 	s := &Scenario{Name: name}
 	s.readQueue(root.child("queue", values["queue"], "[queue]"))
 	sources, _ := values["source"].([]any)
@@ -122,29 +123,37 @@ func (s *Scenario) readStarts(t *table, source *model.Source) {
 	if given[0] == "load" {
 		source.ArrivalRate *= s.Model.Capacity / (source.ActiveRate() * model.Mean(source.Length))
 	}
+	if given[0] == "load" && !(source.ArrivalRate <= model.Huge && source.ArrivalRate > 0) {
+		t.refuse("load", "it takes %.3g starts a unit of time; raise rate or the mean length, or lower queue.capacity", source.ArrivalRate)
+	}
 	if table, ok := source.Starts.(*model.Table); ok && table.Poisson > 0 {
 		source.Starts, source.ArrivalRate = nil, table.Poisson
 	}
 	if source.Starts != nil {
 		source.ArrivalRate = model.Mean(source.Starts)
 	} else if source.Repeat > 0 && source.ArrivalRate <= model.MaxActive {
-		source.Starts = model.NewPoisson(source.ArrivalRate)
+		source.Starts = t.laws.poisson(source.ArrivalRate)
 	}
 }
 
-func (t *table) law(name string, use model.Use) model.Law {
-	const example = `{ law = "pareto", alpha = 1.5 }`
-	if !t.has(name) {
-		t.refuse(name, "missing; add a law, such as %s = %s", name, example)
-	}
-	inner := t.child(name, t.values[name], example)
-	var everyKey []string
+const exampleLaw = `{ law = "pareto", alpha = 1.5 }`
+
+var everyLawKey = func() []string {
+	keys := []string{"law"}
 	for _, law := range model.LawNames() {
-		everyKey = append(everyKey, model.LawKeys(law)...)
+		keys = append(keys, model.LawKeys(law)...)
 	}
+	slices.Sort(keys)
+	return slices.Compact(keys)
+}()
+
+func (t *table) law(name string, use model.Use) model.Law {
+	if !t.has(name) {
+		t.refuse(name, "missing; add a law, such as %s = %s", name, exampleLaw)
+	}
+	inner := t.child(name, t.values[name], exampleLaw)
 	if !inner.has("law") {
-		slices.Sort(everyKey)
-		inner.allow(append(slices.Compact(everyKey), "law")...)
+		inner.allow(everyLawKey...)
 	}
 	spec := model.LawSpec{
 		Name:    inner.word("law", "", model.LawNames()...),
@@ -169,10 +178,14 @@ func (t *table) law(name string, use model.Use) model.Law {
 	for i, v := range inner.resolved {
 		words[i] = v.key + " = " + v.value
 	}
-	t.record(name, "{ "+strings.Join(words, ", ")+" }")
-	law, err := model.NewLaw(inner.key, spec, use)
-	t.fail(err)
-	return law
+	key := lawKey{"{ " + strings.Join(words, ", ") + " }", use}
+	t.record(name, key.text)
+	if t.laws[key] == nil {
+		law, err := model.NewLaw(inner.key, spec, use)
+		t.fail(err)
+		t.laws[key] = law
+	}
+	return t.laws[key]
 }
 
 func (s *Scenario) readRun(t *table) {

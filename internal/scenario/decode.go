@@ -1,29 +1,34 @@
 package scenario
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"regexp"
+	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2"
+	"golang.org/x/text/encoding/charmap"
 
 	"mgsim/internal/input"
 )
 
 const (
 	maxFileSize = 4 << 20
-	maxBrackets = 100_000 // bounds the nesting, and so the decoder's stack
+	maxMarks    = 30_000 // keys, tables and lists; the decoder's time grows with their square
+	maxDepth    = 8      // of tables and lists within each other
 )
 
 // typed undoes what word processors and web pages do to text.
 var typed = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\x1a", "", "\ufeff", "", "\u200b", "",
-	"\u00a0", " ", "\u202f", " ", "\u3000", " ", "“", `"`, "”", `"`, "‘", "'", "’", "'", "−", "-")
+	"\u00a0", " ", "\u202f", " ", "\u3000", " ", "“", `"`, "”", `"`, "‘", "'", "’", "'", "„", `"`, "−", "-", "–", "-")
 
-// decimalComma matches `= 1,5` where the comma cannot separate two entries.
-var decimalComma = regexp.MustCompile(`(=\s*)(\d+),(\d+)([eE][-+]?\d+)?(\s*(?:$|[#}]|,\s*[A-Za-z_"]))`)
+// marks matches what makes a key, a table or a list. The last form is a dot in a
+// key; a number has only one, between digits.
+var marks = regexp.MustCompile(`[=\[{]|\.\D|\.\d[\w-]*[ \t]*\.`)
 
 // decode reads TOML as people save it, with all keys in lower case.
 func decode(r io.Reader) (tree, error) {
@@ -31,48 +36,28 @@ func decode(r io.Reader) (tree, error) {
 	if err != nil {
 		return nil, input.Errorf("%w", err)
 	}
-	if len(data) > maxFileSize || bytes.Count(data, []byte("["))+bytes.Count(data, []byte("{")) > maxBrackets {
+	if len(data) > maxFileSize {
 		return nil, input.Errorf("this is too large for a scenario (the limit is %d MiB); is it a trace?", maxFileSize>>20)
 	}
-	// Keys and values are ASCII, so a legacy code page can be right only in comments.
-	lines := strings.Split(typed.Replace(strings.ToValidUTF8(string(data), "?")), "\n")
+	// Keys and values are ASCII, so of a legacy code page only its quotes and spaces matter.
+	if !utf8.Valid(data) {
+		if data, err = charmap.Windows1252.NewDecoder().Bytes(data); err != nil {
+			return nil, input.Errorf("%w", err)
+		}
+	}
+	lines := strings.Split(typed.Replace(string(data)), "\n")
 	if err := tidy(lines); err != nil {
 		return nil, err
 	}
+	text := []byte(strings.Join(lines, "\n"))
+	if len(marks.FindAllIndex(text, maxMarks+1)) > maxMarks {
+		return nil, input.Errorf("this has more keys, tables and lists than the limit of %d; join sources that are alike", maxMarks)
+	}
 	var values tree
-	if err := toml.Unmarshal([]byte(strings.Join(lines, "\n")), &values); err != nil {
+	if err := toml.Unmarshal(text, &values); err != nil {
 		return nil, syntaxError(err, lines)
 	}
-	if values, err = lowerKeys(values); err != nil {
-		return nil, err
-	}
-	if one, ok := values["source"].(tree); ok { // [source] for [[source]]
-		values["source"] = []any{one}
-	}
-	return values, nil
-}
-
-// tidy removes comments and a title, and turns decimal commas into points.
-func tidy(lines []string) error {
-	begun := false
-	for i, line := range lines {
-		line, _, _ = strings.Cut(line, "#") // no key or value has one
-		if begun = begun || strings.Contains(line, "=") || strings.HasPrefix(strings.TrimSpace(line), "["); !begun {
-			line = ""
-		}
-		for _, m := range decimalComma.FindAllStringSubmatch(line, -1) {
-			if len(m[3]) == 3 && m[2] != "0" {
-				return input.Errorf("line %d: the comma in %s,%s may mark decimals or thousands; write %[2]s.%[3]s or %[2]s%[3]s",
-					i+1, m[2], m[3])
-			}
-		}
-		// A header in other letter case must continue the same list of sources.
-		if strings.HasPrefix(strings.TrimSpace(line), "[") {
-			line = strings.ToLower(line)
-		}
-		lines[i] = decimalComma.ReplaceAllString(line, "$1$2.$3$4$5")
-	}
-	return nil
+	return lowerKeys(values, 0)
 }
 
 func syntaxError(err error, lines []string) error {
@@ -88,30 +73,34 @@ func syntaxError(err error, lines []string) error {
 }
 
 // lowerKeys returns a deep copy with all keys in lower case.
-func lowerKeys(values tree) (tree, error) {
+func lowerKeys(values tree, depth int) (tree, error) {
 	lowered := tree{}
-	for key, value := range values {
+	for _, key := range slices.Sorted(maps.Keys(values)) {
+		value := values[key]
 		key = strings.ToLower(strings.TrimSpace(key))
 		if lowered[key] != nil {
 			return nil, input.Errorf("%s: set twice, in different letter case; keep one", key)
 		}
 		var err error
-		if lowered[key], err = lowerValue(value); err != nil {
+		if lowered[key], err = lowerValue(value, depth+1); err != nil {
 			return nil, fmt.Errorf("%s.%w", key, err)
 		}
 	}
 	return lowered, nil
 }
 
-func lowerValue(value any) (any, error) {
+func lowerValue(value any, depth int) (any, error) {
+	if depth > maxDepth {
+		return nil, input.Errorf("…: tables and lists are nested more deeply than in any scenario; check the brackets and dots")
+	}
 	switch v := value.(type) {
 	case tree:
-		return lowerKeys(v)
+		return lowerKeys(v, depth)
 	case []any:
 		items := make([]any, len(v))
 		for i := range v {
 			var err error
-			if items[i], err = lowerValue(v[i]); err != nil {
+			if items[i], err = lowerValue(v[i], depth+1); err != nil {
 				return nil, fmt.Errorf("%d.%w", i, err)
 			}
 		}

@@ -75,23 +75,16 @@ func Parse(name string, text io.Reader, sets ...string) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
+	if one, ok := values["source"].(tree); ok { // [source] for [[source]]
+		values["source"] = []any{one}
+	}
 	sweep := map[string][]any{}
 	if err := flatten("", values["sweep"], sweep); err != nil {
 		return nil, err
 	}
 	delete(values, "sweep")
 	for _, set := range sets {
-		key, value, err := parseSet(set)
-		if err != nil {
-			return nil, err
-		}
-		if swept, ok := strings.CutPrefix(key, "sweep."); ok {
-			err = flatten(strings.ReplaceAll(swept, `"`, ""), value, sweep)
-		} else {
-			delete(sweep, key) // a key that is set is swept no more
-			err = assign(values, key, value)
-		}
-		if err != nil {
+		if err := apply(set, values, sweep); err != nil {
 			return nil, err
 		}
 	}

@@ -21,6 +21,7 @@ type table struct {
 	values   tree
 	resolved []setting
 	err      *error
+	laws     lawCache
 }
 
 func (t *table) fail(err error) {
@@ -48,8 +49,11 @@ func (t *table) allow(known ...string) {
 		hint := input.Hint(name, known)
 		if home := homeOf(name); home != "" && !strings.HasPrefix(t.key, home) {
 			hint = fmt.Sprintf("; it belongs under %s", home)
+		} else if slices.Contains(known, "kind") && slices.Contains(everyLawKey, name) {
+			hint = "; it belongs within a law, as in length = " + exampleLaw
 		}
 		t.refuse(name, "unknown key%s", hint)
+		return
 	}
 }
 
@@ -68,7 +72,7 @@ func (t *table) child(name string, value any, example string) *table {
 	if !ok && value != nil {
 		t.refuse(name, "this must be a table, such as %s", example)
 	}
-	return &table{key: t.full(name), values: values, err: t.err}
+	return &table{key: t.full(name), values: values, err: t.err, laws: t.laws}
 }
 
 func (t *table) toNumber(name string, value any) float64 {
