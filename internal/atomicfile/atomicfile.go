@@ -13,12 +13,22 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"syscall"
 )
 
-// Leftovers matches the temporary files that a killed process may leave behind.
-const Leftovers = ".*.tmp"
+var temporary = regexp.MustCompile(`^\.[0-9a-f]{16}\.tmp$`)
+
+// Sweep removes, as far as it can, the temporary files that a killed process left in a folder.
+func Sweep(dir string) {
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if temporary.MatchString(entry.Name()) {
+			_ = os.Remove(filepath.Join(dir, entry.Name()))
+		}
+	}
+}
 
 // Write replaces the file at path, unless it has this content already.
 func Write(path string, data []byte) error {

@@ -30,14 +30,18 @@ type Engine struct {
 	kernel *kernel.Kernel
 	levels []float64
 	units  units
-	slots  *slotPlan  // one of the two is nil
-	fluid  *fluidPlan //
+	slots  *slotPlan // one of the two is nil
+	fluid  *fluidPlan
 }
 
-// Check reports why New would refuse a model, without building its tables.
-func Check(m model.Model) error {
-	_, err := newUnits(m)
-	return err
+// Levels returns the levels of every histogram in a Tally, or the reason why New
+// would refuse the spec.
+func Levels(spec Spec) ([]float64, error) {
+	u, err := newUnits(spec.Model)
+	if err != nil {
+		return nil, err
+	}
+	return levels(spec, u), nil
 }
 
 // New builds the tables for a spec.
@@ -55,7 +59,7 @@ func New(spec Spec, k *kernel.Kernel) (*Engine, error) {
 	return e, nil
 }
 
-// Levels returns the levels of every histogram in a Tally.
+// Levels returns those of the engine's spec.
 func (e *Engine) Levels() []float64 { return e.levels }
 
 // blockTime returns the time that a block covers.

@@ -24,11 +24,12 @@ const Format = 1
 // Result is the content of result.json. It holds no clock time, host name or
 // path, so equal runs give equal bytes.
 type Result struct {
-	Format   int     `json:"format"`
-	Complete bool    `json:"complete"`
-	Load     float64 `json:"load"`
-	Replicas int     `json:"replicas"`
-	Horizon  float64 `json:"horizon"`
+	Format   int      `json:"format"`
+	Complete bool     `json:"complete"`
+	Load     float64  `json:"load"`
+	Replicas int      `json:"replicas"`
+	Horizon  float64  `json:"horizon"`
+	Seeds    []uint64 `json:"seeds,omitempty"` // only in a merge of several seeds
 
 	Tail []Level   `json:"tail"`
 	Mean *Estimate `json:"mean"`           // nil where it is infinite

@@ -1,0 +1,117 @@
+// Package campaign runs the replicas of a scenario or a sweep over workers, and
+// keeps their work in a folder from which it can be resumed, extended and merged.
+package campaign
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"mgsim/internal/atomicfile"
+	"mgsim/internal/input"
+	"mgsim/internal/scenario"
+)
+
+const (
+	planFile   = "run.json"
+	planFormat = 1
+)
+
+// plan is what a folder's scenario does not say about its work. A folder without
+// a planFile has the zero plan.
+type plan struct {
+	Format int    `json:"format"`
+	Shard  Shard  `json:"shard,omitzero"`
+	Until  *Until `json:"until,omitempty"`
+	// Merged lists the seeds that were merged in beside the scenario's own.
+	Merged []seedRange `json:"merged,omitempty"`
+}
+
+// seedRange is the replicas 0 to Replicas−1 of a seed.
+type seedRange struct {
+	Seed     uint64 `json:"seed"`
+	Replicas int    `json:"replicas"`
+}
+
+// Shard is the share of a run whose replica numbers leave the remainder Index
+// when divided by Count. The zero Shard is the whole run.
+type Shard struct {
+	Index int `json:"index"`
+	Count int `json:"count"`
+}
+
+// MaxShards limits Shard.Count.
+const MaxShards = 100_000
+
+// ParseShard reads I/N; "" is the whole run.
+func ParseShard(text string) (Shard, error) {
+	if text == "" {
+		return Shard{}, nil
+	}
+	left, right, _ := strings.Cut(text, "/")
+	index, err := strconv.Atoi(left)
+	count, err2 := strconv.Atoi(right)
+	if err != nil || err2 != nil || index < 0 || index >= count || count > MaxShards {
+		return Shard{}, input.Errorf("--shard %s: write I/N with I from 0 to N−1 and N at most %d, such as 0/4", text, MaxShards)
+	}
+	if count == 1 {
+		return Shard{}, nil
+	}
+	return Shard{index, count}, nil
+}
+
+func (s Shard) String() string {
+	if s.Count == 0 {
+		return "the whole run"
+	}
+	return fmt.Sprintf("shard %d/%d", s.Index, s.Count)
+}
+
+func (s Shard) owns(replica int) bool { return s.Count == 0 || replica%s.Count == s.Index }
+
+// ofPoint turns the shard from point to point of a sweep, so that shards get
+// equal work even where a point has fewer replicas than there are shards.
+func (s Shard) ofPoint(point int) Shard {
+	if s.Count > 0 {
+		s.Index = (s.Index + s.Count - point%s.Count) % s.Count
+	}
+	return s
+}
+
+func readPlan(dir string) (plan, error) {
+	var p plan
+	path := filepath.Join(dir, planFile)
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return p, nil
+	} else if err != nil {
+		return p, err
+	}
+	err = json.Unmarshal(data, &p)
+	sound := err == nil && p.Shard.Index >= 0 && p.Shard.Index < max(p.Shard.Count, 1) && p.Shard.Count >= 0
+	for _, r := range p.Merged {
+		sound = sound && r.Replicas <= scenario.MaxReplicas
+	}
+	if !sound || p.Format > planFormat {
+		return p, input.Errorf("%s is damaged or from a newer mgsim; remove it and repeat the command that made the folder", path)
+	}
+	return p, nil
+}
+
+func (p plan) write(dir string) error {
+	p.Format = planFormat
+	return writeJSON(filepath.Join(dir, planFile), p)
+}
+
+func writeJSON[T any](path string, value T) error {
+	data, err := json.MarshalIndent(value, "", "  ")
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(path, append(data, '\n'))
+}

@@ -1,0 +1,201 @@
+package campaign
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"mgsim/internal/atomicfile"
+	"mgsim/internal/checkpoint"
+	"mgsim/internal/engine"
+	"mgsim/internal/estimate"
+	"mgsim/internal/folder"
+	"mgsim/internal/input"
+	"mgsim/internal/progress"
+	"mgsim/internal/result"
+	"mgsim/internal/scenario"
+)
+
+// point is one scenario in its folder: a plain run, or one point of a sweep.
+type point struct {
+	scenario.Scenario
+	dir  string
+	plan plan
+
+	ids     []checkpoint.ID // the replicas that the folder is to hold, in the order of merging
+	tallies []engine.Tally  // what their checkpoints have counted
+	damage  []checkpoint.Damage
+}
+
+func specOf(s *scenario.Scenario) engine.Spec {
+	return engine.Spec{Model: s.Model, Warmup: s.Warmup, Empty: s.Empty, Levels: s.Levels}
+}
+
+func (p *point) store() checkpoint.Store { return checkpoint.Store{Dir: p.dir, Model: p.Hash()} }
+
+func (p *point) seeds() []seedRange {
+	return append([]seedRange{{p.Seed, p.Replicas}}, p.plan.Merged...)
+}
+
+// load lists the point's replicas and reads their checkpoints. It changes no file.
+func (p *point) load() error {
+	store := p.store()
+	for _, r := range p.seeds() {
+		for replica := range r.Replicas {
+			if !p.plan.Shard.owns(replica) {
+				continue
+			}
+			id, tally := checkpoint.ID{Seed: r.Seed, Replica: replica}, engine.Tally{}
+			record, damage, err := store.Load(id)
+			if err != nil {
+				return err
+			} else if record != nil {
+				tally = record.Tally
+			}
+			p.ids, p.tallies, p.damage = append(p.ids, id), append(p.tallies, tally), append(p.damage, damage...)
+		}
+	}
+	return nil
+}
+
+func (p *point) reportDamage(log io.Writer) {
+	for _, d := range p.damage {
+		fmt.Fprintf(log, "warning: checkpoint %s is %v; the previous generation is used, or else its replica starts again\n", d.Path, d.Err)
+	}
+}
+
+// furthest returns the time of the replica that is furthest.
+func (p *point) furthest() float64 {
+	time := 0.0
+	for _, t := range p.tallies {
+		time = max(time, t.Time)
+	}
+	return time
+}
+
+func (p *point) complete() bool {
+	return !slices.ContainsFunc(p.tallies, func(t engine.Tally) bool { return t.Time < p.Horizon })
+}
+
+func hasWork(dir string) bool {
+	entries, _ := os.ReadDir(filepath.Join(dir, checkpoint.Folder)) // no folder, no work
+	return len(entries) > 0 || folder.Has(dir, result.File)
+}
+
+// admit loads the point, and refuses a folder with work that it would spoil.
+func (p *point) admit() error {
+	there, err := folder.Holds(p.dir, &p.Scenario)
+	if err != nil {
+		return err
+	}
+	if there == nil || !hasWork(p.dir) {
+		return p.load()
+	}
+	old := &point{Scenario: *there}
+	if old.plan, err = readPlan(p.dir); err != nil {
+		return err
+	}
+	if old.plan.Shard != p.plan.Shard {
+		return input.Errorf("%s holds %v, not %v; give each shard a folder of its own with --out, and join them with `mgsim merge`",
+			p.dir, old.plan.Shard, p.plan.Shard)
+	}
+	if p.plan.Merged == nil && p.Seed == old.Seed {
+		p.plan.Merged = old.plan.Merged
+	}
+	for _, r := range old.seeds() {
+		i := slices.IndexFunc(p.seeds(), func(n seedRange) bool { return n.Seed == r.Seed })
+		if i < 0 {
+			return folder.Taken(p.dir, fmt.Sprintf("run.seed is %d there and %d here", r.Seed, p.Seed))
+		}
+		if n := p.seeds()[i].Replicas; n < r.Replicas {
+			return input.Errorf("%s holds a run with run.replicas = %d, more than the %d asked for; "+
+				"ask for at least as many, or choose another folder with --out", p.dir, r.Replicas, n)
+		}
+	}
+	if err := p.load(); err != nil {
+		return err
+	}
+	reached := p.furthest()
+	if r, err := result.Read(p.dir); err == nil && r.Complete {
+		reached = max(reached, r.Horizon)
+	}
+	if reached > p.Horizon {
+		return input.Errorf("%s holds a run that has reached time %s, beyond run.horizon = %s; "+
+			"ask for at least the %s that it was given, or choose another folder with --out",
+			p.dir, progress.Count(reached), progress.Count(p.Horizon), progress.Count(max(old.Horizon, reached)))
+	}
+	return nil
+}
+
+// settle makes the folder describe the point, and clears what a crash left.
+func (p *point) settle() error {
+	checkpoints := filepath.Join(p.dir, checkpoint.Folder)
+	if err := os.MkdirAll(checkpoints, 0o777); err != nil {
+		return err
+	}
+	atomicfile.Sweep(p.dir)
+	atomicfile.Sweep(checkpoints)
+	for _, d := range p.damage {
+		if err := d.SetAside(); err != nil {
+			return err
+		}
+	}
+	p.damage = nil
+	if err := p.plan.write(p.dir); err != nil {
+		return err
+	}
+	if there, err := folder.Holds(p.dir, &p.Scenario); err == nil && there != nil && bytes.Equal(there.TOML(), p.TOML()) {
+		return nil // it may be the user's own file, with comments
+	}
+	return atomicfile.Write(filepath.Join(p.dir, result.ScenarioFile), p.TOML())
+}
+
+// result returns the estimates from what the checkpoints have counted.
+func (p *point) result() (*result.Result, error) {
+	levels, err := engine.Levels(specOf(&p.Scenario))
+	if err != nil {
+		return nil, err
+	}
+	r := estimate.Summarize(p.Model, levels, p.Levels, p.tallies)
+	r.Complete, r.Horizon, r.Replicas = p.complete(), p.Horizon, len(p.tallies)
+	if len(p.plan.Merged) > 0 {
+		for _, s := range p.seeds() {
+			r.Seeds = append(r.Seeds, s.Seed)
+		}
+	}
+	if p.plan.Shard.Count > 0 {
+		r.Warnings = append(r.Warnings, "This is one shard of a run; join the shards with `mgsim merge`.")
+	}
+	return r, nil
+}
+
+// publish writes result.json, unless that would put part of a run in the place of all of it.
+func (p *point) publish() (*result.Result, error) {
+	r, err := p.result()
+	if err != nil {
+		return nil, err
+	}
+	if old, err := result.Read(p.dir); err == nil && old.Complete && p.time() < float64(old.Replicas)*old.Horizon {
+		return r, nil
+	}
+	data, err := r.JSON()
+	if err != nil {
+		return nil, err
+	}
+	return r, atomicfile.Write(filepath.Join(p.dir, result.File), data)
+}
+
+// time returns the time counted by all replicas together.
+func (p *point) time() float64 {
+	if p.complete() {
+		return float64(len(p.tallies)) * p.Horizon
+	}
+	sum := 0.0
+	for _, t := range p.tallies {
+		sum += t.Time
+	}
+	return sum
+}

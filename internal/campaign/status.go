@@ -1,0 +1,107 @@
+package campaign
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"mgsim/internal/folder"
+)
+
+// ShardsFolder is the sub-folder in which the shards of a cluster job run.
+const ShardsFolder = "shards"
+
+// ShardDir returns the folder of one shard of a cluster job in dir.
+func ShardDir(dir string, index int) string {
+	return filepath.Join(dir, ShardsFolder, fmt.Sprint(index))
+}
+
+// Status is how far the work in a folder is.
+type Status struct {
+	*Outcome
+	Running     bool
+	Done, Total float64 // slots or time units, summed over the replicas
+	Rate        float64 // of the processes that are running, or else of the last one
+	Unit        string
+}
+
+// read loads the campaign that a folder holds. It changes no file.
+func read(dir string, log io.Writer) (*campaign, error) {
+	study, err := folder.Study(dir)
+	if err != nil {
+		return nil, err
+	}
+	p, err := readPlan(dir)
+	if err != nil {
+		return nil, err
+	}
+	c := newCampaign(study, dir, p)
+	for _, pt := range c.points {
+		if c.sweep() && hasWork(pt.dir) { // a point may have merged seeds, or a horizon of its own
+			own, err := readPlan(pt.dir)
+			if err != nil {
+				return nil, err
+			}
+			pt.plan.Merged = own.Merged
+			if there, err := folder.Study(pt.dir); err == nil && p.Until != nil {
+				pt.Horizon, pt.Levels = there.Points[0].Horizon, there.Points[0].Levels
+			}
+		}
+		if err := pt.load(); err != nil {
+			return nil, err
+		}
+		pt.reportDamage(log)
+	}
+	return c, nil
+}
+
+// Inspect reads the status of a folder, which may be in use. The estimates are
+// those of the checkpoints, including those of a cluster job's shards.
+func Inspect(dir string, log io.Writer) (*Status, error) {
+	c, err := read(dir, log)
+	if err != nil {
+		return nil, err
+	}
+	s, unsaved := &Status{Unit: c.unit()}, 0.0
+	live := func(part *campaign) {
+		if folder.Busy(part.dir) {
+			s.Running = true
+			if t, ok := readTiming(part.dir); ok {
+				saved, _ := part.amounts()
+				s.Rate, unsaved = s.Rate+t.Rate(), unsaved+max(t.Done-saved, 0)
+			}
+		}
+	}
+	live(c)
+	shards, _ := os.ReadDir(filepath.Join(dir, ShardsFolder)) // most folders have none
+	for _, entry := range shards {
+		if shard, err := read(filepath.Join(dir, ShardsFolder, entry.Name()), log); err == nil { // else it has not begun
+			live(shard)
+			c.borrow(shard)
+		}
+	}
+	if t, ok := readTiming(dir); ok && !s.Running {
+		s.Rate = t.Rate()
+	}
+	s.Done, s.Total = c.amounts()
+	s.Done = min(s.Done+unsaved, s.Total)
+	s.Outcome, err = c.outcome((*point).result)
+	return s, err
+}
+
+// borrow takes a shard's counts where they are further than the campaign's own.
+func (c *campaign) borrow(shard *campaign) {
+	for i, p := range c.points[:min(len(c.points), len(shard.points))] {
+		from := shard.points[i]
+		if from.Hash() != p.Hash() {
+			continue
+		}
+		for j, id := range from.ids {
+			if k := slices.Index(p.ids, id); k >= 0 && from.tallies[j].Time > p.tallies[k].Time {
+				p.tallies[k] = from.tallies[j]
+			}
+		}
+	}
+}

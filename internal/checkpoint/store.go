@@ -1,0 +1,82 @@
+package checkpoint
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"mgsim/internal/atomicfile"
+	"mgsim/internal/input"
+)
+
+// Folder is the name of the sub-folder of a run that holds its checkpoints.
+const Folder = "checkpoints"
+
+// ID names a replica.
+type ID struct {
+	Seed    uint64
+	Replica int
+}
+
+// Store is the checkpoints of one model in one run's folder.
+type Store struct{ Dir, Model string }
+
+// paths returns the files of the newest generation and of the one before.
+func (s Store) paths(id ID) [2]string {
+	stem := filepath.Join(s.Dir, Folder, fmt.Sprintf("seed-%d-replica-%04d", id.Seed, id.Replica))
+	return [2]string{stem + ".zst", stem + ".prev.zst"}
+}
+
+// Save writes a record, and keeps the one before it.
+func (s Store) Save(r *Record) error {
+	data, err := r.Encode()
+	if err != nil {
+		return err
+	}
+	paths := s.paths(ID{r.Seed, r.Replica})
+	return atomicfile.Rotate(paths[0], paths[1], data)
+}
+
+// Damage is a file that could not be used.
+type Damage struct {
+	Path string
+	Err  error
+}
+
+// SetAside renames the file, so that saving cannot put it in the place of a sound one.
+func (d Damage) SetAside() error { return os.Rename(d.Path, d.Path+".damaged") }
+
+// Load returns the newest sound record of a replica, or nil if there is none,
+// and the damaged files that it passed over.
+func (s Store) Load(id ID) (*Record, []Damage, error) {
+	var damage []Damage
+	for _, path := range s.paths(id) {
+		r, err := read(path)
+		switch {
+		case errors.Is(err, fs.ErrNotExist):
+		case errors.Is(err, ErrDamaged):
+			damage = append(damage, Damage{path, err})
+		case err != nil:
+			return nil, nil, fmt.Errorf("checkpoint %s: %w", path, err)
+		case r.Model != s.Model || (ID{r.Seed, r.Replica}) != id:
+			return nil, nil, input.Errorf("checkpoint %s belongs to another model or replica; "+
+				"move it away, or restore the scenario.toml that it was made with", path)
+		default:
+			return r, damage, nil
+		}
+	}
+	return nil, damage, nil
+}
+
+func read(path string) (*Record, error) {
+	if info, err := os.Stat(path); err == nil && info.Size() > 2*maxPlain {
+		return nil, fmt.Errorf("%w: it is too large", ErrDamaged)
+	}
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return Decode(data)
+}
