@@ -24,26 +24,37 @@ func arguments(least, most int) cobra.PositionalArgs {
 
 // scenarioFlags serves a command whose first argument is a SCENARIO.
 type scenarioFlags struct {
-	cmd  *cobra.Command
-	sets []string
-	run  []string // flags that stand for the key of the same name under [run]
+	sets    []string
+	runKeys func() []string
 }
 
-// takesScenario adds --set, the named flags among horizon, replicas and seed, and
-// completion of scenario names.
+// takesScenario adds --set, the flags of takesRunKeys, and completion of scenario names.
 func takesScenario(cmd *cobra.Command, run ...string) *scenarioFlags {
-	f := &scenarioFlags{cmd: cmd, run: run}
+	f := &scenarioFlags{runKeys: takesRunKeys(cmd, run...)}
 	cmd.Flags().StringArrayVar(&f.sets, "set", nil, "override a scenario's `KEY=VALUE`, such as source.0.arrival_rate=0.3 (repeatable)")
+	cmd.ValidArgsFunction = completeScenario
+	return f
+}
+
+// takesRunKeys adds the named flags among horizon, replicas and seed. They stand
+// for the keys of the same name under [run], which sets returns as overrides.
+func takesRunKeys(cmd *cobra.Command, names ...string) (sets func() []string) {
 	usage := map[string]string{
 		"horizon":  "`N` slots or time units a replica, such as 1e9",
 		"replicas": "`N` independent replicas",
 		"seed":     "`N`, the seed of the random streams",
 	}
-	for _, name := range run {
+	for _, name := range names {
 		cmd.Flags().String(name, "", usage[name])
 	}
-	cmd.ValidArgsFunction = completeScenario
-	return f
+	return func() (sets []string) {
+		for _, name := range names {
+			if flag := cmd.Flags().Lookup(name); flag.Changed {
+				sets = append(sets, "run."+name+"="+flag.Value.String())
+			}
+		}
+		return sets
+	}
 }
 
 // completeScenario offers the built-in names that fit, and files if none does.
@@ -61,13 +72,7 @@ func completeFolder(*cobra.Command, []string, string) ([]string, cobra.ShellComp
 
 // study opens the scenario with its overrides. Its queues may be unstable.
 func (f *scenarioFlags) study(name string) (*scenario.Study, error) {
-	sets := f.sets
-	for _, key := range f.run {
-		if flag := f.cmd.Flags().Lookup(key); flag.Changed {
-			sets = append(sets, "run."+key+"="+flag.Value.String())
-		}
-	}
-	return scenario.Open(name, sets...)
+	return scenario.Open(name, append(f.sets, f.runKeys()...)...)
 }
 
 // traffic opens a scenario that has no sweep. Its queue may be unstable.

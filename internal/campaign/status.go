@@ -1,7 +1,6 @@
 package campaign
 
 import (
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -10,13 +9,8 @@ import (
 	"mgsim/internal/folder"
 )
 
-// ShardsFolder is the sub-folder in which the shards of a cluster job run.
-const ShardsFolder = "shards"
-
-// ShardDir returns the folder of one shard of a cluster job in dir.
-func ShardDir(dir string, index int) string {
-	return filepath.Join(dir, ShardsFolder, fmt.Sprint(index))
-}
+// shardsFolder is the sub-folder in which the shards of a cluster job run.
+const shardsFolder = "shards"
 
 // Status is how far the work in a folder is.
 type Status struct {
@@ -25,6 +19,25 @@ type Status struct {
 	Done, Total float64 // slots or time units, summed over the replicas
 	Rate        float64 // of the processes that are running, or else of the last one
 	Unit        string
+}
+
+// State is "running", "complete" or "stopped".
+func (s *Status) State() string {
+	switch {
+	case s.Running:
+		return "running"
+	case s.Complete:
+		return "complete"
+	}
+	return "stopped"
+}
+
+// Share returns the share of the work that is done.
+func (s *Status) Share() float64 {
+	if s.Complete {
+		return 1
+	}
+	return s.Done / s.Total
 }
 
 // read loads the campaign that a folder holds. It changes no file.
@@ -75,9 +88,9 @@ func Inspect(dir string, log io.Writer) (*Status, error) {
 		}
 	}
 	live(c)
-	shards, _ := os.ReadDir(filepath.Join(dir, ShardsFolder)) // most folders have none
+	shards, _ := os.ReadDir(filepath.Join(dir, shardsFolder)) // most folders have none
 	for _, entry := range shards {
-		if shard, err := read(filepath.Join(dir, ShardsFolder, entry.Name()), log); err == nil { // else it has not begun
+		if shard, err := read(filepath.Join(dir, shardsFolder, entry.Name()), log); err == nil { // else it has not begun
 			live(shard)
 			c.borrow(shard)
 		}
