@@ -12,6 +12,10 @@ import (
 // mostBoxmaTerms bounds the number of terms in the generalisation of (6.8).
 const mostBoxmaTerms = 16
 
+// nearZero is a level that differs from 0 at no scale of a model, and below which
+// the squares in the transforms would overflow.
+const nearZero = 1e-80
+
 // waiting is the law of a waiting time, in units of the capacity.
 type waiting struct {
 	positive  float64                       // P(W > 0)
@@ -21,7 +25,7 @@ type waiting struct {
 }
 
 func (w waiting) tail(x float64) float64 {
-	if x == 0 {
+	if x < nearZero {
 		return w.positive
 	}
 	if p := invertLaplace(x, w.terms, w.transform); p >= w.floor {
@@ -96,7 +100,7 @@ func boxmaExact(m model.Model) ([]Formula, string) {
 
 // maximumTail returns W′(x)/(Λ·W(x)), where W is the distribution function.
 func (w waiting) maximumTail(x, wake float64) float64 {
-	if x == 0 {
+	if x < nearZero {
 		return 1
 	}
 	// The transform lacks a constant, which changes the function at 0 alone.

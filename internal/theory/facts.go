@@ -27,6 +27,7 @@ type Facts struct {
 
 // Describe returns the facts of a model. The curves cost nothing until they are called.
 func Describe(m model.Model) Facts {
+	m = withKnownMoments(m)
 	facts := Facts{Load: m.Load(), MeanRate: m.MeanRate()}
 	alpha := 2.0
 	for _, s := range m.Sources {

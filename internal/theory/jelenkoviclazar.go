@@ -8,7 +8,7 @@ import (
 )
 
 func subexponential(l model.Law) bool {
-	switch l := model.Unrounded(l).(type) {
+	switch l := unrounded(l).(type) {
 	case model.Lognormal:
 		return true
 	case model.Weibull:

@@ -2,9 +2,49 @@ package theory
 
 import (
 	"math"
+	"slices"
+	"sync"
 
 	"mgsim/internal/model"
 )
+
+// knownMoments is a rounded law that keeps its moments, each of which is a long sum.
+type knownMoments struct {
+	model.Rounded
+	moments *[2]func() float64
+}
+
+// Moment implements model.Law.
+func (l knownMoments) Moment(n int, t float64) float64 {
+	if t == 0 {
+		return l.moments[n-1]()
+	}
+	return l.Rounded.Moment(n, t)
+}
+
+// withKnownMoments returns a copy of a model in which rates and loads are cheap.
+func withKnownMoments(m model.Model) model.Model {
+	m.Sources = slices.Clone(m.Sources)
+	for i := range m.Sources {
+		s := &m.Sources[i]
+		for _, l := range []*model.Law{&s.Length, &s.Off, &s.Starts, &s.Packets} {
+			if r, ok := (*l).(model.Rounded); ok {
+				*l = knownMoments{r, &[2]func() float64{
+					sync.OnceValue(func() float64 { return r.Moment(1, 0) }),
+					sync.OnceValue(func() float64 { return r.Moment(2, 0) }),
+				}}
+			}
+		}
+	}
+	return m
+}
+
+func unrounded(l model.Law) model.Law {
+	if known, ok := l.(knownMoments); ok {
+		return known.Base
+	}
+	return model.Unrounded(l)
+}
 
 // tailIndex is Law.TailIndex for a law that may be absent.
 func tailIndex(l model.Law) float64 {
@@ -28,7 +68,7 @@ func logTailWeight(l model.Law) float64 {
 	if math.IsInf(l.TailIndex(), 1) {
 		return math.NaN()
 	}
-	switch l := model.Unrounded(l).(type) {
+	switch l := unrounded(l).(type) {
 	case model.Pareto:
 		return l.Alpha * math.Log(l.Scale)
 	case model.Lomax:

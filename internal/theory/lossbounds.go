@@ -37,7 +37,7 @@ func lossBound(m model.Model) ([]Formula, string) {
 // tsybakovGeorganas gives (2) and (4), with work in units of the bursts' rate.
 func tsybakovGeorganas(m model.Model) ([]Formula, string) {
 	s := m.Sources[0]
-	_, pareto := model.Unrounded(s.Length).(model.Pareto)
+	_, pareto := unrounded(s.Length).(model.Pareto)
 	gamma := s.Length.TailIndex()
 	if why := cmp.Or(limited(m), poissonTrains(m), oneClass(m),
 		unless(pareto && gamma < 2, "needs pareto lengths without max, with alpha below 2"),

@@ -10,8 +10,9 @@ import (
 	"mgsim/internal/model"
 )
 
-// markovWork is the number of multiplications that a solution may take.
-const markovWork = 6e8
+// markovWork is the most that a solution may take, in vector multiplications: a
+// few tenths of a second.
+const markovWork = 1e9
 
 const tooLarge = "the Markov chain is too large to solve"
 
@@ -94,8 +95,15 @@ type ladder struct {
 	// A flow is a mass for each level and phase, from capacity below a reference
 	// level to rise above it. Landings are the places below it that can be reached.
 	landings []int
+	arrivals []arrival
 	rungs    []rung // by distance from the top; the last stands for all below it
 	spent    float64
+}
+
+// arrival is an amount of work that a slot of some phase may bring.
+type arrival struct {
+	phase, work int
+	p           float64
 }
 
 // rung describes the time that the chain spends at or above a level, by the phase
@@ -113,6 +121,11 @@ func newLadder(p *phases, capacity int, buffer float64, after bool) *ladder {
 	q.top = int(min(buffer, math.MaxInt/2))
 	for j, work := range p.work {
 		q.rise = max(q.rise, len(work)-1-capacity)
+		for a, p := range work {
+			if p > 0 {
+				q.arrivals = append(q.arrivals, arrival{j, a, p})
+			}
+		}
 		for a := slices.IndexFunc(work, func(p float64) bool { return p > 0 }); a >= 0 && a < capacity; a++ {
 			q.landings = append(q.landings, a*len(p.work)+j)
 		}
@@ -127,12 +140,11 @@ func (q *ladder) rung(depth int) rung { return q.rungs[min(depth, len(q.rungs)-1
 // arrive adds one slot to a flow, from the reference level at a depth below the
 // top. The mass is given by the phase of that slot.
 func (q *ladder) arrive(flow, mass []float64, depth int) {
-	for j, work := range q.work {
-		for a, p := range work {
-			flow[min(a, q.capacity+min(depth, q.rise))*len(mass)+j] += mass[j] * p
-		}
+	most := q.capacity + min(depth, q.rise)
+	for _, a := range q.arrivals {
+		flow[min(a.work, most)*len(mass)+a.phase] += mass[a.phase] * a.p
 	}
-	q.spent += float64(len(flow))
+	q.spent += float64(8 * len(q.arrivals))
 }
 
 // settle moves what a flow has above the reference level to where it first
@@ -146,14 +158,14 @@ func (q *ladder) settle(flow []float64, depth int) {
 		for j, mass := range flow[(q.capacity+up)*size:][:size] {
 			if mass != 0 {
 				floats.AddScaled(landed, mass, landing[j])
-				q.spent += float64(len(landed) + 8)
+				q.spent += float64(len(landed) + 20)
 			}
 		}
 		for k, place := range q.landings {
 			flow[up*size+place] += landed[k]
 		}
 	}
-	q.spent += float64(len(flow))
+	q.spent += float64(2 * len(flow))
 }
 
 // returns gives, by the starting phase, the law of the first return to the same
@@ -257,7 +269,7 @@ func (q *ladder) solve() (law contentLaw, ok bool) {
 			steady = 0
 		}
 		ratio = next
-		q.spent += float64(2*size*size + 4*len(flow) + 100)
+		q.spent += float64(2*size*size + 4*len(flow) + 1000)
 	}
 	return law, false
 }
@@ -274,19 +286,18 @@ func (q *ladder) observe(law *contentLaw, mass []float64, level int) {
 	if q.after {
 		level -= q.capacity
 	}
-	for j, work := range q.work {
-		for a, p := range work {
-			content := max(level+a, 0)
-			if over := float64(content) - q.buffer; over > 0 {
-				law.lost += mass[j] * p * over
-				content = int(q.buffer)
-			}
-			for len(law.masses) <= content {
-				law.masses = append(law.masses, 0)
-			}
-			law.masses[content] += mass[j] * p
+	for _, a := range q.arrivals {
+		content, p := max(level+a.work, 0), mass[a.phase]*a.p
+		if over := float64(content) - q.buffer; over > 0 {
+			law.lost += p * over
+			content = int(q.buffer)
 		}
+		for len(law.masses) <= content {
+			law.masses = append(law.masses, 0)
+		}
+		law.masses[content] += p
 	}
+	q.spent += float64(16 * len(q.arrivals))
 }
 
 // contentLaw is a law on 0, 1, …, which goes on geometrically if ratio is not 0.

@@ -32,15 +32,8 @@ type overlaps struct {
 
 func newOverlaps(s model.Source, slots bool) *overlaps {
 	o := &overlaps{Source: s, slots: slots, smooth: s.Length}
-	switch l := s.Length.(type) {
-	case model.Geometric:
-		o.smooth, o.shift = model.Exponential{Mean: 1 / min(l.Decay(), 700)}, -0.5
-	case model.Rounded:
-		o.smooth, o.shift = l.Base, -0.5
-		if p, ok := l.Base.(model.Pareto); ok {
-			p.Max += 0.5
-			o.smooth, o.shift = p, 0.5
-		}
+	if slots {
+		o.smooth, o.shift = smoothed(s.Length)
 	}
 	add := func(u, weight float64) { o.nodes = append(o.nodes, struct{ u, weight float64 }{u, weight}) }
 	begin := func(u float64) { o.edges, o.first = append(o.edges, u), append(o.first, len(o.nodes)) }
@@ -67,6 +60,20 @@ func newOverlaps(s model.Source, slots bool) *overlaps {
 	}
 	begin(u)
 	return o
+}
+
+func smoothed(whole model.Law) (smooth model.Law, shift float64) {
+	switch l := unrounded(whole).(type) {
+	case *model.Table:
+		return l, 0
+	case model.Geometric:
+		return model.Exponential{Mean: 1 / min(l.Decay(), 700)}, -0.5
+	case model.Pareto: // rounded down
+		l.Max += 0.5
+		return l, 0.5
+	default: // rounded up
+		return l, -0.5
+	}
 }
 
 func (o *overlaps) panel(from, to float64, visit func(u, weight float64)) {

@@ -168,7 +168,7 @@ func InfiniteMean(m model.Model) (why string) {
 	if m.Finite() {
 		return ""
 	}
-	if underloaded(m) != "" {
+	if m = withKnownMoments(m); underloaded(m) != "" {
 		return "the load is not below 1, so the queue grows without bound"
 	}
 	o := cheapestOverload(m)

@@ -206,6 +206,7 @@ func correlatedStartLags(s model.Source) []float64 {
 	lags := make([]float64, lastLag+1)
 	// Older trains, or a longer memory of the starts, are beyond these sums.
 	beyond := longer[ages]*model.Excess(s.Length, ages) > 1e-4*model.Mean(s.Length) || math.Pow(s.Repeat, lastLag)*longer[ages] > 1e-4
+	base := poissonCovariance(s, 0) - packetNoise(s)
 	for lag := range lags {
 		var own, shared float64
 		for j, t := range longer[:ages] {
@@ -215,10 +216,12 @@ func correlatedStartLags(s model.Source) []float64 {
 			own += t * longer[j+lag]
 			shared += t * filtered[j+lag]
 		}
-		lags[lag] = poissonCovariance(s, float64(lag)) + rate*rate*(spread*shared-s.ArrivalRate*own)
+		lags[lag] = max(base, 0) + rate*rate*(spread*shared-s.ArrivalRate*own)
+		base -= s.ArrivalRate * rate * rate * longer[lag]
 		if beyond {
 			lags[lag] = math.NaN()
 		}
 	}
+	lags[0] += packetNoise(s)
 	return lags
 }

@@ -77,6 +77,7 @@ type Sample struct {
 // Tabulate evaluates every formula at the levels, however long that takes. Without
 // levels it chooses some, and leaves out the slow ones.
 func Tabulate(m model.Model, levels []float64) Sheet {
+	m = withKnownMoments(m)
 	facts := Describe(m)
 	sheet := Sheet{Levels: levels, Formulas: []Evaluated{}, Skipped: []Skip{}, Facts: FactSheet{
 		Load: facts.Load, MeanRate: facts.MeanRate, Hurst: facts.Hurst, Bursts: facts.Bursts, TailIndex: facts.TailIndex,

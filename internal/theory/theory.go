@@ -115,7 +115,9 @@ var otherEntries = []entry{
 
 // For returns the formulas that apply to a model, exact ones first, and the
 // reasons for the others. Every name is in one list or the other.
-func For(m model.Model) ([]Formula, []Skip) { return applyAll(m, solvers, otherEntries) }
+func For(m model.Model) ([]Formula, []Skip) {
+	return applyAll(withKnownMoments(m), solvers, otherEntries)
+}
 
 func applyAll(m model.Model, lists ...[]entry) (formulas []Formula, skipped []Skip) {
 	for _, list := range lists {
