@@ -4,6 +4,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"unicode"
 )
@@ -205,15 +206,15 @@ func (p Plot) legend(f frame, pass func(Series) bool) []entry {
 	return entries
 }
 
-// Empty reports whether the plot has nothing to show.
-func (p Plot) Empty() bool {
+// Empty reports whether the plot has nothing to show but neutral series.
+func (p Plot) Empty() bool { return !p.shows(func(s Series) bool { return s.Style != Neutral }) }
+
+// Shows reports whether some of a series with this style lies inside the axes.
+func (p Plot) Shows(style int) bool { return p.shows(func(s Series) bool { return s.Style == style }) }
+
+func (p Plot) shows(pass func(Series) bool) bool {
 	f := p.frame()
-	for _, s := range p.Series {
-		if s.Style != Neutral && len(f.pieces(s)) > 0 {
-			return false
-		}
-	}
-	return true
+	return slices.ContainsFunc(p.Series, func(s Series) bool { return pass(s) && len(f.pieces(s)) > 0 })
 }
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

@@ -72,7 +72,7 @@ func (p Plot) raster(f frame, columns, rows int, colour bool) [][]string {
 			if s.Shape != shape {
 				continue
 			}
-			put := func(x, y float64) { grid[rows-1-cell(y, rows)][cell(x, columns)] = s.character(colour) }
+			put := func(x, y float64) { grid[rows-1-cell(y, rows)][cell(x, columns)] = s.Character(colour) }
 			for _, piece := range f.pieces(s) {
 				for i, b := range piece {
 					put(b.x, b.y)
@@ -91,7 +91,8 @@ func (p Plot) raster(f frame, columns, rows int, colour bool) [][]string {
 	return grid
 }
 
-func (s Series) character(colour bool) string {
+// Character returns what stands for the series in Text.
+func (s Series) Character(colour bool) string {
 	look := lookOf(s.Style)
 	c := map[Shape]string{Line: look.stroke, Dots: look.dot, Rings: "?"}[s.Shape]
 	if colour {
@@ -125,7 +126,7 @@ func (p Plot) textLegend(f frame, width int, colour bool) []string {
 	used := width
 	for _, e := range p.legend(f, func(s Series) bool { return !s.spans() }) {
 		label := Shorten(e.label, width-2)
-		item, size := e.series[len(e.series)-1].character(colour)+" "+label, 2+utf8.RuneCountInString(label)
+		item, size := e.series[len(e.series)-1].Character(colour)+" "+label, 2+utf8.RuneCountInString(label)
 		if used += 2 + size; used > width {
 			lines, used = append(lines, item), size
 		} else {

@@ -1,0 +1,192 @@
+package report
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"mgsim/internal/chart"
+	"mgsim/internal/theory"
+	"mgsim/internal/verdict"
+)
+
+// figure is a plot with the name of its file, less the format.
+type figure struct {
+	Name    string
+	Caption string
+	Plot    chart.Plot
+}
+
+// names holds the legend's words for a list of estimates. Any may be "".
+type names struct{ resolved, unresolved, deep, deepUnresolved string }
+
+var estimateNames = names{"simulation, 95% interval", "unresolved", "deep-tail estimate, 95% interval", "deep-tail estimate, unresolved"}
+
+// estimateSeries draws levels, each divided by unit(x). Resolved ones are filled
+// marks in a band, and unresolved ones hollow marks on bars. Deep ones lie far
+// apart, so they have bars. Only what is resolved stretches the axes by its interval.
+func estimateSeries(levels []level, n names, style, styleOfDeep int, unit func(x float64) float64) []chart.Series {
+	band := chart.Series{Label: n.resolved, Shape: chart.Band, Style: style}
+	series := []chart.Series{
+		{Label: n.resolved, Shape: chart.Dots, Style: style},
+		{Label: n.unresolved, Shape: chart.Rings, Style: style},
+		{Label: n.deep, Shape: chart.Dots, Style: styleOfDeep},
+		{Label: n.deepUnresolved, Shape: chart.Rings, Style: styleOfDeep},
+	}
+	bars := slices.Clone(series)
+	for i := range bars {
+		bars[i].Shape, bars[i].Clipped = chart.Bars, series[i].Shape == chart.Rings
+	}
+	for _, l := range levels {
+		u := unit(l.X)
+		point := chart.Point{X: l.X, Y: l.P / u, Lo: l.Lo / u, Hi: l.Hi / u}
+		i := 0
+		if !l.Resolved {
+			i++
+		}
+		if l.deep {
+			i += 2
+		}
+		series[i].Points = append(series[i].Points, point)
+		switch {
+		case i == 0 && l.P > 0:
+			band.Points = append(band.Points, point)
+		case l.P > 0 && bounded(l.Level):
+			bars[i].Points = append(bars[i].Points, point)
+		}
+		if i == 1 {
+			band.Points = append(band.Points, chart.Point{X: math.NaN()})
+		}
+	}
+	return slices.Concat([]chart.Series{band}, bars, series)
+}
+
+func one(float64) float64 { return 1 }
+
+// logarithmic reports whether a log axis of x has enough to show. It lacks level 0.
+func logarithmic(levels []level) bool {
+	exceeded := slices.DeleteFunc(slices.Clone(levels), func(l level) bool { return l.P == 0 })
+	return len(exceeded) > 2 || len(exceeded) > 0 && exceeded[0].X > 0
+}
+
+// tailPlot draws the estimates of a quantity with formulas, which are cut off where
+// they leave the range of the estimates.
+func (r *run) tailPlot(q quantity, formulas []formula, logX bool) chart.Plot {
+	levels := r.levels(q.key)
+	plot := chart.Plot{
+		Title:  r.name,
+		X:      chart.Axis{Label: "level x", Log: logX},
+		Y:      chart.Axis{Label: q.probability(), Log: true},
+		Series: estimateSeries(levels, estimateNames, plainStyle, deepStyle, one),
+	}
+	if plot.Empty() {
+		return plot
+	}
+	xs := curveLevels(levels)
+	for _, f := range formulas {
+		curve := chart.Series{Label: f.label + " (" + f.claim() + ")", Style: f.style, Clipped: true}
+		for _, x := range xs {
+			if p := f.at(x); !math.IsNaN(p) {
+				curve.Points = append(curve.Points, chart.Point{X: x, Y: p})
+			}
+		}
+		if len(curve.Points) == 1 {
+			curve.Shape = chart.Rings
+		}
+		plot.Series = append(plot.Series, curve)
+	}
+	return plot
+}
+
+// curveLevels returns the levels with more in the wide gaps that deep ones leave,
+// so that a curve is not drawn as a chord.
+func curveLevels(levels []level) []float64 {
+	var xs []float64
+	for i, l := range levels {
+		if i > 0 && l.deep && levels[i-1].X > 0 {
+			from := levels[i-1].X
+			steps := min(math.Floor(3*math.Log10(l.X/from)), 12)
+			for step := 1.0; step < steps; step++ {
+				xs = append(xs, from*math.Pow(l.X/from, step/steps))
+			}
+		}
+		xs = append(xs, l.X)
+	}
+	if len(xs) == 1 {
+		xs = []float64{xs[0] / 4, xs[0] / 2, xs[0], xs[0] * 2, xs[0] * 4}
+	}
+	return slices.Compact(xs)
+}
+
+// ratioLimit bounds the ratio plot, whose purpose is to show errors of a few per cent.
+const ratioLimit = 10
+
+func (r *run) ratioPlot(q quantity, formulas []formula, logX bool) chart.Plot {
+	levels := r.levels(q.key)
+	plot := chart.Plot{
+		Title: r.name,
+		X:     chart.Axis{Label: "level x", Log: logX},
+		Y:     chart.Axis{Label: q.probability() + ": simulation / formula", Log: true, Min: 0.8, Max: 1.25},
+	}
+	for _, f := range formulas {
+		label := f.label + " (" + f.claim() + ")"
+		series := estimateSeries(levels, names{resolved: label, deep: label}, f.style, f.style, f.at)
+		for i, s := range series {
+			if s.Shape == chart.Bars && s.Label == "" && len(formulas) > 2 {
+				series[i].Points = nil // those of many formulas would hide everything
+			}
+			for _, p := range s.Points {
+				if s.Shape == chart.Dots && p.Y > 0 && !math.IsInf(p.Y, 1) || s.Shape == chart.Rings && len(series[5].Points) == 0 && p.Y > 0 {
+					plot.Y.Min, plot.Y.Max = min(plot.Y.Min, p.Y/1.2), max(plot.Y.Max, p.Y*1.2)
+				}
+			}
+		}
+		plot.Series = append(plot.Series, series...)
+	}
+	plot.Y.Min, plot.Y.Max = max(plot.Y.Min, 1.0/ratioLimit), min(plot.Y.Max, ratioLimit)
+	if len(levels) > 0 {
+		var guide []chart.Point
+		for _, x := range []float64{0, 1e-300, 1e300} {
+			guide = append(guide, chart.Point{X: x, Y: 1, Lo: 1 - verdict.DefaultTolerance, Hi: 1 + verdict.DefaultTolerance})
+		}
+		plot.Series = append([]chart.Series{
+			{Label: "within the tolerance", Shape: chart.Band, Style: chart.Neutral, Clipped: true, Points: guide},
+			{Label: "within the tolerance", Style: chart.Neutral, Clipped: true, Points: guide},
+		}, plot.Series...)
+	}
+	return plot
+}
+
+// figuresOf returns the figures of a quantity that have something to show.
+func (r *run) figuresOf(q quantity) []figure {
+	formulas, levels := r.formulasOf(q.key), r.levels(q.key)
+	logX := logarithmic(levels)
+	caption := q.probability() + " is " + q.meaning + "."
+	if len(levels) > 0 && levels[0].X == 0 && logX {
+		caption += " Level 0 lies off the logarithmic axis; there it is " + number(levels[0].P, 4) + "."
+	}
+	ratioName := "ratio"
+	if q.key != theory.Tail {
+		ratioName = q.key + "-ratio"
+	}
+	figures := []figure{
+		{q.key, caption, r.tailPlot(q, formulas, logX)},
+		{ratioName, "The simulation divided by each formula, with its 95% interval. Hollow marks are unresolved.", r.ratioPlot(q, formulas, logX)},
+	}
+	for i, f := range figures {
+		var unseen []string
+		for _, g := range formulas {
+			if !f.Plot.Shows(g.style) {
+				unseen = append(unseen, g.label)
+			}
+		}
+		if len(unseen) > 0 {
+			figures[i].Caption += " Outside the plot: " + strings.Join(unseen, ", ") + "."
+		}
+	}
+	if q.key == theory.Tail && logX && len(r.deep) == 0 && math.IsInf(r.scenario.Model.TailIndex(), 1) {
+		figures = append(figures, figure{"tail-linear", "The same tail against a linear axis, on which an exponential tail is a straight line.",
+			r.tailPlot(q, formulas, false)})
+	}
+	return slices.DeleteFunc(figures, func(f figure) bool { return f.Plot.Empty() })
+}

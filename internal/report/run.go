@@ -1,0 +1,186 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"mgsim/internal/chart"
+	"mgsim/internal/result"
+	"mgsim/internal/scenario"
+	"mgsim/internal/theory"
+	"mgsim/internal/verdict"
+)
+
+// run is the result of one scenario, compared with theory.
+type run struct {
+	name     string
+	scenario *scenario.Scenario
+	result   *result.Result // nil if there are only deep levels
+	deep     []result.Level
+	formulas []formula
+}
+
+// formula is a formula with its verdict.
+type formula struct {
+	theory.Formula
+	verdict verdict.Verdict
+	label   string // its name, made unique among those of its quantity
+	style   int
+}
+
+// Styles of the estimates. Formulas take the others first.
+const (
+	plainStyle = 0
+	exactStyle = 1
+	deepStyle  = chart.Styles - 1
+)
+
+func newRun(name string, s *scenario.Scenario, r *result.Result, deep []result.Level) *run {
+	formulas, _ := theory.For(s.Model)
+	out := &run{name: name, scenario: s, result: r, deep: deep}
+	for _, v := range verdict.Judge(s, r, deep, verdict.Options{}) {
+		f := formula{Formula: theory.Formula{Name: v.Name, Kind: v.Kind, Of: v.Of}, verdict: v, label: v.Name}
+		same := func(g theory.Formula) bool { return g.Name == v.Name && g.Of == v.Of }
+		if i := slices.IndexFunc(formulas, func(g theory.Formula) bool { return same(g) && g.Kind == v.Kind }); i >= 0 {
+			f.Formula, formulas = formulas[i], slices.Delete(formulas, i, i+1)
+		}
+		earlier := out.formulasOf(v.Of)
+		for n := 2; slices.ContainsFunc(earlier, func(g formula) bool { return g.label == f.label }); n++ {
+			f.label = fmt.Sprint(v.Name, "-", n)
+		}
+		// Exact formulas come first, and the first of them is the solid black line.
+		f.style = exactStyle + len(earlier)
+		if append(earlier, f)[0].Kind != theory.Exact {
+			f.style++
+		}
+		out.formulas = append(out.formulas, f)
+	}
+	return out
+}
+
+func (r *run) formulasOf(key string) []formula {
+	return slices.DeleteFunc(slices.Clone(r.formulas), func(f formula) bool { return f.Of != key })
+}
+
+// claim says in a word or two what a formula is.
+func (f formula) claim() string {
+	switch {
+	case f.Kind != theory.Bound:
+		return string(f.Kind)
+	case f.Upper:
+		return "upper bound"
+	}
+	return "lower bound"
+}
+
+// at returns the formula's value at a level, or NaN. A closed form has one at
+// every level; the others have those that the verdict took the time to compute.
+func (f formula) at(x float64) float64 {
+	if i := slices.IndexFunc(f.verdict.Points, func(p verdict.Point) bool { return p.X == x }); i >= 0 {
+		return f.verdict.Points[i].Formula
+	}
+	return closedForm(f.Formula, x)
+}
+
+func closedForm(f theory.Formula, x float64) float64 {
+	if f.Log10P != nil && math.IsInf(f.Reach, 1) {
+		if p := math.Pow(10, f.Log10P(x)); !math.IsInf(p, 1) {
+			return p
+		}
+	}
+	return math.NaN()
+}
+
+// level is an estimate from the plain run or from `mgsim tail`.
+type level struct {
+	result.Level
+	deep bool
+}
+
+// bounded reports whether the interval says anything.
+func bounded(l result.Level) bool { return l.Lo > 0 || l.Hi < 1 }
+
+// levels returns all estimates of a quantity, rising.
+func (r *run) levels(key string) []level {
+	var levels []level
+	if r.result != nil {
+		for _, l := range r.result.Levels(key) {
+			levels = append(levels, level{l, false})
+		}
+	}
+	if key == theory.Tail {
+		for _, l := range r.deep {
+			levels = append(levels, level{l, true})
+		}
+	}
+	slices.SortStableFunc(levels, func(a, b level) int { return cmp.Compare(a.X, b.X) })
+	return levels
+}
+
+// quantity is something that a run estimates.
+type quantity struct {
+	key     string // in result.json
+	heading string
+	symbol  string // of the variable whose tail it is
+	meaning string
+}
+
+var tails = []quantity{
+	{theory.Tail, "Tail of the queue", "Q", "the share of time in which the queue holds more than x"},
+	{theory.ActivityStart, "Content when an activity period begins", "W",
+		"the share of activity periods that begin with more than x in the queue; one begins when a source turns on while none is on"},
+	{theory.ActivityPeriod, "Length of an activity period", "C", "the share of activity periods that last longer than x"},
+	{theory.ActivityIncrement, "Content gained over an activity period", "B",
+		"the share of activity periods over which the content grows by more than x"},
+	{theory.BusyMax, "Largest content in a busy period", "Vmax", "the share of busy periods in which the content exceeds x"},
+}
+
+func (q quantity) probability() string { return "P(" + q.symbol + " > x)" }
+
+var averages = []quantity{
+	{key: theory.Mean, heading: "Mean content"},
+	{key: theory.Loss, heading: "Share of work lost"},
+}
+
+// average returns the mean or the loss of a result, or nil.
+func average(r *result.Result, key string) *result.Estimate {
+	switch {
+	case r == nil:
+		return nil
+	case key == theory.Mean:
+		return r.Mean
+	}
+	return r.Loss
+}
+
+// nameOf returns a short name for the quantity with a key.
+func nameOf(key string) string {
+	if i := slices.IndexFunc(tails, func(q quantity) bool { return q.key == key }); i >= 0 {
+		return tails[i].probability()
+	}
+	return key
+}
+
+// deepestResolved returns the highest resolved level that was exceeded.
+func deepestResolved(levels []result.Level) (result.Level, bool) {
+	for _, l := range slices.Backward(levels) {
+		if l.Resolved && l.P > 0 {
+			return l, true
+		}
+	}
+	return result.Level{}, false
+}
+
+// spread returns at most n of the items, evenly from the first to the last.
+func spread[T any](items []T, n int) []T {
+	if len(items) <= n {
+		return items
+	}
+	chosen := make([]T, n)
+	for i := range chosen {
+		chosen[i] = items[i*(len(items)-1)/max(n-1, 1)]
+	}
+	return chosen
+}

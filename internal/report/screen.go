@@ -1,0 +1,276 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/term"
+
+	"mgsim/internal/chart"
+	"mgsim/internal/theory"
+	"mgsim/internal/verdict"
+)
+
+// The size of a summary. Warnings and verdicts may take it from rows to mostRows.
+const (
+	leastColumns, mostColumns = 80, 100
+	rows, mostRows            = 23, 29
+	levelRows                 = 10
+)
+
+// terminal is where a summary goes. A pipe is a terminal of the least width.
+type terminal struct {
+	width  int
+	colour bool
+}
+
+func terminalOf(w io.Writer) terminal {
+	t := terminal{leastColumns, chart.Colour(w)}
+	if file, ok := w.(*os.File); ok {
+		if width, _, err := term.GetSize(int(file.Fd())); err == nil {
+			t.width = min(max(width, leastColumns), mostColumns)
+		}
+	}
+	return t
+}
+
+func width(text string) int { return utf8.RuneCountInString(text) }
+
+func pad(text string, to int) string { return text + strings.Repeat(" ", max(to-width(text), 0)) }
+
+// heading returns the first line, in which only the name may be cut short.
+func (t terminal) heading(name, about string) string {
+	return chart.Shorten(chart.Shorten(name, max(t.width-width(about)-2, 12))+": "+about, t.width)
+}
+
+// wrap breaks text into at most most lines that follow a lead, or its indent.
+func (t terminal) wrap(lead, text string, most int) []string {
+	room := t.width - width(lead)
+	lines := []string{""}
+	for word := range strings.FieldsSeq(chart.Plain(text)) {
+		if last := lines[len(lines)-1]; last != "" && width(last)+1+width(word) > room && len(lines) < most {
+			lines = append(lines, "")
+		}
+		lines[len(lines)-1] = strings.TrimPrefix(lines[len(lines)-1]+" "+word, " ")
+	}
+	for i, line := range lines {
+		lines[i] = strings.TrimRight(lead+chart.Shorten(line, room), " ")
+		lead = pad("", width(lead))
+	}
+	return lines
+}
+
+// columns aligns a table: to the left, but for the first column if it is of numbers.
+func columns(table [][]string, numbered bool) []string {
+	lines := make([]string, len(table))
+	for column := range table[0] {
+		most := 0
+		for _, row := range table {
+			most = max(most, width(row[column]))
+		}
+		for i, row := range table {
+			switch {
+			case column == 0 && numbered:
+				lines[i] = pad("", most-width(row[0])) + row[0]
+			case column == 0:
+				lines[i] = pad(row[0], most)
+			case most > 0:
+				lines[i] += "  " + pad(row[column], most)
+			}
+		}
+	}
+	return lines
+}
+
+func (r *run) screen(t terminal) []string {
+	lines := append([]string{t.heading(r.name, r.extent())}, r.comparison(t)...)
+	for _, q := range averages {
+		if e := average(r.result, q.key); e != nil {
+			text := estimateWords(e)
+			if formulas := r.formulasOf(q.key); len(formulas) > 0 {
+				text += fmt.Sprintf("; %s gives %s", formulas[0].label, number(formulas[0].Value, 4))
+			}
+			lines = append(lines, t.wrap(q.key+": ", text, 1)...)
+		}
+	}
+	var warnings []string
+	if r.result != nil {
+		warnings = t.warnings(r.result.Warnings, mostRows-len(lines)-min(len(r.formulas), 4)-1)
+	}
+	used := len(lines) + len(warnings) + 1
+	if verdicts := r.verdictLines(t, rows-used, mostRows-used); len(verdicts) > 0 {
+		lines = append(append(lines, ""), verdicts...)
+	}
+	return append(lines, warnings...)
+}
+
+// warnings returns as many whole warnings as fit.
+func (t terminal) warnings(warnings []string, room int) []string {
+	var lines []string
+	for i, warning := range warnings {
+		more := t.wrap("warning: ", warning, 4)
+		if len(lines)+len(more)+min(len(warnings)-1-i, 1) > room {
+			return append(lines, fmt.Sprintf("warning: %d more in %s", len(warnings)-i, PageFile))
+		}
+		lines = append(lines, more...)
+	}
+	return lines
+}
+
+// yardstick returns the formula that the summary sets beside the tail, or none: an
+// asymptote if there is one.
+func (r *run) yardstick() []formula {
+	formulas := r.formulasOf(theory.Tail)
+	i := max(slices.IndexFunc(formulas, func(f formula) bool { return f.Kind == theory.Asymptote }), 0)
+	return formulas[i:min(i+1, len(formulas))]
+}
+
+// comparison returns the table of the tail, with the plot at its right.
+func (r *run) comparison(t terminal) []string {
+	levels, beside := r.levels(theory.Tail), r.yardstick()
+	if len(levels) == 0 {
+		return []string{nothingSeen(tails[0], levels)}
+	}
+	table := [][]string{{"x", "P(Q > x)", "95% interval"}}
+	for _, f := range beside {
+		table[0] = append(table[0], strings.Replace(string(f.Kind), string(theory.Approximation), "approx.", 1), "ratio")
+	}
+	marks := map[string]string{}
+	for _, l := range headline(levels, r.scenario.Levels) {
+		p, lo, hi := interval(l.P, l.Lo, l.Hi, 4)
+		if !l.Resolved {
+			p, marks["?"] = p+"?", "? unresolved"
+		}
+		if l.deep {
+			p, marks["$"] = p+"$", "$ deep tail"
+		}
+		row := []string{chart.Shorten(exactly(l.X), 10), p, lo + ".." + hi}
+		for _, f := range beside {
+			row = append(row, number(f.at(l.X), 3), ratio(l.P, f.at(l.X)))
+		}
+		table = append(table, row)
+	}
+	left := columns(table, true)
+
+	plot := r.tailPlot(tails[0], beside, logarithmic(levels))
+	plot.Title, plot.X.Label = "", "x"
+	var right []string
+	if room := t.width - width(left[0]) - 1; room >= 24 && !plot.Empty() {
+		for i := range plot.Series {
+			plot.Series[i].Label = ""
+			if plot.Series[i].Shape == chart.Line {
+				plot.Series[i].Style = exactStyle
+			}
+		}
+		right = plot.Text(room, levelRows+2, t.colour)
+		marks["o"] = "o resolved"
+	}
+	lines := []string{""}
+	for i := range max(len(left), len(right)) {
+		line := pad("", width(left[0]))
+		if i < len(left) {
+			line = left[i]
+		}
+		if i < len(right) {
+			line += " " + right[i]
+		}
+		lines = append(lines, strings.TrimRight(line, " "))
+	}
+	legend := []string{marks["o"], marks["?"], marks["$"]}
+	for _, f := range beside {
+		legend = append(legend, ". "+f.label+" ("+f.claim()+")")
+	}
+	legend = slices.DeleteFunc(legend, func(item string) bool { return item == "" })
+	return append(lines, chart.Shorten(strings.Join(legend, "   "), t.width))
+}
+
+// headline chooses the levels for the screen: those that the user asked for, the
+// last resolved one, and then the roundest.
+func headline(levels []level, asked []float64) []level {
+	top := -1.0
+	for _, l := range levels {
+		if l.Resolved && !l.deep && l.P > 0 {
+			top = l.X
+		}
+	}
+	ranks := make([][]level, 5)
+	for _, l := range levels {
+		lead, _, _ := strings.Cut(fmt.Sprintf("%e", l.X), "e")
+		rank := 4
+		switch {
+		case l.deep || slices.Contains(asked, l.X):
+			rank = 0
+		case l.X == top || l.X == 0:
+			rank = 1
+		case l.P == 0 && len(levels) > levelRows:
+			continue
+		case lead == "1.000000":
+			rank = 2
+		case lead == "2.000000" || lead == "5.000000":
+			rank = 3
+		}
+		ranks[rank] = append(ranks[rank], l)
+	}
+	var chosen []level
+	for rank, candidates := range ranks {
+		room := levelRows - len(chosen)
+		if rank == 0 && len(candidates) < len(levels) {
+			room -= 3 // the run itself keeps some rows
+		}
+		if rank > 2 && len(candidates) > room {
+			candidates = candidates[len(candidates)-min(len(candidates), int(math.Ceil(1.5*float64(room)))):]
+		}
+		chosen = append(chosen, spread(candidates, room)...)
+	}
+	slices.SortStableFunc(chosen, func(a, b level) int { return cmp.Compare(a.X, b.X) })
+	return chosen
+}
+
+// verdictLines lists the verdicts. It gives reasons in full if they fit in the rows
+// wanted, and leaves out the inconclusive first if the most rows do not hold all.
+func (r *run) verdictLines(t terminal, wanted, most int) []string {
+	formulas := slices.Clone(r.formulas)
+	if len(formulas) == 0 {
+		return []string{"No formula applies; `mgsim theory` says why."}
+	}
+	var more []string
+	if len(formulas) > most {
+		order := []verdict.Outcome{verdict.Differs, verdict.Agrees, verdict.Inconclusive}
+		slices.SortStableFunc(formulas, func(a, b formula) int {
+			return slices.Index(order, a.verdict.Verdict) - slices.Index(order, b.verdict.Verdict)
+		})
+		formulas = formulas[:max(most-1, 0)]
+		more = []string{fmt.Sprintf("%d more in %s", len(r.formulas)-len(formulas), PageFile)}
+	}
+	table := [][]string{{"", ""}}
+	for _, f := range formulas {
+		name := f.label
+		if i := slices.IndexFunc(tails, func(q quantity) bool { return q.key == f.Of }); i > 0 {
+			name += " (" + tails[i].symbol + ")"
+		} else if i < 0 && !strings.Contains(name, f.Of) {
+			name += " (" + f.Of + ")"
+		}
+		table = append(table, []string{name, string(f.verdict.Verdict)})
+	}
+	leads := columns(table, false)[1:]
+	for each := 3; ; each-- {
+		var lines []string
+		for i, f := range formulas {
+			wrapped := t.wrap(leads[i]+"  ", f.verdict.Reason, each)
+			if style, ok := map[verdict.Outcome]int{verdict.Agrees: 0, verdict.Differs: 2}[f.verdict.Verdict]; ok && t.colour {
+				word := string(f.verdict.Verdict)
+				wrapped[0] = strings.Replace(wrapped[0], word, chart.Paint(word, style), 1)
+			}
+			lines = append(lines, wrapped...)
+		}
+		if len(lines) <= wanted || each == 2 && len(lines)+len(more) <= most || each == 1 {
+			return append(lines, more...)
+		}
+	}
+}

@@ -1,0 +1,180 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"mgsim/internal/model"
+	"mgsim/internal/result"
+	"mgsim/internal/scenario"
+	"mgsim/internal/theory"
+)
+
+// number writes x to some significant digits, as 0.0467 or 2.10e-5. NaN is "".
+func number(x float64, digits int) string {
+	if math.IsNaN(x) {
+		return ""
+	}
+	if x == 0 || math.IsInf(x, 0) {
+		return strconv.FormatFloat(x, 'g', -1, 64)
+	}
+	mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', digits-1, 64), "e")
+	power, _ := strconv.Atoi(exponent) // FormatFloat wrote it
+	if power < -3 || power > 4 {
+		return mantissa + "e" + strconv.Itoa(power)
+	}
+	return strconv.FormatFloat(x, 'f', max(digits-1-power, 0), 64)
+}
+
+// exactly writes a level or a count in full, as 250, 0.125 or 2.5e9.
+func exactly(x float64) string {
+	full := strconv.FormatFloat(x, 'f', -1, 64)
+	mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', -1, 64), "e")
+	power, _ := strconv.Atoi(exponent) // FormatFloat wrote it
+	if short := mantissa + "e" + strconv.Itoa(power); len(full) > 5 && len(short) < len(full) {
+		return short
+	}
+	return full
+}
+
+// interval writes an estimate and its ends, with enough digits, up to most, to
+// tell them apart.
+func interval(value, lo, hi float64, most int) (string, string, string) {
+	digits := 3
+	for digits < most && hi-lo < 2*value*math.Pow10(1-digits) {
+		digits++
+	}
+	return number(value, digits), number(lo, digits), number(hi, digits)
+}
+
+// estimateWords writes a mean or a loss.
+func estimateWords(e *result.Estimate) string {
+	value, lo, hi := interval(e.Value, e.Lo, e.Hi, 6)
+	if !e.Resolved {
+		return value + " (unresolved)"
+	}
+	return fmt.Sprintf("%s (%s to %s)", value, lo, hi)
+}
+
+func counted(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+func timeUnit(m model.Model) string {
+	if m.Continuous {
+		return "time unit"
+	}
+	return "slot"
+}
+
+// extent says in one line how much was simulated.
+func (r *run) extent() string {
+	m := r.scenario.Model
+	if r.result == nil {
+		return fmt.Sprintf("load %.4g, deep-tail estimates only", m.Load())
+	}
+	text := fmt.Sprintf("load %.4g, %s of %s %ss", m.Load(), counted(r.result.Replicas, "replica"), exactly(r.result.Horizon), timeUnit(m))
+	if !r.result.Complete {
+		text += ", unfinished"
+	}
+	return text
+}
+
+// scenarioWords describes a scenario, a sentence or two an item.
+func scenarioWords(s *scenario.Scenario) []string {
+	const listed = 20
+	m := s.Model
+	words := []string{queueWords(m)}
+	for _, source := range m.Sources[:min(len(m.Sources), listed)] {
+		words = append(words, sourceWords(m, source))
+	}
+	if len(m.Sources) > listed {
+		words = append(words, fmt.Sprintf("The scenario's file, below, has %s more.", counted(len(m.Sources)-listed, "source")))
+	}
+	facts := theory.Describe(m)
+	text := fmt.Sprintf("The traffic offers %.6g a %s on average, so the load is %.6g.", facts.MeanRate, timeUnit(m), facts.Load)
+	if facts.Hurst > 0.5 {
+		text += fmt.Sprintf(" It is long-range dependent, with Hurst parameter %.4g.", facts.Hurst)
+	}
+	if facts.TailIndex > 0 && !m.Finite() {
+		text += fmt.Sprintf(" It takes %s to overload the queue, so far out its tail should fall like x to the power −%.4g.",
+			counted(facts.Bursts, "long burst"), facts.TailIndex)
+	}
+	return append(words, text)
+}
+
+func queueWords(m model.Model) string {
+	buffer := "has no limit"
+	if m.Finite() {
+		buffer = "holds " + exactly(m.Buffer) + ", and work beyond that is lost"
+	}
+	if m.Continuous {
+		return fmt.Sprintf("A fluid queue in continuous time serves %.6g a time unit. Its buffer %s.", m.Capacity, buffer)
+	}
+	when := "before"
+	if m.AfterService {
+		when = "after"
+	}
+	return fmt.Sprintf("A queue serves %.6g a slot. Its buffer %s. Its content Q is read %s each slot's service.", m.Capacity, buffer, when)
+}
+
+func sourceWords(m model.Model, s model.Source) string {
+	unit := timeUnit(m)
+	if s.Kind == model.OnOff {
+		return fmt.Sprintf("%s, of rate %.6g while on. On periods are %s; Off periods are %s.",
+			counted(s.Count, "On-Off source"), s.Rate, s.Length, s.Off)
+	}
+	noun := map[model.Kind]string{model.Trains: "Trains", model.Batches: "Batches"}[s.Kind]
+	text := fmt.Sprintf("%s start as a Poisson process, %.6g a %s.", noun, s.ArrivalRate, unit)
+	if s.Starts != nil {
+		text = fmt.Sprintf("%s start in each slot, in a number that is %s.", noun, s.Starts)
+	}
+	if s.Repeat > 0 {
+		text += fmt.Sprintf(" With probability %.6g a slot repeats the number of the slot before.", s.Repeat)
+	}
+	text += fmt.Sprintf(" Their length is %s.", s.Length)
+	work := fmt.Sprintf("%.6g a %s", s.Rate, unit)
+	if s.Packets != nil {
+		work += fmt.Sprintf(", times a number of packets, drawn anew in each slot, that is %s", s.Packets)
+	}
+	if s.Kind == model.Batches {
+		return text + " The work of that length, at " + work + ", arrives all at once."
+	}
+	return text + " While it lasts, each brings " + work + "."
+}
+
+// startWords says how the replicas began.
+func startWords(s *scenario.Scenario) string {
+	text := "Each replica begins with an empty queue and its sources in their stationary state"
+	if s.Empty {
+		text = "Each replica begins with an empty queue and idle sources"
+	}
+	if s.Warmup > 0 {
+		text += fmt.Sprintf(", and is counted after a warm-up of %s %ss", exactly(s.Warmup), timeUnit(s.Model))
+	}
+	return text + "."
+}
+
+func sentence(text string) string {
+	if text = strings.TrimSpace(text); text == "" || strings.HasSuffix(text, ".") {
+		return text
+	}
+	return text + "."
+}
+
+// ratio writes simulated/formula, or "" where that says nothing.
+func ratio(simulated, formula float64) string {
+	q := simulated / formula
+	switch {
+	case !(q > 0) || math.IsInf(q, 1):
+		return ""
+	case q < 0.01 || q >= 1e4:
+		return number(q, 1)
+	}
+	return number(q, 3)
+}
