@@ -130,3 +130,25 @@ func TestUnits(t *testing.T) {
 		t.Errorf("a capacity 1e30 times the rate: got %v", err)
 	}
 }
+
+func TestStoppingAroundTheEndOfTheWarmup(t *testing.T) {
+	for _, name := range []string{"trains-1.5", "pareto-and-exponential"} {
+		block := mustEngine(t, reference.Get(name).Scenario, fastest()).blockTime()
+		for _, warmup := range []float64{2*block - 1, 2 * block, 2*block + 1} {
+			s := reference.Get(name).Scenario
+			s.Warmup = warmup
+			e := mustEngine(t, s, fastest())
+			want := mustFinish(t, e.Start(1, 0), 3*block)
+			for stop := 1; stop <= 3; stop++ {
+				r := e.Start(1, 0)
+				r.Advance(3*block, stop)
+				if counted := r.Tally().Content.Above(-1); math.Abs(counted-max(float64(stop)*block-warmup, 0)) > 1e-6 {
+					t.Errorf("%s, warm-up %g: %g counted after %d blocks", name, warmup, counted, stop)
+				}
+				if got := mustFinish(t, reload(t, e, r), 3*block); !reflect.DeepEqual(got, want) {
+					t.Errorf("%s, warm-up %g: a stop after %d blocks changes the result", name, warmup, stop)
+				}
+			}
+		}
+	}
+}
