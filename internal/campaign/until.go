@@ -73,11 +73,7 @@ func rung(x float64) float64 {
 // first returns the horizon of a point's first round: long enough for 10^5 starts,
 // and for the work that is there.
 func (u *Until) first(p *point) float64 {
-	starts := 0.0
-	for _, s := range p.Model.Sources {
-		starts += s.StartRate()
-	}
-	least := 1e5 / starts
+	least := 1e5 / p.Model.StartRate()
 	if !p.Model.Continuous {
 		least = max(least, 1e4)
 	}

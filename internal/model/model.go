@@ -85,6 +85,15 @@ func (m Model) MeanRate() float64 {
 	return sum
 }
 
+// StartRate returns the sum of the sources' start rates.
+func (m Model) StartRate() float64 {
+	sum := 0.0
+	for _, s := range m.Sources {
+		sum += s.StartRate()
+	}
+	return sum
+}
+
 // Load returns the mean offered rate as a share of the capacity.
 func (m Model) Load() float64 { return m.MeanRate() / m.Capacity }
 

@@ -33,16 +33,15 @@ type fluidRecipe struct {
 // NewFluidPlan chooses blocks of some hundreds of starts, or shorter ones if a
 // typical duration would otherwise have fewer than 2^30 ticks.
 func NewFluidPlan(m model.Model) *FluidPlan {
-	rate, shortest := 0.0, math.Inf(1)
+	shortest := math.Inf(1)
 	for _, s := range m.Sources {
-		rate += s.StartRate()
 		size := float64(s.Rate / m.Capacity) // a batch of length 1 keeps the server busy this long
 		if s.Kind != model.Batches {
 			size = 1
 		}
 		shortest = min(shortest, model.Mean(s.Length)*size)
 	}
-	_, exponent := math.Frexp(min(float64(1000+50*len(m.Sources))/rate, shortest*(1<<22)))
+	_, exponent := math.Frexp(min(float64(1000+50*len(m.Sources))/m.StartRate(), shortest*(1<<22)))
 	p := &FluidPlan{Duration: math.Ldexp(1, exponent-1)}
 	for _, s := range m.Sources {
 		p.sources = append(p.sources, fluidRecipe{s, s.StartRate() * p.Duration, &sampler{law: s.Length}, &sampler{law: s.Off}})
