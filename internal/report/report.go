@@ -64,7 +64,11 @@ func Open(dir string) (*Report, error) {
 			return nil, err
 		}
 	}
-	return &Report{newRun(name, study.Points[0].Scenario, plain, deep)}, nil
+	r := newRun(name, study.Points[0].Scenario, plain, deep)
+	if r.origin, err = readOrigin(dir); err != nil {
+		return nil, err
+	}
+	return &Report{r}, nil
 }
 
 // Write stores report.html in a folder, with tail.csv for a run and sweep.csv for a sweep.

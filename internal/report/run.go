@@ -19,6 +19,7 @@ type run struct {
 	scenario *scenario.Scenario
 	result   *result.Result // nil if there are only deep levels
 	deep     []result.Level
+	origin   origin
 	formulas []formula
 }
 

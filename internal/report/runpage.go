@@ -2,13 +2,10 @@ package report
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
-	"mgsim/internal/result"
 	"mgsim/internal/theory"
 	"mgsim/internal/verdict"
-	"mgsim/internal/version"
 )
 
 const resolvedWords = "A level is resolved when enough separate excursions passed it for its interval to be trusted. " +
@@ -158,34 +155,4 @@ func (r *run) levelGrid(q quantity) grid {
 		table.Rows = append(table.Rows, line)
 	}
 	return table
-}
-
-func (r *run) reproduceSection() section {
-	var commands []string
-	seeds := []uint64{r.scenario.Seed}
-	if r.result != nil {
-		commands = []string{fmt.Sprintf("mgsim run %s --horizon %s --replicas %d --seed %d --out again",
-			result.ScenarioFile, exactly(r.result.Horizon), r.result.Replicas, seeds[0])}
-	}
-	if len(r.deep) > 0 {
-		var at []string
-		for _, l := range r.deep {
-			at = append(at, exactly(l.X))
-		}
-		commands = append(commands, fmt.Sprintf("mgsim tail %s --at %s", result.ScenarioFile, strings.Join(slices.Compact(at), ",")))
-	}
-	return reproduce(fmt.Sprint("The seed is ", seeds[0], "."), commands, result.ScenarioFile, r.scenario.TOML())
-}
-
-// reproduce returns the last section of a page.
-func reproduce(about string, commands []string, file string, content []byte) section {
-	return section{
-		Heading: "To reproduce",
-		Text: []string{fmt.Sprintf("Written by mgsim %s. %s A finished run depends on the scenario and the seed alone, "+
-			"not on the machine, the number of workers or interruptions.", version.String(), about)},
-		Code: []listing{
-			{"In this page's folder, or beside a copy of the file below:", strings.Join(commands, "\n")},
-			{file + ":", string(content)},
-		},
-	}
 }

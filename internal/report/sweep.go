@@ -28,6 +28,7 @@ type sweep struct {
 	name   string
 	study  *scenario.Study
 	file   []byte
+	origin origin
 	points []point
 }
 
@@ -50,7 +51,12 @@ func openSweep(name, dir string, study *scenario.Study) (s *sweep, err error) {
 		}
 		s.points = append(s.points, point{p, r})
 	}
-	return s, nil
+	if s.origin, err = readOrigin(dir); err != nil {
+		return nil, err
+	}
+	first, err := readOrigin(filepath.Join(dir, study.Points[0].Folder))
+	s.origin.Merged = first.Merged // only the points know them
+	return s, err
 }
 
 // started returns the points that have a result.
@@ -293,12 +299,7 @@ func (s *sweep) page() page {
 		}
 		points.Tables[0].Rows = append(points.Tables[0].Rows, row{Cells: append(cells(table[i+1]...), state)})
 	}
-	seed := fmt.Sprint("The seed is ", first.Seed, ".")
-	if slices.Contains(s.study.Keys, "run.seed") {
-		seed = "The seed is swept."
-	}
-	return page{Title: s.name, Subtitle: s.extent(), Warnings: s.warnings(), Sections: []section{
-		about, tail, points, reproduce(seed, []string{"mgsim run " + folder.SweepFile + " --out again"}, folder.SweepFile, s.file)}}
+	return page{Title: s.name, Subtitle: s.extent(), Warnings: s.warnings(), Sections: []section{about, tail, points, s.reproduceSection()}}
 }
 
 func (s *sweep) screen(t terminal) []string {
