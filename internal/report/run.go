@@ -45,7 +45,8 @@ func newRun(name string, s *scenario.Scenario, r *result.Result, deep []result.L
 		f := formula{Formula: theory.Formula{Name: v.Name, Kind: v.Kind, Of: v.Of}, verdict: v, label: v.Name}
 		same := func(g theory.Formula) bool { return g.Name == v.Name && g.Of == v.Of }
 		if i := slices.IndexFunc(formulas, func(g theory.Formula) bool { return same(g) && g.Kind == v.Kind }); i >= 0 {
-			f.Formula, formulas = formulas[i], slices.Delete(formulas, i, i+1)
+			f.Formula = formulas[i]
+			formulas = slices.Delete(formulas, i, i+1)
 		}
 		earlier := out.formulasOf(v.Of)
 		for n := 2; slices.ContainsFunc(earlier, func(g formula) bool { return g.label == f.label }); n++ {

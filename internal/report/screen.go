@@ -131,7 +131,7 @@ func (r *run) yardstick() []formula {
 	return formulas[i:min(i+1, len(formulas))]
 }
 
-// comparison returns the table of the tail, with the plot at its right.
+// comparison returns the table of the tail, with the plot at its left.
 func (r *run) comparison(t terminal) []string {
 	levels, beside := r.levels(theory.Tail), r.yardstick()
 	if len(levels) == 0 {
@@ -156,38 +156,32 @@ func (r *run) comparison(t terminal) []string {
 		}
 		table = append(table, row)
 	}
-	left := columns(table, true)
+	right := columns(table, true)
 
 	plot := r.tailPlot(tails[0], beside, logarithmic(levels))
 	plot.Title, plot.X.Label = "", "x"
-	var right []string
-	if room := t.width - width(left[0]) - 1; room >= 24 && !plot.Empty() {
-		for i := range plot.Series {
-			plot.Series[i].Label = ""
-			if plot.Series[i].Shape == chart.Line {
-				plot.Series[i].Style = exactStyle
-			}
+	for i := range plot.Series {
+		if plot.Series[i].Label = ""; plot.Series[i].Shape == chart.Line {
+			plot.Series[i].Style = exactStyle
 		}
-		right = plot.Text(room, levelRows+2, t.colour)
-		marks["o"] = "o resolved"
 	}
-	lines := []string{""}
-	for i := range max(len(left), len(right)) {
-		line := pad("", width(left[0]))
-		if i < len(left) {
-			line = left[i]
+	lines := right
+	if room := t.width - width(right[0]) - 2; room >= 24 && !plot.Empty() {
+		marks["o"] = "o resolved"
+		lines = plot.Text(room, levelRows+2, t.colour)
+		for i, bare := range plot.Text(room, levelRows+2, false)[:len(right)] {
+			lines[i] += pad("", room+2-width(bare)) + right[i]
 		}
-		if i < len(right) {
-			line += " " + right[i]
-		}
-		lines = append(lines, strings.TrimRight(line, " "))
+	}
+	for i, line := range lines {
+		lines[i] = strings.TrimRight(line, " ")
 	}
 	legend := []string{marks["o"], marks["?"], marks["$"]}
 	for _, f := range beside {
 		legend = append(legend, ". "+f.label+" ("+f.claim()+")")
 	}
 	legend = slices.DeleteFunc(legend, func(item string) bool { return item == "" })
-	return append(lines, chart.Shorten(strings.Join(legend, "   "), t.width))
+	return slices.Concat([]string{""}, lines, []string{chart.Shorten(strings.Join(legend, "   "), t.width)})
 }
 
 // headline chooses the levels for the screen: those that the user asked for, the
