@@ -8,6 +8,8 @@ import (
 	"mgsim/internal/model"
 )
 
+const largeBuffersOnly = "claimed only for large buffers"
+
 func limited(m model.Model) string {
 	return cmp.Or(unless(m.Finite(), "needs a finite buffer"), underloaded(m))
 }
@@ -19,18 +21,21 @@ func lossBound(m model.Model) ([]Formula, string) {
 	}
 	open := m
 	open.Buffer = math.Inf(1)
-	formulas, _ := applyAll(open, solvers)
+	formulas, _ := applyAll(open, solvers, asymptotes)
 	for _, tail := range formulas {
-		if tail.Of != Tail || m.Buffer > 10*tail.Reach {
+		if tail.Of != Tail || tail.Kind == Bound || m.Buffer > 10*tail.Reach {
 			continue
 		}
 		if p := math.Pow(10, tail.Log10P(m.Buffer)); p > 0 {
 			f := number(Bound, Loss, "Addie, Neame and Zukerman, (32)", min(p/m.Load(), 1))
 			f.Upper, f.Notes = true, []string{"with P(Q > buffer) from " + tail.Name}
+			if f.Eventual = tail.Kind == Asymptote; f.Eventual {
+				f.Notes = append(f.Notes, largeBuffersOnly)
+			}
 			return []Formula{f}, ""
 		}
 	}
-	return nil, "needs P(Q > buffer) for an infinite buffer, and no exact formula gives it quickly; " +
+	return nil, "needs P(Q > buffer) for an infinite buffer, and no exact formula or asymptote gives it; " +
 		"estimate it with `mgsim tail` and divide by the load"
 }
 
@@ -66,7 +71,7 @@ func tsybakovGeorganas(m model.Model) ([]Formula, string) {
 
 	bound := func(logValue float64, upper bool, equation string) Formula {
 		f := number(Bound, Loss, "Tsybakov and Georganas, as given by Addie, Neame and Zukerman, "+equation, math.Exp(min(logValue, 0)))
-		f.Upper, f.Eventual, f.Notes = upper, true, []string{"claimed only for large buffers"}
+		f.Upper, f.Eventual, f.Notes = upper, true, []string{largeBuffersOnly}
 		return f
 	}
 	return []Formula{bound(upper, true, "(2)"), bound(lower, false, "(4)")}, ""

@@ -175,7 +175,7 @@ func checkScenario(t *testing.T, text string) bool {
 		return false
 	}
 	formulas, skipped := For(s.Model)
-	for _, e := range slices.Concat(solvers, otherEntries) {
+	for _, e := range catalogue {
 		if slices.ContainsFunc(formulas, func(f Formula) bool { return f.Name == e.name }) ==
 			slices.ContainsFunc(skipped, func(s Skip) bool { return s.Name == e.name }) {
 			t.Errorf("%s\n%s must either apply or be skipped", text, e.name)

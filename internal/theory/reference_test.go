@@ -31,7 +31,7 @@ func builtin(t *testing.T, name string, sets ...string) model.Model {
 
 func find(t *testing.T, m model.Model, name, of string) Formula {
 	t.Helper()
-	for _, e := range slices.Concat(solvers, otherEntries) {
+	for _, e := range catalogue {
 		if e.name != name {
 			continue
 		}

@@ -91,9 +91,12 @@ var solvers = []entry{
 	{"boxma-exact", boxmaExact},
 }
 
-var otherEntries = []entry{
+var means = []entry{
 	{"train-mean", trainMean},
 	{"regenerative-mean", regenerativeMean},
+}
+
+var asymptotes = []entry{
 	{"daniels-blondia", danielsBlondia},
 	{"daniels-blondia-batch", danielsBlondiaBatch},
 	{"boxma-one", boxmaOne},
@@ -102,6 +105,9 @@ var otherEntries = []entry{
 	{"boxma-maximum", boxmaMaximum},
 	{"jelenkovic-lazar-one", jelenkovicLazarOne},
 	{"jelenkovic-lazar", jelenkovicLazar},
+}
+
+var approximationsAndBounds = []entry{
 	{"jelenkovic-lazar-n", jelenkovicLazarN},
 	{"quasi-stationary", quasiStationary},
 	{"large-buffer", largeBuffer},
@@ -113,10 +119,12 @@ var otherEntries = []entry{
 	{"loss-bound", lossBound},
 }
 
+var catalogue = slices.Concat(solvers, means, asymptotes, approximationsAndBounds)
+
 // For returns the formulas that apply to a model, exact ones first, and the
 // reasons for the others. Every name is in one list or the other.
 func For(m model.Model) ([]Formula, []Skip) {
-	return applyAll(withKnownMoments(m), solvers, otherEntries)
+	return applyAll(withKnownMoments(m), catalogue)
 }
 
 func applyAll(m model.Model, lists ...[]entry) (formulas []Formula, skipped []Skip) {
