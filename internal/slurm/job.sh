@@ -14,8 +14,9 @@ mgsim=$dir/slurm/mgsim
 if [[ ${1-} == merge ]]; then
   parts=()
   for ((i = 0; i < shards; i++)); do parts+=("$dir/shards/$i"); done
-  exec "$mgsim" merge --out "$dir" "${parts[@]}"
+  exec "$mgsim" merge --out "$dir" "${parts[@]}" >>"$dir/slurm/merge.log" 2>&1
 fi
+exec >>"$dir/slurm/shard-$SLURM_ARRAY_TASK_ID.log" 2>&1
 
 # Slurm signals this shell alone, so the program runs in the background and the
 # signal is passed on. It then saves and exits with 75.

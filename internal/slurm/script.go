@@ -77,14 +77,23 @@ func (j *Job) script() ([]byte, error) {
 
 func (j *Job) path(name string) string { return filepath.Join(j.Dir, "slurm", name) }
 
+// output sends Slurm's own messages to a log. Slurm expands % in the whole path,
+// and stops doing so at a backslash; the script then still logs the rest.
+func (j *Job) output(pattern string) string {
+	if strings.Contains(j.Dir, `\`) {
+		return "--output=/dev/null"
+	}
+	return "--output=" + filepath.Join(strings.ReplaceAll(j.path(""), "%", "%%"), pattern)
+}
+
 // arrayArgs and mergeArgs return the arguments of sbatch. A later option overrides an earlier one.
 func (j *Job) arrayArgs() []string {
-	return append(append([]string{"--parsable", "--chdir=" + j.path(""), "--output=shard-%a.log"}, j.Args...), j.path("job.sh"))
+	return append(append([]string{"--parsable", "--chdir=" + j.path(""), j.output("shard-%a.log")}, j.Args...), j.path("job.sh"))
 }
 
 func (j *Job) mergeArgs(array string) []string {
 	return append(append([]string{"--parsable", "--chdir=" + j.path("")}, j.Args...),
-		"--job-name=mgsim-merge", "--array=0", "--output=merge.log",
+		"--job-name=mgsim-merge", "--array=0", j.output("merge.log"),
 		"--dependency=afterok:"+array, "--kill-on-invalid-dep=yes", j.path("job.sh"), "merge")
 }
 
