@@ -29,6 +29,7 @@ func largeBuffer(m model.Model) ([]Formula, string) {
 		return []Detail{
 			{"log10_weight", "log10 of the weight in (31)", logWeight / math.Ln10},
 			{"onset", "onset: the level from which the likeliest number of long bursts is the least that overloads", q.onset()},
+			{"onset_slope", "the level from which the quasi-stationary slope is within 10% of this one", q.slopeOnset(slope)},
 			{"onset_estimate", "the paper's low estimate of the onset, (24) = (26)", q.onsetEstimate(alpha)},
 		}
 	})
@@ -42,6 +43,13 @@ func largeBuffer(m model.Model) ([]Formula, string) {
 // onset returns x_h of section 5.2, by the quasi-stationary approximation.
 func (q burstSplit) onset() float64 {
 	return q.lastLevel(1e30, 10, func(x float64) bool { return q.likeliest(x).bursts != q.needed })
+}
+
+// slopeOnset returns the level from which a log-log plot shows the final slope.
+func (q burstSplit) slopeOnset(slope float64) float64 {
+	return q.lastLevel(1e30, 10, func(x float64) bool {
+		return !(math.Abs((q.likeliest(2*x).logP-q.likeliest(x/2).logP)/math.Log(4)/slope-1) < 0.1)
+	})
 }
 
 // onsetEstimate returns the last level at which η₁ − 1 or η₁ − 2 long bursts

@@ -239,7 +239,7 @@ func (q *ladder) solve() (law contentLaw, ok bool) {
 	for level := 0; q.spent < markovWork; level++ {
 		here := floats.Sum(mass)
 		total += here
-		multiply(stepped, mass, q.phases.next)
+		multiply(stepped, mass, q.next)
 		q.observe(&law, stepped, level)
 		q.arrive(pending, stepped, q.top-level)
 		clear(pending[copy(pending, pending[size:]):])

@@ -143,9 +143,8 @@ func startsVariance(s model.Source) float64 {
 func asymptoticVariance(s model.Source) float64 {
 	on := model.Mean(s.Length)
 	if s.Kind == model.OnOff {
-		off := model.Mean(s.Off)
-		return float64(s.Count) * s.Rate * s.Rate *
-			(off*off*variance(s.Length) + on*on*variance(s.Off)) / math.Pow(on+off, 3)
+		up, down := gain(s), s.Rate*on/(on+model.Mean(s.Off))
+		return s.StartRate() * (up*up*variance(s.Length) + down*down*variance(s.Off))
 	}
 	rate := s.ActiveRate()
 	return s.ArrivalRate*(on*s.Rate*s.Rate*variance(s.Packets)+rate*rate*variance(s.Length)) +

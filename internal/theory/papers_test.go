@@ -131,6 +131,8 @@ func TestAddieNeameZukermanFigures(t *testing.T) {
 		facts := Describe(builtin(t, "addie-neame-zukerman-"+name))
 		near(t, "capacity in "+name, facts.MeanRate+3*math.Sqrt(facts.Variance(0.2))/0.2, want, 3e-6)
 	}
+	// The paper reads 10^6 off its figure 1.
+	near(t, "log10 of the onset", math.Log10(detail(t, find(t, one, "large-buffer", Tail).Details(), "onset_slope")), 6, 0.05)
 	far := reference.Scenario("[queue]\ntime='continuous'\ncapacity=4.5\n" +
 		"[[source]]\nkind='trains'\narrival_rate=1\nlength={law='pareto',alpha=1.5}").Model
 	for _, c := range []struct {

@@ -214,3 +214,35 @@ func TestExtremeScenarios(t *testing.T) {
 		}
 	}
 }
+
+// Euler's method assumes a smooth tail. Near kinks it must still match the whole
+// sum, or give no value.
+func TestInversionNearKinks(t *testing.T) {
+	for _, source := range []string{
+		"kind='batches';load=0.6;length={law='constant',value=300}",
+		"kind='batches';load=0.9;length={law='table',values=[2,200],weights=[50,1]}",
+		"kind='trains';load=0.6;length={law='constant',value=300}",
+		"kind='trains';load=0.3;length={law='pareto',alpha=1.2,max=300}",
+		"kind='batches';load=0.5;length={law='pareto',alpha=1.5,scale=300}",
+	} {
+		m := withKnownMoments(queue("", source))
+		exact, _ := applyAll(m, solvers[:2])
+		whole := trainQueue{classes: []trainClass{{m.Sources[0], 1}}, load: m.Load(), longest: m.Sources[0].Length.Quantile(90)}
+		for _, x := range []float64{100, 290, 299, 300, 301, 320, 600} {
+			near(t, fmt.Sprint(source, " at ", x), probability(exact[0], x), whole.tail(x), 5e-5)
+		}
+	}
+
+	// Erlang's formula for the M/D/1 queue.
+	const load = 0.7
+	f := find(t, queue("time='continuous'", "kind='batches';load=0.7;length={law='constant',value=1}"), "batch-exact", Tail)
+	for _, x := range []float64{0.5, 0.9, 0.99, 0.999, 1, 1.001, 1.01, 1.1, 2, 5} {
+		want := 1.0
+		for k := 0.0; k <= x; k++ {
+			want -= (1 - load) * math.Pow(load*(k-x), k) / math.Gamma(k+1) * math.Exp(load*(x-k))
+		}
+		if got := probability(f, x); !math.IsNaN(got) || math.Abs(x-1) > 0.05 {
+			near(t, fmt.Sprint("M/D/1 at ", x), got, want, 1e-4)
+		}
+	}
+}
