@@ -215,3 +215,27 @@ func TestLossBounds(t *testing.T) {
 	near(t, "(2)", bounds[0].Value, a*1.5*1.5*8*6.5/(3*2)/1e6, 1e-12)
 	near(t, "(4)", bounds[1].Value, 1.5*1.5/(3*1.5*0.25*math.Pow(2+1/(1-math.Exp(-0.5/3)), 3.5))/1e6, 1e-12)
 }
+
+func TestJelenkovicLazarTheorems(t *testing.T) {
+	const lambda, alpha, r, c, x = 0.2, 1.7, 1.2, 1.1, 50
+	m := builtin(t, "boxma-infinite", "queue.capacity=1.1")
+	mean := alpha / (alpha - 1)
+	rho := lambda * r * mean
+	length := x / (r + rho - c)
+	integral := math.Pow(length, 1-alpha) / (alpha - 1)
+	for of, want := range map[string]float64{
+		ActivityIncrement: math.Exp(lambda*mean) * math.Pow(length, -alpha), // Theorem 2
+		ActivityStart:     lambda * (r/(c-rho) - 1) * integral,              // Theorem 7
+		Tail:              lambda * r / (c - rho) * integral,                // Theorem 8
+	} {
+		near(t, of, probability(find(t, m, "jelenkovic-lazar", of), x), want, 1e-12)
+	}
+	m.Capacity = 1.5
+	if f := find(t, m, "jelenkovic-lazar", Tail); f.Kind != Bound || f.Upper || !f.Eventual {
+		t.Errorf("for r < c < r + ρ it is %+v, not the lower bound of Theorem 6", f)
+	}
+	m.Capacity = 1.8
+	if formulas, _ := jelenkovicLazar(m); formulas != nil {
+		t.Error("it applies although one burst cannot overload the queue")
+	}
+}

@@ -246,3 +246,32 @@ func TestInversionNearKinks(t *testing.T) {
 		}
 	}
 }
+
+// Two Poisson classes of one law are one class, and the unit of work is arbitrary.
+func TestSplittingAndScalingChangeNothing(t *testing.T) {
+	for _, time := range []string{"slots", "continuous"} {
+		for _, kind := range []string{"trains", "batches"} {
+			for _, law := range []string{"{law='pareto',alpha=1.6}", "{law='lomax',alpha=2.5,scale=2}", "{law='exponential',mean=2}"} {
+				source := func(load, rate float64) string {
+					return fmt.Sprintf("kind='%s';length=%s;load=%g;rate=%g", kind, law, load, rate)
+				}
+				one, _ := For(queue("time='"+time+"'", source(0.6, 1)))
+				two := queue("capacity=8;time='"+time+"'", source(0.45, 8), source(0.15, 8))
+				for _, f := range one {
+					if f.Name == "markov-exact" || f.Name == "anick-mitra-sondhi" {
+						continue // two classes have too many states
+					}
+					g, what := find(t, two, f.Name, f.Of), fmt.Sprint(time, " ", kind, " ", law, ": ", f.Name, " ", f.Of)
+					switch f.Of {
+					case Mean:
+						near(t, what, g.Value, 8*f.Value, 1e-9)
+					case ActivityPeriod:
+						near(t, what, probability(g, 20), probability(f, 20), 1e-6)
+					default:
+						near(t, what, probability(g, 160), probability(f, 20), 1e-6)
+					}
+				}
+			}
+		}
+	}
+}
