@@ -3,7 +3,6 @@
 package estimate
 
 import (
-	"math"
 	"slices"
 
 	"mgsim/internal/engine"
@@ -11,52 +10,78 @@ import (
 	"mgsim/internal/input"
 	"mgsim/internal/model"
 	"mgsim/internal/result"
+	"mgsim/internal/theory"
 )
 
-// Summarize returns the result of a run, but for Complete and Horizon. The levels
-// are the engine's, and asked are those among them that the user added.
-func Summarize(m model.Model, levels, asked []float64, tallies []engine.Tally) *result.Result {
-	r := &result.Result{
-		Format: result.Format, Load: input.Significant(m.Load(), 6), Replicas: len(tallies),
-		Tail: []result.Level{}, ActivityStart: []result.Level{}, ActivityPeriod: []result.Level{},
-		ActivityIncrement: []result.Level{}, BusyMax: []result.Level{}, Warnings: []string{},
-	}
-	tallies = slices.DeleteFunc(slices.Clone(tallies), func(t engine.Tally) bool { return t.Time <= 0 })
-	if len(tallies) == 0 {
-		return r
-	}
-	var time float64
-	var excursions histogram.Histogram
-	for _, t := range tallies {
-		time += t.Time
-		excursions.Merge(t.Excursions)
-	}
-	raising, _ := draws(m, time)
-	for i, x := range levels {
-		p, b := ratio(tallies, func(t *engine.Tally) (float64, float64) { return t.Content.Above(i), t.Time })
-		b.Excursions = excursions.Above(i)
-		b.Index = input.Significant(leastOf(raising, func(d drawn) float64 { return sumIndex(d.law, d.count, b.Excursions) }), 4)
-		l := result.Level{X: x, P: input.Significant(p, digits), Hi: 1, Basis: b}
-		if b.Groups >= leastReplicas && p > 0 {
-			l.Lo, l.Hi = Interval(l.P, 1, b, Miss)
-			l.Resolved = b.Excursions >= LeastExcursions
-		}
-		if n := len(r.Tail); n == 0 || r.Tail[n-1].P > 0 || slices.Contains(asked, x) {
-			r.Tail = append(r.Tail, l)
-		}
-	}
-	return r
+// run is what the estimates of one run are made from.
+type run struct {
+	engine.Spec
+	levels     []float64
+	tallies    []engine.Tally // those that have counted something
+	time       float64        // counted, over all replicas
+	excursions histogram.Histogram
+	// raising and lowering are the laws whose large draws raise and lower the content.
+	raising, lowering []drawn
+	decay             float64 // P(Q > x) falls like x^−decay up to the buffer; 0 if faster
 }
 
-// Forecast says what keeps a level from being resolved with an interval within
-// ±precision of its value, or returns "" if nothing does. The factor is how many
-// times longer the horizon must be, or +Inf if that is not known.
-func Forecast(_ model.Model, l result.Level, precision float64) (factor float64, why string) {
-	if !l.Resolved {
-		return math.Inf(1), "the level is not resolved"
+// Summarize is SummarizeSpec for a run with stationary sources and no warm-up.
+// Asked are the levels that the user added.
+func Summarize(m model.Model, levels, asked []float64, tallies []engine.Tally) *result.Result {
+	return SummarizeSpec(engine.Spec{Model: m, Levels: asked}, levels, tallies)
+}
+
+// SummarizeSpec returns the result of a run, but for Complete and Horizon. The
+// levels are the engine's. The tallies may cover unequal times, or none.
+func SummarizeSpec(spec engine.Spec, levels []float64, tallies []engine.Tally) *result.Result {
+	m := spec.Model
+	out := &result.Result{
+		Format: result.Format, Load: input.Significant(m.Load(), 6), Replicas: len(tallies),
+		Tail: []result.Level{}, ActivityStart: []result.Level{}, ActivityPeriod: []result.Level{},
+		ActivityIncrement: []result.Level{}, BusyMax: []result.Level{},
 	}
-	if width := max(l.Hi-l.P, l.P-l.Lo) / l.P; width > precision {
-		return math.Pow(width/precision, l.Index/(l.Index-1)), "the interval is too wide"
+	r := &run{Spec: spec, levels: levels, decay: theory.Describe(m).TailIndex}
+	for _, t := range tallies {
+		if t.Time > 0 {
+			r.tallies = append(r.tallies, t)
+			r.time += t.Time
+			r.excursions.Merge(t.Excursions)
+		}
 	}
-	return 1, ""
+	if len(r.tallies) == 0 {
+		out.Warnings = []string{"nothing has been counted yet"}
+		return out
+	}
+	r.raising, r.lowering = draws(m, r.time)
+
+	tail := r.curve(quantity{
+		of:      func(t *engine.Tally) histogram.Histogram { return t.Content },
+		lasting: true, timed: true, lag: r.drainTime, ceiling: m.Buffer,
+	})
+	out.Tail = r.reported(tail, m.Buffer)
+	if theory.InfiniteMean(m) == "" {
+		out.Mean = r.mean(tail)
+	}
+	if m.Finite() {
+		out.Loss = r.loss(tail)
+	}
+	if m.Continuous {
+		r.periods(out)
+	}
+	out.Warnings = r.warnings(out)
+	return out
+}
+
+// reported returns the levels that result.json shows: those up to the first with
+// no hits, in slots all to 16, and the asked ones. Only asked ones reach the ceiling.
+func (r *run) reported(all []result.Level, ceiling float64) []result.Level {
+	shown := []result.Level{}
+	for i, l := range all {
+		_, asked := slices.BinarySearch(r.Levels, l.X)
+		usual := i == 0 || all[i-1].P > 0 || !r.Model.Continuous && l.X <= 16 && l.X == float64(int(l.X))
+		if asked || usual && (l.X < ceiling || i == 0) {
+			shown = append(shown, l)
+		}
+	}
+	return shown
 }

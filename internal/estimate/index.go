@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"mgsim/internal/det"
+	"mgsim/internal/input"
 	"mgsim/internal/model"
 )
 
@@ -76,6 +77,9 @@ type drawn struct {
 	sudden bool
 }
 
+// largest returns the value that one of the draws exceeds on average.
+func (d drawn) largest() float64 { return d.law.Quantile(det.Log(max(d.count, 2))) }
+
 // draws lists the laws whose large values raise the content, and those whose
 // large values lower it, for a run of the given total time.
 func draws(m model.Model, time float64) (raising, lowering []drawn) {
@@ -102,5 +106,5 @@ func leastOf(laws []drawn, index func(drawn) float64) float64 {
 	for _, d := range laws {
 		least = min(least, index(d))
 	}
-	return least
+	return input.Significant(least, 4)
 }

@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"mgsim/internal/det"
-	"mgsim/internal/engine"
 	"mgsim/internal/input"
 	"mgsim/internal/result"
 )
@@ -24,13 +23,13 @@ const (
 
 // ratio estimates E[part]/E[whole] from the replicas, with its standard error by
 // the delta method and the number of groups of replicas that gave it.
-func ratio(tallies []engine.Tally, of func(t *engine.Tally) (part, whole float64)) (value float64, b result.Basis) {
-	size := (len(tallies) + mostGroups - 1) / mostGroups
-	groups := (len(tallies) + size - 1) / size
+func ratio(replicas int, of func(replica int) (part, whole float64)) (value float64, b result.Basis) {
+	size := (replicas + mostGroups - 1) / mostGroups
+	groups := (replicas + size - 1) / size
 	parts, wholes := make([]float64, groups), make([]float64, groups)
 	var parted, total float64
-	for i := range tallies {
-		part, whole := of(&tallies[i])
+	for i := range replicas {
+		part, whole := of(i)
 		parts[i%groups] += part
 		wholes[i%groups] += whole
 		parted += part
@@ -58,9 +57,8 @@ func Interval(value, most float64, b result.Basis, miss float64) (lo, hi float64
 	t := student(b.Groups, miss/2)
 	up, down := multipliers(b.Index, b.Groups, miss/2)
 	if b.IndexBelow > 0 {
-		// Where errors of both signs are rare, each side needs the longer multiplier.
-		mirrorDown, _ := multipliers(b.IndexBelow, b.Groups, miss/2)
-		down = mirrorDown
+		// Long Off periods mirror long bursts: most runs come out too high.
+		down, _ = multipliers(b.IndexBelow, b.Groups, miss/2)
 	}
 	// Close to 0 or to most, the error grows with the distance from there, as that
 	// of a Poisson count does. The score interval allows for it.

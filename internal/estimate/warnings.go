@@ -1,0 +1,80 @@
+package estimate
+
+import (
+	"fmt"
+	"slices"
+
+	"mgsim/internal/engine"
+	"mgsim/internal/model"
+	"mgsim/internal/result"
+	"mgsim/internal/theory"
+)
+
+// advisedReplicas is the number from which more replicas gain little over longer ones.
+const advisedReplicas = 8
+
+func (r *run) warnings(out *result.Result) []string {
+	warnings := []string{}
+	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
+	if why := theory.InfiniteMean(r.Model); why != "" {
+		warn("the mean content is infinite: %s", why)
+	}
+	if slices.ContainsFunc(r.tallies, func(t engine.Tally) bool { return t.Saturated }) {
+		warn("an amount of work passed 2^61 of the simulator's units and was cut there, " +
+			"so the deepest levels and the loss may be too low; give the heaviest law a max")
+	}
+	if missing := r.missingLoad(); missing > 0.001 {
+		warn("the sources start empty and long bursts build up slowly, so the run lacks about %.2g%% of the load, "+
+			"which the intervals do not allow for; use run.start = \"stationary\"", 100*missing)
+	}
+	switch n := len(r.tallies); {
+	case n < leastReplicas:
+		warn("one replica gives no interval: at least %d replicas are needed, and %d or more are advised",
+			leastReplicas, advisedReplicas)
+		return warnings
+	case n < advisedReplicas:
+		warn("%d replicas are too few for narrow intervals; use at least %d", n, advisedReplicas)
+	}
+
+	resolved := func(l result.Level) bool { return l.Resolved }
+	biased := slices.IndexFunc(out.Tail, func(l result.Level) bool { return l.Resolved && startDominates(l) })
+	switch {
+	case out.Tail[0].P == 0:
+		warn("the queue was never above 0: the capacity may cover the peak rate, or the horizon is too short")
+	case !slices.ContainsFunc(out.Tail, resolved):
+		warn("the horizon is too short to trust: no level is resolved, which takes %d separate excursions "+
+			"and replicas long enough to forget their empty start", LeastExcursions)
+	case biased >= 0:
+		l := out.Tail[biased]
+		warn("the horizon is short for this queue: starting empty may have lowered P(Q > %g) by %.2g%%; "+
+			"the intervals allow for it, and a longer horizon or run.warmup helps where more replicas do not",
+			l.X, 100*l.Bias/(l.P+l.Bias))
+	}
+	if e := out.Mean; e != nil && e.Value > 0 && !e.Resolved {
+		warn("the mean is not resolved, so its interval may be too narrow; use a longer horizon")
+	}
+	if e := out.Loss; e != nil && !e.Resolved {
+		warn("the loss is not resolved: that takes %d separate overflows, and the run had about %.0f; use a longer horizon",
+			LeastExcursions, e.Excursions)
+	}
+	return warnings
+}
+
+// startDominates reports whether the empty start is a level's largest doubt, and
+// not a negligible one.
+func startDominates(l result.Level) bool { return l.Bias > 0.8*(l.Hi-l.P) && l.Bias > 0.01*l.P }
+
+// missingLoad returns the share of the load that sources lack, halfway through a
+// replica, for having started idle: that of the bursts older than the run.
+func (r *run) missingLoad() float64 {
+	if !r.Empty {
+		return 0
+	}
+	age, missing := r.Warmup+r.time/float64(2*len(r.tallies)), 0.0
+	for _, s := range r.Model.Sources {
+		if s.Kind != model.Batches {
+			missing += float64(s.StartRate() * s.ActiveRate() * model.Excess(s.Length, age))
+		}
+	}
+	return missing / r.Model.MeanRate()
+}
