@@ -128,29 +128,26 @@ func (r *run) drainTime(work float64) float64 {
 	return min(time, work*work/variance)
 }
 
-// deepest returns the last level that enough excursions reach, or −1.
-func deepest(levels []result.Level, excursions float64) int {
-	i := len(levels) - 1
-	for i >= 0 && levels[i].Excursions < excursions {
-		i--
-	}
-	return i
-}
-
 // allowForStart sets each level's Bias. A replica starts with an empty queue, so
 // it lacks a value y until y has had time to build up. The share of the horizon
 // lost in this way is averaged over the values above the level. Under a power law
 // most of it comes from values that no replica saw, so the law is continued
-// from the deepest level that is roughly known.
+// from the roughly known level that gives it the most weight.
 func (r *run) allowForStart(q quantity, levels []result.Level) {
 	horizon := r.time / float64(len(r.tallies))
-	known := deepest(levels, LeastExcursions/5)
-	continued := q.lasting && r.decay > 0 && known > 0 && levels[known].P > 0
+	known, weight := 0, 0.0
+	for i, l := range levels {
+		if q.lasting && r.decay > 0 && l.Excursions >= LeastExcursions/5 {
+			if w := det.Log(l.P) + float64(r.decay*det.Log(l.X)); known == 0 || w > weight {
+				known, weight = i, w
+			}
+		}
+	}
 	bias, beyond := 0.0, 0.0
 	for i := len(levels) - 1; i >= 0; i-- {
 		l := &levels[i]
 		p := l.P
-		if continued && i > known && l.X < q.ceiling {
+		if known > 0 && i > known && l.X < q.ceiling {
 			p = max(p, levels[known].P*det.Pow(l.X/levels[known].X, -r.decay))
 		}
 		if p > beyond {

@@ -52,13 +52,13 @@ func ratio(replicas int, of func(replica int) (part, whole float64)) (value floa
 }
 
 // Interval returns the interval about a value that misses with the given
-// probability, at most Miss. The value cannot exceed most, which may be +Inf.
+// probability, at most ¼. The value cannot exceed most, which may be +Inf.
 func Interval(value, most float64, b result.Basis, miss float64) (lo, hi float64) {
 	t := student(b.Groups, miss/2)
-	up, down := multipliers(b.Index, b.Groups, miss/2)
+	up, down := max(multiplier(b.Index, b.Groups, miss/2), t), t
 	if b.IndexBelow > 0 {
 		// Long Off periods mirror long bursts: most runs come out too high.
-		down, _ = multipliers(b.IndexBelow, b.Groups, miss/2)
+		down = max(multiplier(b.IndexBelow, b.Groups, miss/2), t)
 	}
 	// Close to 0 or to most, the error grows with the distance from there, as that
 	// of a Poisson count does. The score interval allows for it.

@@ -7,6 +7,10 @@ import (
 	"mgsim/internal/result"
 )
 
+// trustedIndex is the least index at which a mean or a loss is resolved. Below it
+// most of the value may lie in bursts that a run of this length does not see.
+const trustedIndex = 1.1
+
 // mean estimates the mean content, given the tail at every level.
 func (r *run) mean(tail []result.Level) *result.Estimate {
 	value, b := ratio(len(r.tallies), func(i int) (part, whole float64) { return r.tallies[i].Area, r.tallies[i].Time })
@@ -105,7 +109,7 @@ func complete(value, ceiling float64, b result.Basis, rough float64) *result.Est
 	if value > 0 && b.Groups >= leastReplicas {
 		e.Error = max(e.Error, input.Significant(min(value, ceiling-value)/max(b.Excursions, 1)/10, 4))
 		e.Lo, e.Hi = Interval(e.Value, ceiling, e.Basis, Miss)
-		e.Resolved = b.Excursions >= LeastExcursions && b.Bias < value
+		e.Resolved = b.Excursions >= LeastExcursions && b.Bias < value && b.Index >= trustedIndex
 	}
 	if b.Groups < leastReplicas && !math.IsInf(ceiling, 1) {
 		rough = ceiling

@@ -27,26 +27,25 @@ func student(n int, miss float64) float64 {
 	return input.Significant(-distuv.StudentsT{Sigma: 1, Nu: float64(n - 1)}.Quantile(miss), 4)
 }
 
-// multipliers returns the numbers of standard errors by which the mean of n
-// values of a stable law, totally skewed to the right, lies under and over the
-// law's mean, each with probability miss ≤ 1/8. Both are close to linear in the
-// index's unseen share, and so are interpolated in it.
-func multipliers(index float64, n int, miss float64) (under, over float64) {
+// multiplier returns the number of standard errors by which the mean of n values
+// of a stable law, totally skewed to the right, falls short of the law's mean with
+// probability miss ≤ 1/8. It is close to linear in the index's unseen share, and
+// so is interpolated in that.
+func multiplier(index float64, n int, miss float64) float64 {
 	i := 1
 	for i < len(stableGrid)-1 && stableGrid[i] > index {
 		i++
 	}
 	a, b := stableGrid[i-1], stableGrid[i]
-	underA, overA := gridMultipliers(a, n, miss)
+	at := gridMultiplier(a, n, miss)
 	if index >= a {
-		return underA, overA
+		return at
 	}
-	underB, overB := gridMultipliers(b, n, miss)
 	w := (unseenShare(index) - unseenShare(a)) / (unseenShare(b) - unseenShare(a))
 	if i == 1 {
-		w *= w // next to the normal law they are linear in the index itself
+		w *= w // next to the normal law it is linear in the index itself
 	}
-	return underA + float64(w*(underB-underA)), overA + float64(min(w, 1)*(overB-overA))
+	return at + float64(w*(gridMultiplier(b, n, miss)-at))
 }
 
 type stableKey struct {
@@ -54,30 +53,26 @@ type stableKey struct {
 	n     int
 }
 
-// stableTails caches, by stableKey, a function that returns studentTails.
-var stableTails sync.Map
+// simulated holds, by stableKey, a function that returns leastStatistics.
+var simulated sync.Map
 
-func gridMultipliers(index float64, n int, miss float64) (under, over float64) {
+func gridMultiplier(index float64, n int, miss float64) float64 {
 	if index == 2 {
-		t := student(n, miss)
-		return t, t
+		return student(n, miss)
 	}
-	entry, _ := stableTails.LoadOrStore(stableKey{index, n},
-		sync.OnceValues(func() (low, high []float32) { return studentTails(index, n) }))
-	low, high := entry.(func() (low, high []float32))()
-	// Beyond the 20 most extreme trials, the tails are continued as Student's.
-	seen := max(miss, 20.0/trials)
-	stretch := 1.0
-	if seen > miss {
-		stretch = student(n, miss) / student(n, seen)
+	entry, _ := simulated.LoadOrStore(stableKey{index, n}, sync.OnceValue(func() []float32 { return leastStatistics(index, n) }))
+	least := entry.(func() []float32)()
+	// Beyond the 20 most extreme trials, the tail is continued as Student's.
+	const rarest = 20.0 / trials
+	if miss < rarest {
+		return gridMultiplier(index, n, rarest) * student(n, miss) / student(n, rarest)
 	}
-	rank := min(int(seen*trials), kept-1)
-	return -float64(low[rank]) * stretch, float64(high[kept-1-rank]) * stretch
+	return -float64(least[min(int(miss*trials), kept-1)])
 }
 
-// studentTails simulates Student's statistic of n stable values with mean 0, and
-// returns its least and its greatest values, both rising.
-func studentTails(index float64, n int) (low, high []float32) {
+// leastStatistics simulates Student's statistic of n stable values with mean 0,
+// and returns its least values, rising.
+func leastStatistics(index float64, n int) []float32 {
 	pool, stream := stablePool(index), rng.New(0, rng.Path{})
 	statistics := make([]float32, trials)
 	for i := range statistics {
@@ -96,7 +91,7 @@ func studentTails(index float64, n int) (low, high []float32) {
 		statistics[i] = float32(sum / math.Sqrt(spread))
 	}
 	slices.Sort(statistics)
-	return slices.Clone(statistics[:kept]), slices.Clone(statistics[trials-kept:])
+	return slices.Clone(statistics[:kept])
 }
 
 // stablePool returns evenly spread values of the stable law with skewness 1 and

@@ -54,8 +54,11 @@ func (r *run) warnings(out *result.Result) []string {
 		warn("the mean is not resolved, so its interval may be too narrow; use a longer horizon")
 	}
 	if e := out.Loss; e != nil && !e.Resolved {
-		warn("the loss is not resolved: that takes %d separate overflows, and the run had about %.0f; use a longer horizon",
-			LeastExcursions, e.Excursions)
+		cause := "very long bursts, too rare for this run, may cause most of it"
+		if e.Excursions < LeastExcursions {
+			cause = fmt.Sprintf("that takes %d separate overflows, and the run had about %.0f", LeastExcursions, e.Excursions)
+		}
+		warn("the loss is not resolved: %s; use a longer horizon", cause)
 	}
 	return warnings
 }

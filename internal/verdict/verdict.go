@@ -2,7 +2,8 @@
 package verdict
 
 import (
-	"math"
+	"cmp"
+	"slices"
 
 	"mgsim/internal/result"
 	"mgsim/internal/scenario"
@@ -45,6 +46,8 @@ type Verdict struct {
 	// Points has the levels, rising, at which the formula has a value. A mean or a
 	// loss has one point, at X = 0.
 	Points []Point `json:"points"`
+	// Variables has the values of the names in a user's formula.
+	Variables map[string]float64 `json:"variables,omitempty"`
 }
 
 // Point compares a formula with the simulation at one level. Its numbers are finite.
@@ -60,26 +63,45 @@ type Point struct {
 	Resolved bool    `json:"resolved"`
 	Deep     bool    `json:"deep"`   // from `mgsim tail`, not from the plain run
 	Judged   bool    `json:"judged"` // it counts for or against the formula
+	// Pinned says that the formula is shown to be within the tolerance here, and
+	// Outside that it is shown not to be, with all judged levels allowed for.
+	Pinned  bool `json:"pinned"`
+	Outside bool `json:"outside"`
+
+	level result.Level
 }
 
-// Judge returns a verdict on each formula that applies to the scenario. The result
-// may be nil if there are deep levels.
-func Judge(s *scenario.Scenario, r *result.Result, _ []result.Level, _ Options) []Verdict {
+// Fails reports whether the verdict refutes the user's formula or an exact one.
+func (v Verdict) Fails() bool {
+	return v.Verdict == Differs && (v.Kind == theory.Exact || v.Name == UserName)
+}
+
+// Judge returns a verdict on each formula that applies to the scenario, those on
+// the tail first. The result may be nil if there are deep levels.
+func Judge(s *scenario.Scenario, r *result.Result, deep []result.Level, o Options) []Verdict {
 	formulas, _ := theory.For(s.Model)
 	verdicts := []Verdict{}
 	for _, f := range formulas {
-		v := Verdict{Name: f.Name, Kind: f.Kind, Of: f.Of, Verdict: Inconclusive, Points: []Point{}}
-		if r != nil {
-			for _, l := range r.Levels(f.Of) {
-				if l.X > f.Reach {
-					break
-				}
-				if p := math.Pow(10, f.Log10P(l.X)); p > 1e-300 && p < 1e300 {
-					v.Points = append(v.Points, Point{X: l.X, Simulated: l.P, Formula: p, Ratio: l.P / p, Lo: l.Lo / p, Hi: l.Hi / p, Resolved: l.Resolved})
-				}
-			}
-		}
-		verdicts = append(verdicts, v)
+		verdicts = append(verdicts, JudgeFormula(f, r, deep, o))
 	}
+	slices.SortStableFunc(verdicts, func(a, b Verdict) int {
+		return cmp.Compare(slices.Index(Quantities, a.Of), slices.Index(Quantities, b.Of))
+	})
 	return verdicts
 }
+
+// JudgeFormula returns the verdict on one formula.
+func JudgeFormula(f theory.Formula, r *result.Result, deep []result.Level, o Options) Verdict {
+	c := compare(f, r, deep, o)
+	c.decide()
+	return c.Verdict
+}
+
+// Quantities lists what a formula may be of.
+var Quantities = []string{
+	theory.Tail, theory.Mean, theory.Loss,
+	theory.ActivityStart, theory.ActivityPeriod, theory.ActivityIncrement, theory.BusyMax,
+}
+
+// single reports whether a quantity is one number, not a list of levels.
+func single(of string) bool { return of == theory.Mean || of == theory.Loss }

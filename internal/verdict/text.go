@@ -1,0 +1,79 @@
+package verdict
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
+)
+
+// Write prints each verdict with its reason, its slopes and its levels. Unless
+// all is set, it leaves out unresolved levels and thins those that are not judged.
+func Write(w io.Writer, verdicts []Verdict, all bool) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for i, v := range verdicts {
+		if i > 0 {
+			fmt.Fprintln(table)
+		}
+		kind := string(v.Kind)
+		if v.Name == UserName {
+			kind = "your formula"
+		}
+		fmt.Fprintf(table, "%s (%s, of %s): %s\n  %s\n", v.Name, kind, v.Of, v.Verdict, v.Reason)
+		if values := listValues(v.Variables); values != "" {
+			fmt.Fprintf(table, "  %s\n", strings.Trim(values, " ()"))
+		}
+		if v.FittedSlope != nil && v.PredictedSlope != nil {
+			fmt.Fprintf(table, "  log-log slope: %.3g fitted, %.3g predicted\n", *v.FittedSlope, *v.PredictedSlope)
+		}
+		if !single(v.Of) {
+			writePoints(table, v, all)
+		}
+	}
+	return table.Flush()
+}
+
+func writePoints(table io.Writer, v Verdict, all bool) {
+	shown := slices.DeleteFunc(slices.Clone(v.Points), func(p Point) bool { return !all && !v.notable(p) })
+	if len(shown) > 0 {
+		fmt.Fprintln(table, "  x\tsimulated\tformula\tratio\t95% interval")
+	}
+	for _, p := range shown {
+		ratio := "-\t-"
+		if p.Formula > 0 {
+			ratio = fmt.Sprintf("%.4g\t%.4g to %.4g", p.Ratio, p.Lo, p.Hi)
+		}
+		row := fmt.Sprintf("  %g\t%.4g\t%.4g\t%s\t%s", p.X, p.Simulated, p.Formula, ratio, p.marks())
+		fmt.Fprintln(table, row)
+	}
+}
+
+// notable reports whether a point belongs in the short table.
+func (v Verdict) notable(p Point) bool {
+	if p.Deep || v.Onset != nil && *v.Onset == p.X {
+		return true
+	}
+	digits, _, _ := strings.Cut(fmt.Sprintf("%e", p.X), "e")
+	round := []string{"0.000000", "1.000000"}
+	if p.Judged {
+		round = append(round, "2.000000", "5.000000")
+	}
+	return p.Resolved && (slices.Contains(round, digits) || v.Name == UserName && p.Judged)
+}
+
+func (p Point) marks() string {
+	var marks []string
+	for _, m := range []struct {
+		set  bool
+		word string
+	}{
+		{p.Deep, "deep"}, {p.Pinned, "pinned"}, {p.Outside, "outside"},
+		{!p.Resolved, "unresolved"}, {p.Resolved && !p.Judged, "not judged"},
+	} {
+		if m.set {
+			marks = append(marks, m.word)
+		}
+	}
+	return strings.Join(marks, ", ")
+}
