@@ -8,11 +8,11 @@ import (
 	"text/tabwriter"
 )
 
-// Write prints each verdict with its reason, its slopes and its levels. Unless
-// all is set, it leaves out unresolved levels and thins those that are not judged.
-func Write(w io.Writer, verdicts []Verdict, all bool) error {
+// Write prints each verdict with its reason, its slopes and its levels, and then
+// a summary. Unless all is set, it lists only round, resolved levels.
+func (r *Report) Write(w io.Writer, all bool) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	for i, v := range verdicts {
+	for i, v := range r.Verdicts {
 		if i > 0 {
 			fmt.Fprintln(table)
 		}
@@ -30,6 +30,22 @@ func Write(w io.Writer, verdicts []Verdict, all bool) error {
 		if !single(v.Of) {
 			writePoints(table, v, all)
 		}
+	}
+	if len(r.Verdicts) > 1 {
+		fmt.Fprintln(table, "\nformula\tkind\tof\tverdict\tonset")
+		for _, v := range r.Verdicts {
+			onset := "-"
+			if v.Onset != nil {
+				onset = fmt.Sprint(*v.Onset)
+			}
+			fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", v.Name, v.Kind, v.Of, v.Verdict, onset)
+		}
+	}
+	for i, warning := range r.Warnings {
+		if i == 0 && len(r.Verdicts) > 0 {
+			fmt.Fprintln(table)
+		}
+		fmt.Fprintln(table, "warning:", warning)
 	}
 	return table.Flush()
 }

@@ -1,14 +1,13 @@
 package verdict
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
-	"mgsim/internal/input"
 	"mgsim/internal/model"
 	"mgsim/internal/result"
-	"mgsim/internal/scenario"
 	"mgsim/internal/theory"
 )
 
@@ -18,15 +17,11 @@ const UserName = "user"
 // farLevel is where two formulas are taken to have reached their limits.
 const farLevel = 1e30
 
-// JudgeUser returns the verdict on a formula that the user wrote for a quantity.
-func JudgeUser(s *scenario.Scenario, r *result.Result, deep []result.Level, text, of string, o Options) (Verdict, error) {
-	if err := CheckQuantity(s.Model, of); err != nil {
-		return Verdict{}, err
-	}
-	if single(of) && o.From != nil {
-		return Verdict{}, input.Errorf("--from: the %s has no levels; leave the flag out", of)
-	}
-	e, err := compile(text, s.Model, !single(of))
+// JudgeUser returns the verdict on a formula that the user wrote for the quantity
+// o.Of, by default the tail.
+func JudgeUser(m model.Model, r *result.Result, deep []result.Level, text string, o Options) (Verdict, error) {
+	of := cmp.Or(o.Of, theory.Tail)
+	e, err := compile(text, m, !single(of))
 	if err != nil {
 		return Verdict{}, err
 	}
@@ -47,24 +42,9 @@ func JudgeUser(s *scenario.Scenario, r *result.Result, deep []result.Level, text
 	// With --from the user has said where the formula holds. Without it, the miss
 	// may be that of an asymptote that sets in late.
 	if c.Verdict.Verdict == Differs && o.From == nil && !single(of) {
-		c.allowForLateOnset(s.Model)
+		c.allowForLateOnset(m)
 	}
 	return c.Verdict, nil
-}
-
-// CheckQuantity refuses a quantity of which the model has no estimate.
-func CheckQuantity(m model.Model, of string) error {
-	switch {
-	case !slices.Contains(Quantities, of):
-		return input.Errorf("--of: unknown quantity %q%s", of, input.Hint(of, Quantities))
-	case of == theory.Mean && theory.InfiniteMean(m) != "":
-		return input.Errorf("--of mean: the mean content is infinite here (%s); judge the tail instead", theory.InfiniteMean(m))
-	case of == theory.Loss && !m.Finite():
-		return input.Errorf("--of loss: nothing is lost with an infinite buffer; run with queue.buffer set")
-	case of != theory.Tail && !single(of) && !m.Continuous:
-		return input.Errorf("--of %s: only a run with queue.time = \"continuous\" has it", of)
-	}
-	return nil
 }
 
 // allowForLateOnset judges a formula that differs again, as an asymptote, if there

@@ -27,6 +27,7 @@ const DefaultTolerance = 0.1
 type Options struct {
 	Tolerance float64  // 0 stands for DefaultTolerance
 	From      *float64 // least level to judge; nil leaves it to the formula's kind
+	Of        string   // the only quantity to judge; "" for all
 	Thorough  bool     // go beyond a formula's Reach, which may take seconds
 }
 
@@ -82,7 +83,9 @@ func Judge(s *scenario.Scenario, r *result.Result, deep []result.Level, o Option
 	formulas, _ := theory.For(s.Model)
 	verdicts := []Verdict{}
 	for _, f := range formulas {
-		verdicts = append(verdicts, JudgeFormula(f, r, deep, o))
+		if o.Of == "" || o.Of == f.Of {
+			verdicts = append(verdicts, JudgeFormula(f, r, deep, o))
+		}
 	}
 	slices.SortStableFunc(verdicts, func(a, b Verdict) int {
 		return cmp.Compare(slices.Index(Quantities, a.Of), slices.Index(Quantities, b.Of))
