@@ -42,7 +42,7 @@ func lossBound(m model.Model) ([]Formula, string) {
 // tsybakovGeorganas gives (2) and (4), with work in units of the bursts' rate.
 func tsybakovGeorganas(m model.Model) ([]Formula, string) {
 	s := m.Sources[0]
-	_, pareto := unrounded(s.Length).(model.Pareto)
+	law, pareto := unrounded(s.Length).(model.Pareto)
 	gamma := s.Length.TailIndex()
 	if why := cmp.Or(limited(m), poissonTrains(m), oneClass(m),
 		unless(pareto && gamma < 2, "needs pareto lengths without max, with alpha below 2"),
@@ -60,19 +60,23 @@ func tsybakovGeorganas(m model.Model) ([]Formula, string) {
 	}
 	upper := common + a + k*(ln(lambda)-gamma*ln(gamma-1)+(gamma-1)*ln(c+2)) - det.Lgamma(k+1)
 
-	star := active
-	if active > 1 { // the upper end of (5), which gives the best bound
-		star = active - math.Floor(active) - (c - math.Floor(c))
-		if star <= 0 {
-			star++
-		}
+	// The upper end of (5), which gives the best bound, is the drift under k long bursts.
+	star := min(active, k+active-c)
+	// (4) depends on the unit of time, and fails if bursts can be shorter than that.
+	unit := 1.0
+	if m.Continuous {
+		unit = min(law.Scale, 1)
 	}
-	lower := common - ln(gamma) - k*ln(gamma-1) - (gamma+k)*ln(mean+1/math.Expm1(star/mean))
+	lower := common - k*ln(unit) - ln(gamma) - k*ln(gamma-1) - (gamma+k)*ln(mean/unit+1/math.Expm1(star*unit/mean))
 
 	bound := func(logValue float64, upper bool, equation string) Formula {
 		f := number(Bound, Loss, "Tsybakov and Georganas, as given by Addie, Neame and Zukerman, "+equation, math.Exp(min(logValue, 0)))
 		f.Upper, f.Eventual, f.Notes = upper, true, []string{largeBuffersOnly}
 		return f
 	}
-	return []Formula{bound(upper, true, "(2)"), bound(lower, false, "(4)")}, ""
+	bounds := []Formula{bound(upper, true, "(2)"), bound(lower, false, "(4)")}
+	if unit < 1 {
+		bounds[1].Notes = append(bounds[1].Notes, "with the shortest burst as the unit of time; in a longer unit (4) does not hold")
+	}
+	return bounds, ""
 }

@@ -214,6 +214,11 @@ func TestLossBounds(t *testing.T) {
 	a := math.Exp(2) + math.Exp(2)*math.Pow(2, 5.5)/math.Gamma(6.5)
 	near(t, "(2)", bounds[0].Value, a*1.5*1.5*8*6.5/(3*2)/1e6, 1e-12)
 	near(t, "(4)", bounds[1].Value, 1.5*1.5/(3*1.5*0.25*math.Pow(2+1/(1-math.Exp(-0.5/3)), 3.5))/1e6, 1e-12)
+
+	// The same queue with a unit of time five times as long.
+	m = builtin(t, "addie-neame-zukerman-8a", "source.0.arrival_rate=5", "queue.capacity=4.5", "queue.buffer=2e5")
+	scaled, _ := tsybakovGeorganas(m)
+	near(t, "(4) for short bursts", scaled[1].Value, bounds[1].Value, 1e-12)
 }
 
 func TestJelenkovicLazarTheorems(t *testing.T) {
