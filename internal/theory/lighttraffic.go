@@ -12,7 +12,7 @@ func lightTraffic(m model.Model) ([]Formula, string) {
 	s := m.Sources[0]
 	starts, tabled := s.Starts.(*model.Table)
 	if why := cmp.Or(inSlots(m), only(m, model.Trains), oneClass(m),
-		unless(s.Packets != nil && model.Largest(s.Packets) == 1, "needs thinned trains (bernoulli packets)"),
+		unless(s.Packets != nil && model.Largest(s.Packets) == 1 && model.Mean(s.Packets) < 1, "needs thinned trains (bernoulli packets)"),
 		unless(isGeometric(s.Length), "needs geometric lengths"),
 		unless(s.Repeat == 0 && (s.Starts == nil || tabled), "needs independent starts, Poisson or from a table"),
 		atCapacity(m), unlimited(m)); why != "" {
