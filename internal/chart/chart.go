@@ -209,8 +209,10 @@ func (p Plot) legend(f frame, pass func(Series) bool) []entry {
 // Empty reports whether the plot has nothing to show but neutral series.
 func (p Plot) Empty() bool { return !p.shows(func(s Series) bool { return s.Style != Neutral }) }
 
-// Shows reports whether some of a series with this style lies inside the axes.
-func (p Plot) Shows(style int) bool { return p.shows(func(s Series) bool { return s.Style == style }) }
+// Shows reports whether some of a series with this label lies inside the axes.
+func (p Plot) Shows(label string) bool {
+	return p.shows(func(s Series) bool { return s.Label == label })
+}
 
 func (p Plot) shows(pass func(Series) bool) bool {
 	f := p.frame()

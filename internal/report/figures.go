@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -21,6 +22,9 @@ type figure struct {
 type names struct{ resolved, unresolved, deep, deepUnresolved string }
 
 var estimateNames = names{"simulation, 95% interval", "unresolved", "deep-tail estimate, 95% interval", "deep-tail estimate, unresolved"}
+
+// markSeries is the number of series of marks with which estimateSeries ends.
+const markSeries = 4
 
 // estimateSeries draws levels, each divided by unit(x). Resolved ones are filled
 // marks in a band, and unresolved ones hollow marks on bars. Deep ones lie far
@@ -83,8 +87,8 @@ func (r *run) tailPlot(q quantity, formulas []formula, logX bool) chart.Plot {
 		return plot
 	}
 	xs := curveLevels(levels)
-	for _, f := range formulas {
-		curve := chart.Series{Label: f.label + " (" + f.claim() + ")", Style: f.style, Clipped: true}
+	for i, f := range formulas {
+		curve := chart.Series{Label: f.title(), Style: styleOf(formulas, i), Clipped: true}
 		for _, x := range xs {
 			if p := f.at(x); !math.IsNaN(p) {
 				curve.Points = append(curve.Points, chart.Point{X: x, Y: p})
@@ -93,7 +97,7 @@ func (r *run) tailPlot(q quantity, formulas []formula, logX bool) chart.Plot {
 		if len(curve.Points) == 1 {
 			curve.Shape = chart.Rings
 		}
-		plot.Series = append(plot.Series, curve)
+		plot.Series = slices.Insert(plot.Series, len(plot.Series)-markSeries, curve)
 	}
 	return plot
 }
@@ -128,65 +132,83 @@ func (r *run) ratioPlot(q quantity, formulas []formula, logX bool) chart.Plot {
 		X:     chart.Axis{Label: "level x", Log: logX},
 		Y:     chart.Axis{Label: q.probability() + ": simulation / formula", Log: true, Min: 0.8, Max: 1.25},
 	}
-	for _, f := range formulas {
-		label := f.label + " (" + f.claim() + ")"
-		series := estimateSeries(levels, names{resolved: label, deep: label}, f.style, f.style, f.at)
-		for i, s := range series {
-			if s.Shape == chart.Bars && s.Label == "" && len(formulas) > 2 {
-				series[i].Points = nil // those of many formulas would hide everything
+	// Unresolved levels may be far off, so they set the range only if there are no others.
+	anyResolved := slices.ContainsFunc(levels, func(l level) bool { return l.Resolved && l.X > 0 })
+	for i, f := range formulas {
+		style := styleOf(formulas, i)
+		series := estimateSeries(levels, names{resolved: f.title(), deep: f.title()}, style, style, f.at)
+		for j, s := range series {
+			if !anyResolved && s.Shape == chart.Rings {
+				series[j].Label = f.title()
 			}
-			for _, p := range s.Points {
-				if s.Shape == chart.Dots && p.Y > 0 && !math.IsInf(p.Y, 1) || s.Shape == chart.Rings && len(series[5].Points) == 0 && p.Y > 0 {
-					plot.Y.Min, plot.Y.Max = min(plot.Y.Min, p.Y/1.2), max(plot.Y.Max, p.Y*1.2)
-				}
+			if s.Shape == chart.Bars && s.Clipped && len(formulas) > 1 {
+				series[j].Points = nil // the long bars of several formulas would hide each other
+			}
+		}
+		for _, l := range levels {
+			if ratio := l.P / f.at(l.X); (l.Resolved || !anyResolved) && (l.X > 0 || !logX) && ratio > 0 {
+				plot.Y.Min, plot.Y.Max = min(plot.Y.Min, ratio/1.2), max(plot.Y.Max, ratio*1.2)
 			}
 		}
 		plot.Series = append(plot.Series, series...)
 	}
 	plot.Y.Min, plot.Y.Max = max(plot.Y.Min, 1.0/ratioLimit), min(plot.Y.Max, ratioLimit)
-	if len(levels) > 0 {
-		var guide []chart.Point
-		for _, x := range []float64{0, 1e-300, 1e300} {
-			guide = append(guide, chart.Point{X: x, Y: 1, Lo: 1 - verdict.DefaultTolerance, Hi: 1 + verdict.DefaultTolerance})
-		}
-		plot.Series = append([]chart.Series{
-			{Label: "within the tolerance", Shape: chart.Band, Style: chart.Neutral, Clipped: true, Points: guide},
-			{Label: "within the tolerance", Style: chart.Neutral, Clipped: true, Points: guide},
-		}, plot.Series...)
+	var guide []chart.Point
+	for _, x := range []float64{0, 1e-300, 1e300} {
+		guide = append(guide, chart.Point{X: x, Y: 1, Lo: 1 - verdict.DefaultTolerance, Hi: 1 + verdict.DefaultTolerance})
 	}
+	label := fmt.Sprintf("within %g%%", 100*verdict.DefaultTolerance)
+	plot.Series = append([]chart.Series{
+		{Label: label, Shape: chart.Band, Style: chart.Neutral, Clipped: true, Points: guide},
+		{Label: label, Style: chart.Neutral, Clipped: true, Points: guide},
+	}, plot.Series...)
 	return plot
 }
+
+// mostCurves is the number of formulas above which approximations get figures of their own.
+const mostCurves = 4
 
 // figuresOf returns the figures of a quantity that have something to show.
 func (r *run) figuresOf(q quantity) []figure {
 	formulas, levels := r.formulasOf(q.key), r.levels(q.key)
-	logX := logarithmic(levels)
-	caption := q.probability() + " is " + q.meaning + "."
-	if len(levels) > 0 && levels[0].X == 0 && logX {
-		caption += " Level 0 lies off the logarithmic axis; there it is " + number(levels[0].P, 4) + "."
+	rough := func(f formula) bool { return f.Kind == theory.Approximation }
+	var apart []formula
+	if firm := slices.DeleteFunc(slices.Clone(formulas), rough); len(firm) > 0 && len(formulas) > mostCurves {
+		apart = slices.DeleteFunc(formulas, func(f formula) bool { return !rough(f) })
+		formulas = firm
 	}
-	ratioName := "ratio"
-	if q.key != theory.Tail {
-		ratioName = q.key + "-ratio"
-	}
-	figures := []figure{
-		{q.key, caption, r.tailPlot(q, formulas, logX)},
-		{ratioName, "The simulation divided by each formula, with its 95% interval. Hollow marks are unresolved.", r.ratioPlot(q, formulas, logX)},
-	}
-	for i, f := range figures {
+
+	var figures []figure
+	add := func(name, caption string, plot chart.Plot, formulas []formula) {
 		var unseen []string
-		for _, g := range formulas {
-			if !f.Plot.Shows(g.style) {
-				unseen = append(unseen, g.label)
+		for _, f := range formulas {
+			if !plot.Shows(f.title()) {
+				unseen = append(unseen, f.label)
 			}
 		}
 		if len(unseen) > 0 {
-			figures[i].Caption += " Outside the plot: " + strings.Join(unseen, ", ") + "."
+			caption += " Outside the plot: " + strings.Join(unseen, ", ") + "."
+		}
+		if !plot.Empty() {
+			figures = append(figures, figure{name, caption, plot})
 		}
 	}
-	if q.key == theory.Tail && logX && len(r.deep) == 0 && math.IsInf(r.scenario.Model.TailIndex(), 1) {
-		figures = append(figures, figure{"tail-linear", "The same tail against a linear axis, on which an exponential tail is a straight line.",
-			r.tailPlot(q, formulas, false)})
+	logX := logarithmic(levels)
+	caption := q.probability() + " is " + q.meaning + "."
+	if logX && levels[0].X == 0 {
+		caption += " Level 0 lies off the logarithmic axis; there it is " + number(levels[0].P, 4) + "."
 	}
-	return slices.DeleteFunc(figures, func(f figure) bool { return f.Plot.Empty() })
+	const ratioCaption = "The simulation divided by each formula, with its 95% interval. Hollow marks are unresolved."
+	ratioName := strings.TrimPrefix(q.key+"-ratio", theory.Tail+"-")
+	add(q.key, caption, r.tailPlot(q, formulas, logX), formulas)
+	add(ratioName, ratioCaption, r.ratioPlot(q, formulas, logX), formulas)
+	if len(apart) > 0 {
+		add(q.key+"-approximations", "The same beside the approximations, which claim no accuracy.", r.tailPlot(q, apart, logX), apart)
+		add(ratioName+"-approximations", ratioCaption, r.ratioPlot(q, apart, logX), apart)
+	}
+	if q.key == theory.Tail && logX && len(r.deep) == 0 && math.IsInf(r.scenario.Model.TailIndex(), 1) {
+		add("tail-linear", "The tail against a linear axis, on which an exponential tail is a straight line.",
+			r.tailPlot(q, formulas, false), formulas)
+	}
+	return figures
 }

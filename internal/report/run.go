@@ -28,7 +28,6 @@ type formula struct {
 	theory.Formula
 	verdict verdict.Verdict
 	label   string // its name, made unique among those of its quantity
-	style   int
 }
 
 // Styles of the estimates. Formulas take the others first.
@@ -52,14 +51,18 @@ func newRun(name string, s *scenario.Scenario, r *result.Result, deep []result.L
 		for n := 2; slices.ContainsFunc(earlier, func(g formula) bool { return g.label == f.label }); n++ {
 			f.label = fmt.Sprint(v.Name, "-", n)
 		}
-		// Exact formulas come first, and the first of them is the solid black line.
-		f.style = exactStyle + len(earlier)
-		if append(earlier, f)[0].Kind != theory.Exact {
-			f.style++
-		}
 		out.formulas = append(out.formulas, f)
 	}
 	return out
+}
+
+// styleOf returns the style of the i-th formula in a figure. Exact formulas come
+// first, and the first of them is the solid black line.
+func styleOf(formulas []formula, i int) int {
+	if formulas[0].Kind == theory.Exact {
+		return exactStyle + i
+	}
+	return exactStyle + 1 + i
 }
 
 func (r *run) formulasOf(key string) []formula {
@@ -76,6 +79,8 @@ func (f formula) claim() string {
 	}
 	return "lower bound"
 }
+
+func (f formula) title() string { return f.label + " (" + f.claim() + ")" }
 
 // at returns the formula's value at a level, or NaN. A closed form has one at
 // every level; the others have those that the verdict took the time to compute.

@@ -125,7 +125,7 @@ func (r *run) averageSection() section {
 			table.Rows = append(table.Rows, row{Cells: cells(append(lead, "none applies", "", "")...)})
 		}
 		for _, f := range formulas {
-			table.Rows = append(table.Rows, row{Cells: cells(append(lead, f.label+" ("+f.claim()+")", number(f.Value, 5), ratio(e.Value, f.Value))...)})
+			table.Rows = append(table.Rows, row{Cells: cells(append(lead, f.title(), number(f.Value, 5), ratio(e.Value, f.Value))...)})
 			lead = []string{"", ""}
 		}
 	}

@@ -101,13 +101,10 @@ func (r *run) screen(t terminal) []string {
 	}
 	var warnings []string
 	if r.result != nil {
-		warnings = t.warnings(r.result.Warnings, mostRows-len(lines)-min(len(r.formulas), 4)-1)
+		warnings = t.warnings(r.result.Warnings, mostRows-len(lines)-7)
 	}
 	used := len(lines) + len(warnings) + 1
-	if verdicts := r.verdictLines(t, rows-used, mostRows-used); len(verdicts) > 0 {
-		lines = append(append(lines, ""), verdicts...)
-	}
-	return append(lines, warnings...)
+	return slices.Concat(lines, []string{""}, r.verdictLines(t, rows-used, mostRows-used), warnings)
 }
 
 // warnings returns as many whole warnings as fit.
@@ -159,9 +156,9 @@ func (r *run) comparison(t terminal) []string {
 	right := columns(table, true)
 
 	plot := r.tailPlot(tails[0], beside, logarithmic(levels))
-	plot.Title, plot.X.Label = "", "x"
-	for i := range plot.Series {
-		if plot.Series[i].Label = ""; plot.Series[i].Shape == chart.Line {
+	unlabel(&plot)
+	for i, s := range plot.Series {
+		if s.Shape == chart.Line {
 			plot.Series[i].Style = exactStyle
 		}
 	}
@@ -178,10 +175,18 @@ func (r *run) comparison(t terminal) []string {
 	}
 	legend := []string{marks["o"], marks["?"], marks["$"]}
 	for _, f := range beside {
-		legend = append(legend, ". "+f.label+" ("+f.claim()+")")
+		legend = append(legend, ". "+f.title())
 	}
 	legend = slices.DeleteFunc(legend, func(item string) bool { return item == "" })
 	return slices.Concat([]string{""}, lines, []string{chart.Shorten(strings.Join(legend, "   "), t.width)})
+}
+
+// unlabel takes the title and the legend from a plot, for which a screen has no room.
+func unlabel(plot *chart.Plot) {
+	plot.Title, plot.X.Label = "", "x"
+	for i := range plot.Series {
+		plot.Series[i].Label = ""
+	}
 }
 
 // headline chooses the levels for the screen: those that the user asked for, the
@@ -226,45 +231,69 @@ func headline(levels []level, asked []float64) []level {
 	return chosen
 }
 
-// verdictLines lists the verdicts. It gives reasons in full if they fit in the rows
-// wanted, and leaves out the inconclusive first if the most rows do not hold all.
+// verdictLines lists every verdict, the weightiest with their reasons: as many as
+// fit in the rows wanted, and those on exact formulas and asymptotes of the queue's
+// content if the most rows allow.
 func (r *run) verdictLines(t terminal, wanted, most int) []string {
-	formulas := slices.Clone(r.formulas)
-	if len(formulas) == 0 {
+	if len(r.formulas) == 0 {
 		return []string{"No formula applies; `mgsim theory` says why."}
 	}
-	var more []string
-	if len(formulas) > most {
-		order := []verdict.Outcome{verdict.Differs, verdict.Agrees, verdict.Inconclusive}
-		slices.SortStableFunc(formulas, func(a, b formula) int {
-			return slices.Index(order, a.verdict.Verdict) - slices.Index(order, b.verdict.Verdict)
-		})
-		formulas = formulas[:max(most-1, 0)]
-		more = []string{fmt.Sprintf("%d more in %s", len(r.formulas)-len(formulas), PageFile)}
-	}
-	table := [][]string{{"", ""}}
-	for _, f := range formulas {
-		name := f.label
-		if i := slices.IndexFunc(tails, func(q quantity) bool { return q.key == f.Of }); i > 0 {
-			name += " (" + tails[i].symbol + ")"
-		} else if i < 0 && !strings.Contains(name, f.Of) {
-			name += " (" + f.Of + ")"
-		}
-		table = append(table, []string{name, string(f.verdict.Verdict)})
-	}
-	leads := columns(table, false)[1:]
-	for each := 3; ; each-- {
+	formulas := slices.Clone(r.formulas)
+	slices.SortStableFunc(formulas, func(a, b formula) int { return a.rank() - b.rank() })
+	for explained := len(formulas); ; explained-- {
 		var lines []string
-		for i, f := range formulas {
-			wrapped := t.wrap(leads[i]+"  ", f.verdict.Reason, each)
-			if style, ok := map[verdict.Outcome]int{verdict.Agrees: 0, verdict.Differs: 2}[f.verdict.Verdict]; ok && t.colour {
-				word := string(f.verdict.Verdict)
-				wrapped[0] = strings.Replace(wrapped[0], word, chart.Paint(word, style), 1)
-			}
-			lines = append(lines, wrapped...)
+		for _, f := range formulas[:explained] {
+			lines = append(lines, t.verdict(f.verdict.Verdict, f.shortName()+": "+f.verdict.Reason)...)
 		}
-		if len(lines) <= wanted || each == 2 && len(lines)+len(more) <= most || each == 1 {
-			return append(lines, more...)
+		for _, outcome := range []verdict.Outcome{verdict.Agrees, verdict.Differs, verdict.Inconclusive} {
+			var names []string
+			for _, f := range formulas[explained:] {
+				if f.verdict.Verdict == outcome {
+					names = append(names, f.shortName())
+				}
+			}
+			if len(names) > 0 {
+				lines = append(lines, t.verdict(outcome, strings.Join(names, ", "))...)
+			}
+		}
+		if explained == 0 || len(lines) <= wanted || len(lines) <= most && explained <= 2 && formulas[explained-1].rank() <= 1 {
+			return lines
 		}
 	}
+}
+
+// rank orders formulas by how much their verdict matters, from 0.
+func (f formula) rank() int {
+	switch {
+	case f.Kind == theory.Exact && f.verdict.Verdict == verdict.Differs:
+		return 0
+	case f.Kind == theory.Approximation:
+		return 3
+	case f.symbol() != "":
+		return 2
+	}
+	return 1
+}
+
+// symbol returns that of the variable which a formula describes, unless it is the queue's content.
+func (f formula) symbol() string {
+	if i := slices.IndexFunc(tails, func(q quantity) bool { return q.key == f.Of }); i > 0 {
+		return tails[i].symbol
+	}
+	return ""
+}
+
+func (f formula) shortName() string {
+	if f.Of == theory.Tail || strings.Contains(f.label, f.Of) {
+		return f.label
+	}
+	return f.label + "(" + cmp.Or(f.symbol(), f.Of) + ")"
+}
+
+func (t terminal) verdict(outcome verdict.Outcome, text string) []string {
+	lines := t.wrap(pad(string(outcome), len(verdict.Inconclusive)+1), text, 4)
+	if style, ok := map[verdict.Outcome]int{verdict.Agrees: 3, verdict.Differs: 2}[outcome]; ok && t.colour {
+		lines[0] = chart.Paint(string(outcome), style) + lines[0][len(outcome):]
+	}
+	return lines
 }

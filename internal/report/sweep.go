@@ -309,10 +309,7 @@ func (s *sweep) screen(t terminal) []string {
 		return append(lines, "No point has a result yet.")
 	}
 	plot := s.curves(points, 0)
-	plot.Title, plot.X.Label = "", "x"
-	for i := range plot.Series {
-		plot.Series[i].Label = ""
-	}
+	unlabel(&plot)
 	if !plot.Empty() {
 		lines = append(lines, plot.Text(t.width, 11, t.colour)...)
 	}

@@ -97,12 +97,12 @@ func scenarioWords(s *scenario.Scenario) []string {
 		words = append(words, fmt.Sprintf("The scenario's file, below, has %s more.", counted(len(m.Sources)-listed, "source")))
 	}
 	facts := theory.Describe(m)
-	text := fmt.Sprintf("The traffic offers %.6g a %s on average, so the load is %.6g.", facts.MeanRate, timeUnit(m), facts.Load)
+	text := fmt.Sprintf("The traffic offers work at a mean rate of %.6g, so the load is %.6g.", facts.MeanRate, facts.Load)
 	if facts.Hurst > 0.5 {
 		text += fmt.Sprintf(" It is long-range dependent, with Hurst parameter %.4g.", facts.Hurst)
 	}
 	if facts.TailIndex > 0 && !m.Finite() {
-		text += fmt.Sprintf(" It takes %s to overload the queue, so far out its tail should fall like x to the power −%.4g.",
+		text += fmt.Sprintf(" It takes %s to overload the queue, so far out the tail should fall like x^−%.4g.",
 			counted(facts.Bursts, "long burst"), facts.TailIndex)
 	}
 	return append(words, text)
@@ -114,13 +114,13 @@ func queueWords(m model.Model) string {
 		buffer = "holds " + exactly(m.Buffer) + ", and work beyond that is lost"
 	}
 	if m.Continuous {
-		return fmt.Sprintf("A fluid queue in continuous time serves %.6g a time unit. Its buffer %s.", m.Capacity, buffer)
+		return fmt.Sprintf("A fluid queue in continuous time serves work at rate %.6g. Its buffer %s.", m.Capacity, buffer)
 	}
 	when := "before"
 	if m.AfterService {
 		when = "after"
 	}
-	return fmt.Sprintf("A queue serves %.6g a slot. Its buffer %s. Its content Q is read %s each slot's service.", m.Capacity, buffer, when)
+	return fmt.Sprintf("A queue in slotted time serves work at rate %.6g per slot. Its buffer %s. Its content Q is read %s each slot's service.", m.Capacity, buffer, when)
 }
 
 func sourceWords(m model.Model, s model.Source) string {
@@ -130,7 +130,7 @@ func sourceWords(m model.Model, s model.Source) string {
 			counted(s.Count, "On-Off source"), s.Rate, s.Length, s.Off)
 	}
 	noun := map[model.Kind]string{model.Trains: "Trains", model.Batches: "Batches"}[s.Kind]
-	text := fmt.Sprintf("%s start as a Poisson process, %.6g a %s.", noun, s.ArrivalRate, unit)
+	text := fmt.Sprintf("%s start as a Poisson process of rate %.6g per %s.", noun, s.ArrivalRate, unit)
 	if s.Starts != nil {
 		text = fmt.Sprintf("%s start in each slot, in a number that is %s.", noun, s.Starts)
 	}
@@ -138,14 +138,14 @@ func sourceWords(m model.Model, s model.Source) string {
 		text += fmt.Sprintf(" With probability %.6g a slot repeats the number of the slot before.", s.Repeat)
 	}
 	text += fmt.Sprintf(" Their length is %s.", s.Length)
-	work := fmt.Sprintf("%.6g a %s", s.Rate, unit)
+	work := fmt.Sprintf("rate %.6g", s.Rate)
 	if s.Packets != nil {
 		work += fmt.Sprintf(", times a number of packets, drawn anew in each slot, that is %s", s.Packets)
 	}
 	if s.Kind == model.Batches {
 		return text + " The work of that length, at " + work + ", arrives all at once."
 	}
-	return text + " While it lasts, each brings " + work + "."
+	return text + " While it lasts, each brings work at " + work + "."
 }
 
 // startWords says how the replicas began.
