@@ -31,7 +31,7 @@ func (p Plot) Text(width, height int, colour bool) []string {
 	f := p.frame()
 	margins := make([]string, rows)
 	margin := 0
-	for _, t := range f.y.ticks(max(rows*2/3, 3)) {
+	for _, t := range f.y.ticks(max(rows/2, 3)) {
 		if t.label != "" {
 			margins[rows-1-cell(t.share, rows)] = t.label
 			margin = max(margin, len(t.label))

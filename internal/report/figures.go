@@ -155,9 +155,9 @@ func (r *run) ratioPlot(q quantity, formulas []formula, logX bool) chart.Plot {
 	plot.Y.Min, plot.Y.Max = max(plot.Y.Min, 1.0/ratioLimit), min(plot.Y.Max, ratioLimit)
 	var guide []chart.Point
 	for _, x := range []float64{0, 1e-300, 1e300} {
-		guide = append(guide, chart.Point{X: x, Y: 1, Lo: 1 - verdict.DefaultTolerance, Hi: 1 + verdict.DefaultTolerance})
+		guide = append(guide, chart.Point{X: x, Y: 1, Lo: 1 / (1 + verdict.DefaultTolerance), Hi: 1 / (1 - verdict.DefaultTolerance)})
 	}
-	label := fmt.Sprintf("within %g%%", 100*verdict.DefaultTolerance)
+	label := fmt.Sprintf("formula within %g%%", 100*verdict.DefaultTolerance)
 	plot.Series = append([]chart.Series{
 		{Label: label, Shape: chart.Band, Style: chart.Neutral, Clipped: true, Points: guide},
 		{Label: label, Style: chart.Neutral, Clipped: true, Points: guide},

@@ -63,8 +63,9 @@ var pageSource string
 
 func (p page) html() ([]byte, error) {
 	layout, err := template.New(PageFile).Funcs(template.FuncMap{
-		"plain": chart.Plain,
-		"svg":   func(p chart.Plot) template.HTML { return template.HTML(p.SVG()) }, // which escapes its labels
+		"plain":    chart.Plain,
+		"sentence": sentence,
+		"svg":      func(p chart.Plot) template.HTML { return template.HTML(p.SVG()) }, // which escapes its labels
 	}).Parse(pageSource)
 	if err != nil {
 		return nil, err

@@ -20,7 +20,7 @@ const (
 	sweepTableFile = "sweep.csv"
 )
 
-// Report is the presentation of one run, or of a sweep.
+// Report is the presentation of one run, or of a sweep. It is not safe for concurrent use.
 type Report struct{ subject subject }
 
 // subject is a run or a sweep.

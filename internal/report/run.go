@@ -40,20 +40,34 @@ const (
 func newRun(name string, s *scenario.Scenario, r *result.Result, deep []result.Level) *run {
 	formulas, _ := theory.For(s.Model)
 	out := &run{name: name, scenario: s, result: r, deep: deep}
-	for _, v := range verdict.Judge(s, r, deep, verdict.Options{}) {
-		f := formula{Formula: theory.Formula{Name: v.Name, Kind: v.Kind, Of: v.Of}, verdict: v, label: v.Name}
-		same := func(g theory.Formula) bool { return g.Name == v.Name && g.Of == v.Of }
-		if i := slices.IndexFunc(formulas, func(g theory.Formula) bool { return same(g) && g.Kind == v.Kind }); i >= 0 {
-			f.Formula = formulas[i]
-			formulas = slices.Delete(formulas, i, i+1)
+	slices.SortStableFunc(formulas, func(a, b theory.Formula) int {
+		return slices.Index(verdict.Quantities, a.Of) - slices.Index(verdict.Quantities, b.Of)
+	})
+	for _, given := range formulas {
+		f := formula{Formula: given, label: given.Name}
+		if f.Log10P != nil {
+			f.Log10P = remembered(f.Log10P)
 		}
-		earlier := out.formulasOf(v.Of)
-		for n := 2; slices.ContainsFunc(earlier, func(g formula) bool { return g.label == f.label }); n++ {
-			f.label = fmt.Sprint(v.Name, "-", n)
+		f.verdict = verdict.JudgeFormula(f.Formula, r, deep, verdict.Options{})
+		for n := 2; slices.ContainsFunc(out.formulasOf(f.Of), func(g formula) bool { return g.label == f.label }); n++ {
+			f.label = fmt.Sprint(f.Name, "-", n)
 		}
 		out.formulas = append(out.formulas, f)
 	}
 	return out
+}
+
+// remembered computes each value once for the verdict, the tables and the figures.
+func remembered(f func(float64) float64) func(float64) float64 {
+	known := map[float64]float64{}
+	return func(x float64) float64 {
+		y, ok := known[x]
+		if !ok {
+			y = f(x)
+			known[x] = y
+		}
+		return y
+	}
 }
 
 // styleOf returns the style of the i-th formula in a figure. Exact formulas come
@@ -82,17 +96,9 @@ func (f formula) claim() string {
 
 func (f formula) title() string { return f.label + " (" + f.claim() + ")" }
 
-// at returns the formula's value at a level, or NaN. A closed form has one at
-// every level; the others have those that the verdict took the time to compute.
+// at returns the formula's value at a level, or NaN if it has none or would take long.
 func (f formula) at(x float64) float64 {
-	if i := slices.IndexFunc(f.verdict.Points, func(p verdict.Point) bool { return p.X == x }); i >= 0 {
-		return f.verdict.Points[i].Formula
-	}
-	return closedForm(f.Formula, x)
-}
-
-func closedForm(f theory.Formula, x float64) float64 {
-	if f.Log10P != nil && math.IsInf(f.Reach, 1) {
+	if x <= f.Reach {
 		if p := math.Pow(10, f.Log10P(x)); !math.IsInf(p, 1) {
 			return p
 		}

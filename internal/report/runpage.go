@@ -49,7 +49,7 @@ func (r *run) warnings() []string {
 	if r.result.Complete {
 		return r.result.Warnings
 	}
-	return append([]string{"The run is unfinished: these are the estimates so far."}, r.result.Warnings...)
+	return append([]string{"the run is unfinished, and these are the estimates so far"}, r.result.Warnings...)
 }
 
 // nothingSeen says why a list of levels makes no figure.
@@ -95,13 +95,13 @@ func (r *run) verdictSection() section {
 			facts = append(facts, fmt.Sprintf("Log-log slope: %.3g simulated, %.3g predicted.", *v.FittedSlope, *v.PredictedSlope))
 		}
 		for _, note := range f.Notes {
-			facts = append(facts, "Note: "+sentence(note))
+			facts = append(facts, sentence("note: "+note))
 		}
 		table.Rows = append(table.Rows, row{Cells: []cell{
 			{Text: f.label, Class: "brief", Detail: strings.TrimSuffix(f.claim()+"; "+f.Source, "; ")},
 			{Text: nameOf(f.Of), Class: "brief"},
 			{Text: string(v.Verdict), Class: string(v.Verdict)},
-			{Text: v.Reason, Detail: strings.Join(facts, " ")},
+			{Text: sentence(v.Reason), Detail: strings.Join(facts, " ")},
 		}})
 	}
 	s.Tables = []grid{table}

@@ -232,14 +232,13 @@ func headline(levels []level, asked []float64) []level {
 }
 
 // verdictLines lists every verdict, the weightiest with their reasons: as many as
-// fit in the rows wanted, and those on exact formulas and asymptotes of the queue's
-// content if the most rows allow.
+// fit in the rows wanted, and up to two of the first rank if the most rows allow.
 func (r *run) verdictLines(t terminal, wanted, most int) []string {
 	if len(r.formulas) == 0 {
 		return []string{"No formula applies; `mgsim theory` says why."}
 	}
 	formulas := slices.Clone(r.formulas)
-	slices.SortStableFunc(formulas, func(a, b formula) int { return a.rank() - b.rank() })
+	slices.SortStableFunc(formulas, func(a, b formula) int { return r.rank(a) - r.rank(b) })
 	for explained := len(formulas); ; explained-- {
 		var lines []string
 		for _, f := range formulas[:explained] {
@@ -256,17 +255,19 @@ func (r *run) verdictLines(t terminal, wanted, most int) []string {
 				lines = append(lines, t.verdict(outcome, strings.Join(names, ", "))...)
 			}
 		}
-		if explained == 0 || len(lines) <= wanted || len(lines) <= most && explained <= 2 && formulas[explained-1].rank() <= 1 {
+		if explained == 0 || len(lines) <= wanted || len(lines) <= most && explained <= 2 && r.rank(formulas[explained-1]) <= 1 {
 			return lines
 		}
 	}
 }
 
 // rank orders formulas by how much their verdict matters, from 0.
-func (f formula) rank() int {
+func (r *run) rank(f formula) int {
 	switch {
 	case f.Kind == theory.Exact && f.verdict.Verdict == verdict.Differs:
 		return 0
+	case f.Of == theory.Tail && f.label == r.yardstick()[0].label:
+		return 1
 	case f.Kind == theory.Approximation:
 		return 3
 	case f.symbol() != "":

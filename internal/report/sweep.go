@@ -140,7 +140,7 @@ func (s *sweep) asymptotes(points []point, first int) []chart.Series {
 		}
 		line := chart.Series{Label: s.settings(p, first, len(s.study.Keys)), Style: style, Clipped: true}
 		for _, l := range p.result.Tail {
-			line.Points = append(line.Points, chart.Point{X: l.X, Y: closedForm(formulas[i], l.X)})
+			line.Points = append(line.Points, chart.Point{X: l.X, Y: formula{Formula: formulas[i]}.at(l.X)})
 		}
 		lines = append(lines, line)
 	}

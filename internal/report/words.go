@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"mgsim/internal/model"
 	"mgsim/internal/result"
@@ -160,11 +162,13 @@ func startWords(s *scenario.Scenario) string {
 	return text + "."
 }
 
+// sentence gives a message a capital and a full stop.
 func sentence(text string) string {
-	if text = strings.TrimSpace(text); text == "" || strings.HasSuffix(text, ".") {
-		return text
+	if text == "" {
+		return ""
 	}
-	return text + "."
+	first, size := utf8.DecodeRuneInString(text)
+	return string(unicode.ToUpper(first)) + strings.TrimSuffix(text[size:], ".") + "."
 }
 
 // ratio writes simulated/formula, or "" where that says nothing.
