@@ -158,7 +158,7 @@ func (s Series) draw(c draw.Canvas, piece []spot) {
 		for i, p := range piece {
 			outline[i], outline[len(outline)-1-i] = at(c, p.x, p.lo), at(c, p.x, p.hi)
 		}
-		look.colour.A = 56
+		look.colour.A = 46
 		c.FillPolygon(look.colour, outline)
 	case Bars:
 		for _, p := range piece {

@@ -59,7 +59,7 @@ func (s scale) ticks(most int) []tick {
 		}
 	}
 	span := s.to - s.from
-	if !s.Log || span < 0.7 {
+	if !s.Log || span < 1 {
 		from, to := s.from, s.to
 		if s.Log {
 			from, to = math.Pow(10, from), math.Pow(10, to)

@@ -28,7 +28,8 @@ const markSeries = 4
 
 // estimateSeries draws levels, each divided by unit(x). Resolved ones are filled
 // marks in a band, and unresolved ones hollow marks on bars. Deep ones lie far
-// apart, so they have bars. Only what is resolved stretches the axes by its interval.
+// apart, so they have bars. The long bars of unresolved levels do not stretch the
+// axes, unless there are no others.
 func estimateSeries(levels []level, n names, style, styleOfDeep int, unit func(x float64) float64) []chart.Series {
 	band := chart.Series{Label: n.resolved, Shape: chart.Band, Style: style}
 	series := []chart.Series{
@@ -39,7 +40,7 @@ func estimateSeries(levels []level, n names, style, styleOfDeep int, unit func(x
 	}
 	bars := slices.Clone(series)
 	for i := range bars {
-		bars[i].Shape, bars[i].Clipped = chart.Bars, series[i].Shape == chart.Rings
+		bars[i].Shape, bars[i].Clipped = chart.Bars, series[i].Shape == chart.Rings && anyResolved(levels)
 	}
 	for _, l := range levels {
 		u := unit(l.X)
@@ -63,6 +64,10 @@ func estimateSeries(levels []level, n names, style, styleOfDeep int, unit func(x
 		}
 	}
 	return slices.Concat([]chart.Series{band}, bars, series)
+}
+
+func anyResolved(levels []level) bool {
+	return slices.ContainsFunc(levels, func(l level) bool { return l.Resolved && l.X > 0 })
 }
 
 func one(float64) float64 { return 1 }
@@ -132,26 +137,28 @@ func (r *run) ratioPlot(q quantity, formulas []formula, logX bool) chart.Plot {
 		X:     chart.Axis{Label: "level x", Log: logX},
 		Y:     chart.Axis{Label: q.probability() + ": simulation / formula", Log: true, Min: 0.8, Max: 1.25},
 	}
-	// Unresolved levels may be far off, so they set the range only if there are no others.
-	anyResolved := slices.ContainsFunc(levels, func(l level) bool { return l.Resolved && l.X > 0 })
+	var marks []chart.Series // which go over every band
+	resolved := anyResolved(levels)
 	for i, f := range formulas {
-		style := styleOf(formulas, i)
-		series := estimateSeries(levels, names{resolved: f.title(), deep: f.title()}, style, style, f.at)
-		for j, s := range series {
-			if !anyResolved && s.Shape == chart.Rings {
-				series[j].Label = f.title()
-			}
-			if s.Shape == chart.Bars && s.Clipped && len(formulas) > 1 {
-				series[j].Points = nil // the long bars of several formulas would hide each other
-			}
-		}
+		style, label := styleOf(formulas, i), f.title()
+		line := chart.Series{Label: label, Style: style}
 		for _, l := range levels {
-			if ratio := l.P / f.at(l.X); (l.Resolved || !anyResolved) && (l.X > 0 || !logX) && ratio > 0 {
-				plot.Y.Min, plot.Y.Max = min(plot.Y.Min, ratio/1.2), max(plot.Y.Max, ratio*1.2)
+			ratio := l.P / f.at(l.X)
+			if l.Resolved {
+				line.Points = append(line.Points, chart.Point{X: l.X, Y: ratio})
+			}
+			// Unresolved levels may be far off, so they set the range only if there are no others.
+			if (l.Resolved || !resolved) && (l.X > 0 || !logX) && ratio > 0 {
+				plot.Y.Min = min(plot.Y.Min, ratio*max(l.Lo/l.P, 0.5)/1.1)
+				plot.Y.Max = max(plot.Y.Max, ratio*min(l.Hi/l.P, 2)*1.1)
 			}
 		}
-		plot.Series = append(plot.Series, series...)
+		series := estimateSeries(levels, names{label, label, label, label}, style, style, f.at)
+		plot.Series = append(plot.Series, series[0])
+		// The long bars of unresolved levels would hide the other formulas.
+		marks = append(append(marks, line), slices.DeleteFunc(series[1:], func(s chart.Series) bool { return s.Clipped })...)
 	}
+	plot.Series = append(plot.Series, marks...)
 	plot.Y.Min, plot.Y.Max = max(plot.Y.Min, 1.0/ratioLimit), min(plot.Y.Max, ratioLimit)
 	var guide []chart.Point
 	for _, x := range []float64{0, 1e-300, 1e300} {
