@@ -72,7 +72,7 @@ func (s scale) ticks(most int) []tick {
 		return ticks
 	}
 	stride := int(max(roundUp(span/float64(most)), 1))
-	between := 3*span <= float64(most) || span < 2
+	between := span < max(min(float64(most)/3, 3), 2)
 	for decade := int(math.Floor(s.from)); float64(decade) <= s.to+1e-9; decade++ {
 		for digit := 1; digit < 10 && (digit == 1 || stride == 1); digit++ {
 			text := fmt.Sprintf("%de%d", digit, decade)

@@ -63,6 +63,9 @@ func estimateSeries(levels []level, n names, style, styleOfDeep int, unit func(x
 			band.Points = append(band.Points, chart.Point{X: math.NaN()})
 		}
 	}
+	if len(series[0].Points) == 1 { // its band has no width
+		bars[0].Points = series[0].Points
+	}
 	return slices.Concat([]chart.Series{band}, bars, series)
 }
 
@@ -78,13 +81,21 @@ func logarithmic(levels []level) bool {
 	return len(exceeded) > 2 || len(exceeded) > 0 && exceeded[0].X > 0
 }
 
+func levelAxis(levels []level, log bool) chart.Axis {
+	axis := chart.Axis{Label: "level x", Log: log}
+	if !slices.ContainsFunc(levels, func(l level) bool { return l.X > 0 && l.P > 0 }) {
+		axis.Min, axis.Max = -0.05, 1 // level 0 alone would get negative levels beside it
+	}
+	return axis
+}
+
 // tailPlot draws the estimates of a quantity with formulas, which are cut off where
 // they leave the range of the estimates.
 func (r *run) tailPlot(q quantity, formulas []formula, logX bool) chart.Plot {
 	levels := r.levels(q.key)
 	plot := chart.Plot{
 		Title:  r.name,
-		X:      chart.Axis{Label: "level x", Log: logX},
+		X:      levelAxis(levels, logX),
 		Y:      chart.Axis{Label: q.probability(), Log: true},
 		Series: estimateSeries(levels, estimateNames, plainStyle, deepStyle, one),
 	}
@@ -134,7 +145,7 @@ func (r *run) ratioPlot(q quantity, formulas []formula, logX bool) chart.Plot {
 	levels := r.levels(q.key)
 	plot := chart.Plot{
 		Title: r.name,
-		X:     chart.Axis{Label: "level x", Log: logX},
+		X:     levelAxis(levels, logX),
 		Y:     chart.Axis{Label: q.probability() + ": simulation / formula", Log: true, Min: 0.8, Max: 1.25},
 	}
 	var marks []chart.Series // which go over every band

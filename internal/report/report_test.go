@@ -282,7 +282,7 @@ func TestSweepJoinsItsPointsAndLimitsItsFigures(t *testing.T) {
 	if got := drawn(second, "rate = 1", chart.Dots); second.Title != "capacity = 2" || len(got) != 2 {
 		t.Errorf("figure %q has %v", second.Title, got)
 	}
-	if got := drawn(figureNamed(report, "mean"), "capacity = 2", chart.Rings); len(got) != 9 || got[1].X != 0.9 || got[1].Y != 11 {
+	if got := drawn(figureNamed(report, "mean"), "capacity = 2", chart.Rings); len(got) != 9 || got[7].X != 0.9 || got[7].Y != 11 {
 		t.Errorf("means %v", got)
 	}
 }
@@ -302,7 +302,7 @@ func TestNumbers(t *testing.T) {
 	value, lo, hi := interval(0.75289, 0.75281, 0.75302, 6)
 	got := []string{number(0.046712, 3), number(9.996e-4, 3), number(2.1e-5, 3), number(99999, 3), number(math.NaN(), 3),
 		exactly(2.5e9), exactly(1234567), exactly(0.125), exactly(1e-7), value, lo, hi}
-	want := []string{"0.0467", "0.00100", "2.10e-5", "1.00e5", "", "2.5e9", "1234567", "0.125", "1e-7", "0.7529", "0.7528", "0.7530"}
+	want := []string{"0.0467", "0.00100", "2.10e-5", "1.00e5", "", "2.5e9", "1234567", "0.125", "1e-7", "0.75289", "0.75281", "0.75302"}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}

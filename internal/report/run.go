@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"mgsim/internal/chart"
 	"mgsim/internal/result"
@@ -49,6 +50,10 @@ func newRun(name string, s *scenario.Scenario, r *result.Result, deep []result.L
 			f.Log10P = remembered(f.Log10P)
 		}
 		f.verdict = verdict.JudgeFormula(f.Formula, r, deep, verdict.Options{})
+		if slices.ContainsFunc(formulas, func(g theory.Formula) bool { return g.Name == f.Name && g.Of == f.Of && g.Upper != f.Upper }) &&
+			f.Kind == theory.Bound {
+			f.label += "-" + strings.TrimSuffix(f.claim(), " bound")
+		}
 		for n := 2; slices.ContainsFunc(out.formulasOf(f.Of), func(g formula) bool { return g.label == f.label }); n++ {
 			f.label = fmt.Sprint(f.Name, "-", n)
 		}

@@ -93,7 +93,7 @@ func (r *run) screen(t terminal) []string {
 	for _, q := range averages {
 		if e := average(r.result, q.key); e != nil {
 			text := estimateWords(e)
-			if formulas := r.formulasOf(q.key); len(formulas) > 0 {
+			if formulas := r.formulasOf(q.key); len(formulas) > 0 && formulas[0].Kind != theory.Bound {
 				text += fmt.Sprintf("; %s gives %s", formulas[0].label, number(formulas[0].Value, 4))
 			}
 			lines = append(lines, t.wrap(q.key+": ", text, 1)...)
@@ -148,6 +148,9 @@ func (r *run) comparison(t terminal) []string {
 			p, marks["$"] = p+"$", "$ deep tail"
 		}
 		row := []string{chart.Shorten(exactly(l.X), 10), p, lo + ".." + hi}
+		if !bounded(l.Level) {
+			row[2] = "none"
+		}
 		for _, f := range beside {
 			row = append(row, number(f.at(l.X), 3), ratio(l.P, f.at(l.X)))
 		}
@@ -242,7 +245,11 @@ func (r *run) verdictLines(t terminal, wanted, most int) []string {
 	for explained := len(formulas); ; explained-- {
 		var lines []string
 		for _, f := range formulas[:explained] {
-			lines = append(lines, t.verdict(f.verdict.Verdict, f.shortName()+": "+f.verdict.Reason)...)
+			name := f.shortName()
+			if f.Kind == theory.Bound {
+				name += ", " + f.claim()
+			}
+			lines = append(lines, t.verdict(f.verdict.Verdict, name+": "+f.verdict.Reason)...)
 		}
 		for _, outcome := range []verdict.Outcome{verdict.Agrees, verdict.Differs, verdict.Inconclusive} {
 			var names []string

@@ -2,18 +2,15 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"net/url"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"mgsim/internal/chart"
 	"mgsim/internal/folder"
 	"mgsim/internal/result"
 	"mgsim/internal/scenario"
-	"mgsim/internal/theory"
 )
 
 // Limits on what the page of a sweep shows. Its CSV file has everything.
@@ -90,121 +87,59 @@ func (s *sweep) shortKey(i int) string {
 	return s.study.Keys[i]
 }
 
-// settings names a point by its values of the keys from first up to but without end.
-func (s *sweep) settings(p point, first, end int) string {
+// settings names a point by its values of the keys with the given numbers.
+func (s *sweep) settings(p point, keys []int) string {
 	var words []string
-	for i := first; i < end; i++ {
+	for _, i := range keys {
 		words = append(words, s.shortKey(i)+" = "+p.Values[i])
 	}
 	return strings.Join(words, ", ")
 }
 
-// families splits the started points into lists along which only the last key varies.
-func (s *sweep) families() [][]point {
-	var families [][]point
-	last := len(s.study.Keys) - 1
-	for _, p := range s.started() {
-		if n := len(families); n == 0 || !slices.Equal(families[n-1][0].Values[:last], p.Values[:last]) {
-			families = append(families, nil)
+// keysBut returns the numbers of the swept keys, but for one.
+func (s *sweep) keysBut(key int) []int {
+	var keys []int
+	for i := range s.study.Keys {
+		if i != key {
+			keys = append(keys, i)
 		}
-		families[len(families)-1] = append(families[len(families)-1], p)
+	}
+	return keys
+}
+
+func (s *sweep) allKeys() []int { return s.keysBut(-1) }
+
+// mainKey returns the number of the key with the most values, the last of equals.
+func (s *sweep) mainKey() (key int) {
+	most := 0
+	for i := range s.study.Keys {
+		values := map[string]bool{}
+		for _, p := range s.points {
+			values[p.Values[i]] = true
+		}
+		if len(values) >= most {
+			key, most = i, len(values)
+		}
+	}
+	return key
+}
+
+// families splits the started points into lists along which only one key varies.
+func (s *sweep) families(key int) [][]point {
+	var families [][]point
+	place := map[string]int{}
+	for _, p := range s.started() {
+		others := fmt.Sprintf("%q%q", p.Values[:key], p.Values[key+1:])
+		if _, ok := place[others]; !ok {
+			place[others], families = len(families), append(families, nil)
+		}
+		families[place[others]] = append(families[place[others]], p)
 	}
 	return families
 }
 
-// curves draws the tails of at most chart.Styles points, named by their keys from first on.
-func (s *sweep) curves(points []point, first int) chart.Plot {
-	plot := chart.Plot{Title: s.name, X: chart.Axis{Label: "level x"}, Y: chart.Axis{Label: tails[0].probability(), Log: true}}
-	for style, p := range points {
-		levels := (&run{result: p.result}).levels(theory.Tail)
-		plot.X.Log = plot.X.Log || logarithmic(levels)
-		label := s.settings(p, first, len(s.study.Keys))
-		n := names{resolved: label}
-		if _, ok := deepestResolved(p.result.Tail); !ok {
-			n.unresolved = label
-		}
-		series := estimateSeries(levels, n, style, style, one)
-		plot.Series = append(plot.Series, slices.DeleteFunc(series, func(s chart.Series) bool { return s.Shape == chart.Bars })...)
-	}
-	return plot
-}
-
-// asymptotes returns a line for each point whose tail has an asymptote.
-func (s *sweep) asymptotes(points []point, first int) []chart.Series {
-	var lines []chart.Series
-	for style, p := range points {
-		formulas, _ := theory.For(p.Model)
-		i := slices.IndexFunc(formulas, func(f theory.Formula) bool { return f.Of == theory.Tail && f.Kind == theory.Asymptote })
-		if i < 0 {
-			continue
-		}
-		line := chart.Series{Label: s.settings(p, first, len(s.study.Keys)), Style: style, Clipped: true}
-		for _, l := range p.result.Tail {
-			line.Points = append(line.Points, chart.Point{X: l.X, Y: formula{Formula: formulas[i]}.at(l.X)})
-		}
-		lines = append(lines, line)
-	}
-	return lines
-}
-
-// tailFigures returns one figure if it can hold all curves, or else one a family.
-func (s *sweep) tailFigures() (figures []figure, shown int) {
-	groups, first := [][]point{s.started()}, 0
-	if families := s.families(); len(groups[0]) > chart.Styles && len(families) < len(groups[0]) {
-		groups, first = spread(families, mostFigures), len(s.study.Keys)-1
-	}
-	for i, group := range groups {
-		points := spread(group, chart.Styles)
-		f := figure{theory.Tail, "Filled marks are resolved, and lie in their 95% interval; hollow ones are not.", s.curves(points, first)}
-		if f.Plot.Empty() {
-			continue
-		}
-		if lines := s.asymptotes(points, first); len(lines) > 0 {
-			f.Plot.Series, f.Caption = append(f.Plot.Series, lines...), f.Caption+" Lines are asymptotes."
-		}
-		if first > 0 {
-			f.Plot.Title = s.settings(points[0], 0, first)
-		}
-		if i > 0 {
-			f.Name += fmt.Sprint("-", i+1)
-		}
-		figures, shown = append(figures, f), shown+len(points)
-	}
-	return figures, shown
-}
-
-// averageFigure draws the mean or the loss against the last key, if its values are numbers.
-func (s *sweep) averageFigure(q quantity) figure {
-	last := len(s.study.Keys) - 1
-	f := figure{q.key, q.heading + " with its 95% interval. Hollow marks are unresolved.",
-		chart.Plot{Title: s.name, X: chart.Axis{Label: s.study.Keys[last]}, Y: chart.Axis{Label: strings.ToLower(q.heading), Log: true}}}
-	families := s.families()
-	least, most, thinned := math.Inf(1), math.Inf(-1), len(families) > chart.Styles
-	for style, family := range spread(families, chart.Styles) {
-		var levels []level
-		thinned = thinned || len(family) > mostMarks
-		for _, p := range spread(family, mostMarks) {
-			x, err := strconv.ParseFloat(p.Values[last], 64)
-			if e := average(p.result, q.key); err == nil && e != nil && !math.IsInf(x, 0) {
-				// Like deep levels, these lie far apart and want bars.
-				levels = append(levels, level{result.Level{X: x, P: e.Value, Lo: e.Lo, Hi: e.Hi, Resolved: e.Resolved}, true})
-				least, most = min(least, x), max(most, x)
-			}
-		}
-		label := s.settings(family[0], 0, last)
-		f.Plot.Series = append(f.Plot.Series, estimateSeries(levels, names{deep: label, deepUnresolved: label}, style, style, one)...)
-	}
-	if f.Plot.X.Log = least > 0 && most >= 30*least; least >= most {
-		f.Plot.Series = nil
-	}
-	if thinned {
-		f.Caption += " It shows an even sample of the points."
-	}
-	return f
-}
-
 // overview returns a table with a row for each of the points.
-func (s *sweep) overview(points []point) [][]string {
+func (s *sweep) overview(points []point, words func(*result.Estimate) string) [][]string {
 	table := [][]string{nil}
 	for i := range s.study.Keys {
 		table[0] = append(table[0], s.shortKey(i))
@@ -227,7 +162,7 @@ func (s *sweep) overview(points []point) [][]string {
 		for _, q := range shown {
 			text := ""
 			if e := average(p.result, q.key); e != nil {
-				text = estimateWords(e)
+				text = words(e)
 			}
 			row = append(row, text)
 		}
@@ -253,20 +188,20 @@ func (s *sweep) warnings() []string {
 	for _, text := range texts[:min(len(texts), listed)] {
 		where := counted(len(points[text]), "point")
 		if len(points[text]) == 1 {
-			where = s.settings(points[text][0], 0, len(s.study.Keys))
+			where = s.settings(points[text][0], s.allKeys())
 		}
-		warnings = append(warnings, "At "+where+": "+text)
+		warnings = append(warnings, "at "+where+": "+text)
 	}
 	if len(texts) > listed {
-		warnings = append(warnings, fmt.Sprintf("The reports of the points have %d more.", len(texts)-listed))
+		warnings = append(warnings, fmt.Sprintf("the reports of the points have %d more", len(texts)-listed))
 	}
 	return warnings
 }
 
 func (s *sweep) page() page {
-	first, keys := s.points[0], len(s.study.Keys)
+	first := s.points[0]
 	about := section{Heading: "Scenario", List: append(scenarioWords(first.Scenario), startWords(first.Scenario)), Text: []string{
-		fmt.Sprintf("The sweep varies %s. Its first point has %s:", strings.Join(s.study.Keys, ", "), s.settings(first, 0, keys))}}
+		fmt.Sprintf("The sweep varies %s. Its first point has %s:", strings.Join(s.study.Keys, ", "), s.settings(first, s.allKeys()))}}
 
 	figures, shown := s.tailFigures()
 	tail := section{Heading: tails[0].heading, Figures: figures, Text: []string{"No point has a curve to draw yet."}}
@@ -276,18 +211,17 @@ func (s *sweep) page() page {
 	if started := len(s.started()); shown > 0 && shown < started {
 		tail.Text = append(tail.Text, fmt.Sprintf("The figures show %d of the %d curves, chosen evenly; %s has them all.", shown, started, sweepTableFile))
 	}
-	for _, q := range averages {
-		if f := s.averageFigure(q); !f.Plot.Empty() {
-			tail.Figures = append(tail.Figures, f)
-		}
-	}
-
 	listed := spread(s.points, mostListed)
-	table := s.overview(listed)
+	table := s.overview(listed, estimateWords)
 	points := section{Heading: "Points", Tables: []grid{{Header: append(table[0], "report")}},
 		Text: []string{"Each point's own report has its formulas and verdicts."}}
 	if len(listed) < len(s.points) {
 		points.Text = append(points.Text, fmt.Sprintf("The table lists %d of the %d points, chosen evenly.", len(listed), len(s.points)))
+	}
+	for _, q := range averages {
+		if f := s.averageFigure(q); !f.Plot.Empty() {
+			points.Figures = append(points.Figures, f)
+		}
 	}
 	for i, p := range listed {
 		state := cell{Text: "not started"}
@@ -308,12 +242,17 @@ func (s *sweep) screen(t terminal) []string {
 	if len(points) == 0 {
 		return append(lines, "No point has a result yet.")
 	}
-	plot := s.curves(points, 0)
+	plot := s.curves(points, s.allKeys())
 	unlabel(&plot)
 	if !plot.Empty() {
 		lines = append(lines, plot.Text(t.width, 11, t.colour)...)
 	}
-	table := s.overview(points)
+	table := s.overview(points, func(e *result.Estimate) string {
+		if e.Resolved {
+			return number(e.Value, 3)
+		}
+		return number(e.Value, 3) + "?"
+	})
 	for _, row := range table {
 		for i := range s.study.Keys {
 			row[i] = chart.Shorten(row[i], 24)
@@ -329,5 +268,5 @@ func (s *sweep) screen(t terminal) []string {
 	if len(points) < len(s.points) {
 		lines = append(lines, fmt.Sprintf("These are %d of the %d points; see %s and %s.", len(points), len(s.points), sweepTableFile, PageFile))
 	}
-	return append(lines, t.warnings(s.warnings(), max(rows-len(lines), 3))...)
+	return append(lines, t.warnings(s.warnings(), mostRows-len(lines))...)
 }
