@@ -12,10 +12,11 @@ import (
 type fluidPlan struct {
 	*traffic.FluidPlan
 	levels     *histogram.Index[float64]
-	effects    [1 << traffic.TagBits]effect
+	effects    [tags]effect
 	tick       float64 // in time
 	perDrift   float64 // work per tick at a drift of one whole unit
 	overloaded bool
+	plain      bool // no buffer and no batches
 }
 
 // effect is what an event does: a batch has none on the rate.
@@ -26,11 +27,13 @@ const pause = traffic.End - 1
 
 func newFluidPlan(e *Engine) *fluidPlan {
 	m := e.spec.Model
-	p := &fluidPlan{FluidPlan: traffic.NewFluidPlan(m), levels: histogram.NewIndex(e.levels, math.Inf(1)), overloaded: m.Load() >= 1}
+	p := &fluidPlan{FluidPlan: traffic.NewFluidPlan(m), levels: histogram.NewIndex(e.levels, math.Inf(1)), overloaded: m.Load() >= 1, plain: !m.Finite()}
 	p.tick = p.Duration / traffic.Ticks
 	p.perDrift = p.tick / e.units.perWork
 	for i, s := range m.Sources {
-		if s.Kind != model.Batches {
+		if s.Kind == model.Batches {
+			p.plain = false
+		} else {
 			p.effects[i], p.effects[traffic.End|i] = effect{e.units.rates[i], 1}, effect{-e.units.rates[i], -1}
 		}
 	}
@@ -70,21 +73,23 @@ type fluid struct {
 	drift, active int64 // the net rate in whole units, and the bursts that are on
 	bin           int   // of the content, which is Tally.Left
 
-	// Sums over the present block, in ticks. Kept apart, they stay exact enough
-	// however large the totals grow.
-	within    []float64
-	pace      []float64 // differences, by bin, of the ticks per unit of work spent crossing it
-	low, high int       // the bins that the content has been in
-	lost      float64
+	// These serve follow.
+	now       int64
+	path      *path
+	sums      []binSums
+	low, high int     // the bins that the content has been in
+	area      float64 // twice, in work times ticks
 
 	cursor traceCursor
 }
 
 func newFluid(e *Engine, seed uint64, number int) *fluid {
-	bins := e.fluid.levels.Bins()
 	f := &fluid{
 		fluidPlan: e.fluid, engine: e, sources: e.fluid.New(e.kernel, seed, number), buffer: e.spec.Model.Buffer,
-		within: make([]float64, bins), pace: make([]float64, bins+1),
+		path: new(path), sums: make([]binSums, 1+len(e.levels)),
+	}
+	for i, x := range e.levels {
+		f.sums[i+1].floor = x
 	}
 	f.restart()
 	return f
@@ -161,7 +166,7 @@ type traceCursor struct{ time, work float64 }
 func (f *fluid) trace(write func(float64) bool) bool {
 	c, now := &f.cursor, int64(0)
 	for _, key := range append(f.sources.Next(), traffic.Ticks<<traffic.TagBits|pause) {
-		tick, tag := int64(key>>traffic.TagBits), key%(1<<traffic.TagBits)
+		tick, tag := int64(key>>traffic.TagBits), key%tags
 		rate := float64(f.drift+f.engine.units.capacity) / f.engine.units.perWork
 		span := float64(float64(tick-now) * f.tick)
 		for c.time+span >= 1 {

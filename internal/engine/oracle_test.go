@@ -20,13 +20,15 @@ func plainSlots(e *Engine, horizon float64) (t Tally, served, first float64) {
 	m, u, sources := e.spec.Model, e.units, e.slots.New(kernel.Available()[0], 1, 0)
 	sources.Start(e.spec.Empty)
 	var (
-		work       [kernel.Block]int64
+		stretch    [kernel.Steps]int64
+		work       []int64
 		q, waiting int64
 	)
 	c, buffer, warmup := u.capacity, u.floor(m.Buffer), int(e.spec.Warmup)
 	for slot := range warmup + int(horizon) {
 		if slot%kernel.Block == 0 {
-			kernel.Gather(sources.Next(), &work)
+			work = work[:0]
+			kernel.Gather(sources.Next(), &stretch, func() { work = append(work, stretch[:]...) })
 		}
 		a, before := work[slot%kernel.Block], waiting
 		unbounded, done := max(q-c, 0)+a, int64(0)

@@ -39,27 +39,22 @@ func newSlotted(e *Engine, seed uint64, number int) *slotted {
 func (s *slotted) start(empty bool) { s.sources.Start(empty) }
 
 func (s *slotted) run(restart, to float64) {
-	arrivals := s.sources.Next()
 	if restart < 0 && to == 1 {
-		s.queue.Advance(arrivals)
-		return
+		s.queue.Advance(s.sources.Next())
+	} else {
+		s.queue.Run(s.sources.Next(), int(restart*kernel.Block), int(to*kernel.Block))
 	}
-	work, from := s.queue.Gather(arrivals), 0
-	if restart >= 0 {
-		from = int(restart * kernel.Block)
-		s.queue.Run(work, 0, from)
-		s.queue.Restart()
-	}
-	s.queue.Run(work, from, int(to*kernel.Block))
 }
 
 func (s *slotted) trace(write func(float64) bool) bool {
-	for _, work := range s.queue.Gather(s.sources.Next()) {
-		if !write(float64(work) / s.units.perWork) {
-			return false
+	var work [kernel.Steps]int64
+	more := true
+	kernel.Gather(s.sources.Next(), &work, func() {
+		for i := 0; i < len(work) && more; i++ {
+			more = write(float64(work[i]) / s.units.perWork)
 		}
-	}
-	return true
+	})
+	return more
 }
 
 func (s *slotted) save(state *State) {

@@ -14,7 +14,7 @@ type Tally struct {
 	Content histogram.Histogram `json:"content"` // time spent, by content
 	// Excursions counts separate stays away from the empty queue by their largest
 	// content, the unfinished one included. In continuous time they are the busy
-	// periods. In slots the queue must be found empty at one of every 256 slots, so
+	// periods. In slots the queue must be found empty at one of every 512 slots, so
 	// short busy periods are joined. At a load of 1 or more a full buffer ends an
 	// excursion too.
 	Excursions histogram.Histogram `json:"excursions"`

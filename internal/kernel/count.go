@@ -1,14 +1,18 @@
 package kernel
 
 import (
+	"encoding/binary"
 	"math"
+	"slices"
 	"unsafe"
 )
 
 type keyScratch struct {
-	words  [Block]int32
-	bytes  [Block]int8
-	limits []int32
+	words          [Block]int32
+	bytes          [Block]int8
+	tables         nearTables
+	limits         [Steps]int32
+	tabled, counts [nearLimits]int32
 }
 
 // countLevels adds a block to q.Slots. Its values are base + y, with y from low
@@ -43,8 +47,7 @@ func countLevels[T lane](q *Queue, ops *recursion[T], y *[Block]T, base, low, hi
 			limits = append(limits, int32((level-origin)/q.step))
 		}
 	}
-	scratch.limits = limits
-	q.kernel.lanes.countBelow(keys, &scratch.bytes, limits)
+	q.kernel.lanes.countBelow(keys, scratch, limits)
 
 	below := int32(0)
 	for i, n := range limits {
@@ -57,23 +60,63 @@ func countLevels[T lane](q *Queue, ops *recursion[T], y *[Block]T, base, low, hi
 // countBelow replaces each of the rising limits by the number of keys below it.
 // Where several limits are close it packs the keys into bytes, which are counted
 // four times as fast.
-func (ops *laneOps) countBelow(keys *[Block]int32, bytes *[Block]int8, limits []int32) {
+func (ops *laneOps) countBelow(keys *[Block]int32, s *keyScratch, limits []int32) {
 	for len(limits) > 0 {
-		n := 1
-		for n < len(limits) && limits[n]-limits[0] <= 2*math.MaxInt8 {
-			n++
+		n := leading(limits, 2*math.MaxInt8)
+		if n < 2 {
+			ops.countWords(keys, limits[:1])
+			limits = limits[1:]
+			continue
 		}
-		if n < 3 {
-			n = 1
-			ops.countWords(keys, limits[:n])
-		} else {
-			origin := limits[0] + math.MaxInt8
-			for i := range limits[:n] {
-				limits[i] -= origin
-			}
-			ops.pack(keys, bytes, origin)
-			ops.countBytes(bytes, limits[:n])
+		origin, packed := limits[0]+math.MaxInt8, limits[:n]
+		ops.pack(keys, &s.bytes, origin)
+		for i := range packed {
+			packed[i] -= origin
 		}
-		limits = limits[n:]
+		if near := min(leading(packed, len(s.tables[0])-2), nearLimits); ops.countNear != nil && near > 4 {
+			s.prepare(packed[:near])
+			ops.countNear(&s.bytes, &s.tables, &s.counts)
+			packed = packed[copy(packed, s.counts[:near]):]
+		}
+		if limits = limits[n:]; len(packed) > 0 {
+			ops.countBytes(&s.bytes, packed)
+		}
+	}
+}
+
+// leading returns the number of limits that are at most span above the first.
+func leading(limits []int32, span int) int {
+	n := len(limits)
+	for int(limits[n-1]-limits[0]) > span {
+		n--
+	}
+	return n
+}
+
+const nearLimits = 24
+
+// nearTables has, for the keys from −128 up, a bit for each limit that is above the key.
+type nearTables [nearLimits / 8][64]uint8
+
+// prepare makes the tables serve the limits. Mostly they still do.
+func (s *keyScratch) prepare(limits []int32) {
+	if slices.Equal(limits, s.tabled[:len(limits)]) {
+		return
+	}
+	s.tabled, s.tables = [nearLimits]int32{}, nearTables{}
+	for i, limit := range limits {
+		s.tabled[i] = limit
+		s.tables[i/8][limit-1-math.MinInt8] |= 1 << (i % 8)
+	}
+	for g := range s.tables { // each bit also holds for all lower keys
+		above := uint64(0)
+		for at := len(s.tables[g]) - 8; at >= 0; at -= 8 {
+			word := binary.LittleEndian.Uint64(s.tables[g][at:])
+			word |= word >> 8
+			word |= word >> 16
+			word |= word>>32 | above
+			binary.LittleEndian.PutUint64(s.tables[g][at:], word)
+			above = word & 0xff * 0x0101_0101_0101_0101
+		}
 	}
 }

@@ -2,73 +2,162 @@ package kernel
 
 import (
 	"math"
+	"math/bits"
 
 	"mgsim/internal/rng"
 )
 
 const (
-	denseCells = 1 << 15
-	maxLimits  = 16
+	denseCells = 1 << 16
+	buckets    = 32
+	bucketSize = denseCells/buckets - 1 // a limit cannot take in the last cell
+	escape     = 1 << 15
+
+	// DenseSpan is the most slots that a pattern covers.
+	DenseSpan = 4
 )
 
-// DenseBits has 16 random bits for each slot of a block. Each rng.Lanes words
-// serve two rows: quarters 0 and 2 of a word the first, 1 and 3 the second.
-type DenseBits [Block / 4]uint64
+// Pattern is what the starts of one slot bring to it and to the next slots, in
+// fields of equal width from the lowest bits up. It is below 2^15.
+type Pattern uint16
 
-// Dense draws a small random number of trains of one length for every slot of a
-// block, from 15 bits a slot. Each count gets as many whole cells of the 2^15 as
-// its probability fills. The few cells left over are escapes, for which the
-// caller draws from the leftover probabilities, so the law is exact.
+// Dense draws a pattern for every slot of a block, from 16 bits a slot. The low 5
+// bits pick a bucket. The slot gets the bucket's pattern if its bits, as an int16,
+// are below the bucket's limit, and otherwise has no starts.
+//
+// Each pattern so gets whole cells of the 2^16, never more than its probability
+// fills. The few cells left over are escapes, for which the caller draws from the
+// leftover probabilities, so the law is exact.
 type Dense struct {
-	limits       []int16 // the count is the number of limits above the slot's bits
-	escape       int     // the first cell left over
-	weight, span int
+	limits   [buckets]int16
+	patterns [buckets]Pattern
+	planes   [4][buckets]uint8 // the low and high bytes of the two, for AVX2
+	width    uint64            // of a field, in bits
+	mask     uint64
 }
 
-// NewDense takes the probabilities of 0, 1, 2, … trains, of which some beyond 0
-// must fill a cell. Each train adds weight to span ≤ Reach slots.
-// It also returns the weights of the counts after an escape.
-func NewDense(probabilities []float64, weight, span int) (d *Dense, leftover []float64) {
-	d = &Dense{weight: weight, span: span}
-	leftover = make([]float64, len(probabilities))
-	for n := len(probabilities) - 1; n >= 0; n-- {
-		exact := float64(probabilities[n] * denseCells)
-		cells := math.Floor(exact)
-		if n > maxLimits {
-			cells = 0
-		} else if n == 0 {
-			cells = min(cells, float64(denseCells-1-d.escape)) // at least one escape
-		}
-		leftover[n] = exact - cells
-		if d.escape += int(cells); d.escape > 0 && n > 0 {
-			d.limits = append(d.limits, int16(d.escape))
+// NewDense takes patterns with their probabilities, the empty one first, and the
+// width of their fields. It returns the number of cells that each pattern lacks,
+// or nil if the escapes would not fit their bucket.
+func NewDense(patterns []Pattern, probabilities []float64, width int) (d *Dense, leftover []float64) {
+	d = &Dense{width: uint64(width), mask: 1<<width - 1}
+	for _, p := range probabilities {
+		leftover = append(leftover, float64(p*denseCells))
+	}
+	escapes := denseCells - math.Floor(leftover[0])
+	leftover[0] -= math.Floor(leftover[0])
+	set := func(bucket int, p Pattern, cells float64) {
+		limit := int16(int(cells)*buckets + math.MinInt16)
+		d.limits[bucket], d.patterns[bucket] = limit, p
+		for plane, b := range []uint16{uint16(limit), uint16(limit) >> 8, uint16(p), uint16(p) >> 8} {
+			d.planes[plane][bucket] = uint8(b)
 		}
 	}
+	for bucket := 1; bucket < buckets; bucket++ {
+		best := 0
+		for i := range patterns {
+			if leftover[i] > leftover[best] && patterns[i] != 0 {
+				best = i
+			}
+		}
+		cells := min(math.Floor(leftover[best]), bucketSize)
+		set(bucket, patterns[best], cells)
+		leftover[best], escapes = leftover[best]-cells, escapes-cells
+	}
+	if escapes > bucketSize || d.Most() > int64(d.mask) {
+		return nil, nil
+	}
+	set(0, escape, escapes)
 	return d, leftover
 }
 
-// Most returns the largest count that is drawn without an escape.
-func (d *Dense) Most() int { return len(d.limits) }
-
-// Scratch is working memory for Dense.
-type Scratch struct {
-	Bits    DenseBits
-	rows    [Steps]uint8
-	escapes []uint16
+// Most returns an amount that the patterns together bring to no slot.
+func (d *Dense) Most() (sum int64) {
+	for shift := uint64(0); shift < 15; shift += d.width {
+		most := uint64(0)
+		for _, p := range d.patterns {
+			most = max(most, uint64(p&^escape)>>shift&d.mask)
+		}
+		sum += int64(most)
+	}
+	return sum
 }
 
-// Dense adds the trains to the grid, and returns the cells that escaped.
-func (k *Kernel) Dense(d *Dense, w *rng.Wide, g *Grid, s *Scratch) []uint16 {
-	k.fill(w, s.Bits[:])
-	s.escapes = s.escapes[:0]
-	for _, row := range s.rows[:k.dense(g, &s.Bits, d.limits, int16(d.escape), int16(d.weight), d.span, &s.rows)] {
-		for i, word := range s.Bits[int(row)*rng.Lanes/2:][:rng.Lanes] {
-			for quarter := range 4 {
-				if int(word>>(16*quarter)%denseCells) >= d.escape {
-					s.escapes = append(s.escapes, uint16((int(row)+quarter%2)*Lanes+2*i+quarter/2))
-				}
-			}
+// DenseScratch is working memory for Dense. Each rng.Lanes words of bits serve a
+// row of the upper half of a grid and the same row of the lower half: quarters 0
+// and 2 of a word the first, 1 and 3 the second.
+type DenseScratch struct {
+	escaped [Steps / 2]struct {
+		row      int
+		patterns [rng.Lanes]uint64
+	}
+	bits [Block / 4]uint64
+}
+
+// denseFunc adds the patterns to the grid, and returns the number of rows that it noted as escaped.
+type denseFunc func(w *rng.Wide, g *Grid, d *Dense, s *DenseScratch) int
+
+const (
+	quarters = 0x0001_0001_0001_0001 // times a 16-bit number, puts it in each quarter of a word
+	escapes  = escape * quarters
+)
+
+// Dense adds a pattern for each slot to the grid, and calls escaped with each cell that has none yet.
+func (k *Kernel) Dense(d *Dense, w *rng.Wide, g *Grid, s *DenseScratch, escaped func(cell int)) {
+	for i := range k.dense(w, g, d, s) {
+		found := uint64(0) // bit 16·quarter + 8 + word
+		for j, word := range &s.escaped[i].patterns {
+			found |= word & escapes >> (rng.Lanes - 1 - j)
+		}
+		for ; found != 0; found &= found - 1 {
+			bit := bits.TrailingZeros64(found)
+			escaped(s.escaped[i].row*Lanes + bit/16%2*Block/2 + bit%8*2 + bit/32)
 		}
 	}
-	return s.escapes
+}
+
+// denseGo keeps, for each of the 32 half stretches, the sum of the patterns so far,
+// shifted so that its lowest field is the present slot.
+func denseGo(w *rng.Wide, g *Grid, d *Dense, s *DenseScratch) (noted int) {
+	w.Fill(s.bits[:])
+	var state [rng.Lanes]denseState
+	for row := range Steps/2 + DenseSpan {
+		var patterns [rng.Lanes]uint64
+		if row < Steps/2 && d.lookUp(&patterns, (*[rng.Lanes]uint64)(s.bits[row*rng.Lanes:])) {
+			s.escaped[noted].row, s.escaped[noted].patterns = row, patterns
+			noted++
+		}
+		d.spread(&state, &patterns, (*[Lanes]int32)(g[row*Lanes:]), (*[Lanes]int32)(g[row*Lanes+Block/2:]))
+	}
+	return noted
+}
+
+type denseState struct{ pending, last uint64 }
+
+func (d *Dense) lookUp(patterns, words *[rng.Lanes]uint64) (escaped bool) {
+	one := func(u uint64) uint64 {
+		below := (int64(int16(u)) - int64(d.limits[u%buckets])) >> 63
+		return uint64(d.patterns[u%buckets]) & uint64(below)
+	}
+	union := uint64(0)
+	for i, w := range words {
+		patterns[i] = one(w) | one(w>>16)<<16 | one(w>>32)<<32 | one(w>>48)<<48
+		union |= patterns[i]
+	}
+	return union&escapes != 0
+}
+
+func (d *Dense) spread(state *[rng.Lanes]denseState, patterns *[rng.Lanes]uint64, upper, lower *[Lanes]int32) {
+	mask, width := d.mask*quarters, d.width%64
+	for i := range state {
+		s := &state[i]
+		s.pending = (s.pending-s.last)>>width + patterns[i]&^escapes
+		now := s.pending & mask
+		change := (now | escapes) - s.last ^ escapes // four int16
+		s.last = now
+		upper[2*i] += int32(int16(change))
+		lower[2*i] += int32(change) >> 16
+		upper[2*i+1] += int32(int16(change >> 32))
+		lower[2*i+1] += int32(int64(change) >> 48)
+	}
 }

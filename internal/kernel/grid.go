@@ -3,7 +3,7 @@ package kernel
 // A block of slots is cut into stretches, one for each vector lane.
 const (
 	Lanes = 16
-	Steps = 256 // slots in a stretch
+	Steps = 512 // slots in a stretch
 	Block = Lanes * Steps
 	Reach = 32 // spare rows of a Grid
 )
@@ -12,13 +12,14 @@ const (
 // trains. Row r has step r of every stretch, so that a row is one vector. The
 // spare rows continue each stretch, so that a train of length n ≤ Reach from any
 // cell ends at cell + n·Lanes.
+//
+// Like all memory that the assembly reads, a Grid is allocated apart from any
+// pointer: Go then aligns it to cache lines, which nearly doubles the speed.
 type Grid [Block + Reach*Lanes]int32
 
-// Cell returns the index in a Grid of a slot of the block.
-func Cell(slot uint64) uint64 { return (slot*Lanes | slot/Steps) % Block }
-
-// Slot is the inverse of Cell.
-func Slot(cell uint64) uint64 { return (cell*Steps | cell/Lanes) % Block }
+// Cell returns the index in a Grid of a slot of the block. It rotates the slot's 13
+// bits, by writing them twice and taking the middle.
+func Cell(slot uint64) uint64 { return slot * (Block + 1) / Steps % Block }
 
 // Fold moves the spare rows into the stretches that follow. On entry, near[i]
 // trains from the block before end at slot i; on return, the same for the next block.
@@ -41,13 +42,17 @@ const MaxWork = 1 << 61
 // times the sum of the running total of Grid and of the slot's lump. Reading it
 // clears it.
 type Arrivals struct {
-	Grid Grid
+	Grid *Grid
 	Rate int64
 	Peak int64 // no running total of Grid is larger
 
+	level  int64         // the work of the last slot that Gather has read
 	lumps  *[Block]int64 // by cell
 	lumped []uint16      // the cells that have a lump
 }
+
+// NewArrivals returns arrivals with no work.
+func NewArrivals(rate int64) *Arrivals { return &Arrivals{Grid: new(Grid), Rate: rate} }
 
 // Lump adds an amount of at most MaxWork to one cell alone.
 func (a *Arrivals) Lump(cell uint64, amount int64) {
@@ -69,33 +74,56 @@ func (a *Arrivals) bound() float64 {
 	return float64(float64(a.Peak+largest) * float64(a.Rate))
 }
 
-// Gather reads the work of each slot, in the order of time. It reports whether
-// any was cut to MaxWork.
-func Gather(sources []*Arrivals, work *[Block]int64) (cut bool) {
-	clear(work[:])
-	for _, a := range sources {
-		rate, active := a.Rate, int64(0)
-		for lane := range Lanes {
-			stretch := (*[Steps]int64)(work[lane*Steps:])
-			cells := (*[Block]int32)(a.Grid[lane:])
-			for step := range stretch {
-				active += int64(cells[step*Lanes])
-				stretch[step] += active * rate
+// Gather calls visit with the work of the slots of each stretch in turn, which it
+// may overwrite. It reports whether any was cut to MaxWork.
+func Gather(sources []*Arrivals, work *[Steps]int64, visit func()) (cut bool) {
+	for lane := range Lanes {
+		for i, a := range sources {
+			a.level = a.gather((*[Block]int32)(a.Grid[lane:]), work, i > 0)
+		}
+		for _, a := range sources {
+			for step := 0; step < Steps && len(a.lumped) > 0; step++ {
+				switch lump := a.lumps[step*Lanes+lane]; {
+				case lump == 0:
+				case lump >= (MaxWork-work[step])/a.Rate:
+					work[step], cut = MaxWork, true
+				default:
+					work[step] += lump * a.Rate
+				}
 			}
 		}
-		clear(a.Grid[:])
+		visit()
 	}
 	for _, a := range sources {
-		for _, cell := range a.lumped {
-			slot := &work[Slot(uint64(cell))]
-			if a.lumps[cell] >= (MaxWork-*slot)/a.Rate {
-				*slot, cut = MaxWork, true
-			} else {
-				*slot += a.lumps[cell] * a.Rate
-			}
-			a.lumps[cell] = 0
-		}
-		a.lumped = a.lumped[:0]
+		clear(a.Grid[:])
+		a.level = 0
+		a.clearLumps()
 	}
 	return cut
+}
+
+// gather sets work, or adds to it, and returns the last level.
+func (a *Arrivals) gather(cells *[Block]int32, work *[Steps]int64, add bool) int64 {
+	rate, level := a.Rate, a.level
+	if add {
+		for step := range work {
+			level += int64(cells[step*Lanes]) * rate
+			work[step] += level
+		}
+		return level
+	}
+	for step := 0; step < Steps-1; step += 2 {
+		level += int64(cells[step*Lanes]) * rate
+		work[step] = level
+		level += int64(cells[step*Lanes+Lanes]) * rate
+		work[step+1] = level
+	}
+	return level
+}
+
+func (a *Arrivals) clearLumps() {
+	for _, cell := range a.lumped {
+		a.lumps[cell] = 0
+	}
+	a.lumped = a.lumped[:0]
 }

@@ -22,7 +22,7 @@ type Kernel struct {
 	hazards func(bits []uint64, dst []float64) (largest float64)
 	logs    func(x []float64)
 	exps    func(x []float64, inner, outer float64)
-	dense   func(g *Grid, bits *DenseBits, limits []int16, escape, weight int16, span int, rows *[Steps]uint8) (escapes int)
+	dense   denseFunc
 	fold    func(g *Grid)
 	lanes   *laneOps // nil if the queue is run slot by slot
 }

@@ -54,56 +54,82 @@ type guardedGrid struct {
 	after [Lanes]int32
 }
 
+// testDense has five patterns, and 1% of the slots escape.
+func testDense(width int) (*Dense, []Pattern, []float64, []float64) {
+	patterns, probabilities := []Pattern{0, 0x1, 0x12, 0x1111, 0x2223, 0x3, 0}, []float64{0.6, 0.25, 0.1, 0.0399, 1e-4 - 1e-12, 1e-12, 0.01}
+	d, leftover := NewDense(patterns, probabilities, width)
+	return d, patterns, probabilities, leftover
+}
+
 func TestDenseAndFoldEqualThePortableOnes(t *testing.T) {
 	eachVector(t, func(t *testing.T, vector *Kernel) {
-		for span := 1; span <= Reach; span++ {
-			d, _ := NewDense([]float64{0.5, 0.3, 0.1, 0.05, 0.04}, span%5+1, span) // 1% of the slots escape
-			run := func(k *Kernel) (g guardedGrid, near [Reach]int32, escapes []uint16) {
-				w := rng.NewWide(2, uint64(span), 0, 0)
-				escapes, near[3] = k.Dense(d, &w, &g.Grid, new(Scratch)), 7
+		for _, width := range []int{4, 15} {
+			d, _, _, _ := testDense(width)
+			run := func(k *Kernel) (g guardedGrid, near [Reach]int32, escapes []int, w rng.Wide) {
+				w, near[3] = rng.NewWide(2, 0, 0, 0), 7
+				for range 3 {
+					k.Dense(d, &w, &g.Grid, new(DenseScratch), func(cell int) { escapes = append(escapes, cell) })
+				}
 				k.Fold(&g.Grid, &near)
-				return g, near, escapes
+				return g, near, escapes, w
 			}
-			got, gotNear, gotEscapes := run(vector)
-			want, wantNear, wantEscapes := run(&portable)
-			if got != want || got.before != got.after || gotNear != wantNear || !slices.Equal(gotEscapes, wantEscapes) || len(wantEscapes) == 0 {
-				t.Fatalf("span %d differs", span)
+			got, gotNear, gotEscapes, gotWide := run(vector)
+			want, wantNear, wantEscapes, wantWide := run(&portable)
+			if got != want || got.before != got.after || gotNear != wantNear || gotWide != wantWide ||
+				!slices.Equal(gotEscapes, wantEscapes) || len(wantEscapes) == 0 {
+				t.Fatalf("width %d differs", width)
 			}
 		}
 	})
 }
 
-// Every one of the 2^15 cells is tried: with the leftovers they must give the law exactly.
+// Every one of the 2^16 cells is tried: with the leftovers they must give the law exactly.
 func TestDenseIsExact(t *testing.T) {
-	probabilities := []float64{0.7, 0.25, 0.0499, 0.0001 - 1e-12, 1e-12}
-	d, leftover := NewDense(probabilities, 1, 1)
-	got, escapes := slices.Clone(leftover), 0
-	for first := uint64(0); first < denseCells; first += Block {
-		var (
-			s Scratch
-			g Grid
-		)
-		for i := range uint64(Block) {
-			s.Bits[i/4] |= (first + i) << (i % 4 * 16)
+	d, patterns, probabilities, leftover := testDense(4)
+	cells := map[Pattern]float64{}
+	for u := range uint64(denseCells) {
+		var got [rng.Lanes]uint64
+		d.lookUp(&got, &[rng.Lanes]uint64{u})
+		cells[Pattern(got[0])]++
+	}
+	for i, p := range probabilities {
+		if got := (cells[patterns[i]] + leftover[i]) / denseCells; math.Abs(got/p-1) > 1e-12 {
+			t.Errorf("P(%#x) = %v, want %v", patterns[i], got, p)
 		}
-		k := portable
-		k.fill = func(*rng.Wide, []uint64) {}
-		escaped := k.Dense(d, nil, &g, &s)
-		escapes += len(escaped)
-		for cell := range Block {
-			if g[cell+Lanes] += g[cell]; !slices.Contains(escaped, uint16(cell)) {
-				got[g[cell]]++
-			}
+		cells[escape], cells[patterns[i]] = cells[escape]-leftover[i], 0
+	}
+	if math.Abs(cells[escape]) > 1e-9 {
+		t.Errorf("the escapes and the leftovers differ by %v cells", cells[escape])
+	}
+}
+
+// Each slot must get the fields of its own pattern and of those before it, and an
+// escape must be reported at its own cell.
+func TestDenseSpreadsPatternsOverSlots(t *testing.T) {
+	d, _, _, _ := testDense(4)
+	w, a, s := rng.NewWide(3, 0, 0, 0), NewArrivals(1), new(DenseScratch)
+	escaped := map[int]bool{}
+	portable.Dense(d, &w, a.Grid, s, func(cell int) { escaped[cell] = true })
+	portable.Fold(a.Grid, new([Reach]int32))
+	var want [Block + DenseSpan]int64
+	for slot := range uint64(Block) {
+		cell := int(Cell(slot))
+		var p [rng.Lanes]uint64
+		d.lookUp(&p, &[rng.Lanes]uint64{s.bits[cell%(Block/2)/2] >> (cell%2*32 + cell/(Block/2)*16)})
+		if escaped[cell] != (Pattern(p[0]) == escape) {
+			t.Fatalf("slot %d has pattern %#x, and escaped is %v", slot, Pattern(p[0]), escaped[cell])
+		}
+		for j := range uint64(DenseSpan) {
+			want[slot+j] += int64(p[0] % escape >> (4 * j) % 16)
 		}
 	}
-	sum := 0.0
-	for n, p := range probabilities {
-		if sum += leftover[n]; math.Abs(got[n]/denseCells/p-1) > 1e-12 {
-			t.Errorf("P(%d) = %v, want %v", n, got[n]/denseCells, p)
-		}
-	}
-	if math.Abs(sum-float64(escapes)) > 1e-9 {
-		t.Errorf("%d cells escape, and the leftovers fill %v", escapes, sum)
+	var (
+		work [Steps]int64
+		got  []int64
+	)
+	Gather([]*Arrivals{a}, &work, func() { got = append(got, work[:]...) })
+	if !slices.Equal(got, want[:Block]) {
+		t.Errorf("got %v…, want %v…", got[:40], want[:40])
 	}
 }
 
@@ -126,7 +152,7 @@ func TestLanesEqualTheSlotBySlotQueue(t *testing.T) {
 			run := func(k *Kernel) Counts {
 				q, r := k.NewQueue(rules), rand.New(rand.NewPCG(seed, 0))
 				q.Backlog = backlog
-				sources := []*Arrivals{{Rate: rate, Peak: 3}, {Rate: 1, Peak: 3}}[:1+r.IntN(2)]
+				sources := []*Arrivals{NewArrivals(rate), NewArrivals(1)}[:1+r.IntN(2)]
 				for range 3 {
 					for _, a := range sources {
 						active, most := int32(0), 1+r.Int32N(4)
@@ -134,6 +160,7 @@ func TestLanesEqualTheSlotBySlotQueue(t *testing.T) {
 							n := r.Int32N(most)
 							a.Grid[Cell(slot)], active = n-active, n
 						}
+						a.Peak = 3
 						a.Lump(r.Uint64N(Block), r.Int64N(1<<r.IntN(24)))
 					}
 					q.Advance(sources)

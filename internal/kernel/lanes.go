@@ -3,8 +3,8 @@ package kernel
 // Bounds on the capacity plus the work of any slot, under which a block's
 // numbers fit the lanes exactly.
 const (
-	narrowBound = 1 << 17 // int32
-	wideBound   = 1 << 37 // whole numbers in float64
+	narrowBound = 1 << 29 / Block // int32
+	wideBound   = 1 << 49 / Block // whole numbers in float64
 )
 
 type lane interface{ int32 | float64 }
@@ -12,23 +12,22 @@ type lane interface{ int32 | float64 }
 // stretches has one column for each stretch of a block. The assembly knows the
 // order of the rows.
 type stretches[T lane] struct {
-	offset    [Lanes]T // in: added to each x of the stretch
+	offset    [Lanes]T // in, for compose: the work of the slot before the stretch
 	ceiling   [Lanes]T // in
-	net       [Lanes]T // from compose: the sum of x + offset
+	net       [Lanes]T // from compose: the sum of x
 	fromEmpty [Lanes]T // from compose: the last backlog, had the first been 0
 	fromFull  [Lanes]T // from compose, if capped: the same for max(ceiling, 0)
 	start     [Lanes]T // in, for run: the first backlog
-	low, high [Lanes]T // in and from run: the least and the largest y
+	low, high [Lanes]T // from run: the least and the largest y
 	area      [Lanes]T // from run: the sum of the backlogs
 	lost      [Lanes]T // from run, if capped
 }
 
 // recursion is Lindley's recursion with a stretch in each lane.
 type recursion[T lane] struct {
-	// accumulate sets x, or adds to it, rate times the running total down each
-	// lane of the grid. It clears the grid and returns the last totals.
-	accumulate func(g *Grid, x *[Block]T, rate T, add bool, totals *[Lanes]int32)
-	compose    func(x *[Block]T, s *stretches[T], capped bool)
+	// compose sets x, or adds to it, the offset plus rate times the running total
+	// down each lane of the grid, and clears the grid. It finds each stretch's map from x.
+	compose func(g *Grid, x *[Block]T, s *stretches[T], rate T, add, capped bool)
 	// run replaces each x by the slot's y.
 	run func(x *[Block]T, s *stretches[T], capped bool)
 	// keys returns ⌊(y − origin − ½)/step⌋ for each y. It is nil for narrow lanes,
@@ -39,6 +38,7 @@ type recursion[T lane] struct {
 
 // laneOps are the parts of a kernel that exist only in assembly.
 type laneOps struct {
+	totals func(g *Grid, totals *[Lanes]int32) // of each stretch
 	narrow recursion[int32]
 	wide   recursion[float64]
 	// pack sets dst to keys − origin, held within int8, in any order.
@@ -46,6 +46,8 @@ type laneOps struct {
 	// The counts replace each limit by the number of keys below it.
 	countBytes func(keys *[Block]int8, limits []int32)
 	countWords func(keys *[Block]int32, limits []int32)
+	// countNear does the same for many small limits at once. It may be nil.
+	countNear func(keys *[Block]int8, tables *nearTables, counts *[nearLimits]int32)
 }
 
 type laneScratch[T lane] struct {
@@ -59,57 +61,47 @@ type laneScratch[T lane] struct {
 // scan over the lanes finds each first backlog, and a second pass runs the slots.
 func advanceLanes[T lane](q *Queue, ops *recursion[T], scratch *laneScratch[T], sources []*Arrivals) {
 	x, s := &scratch.x, &scratch.s
-	for lane := range Lanes {
-		s.offset[lane] = T(-q.Capacity)
-	}
-	for i, a := range sources {
-		rate, active := T(a.Rate), int32(0)
-		ops.accumulate(&a.Grid, x, rate, i > 0, &scratch.totals)
-		for lane, total := range &scratch.totals {
-			s.offset[lane] += T(T(active) * rate)
-			active += total
-		}
-		for _, cell := range a.lumped {
-			x[cell] += T(a.lumps[cell] * a.Rate)
-			a.lumps[cell] = 0
-		}
-		a.lumped = a.lumped[:0]
-	}
-
 	// The part of the backlog that the block cannot drain stays outside the lanes.
 	base := max(q.Backlog-q.Capacity*Block, 0)
 	capped := q.Ceiling-base < ops.exact/2
-	ceiling := min(q.Ceiling-base, ops.exact/2)
 	if capped {
 		for lane := range Lanes {
-			s.ceiling[lane] = T(ceiling)
+			s.ceiling[lane] = T(q.Ceiling - base)
 		}
 	}
-	ops.compose(x, s, capped)
-	var ends [Lanes]int64
-	backlog, offered := q.Backlog-base, q.Capacity*Block
+	add, drain := takeLumps(sources, x), T(q.Capacity)
+	for i, a := range sources {
+		q.kernel.lanes.totals(a.Grid, &scratch.totals)
+		rate, active := T(a.Rate), int32(0)
+		for lane, total := range &scratch.totals {
+			s.offset[lane] = T(T(active)*rate) - drain
+			active += total
+		}
+		ops.compose(a.Grid, x, s, rate, add, capped && i == len(sources)-1)
+		add, drain = true, 0
+	}
+
+	var backlogs [Lanes + 1]T
+	backlog := T(q.Backlog - base)
 	for lane := range Lanes {
-		s.start[lane], s.low[lane], s.high[lane] = T(backlog), T(ops.exact/2), T(-ops.exact/2)
-		offered += int64(s.net[lane])
-		backlog = max(backlog+int64(s.net[lane]), int64(s.fromEmpty[lane]))
-		if capped {
-			backlog = min(backlog, int64(s.fromFull[lane]))
+		backlogs[lane] = backlog
+		if backlog = max(backlog+s.net[lane], s.fromEmpty[lane]); capped {
+			backlog = min(backlog, s.fromFull[lane])
 		}
-		ends[lane] = backlog + base
 	}
+	s.start, backlogs[Lanes] = [Lanes]T(backlogs[:]), backlog
 	ops.run(x, s, capped)
 
 	low, high := int64(MaxWork), int64(-MaxWork)
-	var area, lost int64
+	offered, area, lost := q.Capacity*Block, int64(0), int64(0)
 	for lane := range Lanes {
-		top := int64(s.high[lane])
-		low, high = min(low, int64(s.low[lane])), max(high, top)
-		area += int64(s.area[lane])
-		if capped {
-			lost += int64(s.lost[lane])
-		}
-		q.Backlog, q.Height = ends[lane], max(q.Height, top+base)
-		q.endStretch()
+		low, high = min(low, int64(s.low[lane])), max(high, int64(s.high[lane]))
+		q.Height = max(q.Height, base+int64(s.high[lane]))
+		q.endStretch(base + int64(backlogs[lane+1]))
+		offered, area, lost = offered+int64(s.net[lane]), area+int64(s.area[lane]), lost+int64(s.lost[lane])
+	}
+	if q.Backlog = base + int64(backlog); !capped {
+		lost = 0
 	}
 	if high >= ops.exact/Steps { // the lanes' sums may have overflowed
 		area = 0
@@ -122,4 +114,19 @@ func advanceLanes[T lane](q *Queue, ops *recursion[T], scratch *laneScratch[T], 
 	q.Offered.add(offered, 1)
 	q.Lost.add(lost, 1)
 	countLevels(q, ops, x, base, low, high)
+}
+
+// takeLumps puts the sources' lumps into x, and reports whether there are any.
+func takeLumps[T lane](sources []*Arrivals, x *[Block]T) (some bool) {
+	for _, a := range sources {
+		for _, cell := range a.lumped {
+			if !some {
+				clear(x[:])
+				some = true
+			}
+			x[cell] += T(a.lumps[cell] * a.Rate)
+		}
+		a.clearLumps()
+	}
+	return some
 }

@@ -7,6 +7,8 @@ import (
 	"mgsim/internal/histogram"
 )
 
+const nearSize = 1024
+
 // Rules are the fixed parts of a slotted queue, in whole units of work.
 //
 // Both forms of the recursion become one in the backlog W that is left after
@@ -40,7 +42,7 @@ func NewRules(capacity, buffer int64, before, overloaded bool, levels []int64) *
 	}
 	r.step = max(r.step, 1)
 	r.levels = histogram.NewIndex(shifted, 2*MaxWork)
-	for i := range min(r.Ceiling+capacity+1, Block) {
+	for i := range min(r.Ceiling+capacity+1, nearSize) {
 		r.near = append(r.near, uint16(r.levels.Bin(i-capacity)))
 	}
 	return r
@@ -78,7 +80,7 @@ type Queue struct {
 	*Rules
 	kernel *Kernel
 
-	work   *[Block]int64
+	plain  *plainScratch
 	narrow *laneScratch[int32]
 	wide   *laneScratch[float64]
 	keys   *keyScratch
@@ -128,19 +130,24 @@ func (q *Queue) ContentArea() float64 {
 
 // Advance runs a whole block, on the narrowest lanes that cannot overflow.
 func (q *Queue) Advance(sources []*Arrivals) {
-	bound := float64(q.Capacity)
-	for _, a := range sources {
-		bound += a.bound()
-	}
-	ops := q.kernel.lanes
+	bound, ops := q.bound(sources), q.kernel.lanes
 	switch {
 	case ops == nil || bound >= wideBound:
-		q.Run(q.Gather(sources), 0, Block)
+		q.Run(sources, -1, Block)
 	case bound < narrowBound && q.step <= 10:
 		advanceLanes(q, &ops.narrow, lazy(&q.narrow), sources)
 	default:
 		advanceLanes(q, &ops.wide, lazy(&q.wide), sources)
 	}
+}
+
+// bound returns the capacity plus an amount of work that no slot exceeds.
+func (q *Queue) bound(sources []*Arrivals) float64 {
+	sum := float64(q.Capacity)
+	for _, a := range sources {
+		sum += a.bound()
+	}
+	return sum
 }
 
 func lazy[T any](p **T) *T {
@@ -150,60 +157,20 @@ func lazy[T any](p **T) *T {
 	return *p
 }
 
-// Gather reads the work of each slot of a block, for Run.
-func (q *Queue) Gather(sources []*Arrivals) *[Block]int64 {
-	q.Cut = Gather(sources, lazy(&q.work)) || q.Cut
-	return q.work
-}
-
-// Run goes through the slots from..to−1 one by one. It defines the result.
-func (q *Queue) Run(work *[Block]int64, from, to int) {
-	for from < to {
-		end := min(to, from/Steps*Steps+Steps)
-		q.runStretch(work[from:end])
-		if from = end; end%Steps == 0 {
-			q.endStretch()
-		}
-	}
-}
-
-func (q *Queue) runStretch(work []int64) {
-	const small = 1 << 52 // a stretch of such numbers sums within 64 bits
-	capacity, ceiling, backlog, height := q.Capacity, q.Ceiling, q.Backlog, q.Height
-	slots, near := q.Slots, q.near
-	var area, offered, lost int64
-	for _, a := range work {
-		y := backlog + a - capacity
-		if i := uint64(backlog + a); i < uint64(len(near)) {
-			slots[near[i]]++
-		} else {
-			unbounded := y
-			y = min(y, ceiling)
-			slots[q.levels.Bin(y)]++
-			if unbounded > small {
-				q.Area.add(max(y, 0), 1)
-				q.Offered.add(a, 1)
-				q.Lost.add(unbounded-y, 1)
-				backlog, height = max(y, 0), max(height, y)
-				continue
-			}
-			lost += unbounded - y
-		}
-		backlog, height = max(y, 0), max(height, y)
-		area += backlog
-		offered += a
-	}
-	q.Backlog, q.Height = backlog, height
-	q.Area.add(area, 1)
-	q.Offered.add(offered, 1)
-	q.Lost.add(lost, 1)
-}
-
 // endStretch ends the excursion if the stretch leaves no backlog. Looking only
 // here costs nothing per slot, and never splits one excursion in two.
-func (q *Queue) endStretch() {
-	if q.Backlog == 0 || q.Overloaded && q.Backlog == q.Ceiling {
-		q.Heights[q.levels.Bin(q.Height)]++
-		q.Height = -MaxWork
+func (q *Queue) endStretch(backlog int64) {
+	total, ended := uint64(q.Height+q.Capacity), int64(0)
+	if backlog == 0 { // compiled without a branch, which would be hard to predict
+		ended = 1
 	}
+	if q.Overloaded && backlog == q.Ceiling {
+		ended = 1
+	}
+	if total < uint64(len(q.near)) {
+		q.Heights[q.near[total]] += ended
+	} else if ended == 1 {
+		q.Heights[q.levels.Bin(q.Height)]++
+	}
+	q.Height -= (q.Height + MaxWork) * ended
 }

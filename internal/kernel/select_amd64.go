@@ -1,6 +1,10 @@
 package kernel
 
-import "golang.org/x/sys/cpu"
+import (
+	"golang.org/x/sys/cpu"
+
+	"mgsim/internal/rng"
+)
 
 func vectorKernels() []*Kernel {
 	var kernels []*Kernel
@@ -13,12 +17,25 @@ func vectorKernels() []*Kernel {
 	return kernels
 }
 
+func init() {
+	if cpu.X86.HasAVX512VBMI && cpu.X86.HasAVX512GFNI && cpu.X86.HasAVX512BITALG { // Ice Lake, Zen 4 and later
+		avx512.lanes.countNear = countNearAVX512
+	}
+}
+
+// denseAfterFill serves AVX2, which has too few registers to draw the bits as it goes.
+func denseAfterFill(w *rng.Wide, g *Grid, d *Dense, s *DenseScratch) int {
+	fillAVX2(w, s.bits[:])
+	return denseAVX2(w, g, d, s)
+}
+
 var avx2 = Kernel{
 	Name: "avx2", fill: fillAVX2, hazards: hazardsAVX2, logs: logsAVX2, exps: expsAVX2,
-	dense: denseAVX2, fold: foldAVX2,
+	dense: denseAfterFill, fold: foldAVX2,
 	lanes: &laneOps{
-		narrow: recursion[int32]{accumulateNarrowAVX2, composeNarrowAVX2, runNarrowAVX2, nil, 1 << 31},
-		wide:   recursion[float64]{accumulateWideAVX2, composeWideAVX2, runWideAVX2, keysAVX2, 1 << 53},
+		totals: totalsAVX2,
+		narrow: recursion[int32]{composeNarrowAVX2, runNarrowAVX2, nil, 1 << 31},
+		wide:   recursion[float64]{composeWideAVX2, runWideAVX2, keysAVX2, 1 << 53},
 		pack:   packAVX2, countBytes: countBytesAVX2, countWords: countWordsAVX2,
 	},
 }
@@ -27,8 +44,9 @@ var avx512 = Kernel{
 	Name: "avx512", fill: fillAVX512, hazards: hazardsAVX512, logs: logsAVX512, exps: expsAVX512,
 	dense: denseAVX512, fold: foldAVX512,
 	lanes: &laneOps{
-		narrow: recursion[int32]{accumulateNarrowAVX512, composeNarrowAVX512, runNarrowAVX512, nil, 1 << 31},
-		wide:   recursion[float64]{accumulateWideAVX512, composeWideAVX512, runWideAVX512, keysAVX512, 1 << 53},
+		totals: totalsAVX512,
+		narrow: recursion[int32]{composeNarrowAVX512, runNarrowAVX512, nil, 1 << 31},
+		wide:   recursion[float64]{composeWideAVX512, runWideAVX512, keysAVX512, 1 << 53},
 		pack:   packAVX512, countBytes: countBytesAVX512, countWords: countWordsAVX512,
 	},
 }

@@ -17,25 +17,22 @@ func logsAVX2(x []float64)
 func expsAVX2(x []float64, inner, outer float64)
 
 //go:noescape
-func denseAVX2(grid *Grid, bits *DenseBits, limits []int16, escape, weight int16, span int, rows *[Steps]uint8) int
+func denseAVX2(w *rng.Wide, grid *Grid, d *Dense, s *DenseScratch) int
 
 //go:noescape
 func foldAVX2(grid *Grid)
 
 //go:noescape
-func accumulateNarrowAVX2(grid *Grid, x *[Block]int32, rate int32, add bool, totals *[Lanes]int32)
+func totalsAVX2(grid *Grid, totals *[Lanes]int32)
 
 //go:noescape
-func composeNarrowAVX2(x *[Block]int32, s *stretches[int32], capped bool)
+func composeNarrowAVX2(grid *Grid, x *[Block]int32, s *stretches[int32], rate int32, add, capped bool)
 
 //go:noescape
 func runNarrowAVX2(x *[Block]int32, s *stretches[int32], capped bool)
 
 //go:noescape
-func accumulateWideAVX2(grid *Grid, x *[Block]float64, rate float64, add bool, totals *[Lanes]int32)
-
-//go:noescape
-func composeWideAVX2(x *[Block]float64, s *stretches[float64], capped bool)
+func composeWideAVX2(grid *Grid, x *[Block]float64, s *stretches[float64], rate float64, add, capped bool)
 
 //go:noescape
 func runWideAVX2(x *[Block]float64, s *stretches[float64], capped bool)
@@ -65,25 +62,22 @@ func logsAVX512(x []float64)
 func expsAVX512(x []float64, inner, outer float64)
 
 //go:noescape
-func denseAVX512(grid *Grid, bits *DenseBits, limits []int16, escape, weight int16, span int, rows *[Steps]uint8) int
+func denseAVX512(w *rng.Wide, grid *Grid, d *Dense, s *DenseScratch) int
 
 //go:noescape
 func foldAVX512(grid *Grid)
 
 //go:noescape
-func accumulateNarrowAVX512(grid *Grid, x *[Block]int32, rate int32, add bool, totals *[Lanes]int32)
+func totalsAVX512(grid *Grid, totals *[Lanes]int32)
 
 //go:noescape
-func composeNarrowAVX512(x *[Block]int32, s *stretches[int32], capped bool)
+func composeNarrowAVX512(grid *Grid, x *[Block]int32, s *stretches[int32], rate int32, add, capped bool)
 
 //go:noescape
 func runNarrowAVX512(x *[Block]int32, s *stretches[int32], capped bool)
 
 //go:noescape
-func accumulateWideAVX512(grid *Grid, x *[Block]float64, rate float64, add bool, totals *[Lanes]int32)
-
-//go:noescape
-func composeWideAVX512(x *[Block]float64, s *stretches[float64], capped bool)
+func composeWideAVX512(grid *Grid, x *[Block]float64, s *stretches[float64], rate float64, add, capped bool)
 
 //go:noescape
 func runWideAVX512(x *[Block]float64, s *stretches[float64], capped bool)
@@ -99,3 +93,6 @@ func countBytesAVX512(keys *[Block]int8, limits []int32)
 
 //go:noescape
 func countWordsAVX512(keys *[Block]int32, limits []int32)
+
+//go:noescape
+func countNearAVX512(keys *[Block]int8, tables *nearTables, counts *[nearLimits]int32)

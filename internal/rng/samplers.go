@@ -53,12 +53,12 @@ func (s *Stream) Gamma(shape float64) float64 {
 	}
 }
 
-// Poisson returns a Poisson number with the given mean: by counting exponential
-// gaps below 10, and by transformed rejection (Hörmann 1993, PTRS) from there.
+// Poisson returns a Poisson number with the given mean: by multiplying uniforms
+// below 10, and by transformed rejection (Hörmann 1993, PTRS) from there.
 func (s *Stream) Poisson(mean float64) int64 {
 	if mean < 10 {
 		n := int64(0)
-		for left := mean - s.Exponential(); left > 0; left -= s.Exponential() {
+		for product, none := s.Uniform(), det.ExpBounded(-mean); product > none; product *= s.Uniform() {
 			n++
 		}
 		return n

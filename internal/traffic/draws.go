@@ -2,6 +2,7 @@ package traffic
 
 import (
 	"math"
+	"math/bits"
 
 	"mgsim/internal/det"
 	"mgsim/internal/kernel"
@@ -14,13 +15,13 @@ const chunk = 512
 
 // scratch is working memory that the sources of one replica share.
 type scratch struct {
-	dense  kernel.Scratch
 	bits   [chunk]uint64 // for positions and guides
 	fine   [chunk]uint64 // for hazards
-	missed [chunk]uint16 // the draws that a guide left open
-	hard   [chunk]int64  // and their values
+	hard   [chunk]int64
 	reals  [2][chunk]float64
 	wholes [2][chunk]int64
+	missed [chunk]uint16 // the draws that a guide left unsure
+	dense  kernel.DenseScratch
 }
 
 // draws makes a source's random numbers, at most a chunk at a time. What is drawn
@@ -55,8 +56,8 @@ func (d *draws) continuous(s *sampler, dst *[chunk]float64, n int) (factor float
 
 // invert is the law's Quantile of each word's exponential number, but for
 // rounding to whole numbers and a factor.
-func (d *draws) invert(s *sampler, bits []uint64, x []float64) (factor float64) {
-	if d.kernel.Hazards(bits, x) > rng.DeepTail {
+func (d *draws) invert(s *sampler, words []uint64, x []float64) (factor float64) {
+	if d.kernel.Hazards(words, x) > rng.DeepTail {
 		for i, e := range x {
 			x[i] = d.stream.Deepen(e)
 		}
@@ -113,48 +114,72 @@ func (d *draws) invertWhole(s *sampler, dst []int64) {
 	}
 }
 
-// refine returns the values of n draws that fell in the cells cell(0), cell(1), …
-// of the guide.
-func (d *draws) refine(s *sampler, n int, cell func(i int) uint64) []int64 {
-	if n == 0 {
-		return nil
+// hardValues draws n values given that they fall in a cell of the guide that is unsure.
+func (d *draws) hardValues(s *sampler, dst []int64) {
+	for i, word := range d.fill(&d.fine, len(dst))[:len(dst)] {
+		pick, rest := bits.Mul64(word, uint64(len(s.open)))
+		d.fine[i] = uint64(s.open[pick])<<(64-guideBits) | rest>>guideBits
 	}
-	for i, word := range d.fill(&d.fine, n)[:n] {
-		d.fine[i] = cell(i)<<(64-guideBits) | word>>guideBits
-	}
-	d.invertWhole(s, d.hard[:n])
-	return d.hard[:n]
+	d.invertWhole(s, dst)
 }
 
-// whole draws n values into dst.
-func (d *draws) whole(s *sampler, dst *[chunk]int64, n int) {
+// rough draws n values into dst. If the sampler has a guide, some may be `unsure`:
+// each of those stands for a hard value.
+func (d *draws) rough(s *sampler, dst *[chunk]int64, n int) {
 	if s.guide == nil {
 		d.fill(&d.fine, n)
 		d.invertWhole(s, dst[:n])
 		return
 	}
-	words := d.fill(&d.bits, (n+3)/4)[:(n+3)/4]
-	missed := d.missed[:lookUp(s.guide, words, dst, &d.missed)]
-	cell := func(i int) uint64 { return words[missed[i]/4] >> (missed[i] % 4 * 16) % guideSize }
-	for i, v := range d.refine(s, len(missed), cell) {
-		dst[missed[i]] = v
+	guide := s.guide
+	for i, w := range d.fill(&d.bits, (n+3)/4) {
+		four := (*[4]int64)(dst[uint(4*i)%chunk&^3:])
+		four[0], four[1] = int64(guide[w%guideSize]), int64(guide[w>>16%guideSize])
+		four[2], four[3] = int64(guide[w>>32%guideSize]), int64(guide[w>>(64-guideBits)])
 	}
 }
 
-// lookUp reads four values from each word, and lists those that are unsure.
-func lookUp(guide *[guideSize]uint16, words []uint64, dst *[chunk]int64, missed *[chunk]uint16) (misses int) {
-	for i, w := range words {
-		four := (*[4]int64)(dst[4*i%chunk:])
-		a, b, c, d := int64(guide[w%guideSize]), int64(guide[w>>16%guideSize]), int64(guide[w>>32%guideSize]), int64(guide[w>>48%guideSize])
-		four[0], four[1], four[2], four[3] = a, b, c, d
-		if ((a+1)|(b+1)|(c+1)|(d+1))>>16 != 0 {
-			for j, v := range four {
-				missed[misses%chunk] = uint16(4*i + j)
-				misses += int(v+1) >> 16
-			}
+// reserve holds hard values, which are cheaper by the dozen.
+type reserve struct {
+	values [32]int64
+	left   int
+}
+
+// settle returns the value that a rough draw stands for.
+func (d *draws) settle(s *sampler, r *reserve, v int64) int64 {
+	if v != unsure || s.guide == nil {
+		return v
+	}
+	return d.take(s, r)
+}
+
+func (d *draws) take(s *sampler, r *reserve) int64 {
+	if r.left == 0 {
+		d.hardValues(s, r.values[:])
+		r.left = len(r.values)
+	}
+	r.left--
+	return r.values[r.left]
+}
+
+// whole draws n values into dst.
+func (d *draws) whole(s *sampler, dst *[chunk]int64, n int) {
+	if d.rough(s, dst, n); s.guide == nil {
+		return
+	}
+	misses := 0
+	for i, v := range dst[:n] {
+		if v == unsure {
+			d.missed[misses] = uint16(i)
+			misses++
 		}
 	}
-	return misses
+	if misses > 0 {
+		d.hardValues(s, d.hard[:misses])
+		for i, v := range d.hard[:misses] {
+			dst[d.missed[i]] = v
+		}
+	}
 }
 
 // crowd is the number of draws from which on counting them beats making them.

@@ -2,6 +2,7 @@ package traffic
 
 import (
 	"math"
+	"slices"
 
 	"mgsim/internal/kernel"
 	"mgsim/internal/model"
@@ -141,7 +142,7 @@ func (g *Fluid) Next() []uint64 {
 // later returns the moment that lies a number of ticks after another.
 func later(ahead int64, tick uint64, ticks float64) (int64, uint64) {
 	if ticks < 1<<62 {
-		tick += uint64(int64(ticks))
+		tick += uint64(int64(math.RoundToEven(ticks)))
 		return ahead + int64(tick/Ticks), tick % Ticks
 	}
 	blocks := math.Floor(min(ticks/Ticks, longest))
@@ -163,18 +164,33 @@ func (s *fluidSource) startPoisson(events []uint64) []uint64 {
 			}
 			continue
 		}
-		factor *= s.perTime
-		for i, word := range words {
-			tick, ticks := word>>(64-TickBits), float64(lengths[uint(i)%chunk]*factor)
-			if end := tick + uint64(int64(ticks)); ticks < Ticks && end < Ticks {
-				events = append(events, tick<<TagBits|s.tag, end<<TagBits|End|s.tag)
-			} else {
-				events = append(events, tick<<TagBits|s.tag)
-				s.ends.push(later(0, tick, ticks))
-			}
+		first := len(events)
+		events = slices.Grow(events, 2*chunk)
+		count, late := pairUp((*[2 * chunk]uint64)(events[first:first+2*chunk]), words, lengths, factor*s.perTime, s.tag, &s.missed)
+		events = events[:first+count]
+		for _, i := range s.missed[:late] {
+			s.ends.push(later(0, words[i]>>(64-TickBits), float64(lengths[i]*(factor*s.perTime))))
 		}
 	}
 	return events
+}
+
+// pairUp writes the start of each burst and, if that is in the block, its end. It
+// returns the number of events, and lists the bursts that end later.
+//
+//go:noinline
+func pairUp(events *[2 * chunk]uint64, words []uint64, lengths *[chunk]float64, perLength float64, tag uint64, late *[chunk]uint16) (int, int) {
+	n := uint(0)
+	for i, word := range words {
+		// A product that is large or infinite gives some number of at least Ticks.
+		ticks := math.Float64bits(float64(lengths[uint(i)%chunk]*perLength)+Ticks) - math.Float64bits(Ticks)
+		tick := word >> (64 - TickBits)
+		events[n%(2*chunk)] = tick<<TagBits | tag
+		events[(n+1)%(2*chunk)] = (tick+ticks)<<TagBits | End | tag
+		late[(uint(2*i)-n)%chunk] = uint16(i)
+		n += 1 + uint((tick+ticks-Ticks)>>63)
+	}
+	return int(n), 2*len(words) - int(n)
 }
 
 // alternate takes each On-Off source that starts in this block through its

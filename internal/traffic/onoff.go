@@ -6,42 +6,48 @@ import "mgsim/internal/kernel"
 // periods, until it would start in a later one.
 func (s *slotSource) alternate() {
 	s.out.Peak = int64(s.Count)
-	due := s.starts.due()
+	var reserves [2]reserve
+	due, on, off := s.starts.due(), &s.wholes[0], &s.wholes[1]
 	// Draw about as many periods as the block needs, then a few at a time.
-	expected := int(min(s.cycles, 1<<40))
-	for len(due) > 0 {
-		n := min(max(expected, 4*8), chunk)
+	for expected := int(s.cycles); len(due) > 0; {
+		n := min(max(expected, 32), chunk)
 		expected -= n
-		s.whole(s.length, &s.wholes[0], n)
-		s.whole(s.off, &s.wholes[1], n)
-		due = s.walk(due, s.wholes[0][:n], s.wholes[1][:n])
+		s.rough(s.length, on, n)
+		s.rough(s.off, off, n)
+		for i := 0; i < n && len(due) > 0; i++ {
+			if i, due[0] = walk(s.out.Grid, due[0], on[:n], off, i); i == n {
+				break
+			}
+			// This period is unsure, or it leaves the block.
+			end := due[0] + uint64(s.settle(s.length, &reserves[0], on[i]))
+			next := end + uint64(s.settle(s.off, &reserves[1], off[i]))
+			s.out.Grid[kernel.Cell(due[0])]++
+			if end < kernel.Block {
+				s.out.Grid[kernel.Cell(end)]--
+			} else {
+				s.ends.pushSlot(end)
+			}
+			if due[0] = next; next >= kernel.Block {
+				s.starts.pushSlot(next)
+				due = due[1:]
+			}
+		}
 	}
 	s.starts.advance()
 }
 
-// walk uses the periods on the sources in turn, and returns those that are not done.
-func (s *slotSource) walk(due []uint64, on, off []int64) []uint64 {
-	grid := &s.out.Grid
-	slot := due[0]
-	off = off[:len(on)]
-	for i, length := range on {
-		end := slot + uint64(length)
+// walk takes a source from a slot through the periods from i on, while they stay
+// in the block. It returns the first period that it has not used, and its slot.
+func walk(grid *kernel.Grid, slot uint64, on []int64, off *[chunk]int64, i int) (int, uint64) {
+	for ; uint(i) < uint(len(on)); i++ {
+		end := slot + uint64(on[i])
+		next := end + uint64(off[uint(i)%chunk])
+		if next >= kernel.Block {
+			break
+		}
 		grid[kernel.Cell(slot)]++
-		if slot = end + uint64(off[i]); slot < kernel.Block {
-			grid[kernel.Cell(end)]--
-			continue
-		}
-		if end < kernel.Block {
-			grid[kernel.Cell(end)]--
-		} else {
-			s.ends.pushSlot(end)
-		}
-		s.starts.pushSlot(slot)
-		if due = due[1:]; len(due) == 0 {
-			return nil
-		}
-		slot = due[0]
+		grid[kernel.Cell(end)]--
+		slot = next
 	}
-	due[0] = slot
-	return due
+	return i, slot
 }

@@ -4,228 +4,234 @@ import (
 	"mgsim/internal/det"
 	"mgsim/internal/kernel"
 	"mgsim/internal/model"
+	"mgsim/internal/rng"
 )
 
 // poissonRecipe splits Poisson starts by length. The trains of each length are an
 // independent Poisson process, so a common length is drawn as a count per slot.
 // The rest get one total per block and are scattered uniformly.
 type poissonRecipe struct {
-	classes []class
-	rest    float64  // mean number of scattered trains in a block
-	length  *sampler // of those
-	// offsets is the guide of length in cells of a grid, with 0 where the guide is
-	// unsure or the train too long. It is nil if that is often so.
+	tabled []*sampler // the counts of lengths 1, 2, …; nil where there are none
+	layer  *layer     // for the next few lengths, drawn `layers` times
+	layers int
+
+	length *sampler // of the rest
+	rest   total
+	// offsets is the guide of length in cells of a grid, or nil. Where the guide is
+	// unsure it has 0, which drops the train. Those trains are a Poisson process
+	// too, and are drawn apart.
 	offsets *[guideSize]uint16
+	dropped total
 }
 
-// class is the trains of one length. Each adds weight to span slots.
-type class struct {
-	weight, span int
-	dense        *kernel.Dense // for a small mean
-	counts       *sampler      // after an escape from dense; otherwise for every slot
-}
-
-// What a slot of a class costs, in scattered trains. The stream depends on these.
+// What each way costs, in scattered trains. The stream depends on these.
 const (
-	denseCost  = 0.09
-	denseUpTo  = 2 // mean count
-	tabledCost = 1
+	tabledCost = 2    // a slot
+	layerCost  = 0.08 // a slot
+	escapeCost = 40
 )
 
 func newPoissonRecipe(s model.Source) *poissonRecipe {
-	mean := func(k int) float64 {
-		return float64(s.ArrivalRate * (s.Length.Survival(float64(k-1)) - s.Length.Survival(float64(k))))
+	r := &poissonRecipe{}
+	plain := s.Packets == nil || s.Kind == model.Trains // the size of a batch is its length
+	split := 0
+	if plain {
+		var means [kernel.Reach]float64
+		for k := range means {
+			means[k] = float64(s.ArrivalRate * (s.Length.Survival(float64(k)) - s.Length.Survival(float64(k+1))))
+		}
+		r.chooseTabled(means[:])
+		clear(means[:len(r.tabled)])
+		split = max(len(r.tabled), r.chooseLayers(means[:kernel.DenseSpan], s.Kind == model.Batches))
 	}
-	// Make classes of the lengths up to the one that saves most.
-	split, saved, best := 0, 0.0, 0.0
-	for k := 1; k < kernel.Reach && (s.Packets == nil || s.Kind == model.Trains); k++ {
-		switch m := mean(k); {
-		case m > denseUpTo:
-			saved += m - tabledCost
-		case m > 0:
-			saved += m - denseCost
-		}
-		if saved > best {
-			split, best = k, saved
-		}
+	rest := float64(s.ArrivalRate * s.Length.Survival(float64(split)) * kernel.Block)
+	if r.rest = newTotal(rest); rest == 0 {
+		return r
 	}
-	r := &poissonRecipe{rest: float64(s.ArrivalRate * s.Length.Survival(float64(split)) * kernel.Block)}
-	for k := 1; k <= split; k++ {
-		c := class{weight: 1, span: k}
-		if s.Kind == model.Batches {
-			c = class{weight: k, span: 1}
-		}
-		if m := mean(k); m > 0 {
-			r.classes = append(r.classes, c.withMean(m))
-		}
-	}
-	if r.rest > 0 {
+	if r.length = newGuidedSampler(s.Length, int64(split+1), kernel.Reach); r.length.guide == nil || !plain {
 		r.length = newWholeSampler(s.Length, int64(split+1))
-		if s.Packets == nil || s.Kind == model.Trains {
-			r.offsets = shortOffsets(r.length.guide)
-		}
+		return r
+	}
+	r.offsets, r.dropped = new([guideSize]uint16), newTotal(float64(rest*float64(len(r.length.open))/guideSize))
+	for cell, length := range r.length.guide {
+		r.offsets[cell] = length % unsure * kernel.Lanes
 	}
 	return r
 }
 
-func (c class) withMean(mean float64) class {
-	if mean > denseUpTo || mean < 1e-3 {
-		c.counts = newWholeSampler(model.NewPoisson(mean), 0)
-		return c
-	}
-	var values, probabilities []float64
-	for n := 0.0; det.LogPoisson(n, mean) > -det.ExpLimit; n++ {
-		values, probabilities = append(values, n), append(probabilities, det.Exp(det.LogPoisson(n, mean)))
-	}
-	dense, leftover := kernel.NewDense(probabilities, c.weight, c.span)
-	c.dense, c.counts = dense, &sampler{law: model.NewTable(values, leftover)}
-	return c
-}
-
-func shortOffsets(guide *[guideSize]uint16) *[guideSize]uint16 {
-	if guide == nil {
-		return nil
-	}
-	offsets, misses := new([guideSize]uint16), 0
-	for cell, length := range guide {
-		if length <= kernel.Reach {
-			offsets[cell] = length * kernel.Lanes
-		} else {
-			misses++
+// chooseTabled takes the lengths up to the one that saves most.
+func (r *poissonRecipe) chooseTabled(means []float64) {
+	lengths, saved, best := 0, 0.0, 0.0
+	for k, mean := range means {
+		if mean > 0 {
+			saved += mean - tabledCost
+		}
+		if saved > best {
+			lengths, best = k+1, saved
 		}
 	}
-	if misses > guideSize/8 {
-		return nil
+	r.tabled = make([]*sampler, lengths)
+	for k, mean := range means[:lengths] {
+		if mean > 0 {
+			r.tabled[k] = newWholeSampler(model.NewPoisson(mean), 0)
+		}
 	}
-	return offsets
+}
+
+// chooseLayers finds the lengths, and the number of layers to share them, that
+// save most. It returns the longest.
+func (r *poissonRecipe) chooseLayers(means []float64, batches bool) (longest int) {
+	share := func(lengths, layers int) (shares []float64) {
+		for _, mean := range means[:lengths] {
+			shares = append(shares, mean/float64(layers))
+		}
+		return shares
+	}
+	sum, best := 0.0, 0.0
+	for k, mean := range means {
+		sum += mean
+		for layers := int(sum/0.7) + 1; layers <= int(sum/0.3)+1 && sum > layerCost; layers++ {
+			l := newLayer(share(k+1, layers), batches, 1e-7)
+			if l == nil {
+				continue
+			}
+			if saved := sum - float64(float64(layers)*(layerCost+float64(escapeCost*l.escapes()))); saved > best {
+				longest, r.layers, best = k+1, layers, saved
+			}
+		}
+	}
+	if longest > 0 {
+		r.layer = newLayer(share(longest, r.layers), batches, 1e-25) // what is rarer is lost in rounding anyway
+	}
+	return longest
+}
+
+// total is a Poisson number that is drawn once a block.
+type total struct {
+	mean  float64
+	table *sampler // if the mean is small
+}
+
+func newTotal(mean float64) total {
+	if mean == 0 || mean > 4000 {
+		return total{mean: mean}
+	}
+	return total{mean, newWholeSampler(model.NewPoisson(mean), 0)}
+}
+
+func (d *draws) total(t total) int64 {
+	if t.table == nil {
+		return d.stream.Poisson(t.mean)
+	}
+	word := d.stream.Uint64()
+	if n := t.table.guide[word>>(64-guideBits)]; n != unsure {
+		return int64(n)
+	}
+	return t.table.whole(d.stream.Deepen(-det.LogNormal(rng.Unit(word))))
 }
 
 func (s *slotSource) startPoisson() {
 	r := s.poisson
-	for i := range r.classes {
-		s.drawClass(&r.classes[i])
-	}
-	if r.rest == 0 {
-		return
-	}
-	for left := s.stream.Poisson(r.rest); left > 0; left -= chunk {
-		if n := int(min(left, chunk)); r.offsets != nil {
-			s.scatterShort(n)
-		} else {
-			s.scatter(n)
+	for k, counts := range r.tabled {
+		if counts != nil {
+			s.drawTabled(k+1, counts)
 		}
+	}
+	for range r.layers {
+		s.drawLayer(r.layer)
+	}
+	left := s.total(r.rest)
+	if r.offsets != nil {
+		for ; left > 0; left -= 2 * chunk {
+			s.scatterShort(int(min(left, 2*chunk)))
+		}
+		left = s.total(r.dropped)
+	}
+	for ; left > 0; left -= chunk {
+		n, lengths := int(min(left, chunk)), &s.wholes[0]
+		if r.offsets != nil {
+			s.hardValues(r.length, lengths[:n])
+		} else {
+			s.whole(r.length, lengths, n)
+		}
+		s.scatter(lengths, n)
 	}
 }
 
-func (s *slotSource) drawClass(c *class) {
-	grid, span, weight := &s.out.Grid, c.span*kernel.Lanes, int64(c.weight)
+func (s *slotSource) drawTabled(length int, counts *sampler) {
 	most := int64(0)
-	add := func(cell int, n int64) {
-		grid[cell] += int32(n * weight)
-		grid[cell+span] -= int32(n * weight)
-		most = max(most, n)
-	}
-	if c.dense != nil {
-		most = int64(c.dense.Most())
-		for _, cell := range s.kernel.Dense(c.dense, &s.wide, grid, &s.dense) {
-			add(int(cell), c.counts.whole(s.stream.Exponential()))
-		}
-	} else {
-		for first := 0; first < kernel.Block; first += chunk {
-			s.whole(c.counts, &s.wholes[0], chunk)
-			for i, n := range &s.wholes[0] {
-				add(first+i, n)
-			}
+	for first := 0; first < kernel.Block; first += chunk {
+		s.whole(counts, &s.wholes[0], chunk)
+		for i, n := range &s.wholes[0] {
+			s.addShort(first+i, length, n)
+			most = max(most, n)
 		}
 	}
-	s.out.Peak += most * weight * int64(c.span)
+	s.out.Peak += most * int64(length)
 }
 
 // scatter places n trains or batches of any length.
-func (s *slotSource) scatter(n int) {
-	lengths, slots := &s.wholes[0], &s.wholes[1]
-	s.whole(s.poisson.length, lengths, n)
-	for i, word := range s.fill(&s.bits, (n+3)/4)[:(n+3)/4] {
-		*(*[4]int64)(slots[4*i:]) = [4]int64{
-			int64(word % kernel.Block), int64(word >> 16 % kernel.Block),
-			int64(word >> 32 % kernel.Block), int64(word >> 48 % kernel.Block),
-		}
-	}
-	if s.Kind == model.Batches {
-		for i, slot := range slots[:n] {
-			s.begin(uint64(slot), lengths[i], 1)
+func (s *slotSource) scatter(lengths *[chunk]int64, n int) {
+	words := s.fill(&s.bits, n)[:n]
+	if s.batches {
+		for i, word := range words {
+			s.begin(word%kernel.Block, lengths[i], 1)
 		}
 		return
 	}
 	s.out.Peak += int64(n)
-	for _, end := range lengths[:placeTrains(&s.out.Grid, slots[:n], lengths)] {
+	for _, end := range lengths[:placeTrains(s.out.Grid, words, lengths)] {
 		s.ends.pushSlot(uint64(end))
 	}
 }
 
 // placeTrains marks the trains in the grid, and moves the ends that are beyond it
 // to the front of lengths. It has no branch, since either case may be common.
-func placeTrains(grid *kernel.Grid, slots []int64, lengths *[chunk]int64) (beyond uint) {
-	for i, slot := range slots {
-		end := slot + lengths[uint(i)%chunk]
+func placeTrains(grid *kernel.Grid, words []uint64, lengths *[chunk]int64) (beyond uint) {
+	for i, word := range words {
+		slot := word % kernel.Block
+		end := int64(slot) + lengths[uint(i)%chunk]
 		inside := (end - kernel.Block) >> 63 // −1 or 0
-		grid[kernel.Cell(uint64(slot))]++
-		grid[kernel.Cell(uint64(end)%kernel.Block)] += int32(inside)
+		grid[kernel.Cell(slot)]++
+		grid[kernel.Cell(uint64(end))] += int32(inside)
 		lengths[beyond%chunk] = end
 		beyond += uint(1 + inside)
 	}
 	return beyond
 }
 
-// scatterShort places n trains or batches that are mostly short. Each takes half
-// a word: the low 16 bits pick the cell and the high ones the length.
+// scatterShort places those of n trains or batches that the guide is sure of. Each
+// takes half a word: its low bits pick the cell and its high ones the length.
 func (s *slotSource) scatterShort(n int) {
-	r, words := s.poisson, s.fill(&s.bits, (n+1)/2)
-	var misses int
-	if s.Kind == model.Batches {
-		misses = placeShortBatches(&s.out.Grid, r.offsets, words, n, &s.missed)
-		s.out.Peak += int64(n) * kernel.Reach
-	} else {
-		misses = placeShortTrains(&s.out.Grid, r.offsets, words, n, &s.missed)
-		s.out.Peak += int64(n)
-	}
-	half := func(i int) uint64 { return words[s.missed[i]/2] >> (s.missed[i] % 2 * 32) }
-	for i, length := range s.refine(r.length, misses, func(i int) uint64 { return half(i) >> 16 % guideSize }) {
-		s.begin(kernel.Slot(half(i)%kernel.Block), length, 1)
-	}
-}
-
-func placeShortTrains(grid *kernel.Grid, offsets *[guideSize]uint16, words []uint64, n int, missed *[chunk]uint16) (misses int) {
-	place := func(i int, half uint64) {
-		cell, offset := half%kernel.Block, uint64(offsets[half>>16%guideSize])
-		if offset == 0 {
-			missed[misses] = uint16(i)
-			misses++
-			return
-		}
-		grid[cell]++
-		grid[cell+offset]--
-	}
-	for i, word := range words[:n/2] {
-		place(2*i, word)
-		place(2*i+1, word>>32)
-	}
+	words := s.fill(&s.bits, (n+1)/2)[:(n+1)/2]
 	if n%2 == 1 {
-		place(n-1, words[n/2])
+		words[n/2] &= 1<<32 - 1 // cell 0 of a guide is always unsure, so this drops a train
 	}
-	return misses
+	if s.batches {
+		placeShortBatches(s.out.Grid, s.poisson.offsets, words)
+		n *= kernel.Reach
+	} else {
+		placeShortTrains(s.out.Grid, s.poisson.offsets, words)
+	}
+	s.out.Peak += int64(n)
 }
 
-func placeShortBatches(grid *kernel.Grid, offsets *[guideSize]uint16, words []uint64, n int, missed *[chunk]uint16) (misses int) {
-	for i := range uint(n) {
-		half := words[i/2] >> (i % 2 * 32)
-		cell, size := half%kernel.Block, int32(offsets[half>>16%guideSize]/kernel.Lanes)
-		if size == 0 {
-			missed[misses] = uint16(i)
-			misses++
-		}
-		grid[cell] += size
-		grid[cell+kernel.Lanes] -= size
+func placeShortTrains(grid *kernel.Grid, offsets *[guideSize]uint16, words []uint64) {
+	for _, word := range words {
+		first, second := word%kernel.Block, word>>32%kernel.Block
+		grid[first]++
+		grid[first+uint64(offsets[uint32(word)>>(32-guideBits)])]--
+		grid[second]++
+		grid[second+uint64(offsets[word>>(64-guideBits)])]--
 	}
-	return misses
+}
+
+func placeShortBatches(grid *kernel.Grid, offsets *[guideSize]uint16, words []uint64) {
+	for _, word := range words {
+		for _, half := range [2]uint32{uint32(word), uint32(word >> 32)} {
+			cell, size := half%kernel.Block, int32(offsets[half>>(32-guideBits)]/kernel.Lanes)
+			grid[cell] += size
+			grid[cell+kernel.Lanes] -= size
+		}
+	}
 }

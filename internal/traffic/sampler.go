@@ -25,12 +25,18 @@ type sampler struct {
 
 	// guide has the value for each of the equal cells of (0, 1) that has only one.
 	// A draw in any other cell takes more bits, so the law is exact. The guide is
-	// nil if too many cells are such.
+	// nil if too many cells are such. Cell 0, the far tail, always is.
 	guide *[guideSize]uint16
+	open  []uint16 // the cells that are unsure
 }
 
 // newWholeSampler serves a law of whole numbers.
 func newWholeSampler(law model.Law, least int64) *sampler {
+	return newGuidedSampler(law, least, unsure-1)
+}
+
+// newGuidedSampler leaves values above `most` out of the guide.
+func newGuidedSampler(law model.Law, least, most int64) *sampler {
 	s := &sampler{law: law, least: least, guide: new([guideSize]uint16)}
 	if least > 0 {
 		s.hazard = -det.Log(law.Survival(float64(least - 1)))
@@ -43,17 +49,16 @@ func newWholeSampler(law model.Law, least int64) *sampler {
 			s.up = 1
 		}
 	}
-	misses, previous := 0, s.at(0)
+	previous := s.at(0)
 	for cell := range s.guide {
 		next := s.at(float64(cell+1) / guideSize)
-		if s.guide[cell] = uint16(next); next != previous || next >= unsure {
-			s.guide[cell] = unsure
-			misses++
+		if s.guide[cell] = uint16(next); cell == 0 || next != previous || next > most {
+			s.guide[cell], s.open = unsure, append(s.open, uint16(cell))
 		}
 		previous = next
 	}
-	if misses > guideSize/8 {
-		s.guide = nil
+	if len(s.open) > guideSize/8 {
+		s.guide, s.open = nil, nil
 	}
 	return s
 }

@@ -12,8 +12,9 @@ type SlotPlan struct{ sources []*slotRecipe }
 
 type slotRecipe struct {
 	model.Source
-	units  int64   // Rate in the queue's units
-	cycles float64 // mean number of On periods in a block
+	batches bool
+	units   int64   // Rate in the queue's units
+	cycles  float64 // mean number of On periods in a block
 
 	length, off, counts, packets *sampler
 	poisson                      *poissonRecipe
@@ -23,7 +24,7 @@ type slotRecipe struct {
 func NewSlotPlan(m model.Model, rates []int64) *SlotPlan {
 	p := &SlotPlan{}
 	for i, s := range m.Sources {
-		r := &slotRecipe{Source: s, units: rates[i], cycles: s.StartRate() * kernel.Block}
+		r := &slotRecipe{Source: s, batches: s.Kind == model.Batches, units: rates[i], cycles: s.StartRate() * kernel.Block}
 		switch {
 		case s.Kind == model.OnOff:
 			r.length, r.off = newWholeSampler(s.Length, 1), newWholeSampler(s.Off, 1)
@@ -59,7 +60,7 @@ type slotSource struct {
 func (p *SlotPlan) New(k *kernel.Kernel, seed uint64, replica int) *Slots {
 	g, shared := &Slots{}, new(scratch)
 	for i, r := range p.sources {
-		s := &slotSource{slotRecipe: r, out: &kernel.Arrivals{Rate: r.units}}
+		s := &slotSource{slotRecipe: r, out: kernel.NewArrivals(r.units)}
 		s.seed(k, shared, seed, replica, i)
 		if r.packets != nil {
 			s.packet = newSupply(r.packets, new([chunk]int64))
@@ -106,7 +107,7 @@ func (g *Slots) Next() []*kernel.Arrivals {
 }
 
 func (s *slotSource) next() {
-	grid := &s.out.Grid
+	grid := s.out.Grid
 	s.out.Peak = int64(s.ends.size)
 	for _, n := range s.near {
 		s.out.Peak += int64(n)
@@ -114,7 +115,7 @@ func (s *slotSource) next() {
 	grid[0] += int32(s.ends.size)
 	s.packet.used = chunk // a checkpoint holds no draws
 	switch {
-	case s.Kind == model.OnOff:
+	case s.off != nil:
 		s.alternate()
 	case s.counts != nil:
 		s.startByLaw()
@@ -126,7 +127,7 @@ func (s *slotSource) next() {
 	}
 	s.ends.advance()
 	s.kernel.Fold(grid, &s.near)
-	if s.packets != nil && s.Kind == model.Trains {
+	if s.packets != nil && !s.batches {
 		s.packetize()
 	}
 }
@@ -134,7 +135,7 @@ func (s *slotSource) next() {
 // begin starts trains or batches of one length in a slot.
 func (s *slotSource) begin(slot uint64, length, times int64) {
 	cell := kernel.Cell(slot)
-	if s.Kind == model.Batches {
+	if s.batches {
 		size := addTimes(0, length, times)
 		if s.packets != nil {
 			size = s.sum(&s.packet, size)

@@ -35,8 +35,8 @@ func (v isa) pack() {
 	leave()
 }
 
-// count handles keys of 1 or 4 bytes. A lane counts at most 128 byte keys, or 512
-// word keys, so it cannot overflow.
+// count handles keys of 1 or 4 bytes. Half of the byte keys of a lane are fewer
+// than 256, so their count cannot overflow.
 func (v isa) count(name string, size int) {
 	v.text(name, fmt.Sprintf("(keys *[Block]int%d, limits []int32)", 8*size))
 	keys, limits := pointer("keys"), Load(Param("limits").Base(), GP64())
@@ -60,14 +60,56 @@ func (v isa) count(name string, size int) {
 				}
 			}
 		})
-		total := v.op(add, v.op(add, sums[0], sums[1]), v.op(add, sums[2], sums[3]))
+		total, other := v.op(add, sums[0], sums[1]), v.op(add, sums[2], sums[3])
 		if size == 1 {
 			VPSADBW(zero, total, total)
+			VPSADBW(zero, other, other)
+			VPADDD(other, total, total)
 		} else {
+			VPADDD(other, total, total)
 			VPADDD(v.op(VPSRLQ, U8(32), total), total, total)
 		}
 		v.reduce(VPADDD, total)
 		VMOVD(total.AsX(), indexed(limits, j, 4, 0))
 	})
+	leave()
+}
+
+// countNear counts against 24 limits at once. A table turns each key into a byte
+// with a bit for each of 8 limits. Transposing the bits of 8 such bytes puts those
+// of one limit in one byte, whose population is then counted.
+func (v isa) countNear() {
+	const groups, batch = 3, 16 // a byte gains at most 8 from a vector
+	v.text("countNear", "(keys *[Block]int8, tables *nearTables, counts *[nearLimits]int32)")
+	keys, tables, counts := pointer("keys"), pointer("tables"), pointer("counts")
+	last, columns := v.word(0xbfbf_bfbf_bfbf_bfbf), v.word(0x8040_2010_0804_0201) // the key −65 picks entry 63
+	var lookups, totals [groups]vec
+	for g := range groups {
+		lookups[g], totals[g] = v.load(at(tables, g*v.width)), v.zero()
+	}
+	loop(U32(block), batch*v.width, func(i gp) {
+		var sums [groups]vec
+		for p := range batch {
+			index := v.op(VPMINSB, indexed(keys, i, 1, p*v.width), last)
+			for g := range groups {
+				n := v.op(VPOPCNTB, v.op(VGF2P8AFFINEQB, U8(0), v.op(VPERMB, lookups[g], index), columns))
+				if p > 0 {
+					VPADDB(sums[g], n, n)
+				}
+				sums[g] = n
+			}
+		}
+		for g, sum := range sums {
+			upper := v.vec()
+			VEXTRACTF64X4(U8(1), sum, upper.AsY())
+			VPADDW(v.op(VPMOVZXBW, sum.AsY()), totals[g], totals[g])
+			VPADDW(v.op(VPMOVZXBW, upper.AsY()), totals[g], totals[g])
+		}
+	})
+	for g, total := range totals {
+		v.halve(VPADDW, total)
+		VPMOVZXWD(total.AsX(), total.AsY())
+		VMOVUPD(total.AsY(), at(counts, 32*g))
+	}
 	leave()
 }

@@ -33,88 +33,61 @@ const (
 	lost
 )
 
-func (v isa) accumulate(t laneType) {
-	v.text("accumulate"+t.name, fmt.Sprintf("(grid *Grid, x *[Block]%s, rate %[1]s, add bool, totals *[Lanes]int32)", t.goType))
-	grid, x, out := pointer("grid"), pointer("x"), pointer("totals")
-	rate, zero := v.op(t.broadcast, param("rate")), v.zero()
-	either("add", func(add bool) {
-		totals := make([]vec, row/v.width)
-		for p := range totals {
-			totals[p] = v.zero()
-		}
-		loop(U32(block), lanes, func(i gp) {
-			for p, total := range totals {
-				cells := indexed(grid, i, 4, p*v.width)
-				VPADDD(cells, total, total)
-				VMOVUPD(zero, cells)
-				parts := []vec{total}
-				if t.size == 8 {
-					parts = v.widen(total)
-				}
-				for h, part := range parts {
-					dst := indexed(x, i, t.size, (p*len(parts)+h)*v.width)
-					work := v.op(t.mul, rate, part)
-					if add {
-						t.add(dst, work, work)
-					}
-					VMOVUPD(work, dst)
-				}
-			}
-		})
-		for p, total := range totals {
-			VMOVUPD(total, at(out, p*v.width))
+// totals sums each lane of the grid.
+func (v isa) totals() {
+	v.text("totals", "(grid *Grid, totals *[Lanes]int32)")
+	grid, out, parts := pointer("grid"), pointer("totals"), row/v.width
+	sums := make([]vec, 4*parts)
+	for p := range sums {
+		sums[p] = v.zero()
+	}
+	loop(U32(steps*row), 4*row, func(i gp) {
+		for p, sum := range sums {
+			VPADDD(indexed(grid, i, 1, p*v.width), sum, sum)
 		}
 	})
-}
-
-// widen converts the two halves of a vector of int32 to float64.
-func (v isa) widen(x vec) []vec {
-	upper := v.vec()
-	if v.masks() {
-		VEXTRACTF64X4(U8(1), x, upper.AsY())
-		return []vec{v.op(VCVTDQ2PD, x.AsY()), v.op(VCVTDQ2PD, upper.AsY())}
+	for p := range parts {
+		VMOVUPD(v.op(VPADDD, v.op(VPADDD, sums[p], sums[p+parts]), v.op(VPADDD, sums[p+2*parts], sums[p+3*parts])), at(out, p*v.width))
 	}
-	VEXTRACTF128(U8(1), x, upper.AsX())
-	return []vec{v.op(VCVTDQ2PD, x.AsX()), v.op(VCVTDQ2PD, upper.AsX())}
+	leave()
 }
 
-// column is one vector's share of the stretches. It gives the body of a step, and
-// the registers to store in the rows afterwards.
-type column func(field func(row int) Mem) (step func(x Mem), results []result)
-
-type result struct {
-	row   int
-	value vec
-}
+// A column is one vector's share of the stretches. Given its first lane, it
+// returns the body of a step, whose argument counts cells, and what to do after the last.
+type column func(lane int) (step func(i gp), finish func())
 
 // sweep runs down the block with two columns at a time, which hides latency and
 // fits the 16 registers of AVX2.
-func (v isa) sweep(t laneType, x, s gp, begin column) {
-	bytes := lanes * t.size
-	for first := 0; first < bytes; first += 2 * v.width {
+func (v isa) sweep(t laneType, begin column) {
+	each := v.width / t.size
+	for first := 0; first < lanes; first += 2 * each {
 		var (
-			columns []int
-			bodies  []func(Mem)
-			stores  [][]result
+			bodies   []func(gp)
+			finishes []func()
 		)
-		for c := first; c < min(first+2*v.width, bytes); c += v.width {
-			body, results := begin(func(row int) Mem { return at(s, row*bytes+c) })
-			columns, bodies, stores = append(columns, c), append(bodies, body), append(stores, results)
+		for lane := first; lane < min(first+2*each, lanes); lane += each {
+			body, finish := begin(lane)
+			bodies, finishes = append(bodies, body), append(finishes, finish)
 		}
-		loop(U32(block), lanes, func(i gp) {
-			for j, c := range columns {
-				bodies[j](indexed(x, i, t.size, c))
+		loop(U32(block), 2*lanes, func(i gp) {
+			next := GP64()
+			LEAQ(at(i, lanes), next)
+			for _, cell := range []gp{i, next} {
+				for _, body := range bodies {
+					body(cell)
+				}
 			}
 		})
-		for j, c := range columns {
-			for _, r := range stores[j] {
-				VMOVUPD(r.value, at(s, r.row*bytes+c))
-			}
+		for _, finish := range finishes {
+			finish()
 		}
 	}
 }
 
-// operand keeps a row in a register where there are enough of them.
+// field returns a column's part of a row of kernel.stretches.
+func (t laneType) field(s gp, row, lane int) Mem { return at(s, (row*lanes+lane)*t.size) }
+
+// operand keeps a value in a register where there are enough of them.
 func (v isa) operand(m Mem) Op {
 	if v.masks() {
 		return v.load(m)
@@ -122,70 +95,112 @@ func (v isa) operand(m Mem) Op {
 	return m
 }
 
+// change returns a vector of cells of the grid as lanes of type t, and clears them.
+func (v isa) change(t laneType, cells Mem, zero vec) vec {
+	if t.size == 4 {
+		defer VMOVUPD(zero, cells)
+		return v.load(cells)
+	}
+	if v.masks() {
+		defer VMOVUPD(zero.AsY(), cells)
+	} else {
+		defer VMOVUPD(zero.AsX(), cells)
+	}
+	return v.op(VCVTDQ2PD, cells)
+}
+
 // With no ceiling, the backlog is the running sum less its running minimum. That
 // form has chains of one operation, where the recursion has chains of two.
 func (v isa) compose(t laneType) {
-	v.text("compose"+t.name, fmt.Sprintf("(x *[Block]%s, s *stretches[%[1]s], capped bool)", t.goType))
-	x, s, zero := pointer("x"), pointer("s"), v.zero()
-	either("capped", func(capped bool) {
-		v.sweep(t, x, s, func(field func(int) Mem) (func(Mem), []result) {
-			shift, sum, empty := v.load(field(offset)), v.zero(), v.zero()
-			if !capped {
-				least := v.zero()
-				return func(x Mem) {
-					t.add(v.op(t.add, x, shift), sum, sum)
-					t.min(sum, least, least)
-				}, []result{{net, sum}, {fromEmpty, least}}
-			}
-			top := v.load(field(ceiling))
-			full := v.op(t.max, zero, top)
-			return func(x Mem) {
-				d := v.op(t.add, x, shift)
-				t.add(d, sum, sum)
-				for _, backlog := range []vec{empty, full} {
-					t.add(d, backlog, backlog)
-					t.min(top, backlog, backlog)
-					t.max(zero, backlog, backlog)
+	v.text("compose"+t.name, fmt.Sprintf("(grid *Grid, x *[Block]%s, s *stretches[%[1]s], rate %[1]s, add, capped bool)", t.goType))
+	grid, x, s := pointer("grid"), pointer("x"), pointer("s")
+	rate, zero := v.op(t.broadcast, param("rate")), v.zero()
+	either("add", func(add bool) {
+		either("capped", func(capped bool) {
+			v.sweep(t, func(lane int) (func(gp), func()) {
+				work, sum, empty := v.load(t.field(s, offset, lane)), v.zero(), v.zero()
+				var (
+					top  Op
+					full vec
+				)
+				if capped {
+					top = v.operand(t.field(s, ceiling, lane))
+					full = v.op(t.max, top, zero)
 				}
-			}, []result{{net, sum}, {fromEmpty, empty}, {fromFull, full}}
+				step := func(i gp) {
+					t.add(v.op(t.mul, rate, v.change(t, indexed(grid, i, 4, 4*lane), zero)), work, work)
+					d, cell := work, indexed(x, i, t.size, t.size*lane)
+					if add {
+						d = v.op(t.add, cell, work)
+					}
+					VMOVUPD(d, cell)
+					t.add(d, sum, sum)
+					if !capped {
+						t.min(sum, empty, empty)
+						return
+					}
+					for _, backlog := range []vec{empty, full} {
+						t.add(d, backlog, backlog)
+						t.min(top, backlog, backlog)
+						t.max(zero, backlog, backlog)
+					}
+				}
+				return step, func() {
+					if capped {
+						VMOVUPD(full, t.field(s, fromFull, lane))
+					} else {
+						t.sub(empty, sum, empty)
+					}
+					VMOVUPD(sum, t.field(s, net, lane))
+					VMOVUPD(empty, t.field(s, fromEmpty, lane))
+				}
+			})
 		})
-		for c := 0; !capped && c < lanes*t.size; c += v.width {
-			least := at(s, fromEmpty*lanes*t.size+c)
-			VMOVUPD(v.op(t.sub, least, v.load(at(s, net*lanes*t.size+c))), least)
-		}
 	})
+	leave()
 }
 
 func (v isa) run(t laneType) {
 	v.text("run"+t.name, fmt.Sprintf("(x *[Block]%s, s *stretches[%[1]s], capped bool)", t.goType))
 	x, s, zero := pointer("x"), pointer("s"), v.zero()
 	either("capped", func(capped bool) {
-		v.sweep(t, x, s, func(field func(int) Mem) (func(Mem), []result) {
-			shift, state := v.operand(field(offset)), v.load(field(start))
-			lowest, highest, sum, other := v.load(field(low)), v.load(field(high)), v.zero(), v.zero()
-			results := []result{{low, lowest}, {high, highest}, {area, sum}}
+		v.sweep(t, func(lane int) (func(gp), func()) {
+			state, sum, other := v.load(t.field(s, start, lane)), v.zero(), v.zero()
+			lowest := v.op(t.add, at(x, t.size*lane), state) // the first y
 			var top Op
 			if capped {
-				top, results = v.operand(field(ceiling)), append(results, result{lost, other})
+				top = v.operand(t.field(s, ceiling, lane))
+				t.min(top, lowest, lowest)
 			}
-			return func(x Mem) {
-				y := v.op(t.add, shift, v.load(x))
+			highest := v.op(VMOVUPD, lowest)
+			step := func(i gp) {
+				cell := indexed(x, i, t.size, t.size*lane)
+				var y vec
 				if capped { // state is the backlog, other the loss
-					unbounded := v.op(t.add, state, y)
-					t.min(top, unbounded, y)
+					unbounded := v.op(t.add, cell, state)
+					y = v.op(t.min, top, unbounded)
 					t.max(zero, y, state)
 					t.add(state, sum, sum)
 					t.add(v.op(t.sub, y, unbounded), other, other)
 				} else { // state is the running sum, other its minimum
-					t.add(y, state, state)
-					t.sub(other, state, y)
+					t.add(cell, state, state)
+					y = v.op(t.sub, other, state)
 					t.min(state, other, other)
 					t.add(v.op(t.max, zero, y), sum, sum)
 				}
-				VMOVUPD(y, x)
+				VMOVUPD(y, cell)
 				t.min(y, lowest, lowest)
 				t.max(y, highest, highest)
-			}, results
+			}
+			return step, func() {
+				if capped {
+					VMOVUPD(other, t.field(s, lost, lane))
+				}
+				VMOVUPD(lowest, t.field(s, low, lane))
+				VMOVUPD(highest, t.field(s, high, lane))
+				VMOVUPD(sum, t.field(s, area, lane))
+			}
 		})
 	})
+	leave()
 }

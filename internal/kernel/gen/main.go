@@ -18,7 +18,7 @@ import (
 // These repeat the constants of package kernel.
 const (
 	lanes = 16
-	steps = 256
+	steps = 512
 	block = lanes * steps
 	reach = 32
 	row   = lanes * 4 // bytes in a row of a Grid, and in a word of a rng.Wide
@@ -43,8 +43,8 @@ func main() {
 		v.exps()
 		v.dense()
 		v.fold()
+		v.totals()
 		for _, t := range []laneType{narrow, wide} {
-			v.accumulate(t)
 			v.compose(t)
 			v.run(t)
 		}
@@ -53,6 +53,7 @@ func main() {
 		v.count("countBytes", 1)
 		v.count("countWords", 4)
 	}
+	isa{"AVX512", 64}.countNear()
 	Generate()
 	if err := os.WriteFile("../vector_amd64.go", declarations, 0o666); err != nil {
 		log.Fatal(err)
@@ -149,12 +150,12 @@ func indexed(base, i gp, scale, offset int) Mem {
 
 // either runs one of two bodies, as a bool parameter says.
 func either(flag string, body func(set bool)) {
-	other := label("unset")
+	other, end := label("unset"), label("end")
 	CMPB(param(flag), U8(0))
 	JEQ(LabelRef(other))
 	body(true)
-	leave()
+	JMP(LabelRef(end))
 	Label(other)
 	body(false)
-	leave()
+	Label(end)
 }

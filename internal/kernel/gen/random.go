@@ -17,36 +17,63 @@ func (v isa) rotate(x vec, n uint8) {
 	VPOR(high, x, x)
 }
 
-// fill is xoshiro256++ in eight lanes.
+// xoshiro is a rng.Wide in registers, in parts of one vector.
+type xoshiro struct {
+	isa
+	wide   gp
+	states [][4]vec
+}
+
+func (v isa) loadXoshiro(wide gp) xoshiro {
+	x := xoshiro{isa: v, wide: wide, states: make([][4]vec, row/v.width)}
+	for part := range x.states {
+		for word := range 4 {
+			x.states[part][word] = v.load(at(wide, word*row+part*v.width))
+		}
+	}
+	return x
+}
+
+func (x xoshiro) store() {
+	for part, s := range x.states {
+		for word, state := range s {
+			VMOVUPD(state, at(x.wide, word*row+part*x.width))
+		}
+	}
+}
+
+// next is one step of xoshiro256++.
+func (x xoshiro) next(part int) vec {
+	s := x.states[part]
+	out := x.op(VPADDQ, s[0], s[3])
+	x.rotate(out, 23)
+	VPADDQ(s[0], out, out)
+	t := x.op(VPSLLQ, U8(17), s[1])
+	VXORPD(s[1], s[3], s[3])
+	if x.masks() {
+		const xor3 = U8(0x96)
+		VPTERNLOGQ(xor3, s[0], s[2], s[1])
+		VPTERNLOGQ(xor3, s[0], t, s[2])
+	} else {
+		VXORPD(s[0], s[2], s[2])
+		VXORPD(s[2], s[1], s[1])
+		VXORPD(t, s[2], s[2])
+	}
+	VXORPD(s[3], s[0], s[0])
+	x.rotate(s[3], 45)
+	return out
+}
+
 func (v isa) fill() {
 	v.text("fill", "(w *rng.Wide, dst []uint64)")
-	w, dst, n := pointer("w"), Load(Param("dst").Base(), GP64()), Load(Param("dst").Len(), GP64())
-	states := make([][4]vec, row/v.width)
-	for part := range states {
-		for word := range 4 {
-			states[part][word] = v.load(at(w, word*row+part*v.width))
-		}
-	}
+	dst, n := Load(Param("dst").Base(), GP64()), Load(Param("dst").Len(), GP64())
+	x := v.loadXoshiro(pointer("w"))
 	loop(n, 8, func(i gp) {
-		for part, s := range states {
-			out := v.op(VPADDQ, s[0], s[3])
-			v.rotate(out, 23)
-			VPADDQ(s[0], out, out)
-			VMOVUPD(out, indexed(dst, i, 8, part*v.width))
-			t := v.op(VPSLLQ, U8(17), s[1])
-			VXORPD(s[0], s[2], s[2])
-			VXORPD(s[1], s[3], s[3])
-			VXORPD(s[2], s[1], s[1])
-			VXORPD(s[3], s[0], s[0])
-			VXORPD(t, s[2], s[2])
-			v.rotate(s[3], 45)
+		for part := range x.states {
+			VMOVUPD(x.next(part), indexed(dst, i, 8, part*v.width))
 		}
 	})
-	for part, s := range states {
-		for word := range 4 {
-			VMOVUPD(s[word], at(w, word*row+part*v.width))
-		}
-	}
+	x.store()
 	leave()
 }
 
@@ -112,8 +139,8 @@ func (v isa) hazards() {
 	leave()
 }
 
-// reduce joins the 64-bit lanes of x in its lowest.
-func (v isa) reduce(join func(...Op), x vec) {
+// halve joins the 128-bit parts of x in its lowest.
+func (v isa) halve(join func(...Op), x vec) {
 	half := v.vec()
 	if v.masks() {
 		VEXTRACTF64X4(U8(1), x, half.AsY())
@@ -121,8 +148,14 @@ func (v isa) reduce(join func(...Op), x vec) {
 	}
 	VEXTRACTF128(U8(1), x.AsY(), half.AsX())
 	join(half.AsX(), x.AsX(), x.AsX())
-	VPSHUFD(U8(0xee), x.AsX(), half.AsX())
-	join(half.AsX(), x.AsX(), x.AsX())
+}
+
+// reduce joins the 64-bit lanes of x in its lowest.
+func (v isa) reduce(join func(...Op), x vec) {
+	v.halve(join, x)
+	upper := XMM()
+	VPSHUFD(U8(0xee), x.AsX(), upper)
+	join(upper, x.AsX(), x.AsX())
 }
 
 func (v isa) logs() {

@@ -1,0 +1,119 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // avo is made to read like assembly
+	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // likewise
+)
+
+// Offsets in kernel.Dense and kernel.DenseScratch.
+const (
+	denseLimits, densePatterns, densePlanes, denseWidth, denseMask = 0, 64, 128, 256, 264
+
+	escapedSize = 8 + row
+	scratchBits = steps / 2 * escapedSize
+	denseSpan   = 4
+)
+
+// dense mirrors kernel.denseGo.
+func (v isa) dense() {
+	v.text("dense", "(w *rng.Wide, grid *Grid, d *Dense, s *DenseScratch) int")
+	grid, d, s, noted := pointer("grid"), pointer("d"), pointer("s"), GP64()
+	XORQ(noted, noted)
+	draw, done := v.patternsByShuffle(d, s), func() {}
+	if v.masks() {
+		draw, done = v.patternsByPermute(d)
+	}
+	width, mask := XMM(), v.op(VPBROADCASTW, at(d, denseMask))
+	VMOVQ(at(d, denseWidth), width)
+	var pending, last []vec
+	for range row / v.width {
+		pending, last = append(pending, v.zero()), append(last, v.zero())
+	}
+	spread := func(i gp, first int, patterns []vec) {
+		for p := range pending {
+			VPSRLW(width, pending[p], pending[p])
+			if patterns != nil {
+				VPADDW(patterns[p], pending[p], pending[p])
+			}
+			now := v.op(VANDPD, mask, pending[p])
+			change := v.op(VPSUBW, last[p], now)
+			VMOVUPD(now, last[p])
+			for half, c := range []vec{v.op(VPMADDWD, v.word(1<<32|1), change), v.op(VPSRAD, U8(16), change)} {
+				cells := indexed(grid, i, 1, (first+half*steps/2)*row+p*v.width)
+				VMOVUPD(v.op(VPADDD, cells, c), cells)
+			}
+		}
+	}
+	loop(U32(steps/2*row), row, func(i gp) {
+		patterns, plain := draw(i), label("plain")
+		if v.masks() {
+			k := K()
+			VPMOVW2M(patterns[0], k)
+			KORTESTD(k, k)
+		} else {
+			signs := GP32()
+			VPMOVMSKB(v.op(VORPD, patterns[0], patterns[1]), signs)
+			ANDL(U32(0xaaaa_aaaa), signs)
+		}
+		JEQ(LabelRef(plain))
+		number, record := GP64(), GP64()
+		MOVQ(i, number)
+		SHRQ(U8(6), number)
+		IMUL3Q(U8(escapedSize), noted, record)
+		MOVQ(number, indexed(s, record, 1, 0))
+		INCQ(noted)
+		for p, part := range patterns {
+			VMOVUPD(part, indexed(s, record, 1, 8+p*v.width))
+			VANDPD(v.word(0x7fff_7fff_7fff_7fff), part, part)
+		}
+		Label(plain)
+		spread(i, 0, patterns)
+	})
+	loop(U32(denseSpan*row), row, func(i gp) { spread(i, steps/2, nil) })
+	done()
+	Store(noted, ReturnIndex(0))
+	leave()
+}
+
+// patternsByPermute draws its own bits, since the generator's latency then hides
+// behind the rest of the loop.
+func (v isa) patternsByPermute(d gp) (draw func(i gp) []vec, done func()) {
+	x := v.loadXoshiro(pointer("w"))
+	limits, patterns := v.load(at(d, denseLimits)), v.load(at(d, densePatterns))
+	return func(gp) []vec {
+		u, below, out := x.next(0), K(), v.vec()
+		VPCMPGTW(u, v.op(VPERMW, limits, u), below)
+		VPERMW_Z(patterns, u, below, out)
+		return []vec{out}
+	}, x.store
+}
+
+// patternsByShuffle packs the buckets of 32 slots into bytes, and looks up each
+// byte of the limits and the patterns in two tables of 16.
+func (v isa) patternsByShuffle(d, s gp) (draw func(i gp) []vec) {
+	return func(i gp) []vec {
+		u := []Mem{indexed(s, i, 1, scratchBits), indexed(s, i, 1, scratchBits+v.width)}
+		low5 := v.word(0x001f_001f_001f_001f)
+		bucket := v.op(VPACKUSWB, v.op(VANDPD, u[1], low5), v.op(VANDPD, u[0], low5))
+		second := v.op(VPSLLW, U8(3), bucket)
+		lookUp := func(plane int) (halves []vec) {
+			var bytes [2]vec
+			for b := range bytes {
+				var tables [2]vec
+				for t := range tables {
+					tables[t] = v.vec()
+					VBROADCASTI128(at(d, densePlanes+(plane+b)*32+t*16), tables[t])
+					VPSHUFB(bucket, tables[t], tables[t])
+				}
+				bytes[b] = tables[0]
+				VPBLENDVB(second, tables[1], tables[0], bytes[b])
+			}
+			return []vec{v.op(VPUNPCKLBW, bytes[1], bytes[0]), v.op(VPUNPCKHBW, bytes[1], bytes[0])}
+		}
+		limits, patterns := lookUp(0), lookUp(2)
+		for p := range patterns {
+			VANDPD(v.op(VPCMPGTW, u[p], limits[p]), patterns[p], patterns[p])
+		}
+		return patterns
+	}
+}
