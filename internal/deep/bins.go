@@ -15,7 +15,12 @@ type piece struct {
 	from, to    float64
 	most, least float64 // P(L > length) at the two ends of the range of lengths
 	mass        float64 // the mean number of these bursts
+	overlap     float64 // the mean time that one is active in the window
+	standsFor   float64 // if not 0, they are a crowd, with one stand-in for so many
 }
+
+// covers reports whether the bursts are trains that last throughout the window.
+func (p *piece) covers() bool { return p.inProgress && p.from == p.to }
 
 // bin holds the bursts that bring about the same work into a window.
 type bin struct {
@@ -46,10 +51,7 @@ func (w window) bins(edges []float64) []bin {
 	for j, c := range w.classes {
 		a := c.mark(0)
 		for i, edge := range edges {
-			limit := w.whole(edge / c.rate)
-			if !c.batch && limit*tieBreak >= w.span {
-				limit = w.end
-			}
+			limit := w.overlapAt(c, edge)
 			for a.length < limit && a.above > 0 {
 				next := limit
 				if !c.batch && a.length > 0 {
@@ -73,12 +75,21 @@ func (w window) bins(edges []float64) []bin {
 	return slices.DeleteFunc(bins, func(b bin) bool { return b.mass == 0 })
 }
 
+// overlapAt returns the longest overlap with the window that gives at most a score.
+func (w window) overlapAt(c *class, score float64) float64 {
+	overlap := w.whole(score / c.rate)
+	if !c.batch && overlap*tieBreak >= w.span {
+		return w.end
+	}
+	return overlap
+}
+
 // fill adds the bursts of a class whose overlap with the window is above a, up to b.
 // The overlap of a batch is its length.
 func (w window) fill(into *bin, j int, a, b mark) {
 	c := w.classes[j]
 	add := func(p piece, overlap float64) {
-		if p.class = j; p.mass > 0 {
+		if p.class, p.overlap = j, overlap; p.mass > 0 {
 			into.pieces, into.mass = append(into.pieces, p), into.mass+p.mass
 			into.work += p.mass * c.rate * overlap
 			if !c.batch {
@@ -87,11 +98,7 @@ func (w window) fill(into *bin, j int, a, b mark) {
 			into.score += p.mass * c.rate * overlap
 		}
 	}
-	shift := 0.0 // from the middle of a range to the mean of the whole numbers in it
-	if w.slots {
-		shift = 0.5
-	}
-	inside := w.end
+	shift, inside := w.halfSlot(), w.end
 	if !c.batch {
 		inside -= b.length
 	}

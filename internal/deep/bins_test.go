@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
 	"mgsim/internal/model"
@@ -63,24 +65,69 @@ func TestWindowsHoldTheMeanWork(t *testing.T) {
 			}))
 		}
 		part := q.newSlice(zones, 30, 30, 40)
-		s := newSampler()
-		s.stream = rng.New(uint64(seed), rng.Path{})
-		bins := slices.Concat(part.small, part.large)
-		const samples = 6000
-		sum, squares := 0.0, 0.0
-		for range samples {
-			s.rate, s.events = 0, s.events[:0]
-			s.drawSmall(part, bins, 0)
-			work, _ := part.motion()
-			work += s.rate * part.end
+		checkWork(t, m, part, uint64(seed), 3000, []float64{part.end})
+	}
+}
+
+// checkWork compares the mean work up to some times with the model's, and returns
+// the variance up to the last.
+func checkWork(t *testing.T, m model.Model, part *slice, seed uint64, samples int, times []float64) (variance float64) {
+	t.Helper()
+	s, bins := newSampler(), slices.Concat(part.small, part.large)
+	s.stream = rng.New(seed, rng.Path{})
+	works := make([][]float64, len(times))
+	for range samples {
+		s.begin(part)
+		s.drawSmall(part, bins, 0)
+		for i, at := range times {
+			work := s.rate * at
 			for _, e := range s.events {
-				work += e.jump + e.rate*(part.end-e.time)
+				if e.time <= at {
+					work += e.jump + e.rate*(at-e.time)
+				}
 			}
-			sum, squares = sum+work, squares+work*work
+			works[i] = append(works[i], work)
 		}
-		mean, want := sum/samples, m.MeanRate()*part.end
-		if se := math.Sqrt((squares/samples - mean*mean) / samples); math.Abs(mean-want) > 4*se {
-			t.Errorf("%+v: mean work %g ± %.2g, want %g", m, mean, se, want)
+	}
+	for i, at := range times {
+		motion, motionVariance := part.queue.window(part.zones, at, at).motion()
+		mean, spread := stat.MeanStdDev(works[i], nil)
+		if se, want := spread/math.Sqrt(float64(samples)), m.MeanRate()*at; math.Abs(motion+mean-want) > 4*se {
+			t.Errorf("%+v: mean work up to %g is %g ± %.2g, want %g", m, at, motion+mean, se, want)
+		}
+		variance = spread*spread + motionVariance
+	}
+	return variance
+}
+
+func TestCrowdsKeepTheMeanAndTheVariance(t *testing.T) {
+	for _, time := range []string{"slots", "continuous"} {
+		for _, law := range []string{`{law="pareto",alpha=1.5}`, `{law="exponential",mean=6}`} {
+			m := fluid("queue.time="+time, "source.0.arrival_rate=2000", "source.0.length="+law)
+			m.Capacity = 1.02 * m.MeanRate()
+			q := newQueue(m, 1000)
+			upTo := func(from, to, longest float64) zone {
+				return q.newZone(from, to, func(_ int, c *class) cut { return c.longestCut(func(k cut) bool { return k.length <= longest }) })
+			}
+			part := q.newSlice([]zone{upTo(0, 32, 1), upTo(32, 128, 2)}, 100, 100, 100)
+			all := part.cost()
+			if part.replaceCrowds(4 * DefaultResolution); part.cost() > all/20 {
+				t.Fatalf("%s in %s: the cost falls only from %g to %g", law, time, all, part.cost())
+			}
+			const samples = 500
+			got := checkWork(t, m, part, 1, samples, []float64{3, 20, 40, 90, 100})
+			// The autocovariance of the rate at lag u is λ·E[max(L − u, 0)].
+			c, want := q.classes[0], 0.0
+			if q.slots {
+				for lag := -99.0; lag < 100; lag++ {
+					want += (100 - math.Abs(lag)) * c.starts * c.excess(math.Abs(lag))
+				}
+			} else {
+				want = quad.Fixed(func(u float64) float64 { return 2 * (100 - u) * c.starts * c.excess(u) }, 0, 100, 200, nil, 0)
+			}
+			if math.Abs(got/want-1) > 4*math.Sqrt(2.0/samples) {
+				t.Errorf("%s in %s: the variance is %g, want %g", law, time, got, want)
+			}
 		}
 	}
 }

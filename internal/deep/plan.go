@@ -21,6 +21,7 @@ const (
 	// mostCost limits the mean number of bursts in a sample. A model that needs
 	// more gets a coarser resolution, and a wider interval.
 	mostCost = 40_000
+	coarsest = 0.5
 )
 
 // survey is a first look at where in the past W may be above the barrier.
@@ -85,31 +86,34 @@ type plan struct {
 	cumulative []float64 // the running sum of the chances with which they are picked
 	bound      float64   // the sum of their bounds, and the unit of a sample
 	cost       float64   // the mean number of bursts in a sample
+	dearest    float64   // the same in the slice that has the most
 	allowance  float64   // for bias, as a share of the answer
 }
 
 // newPlan prepares for the level x of a model that passes Check.
 func newPlan(ctx context.Context, m model.Model, x, resolution float64) (*plan, error) {
-	q, p := newQueue(m, x), &plan{}
+	q := newQueue(m, x)
 	if len(q.classes) == 0 {
-		return p, nil
+		return &plan{}, nil
 	}
 	s, err := q.survey(ctx, resolution)
 	if err != nil || s.peak < negligible {
-		return p, err
+		return &plan{}, err
 	}
-	zones := q.zones(s, resolution)
-	for limit := mostCost * max(DefaultResolution/resolution, 1); q.meanCost(s, zones) > limit; zones = q.zones(s, resolution) {
-		if resolution *= math.Sqrt2; resolution > 2 {
-			return nil, input.Errorf("at level %g a sample would need over %.0f bursts, because so many are active at once or the load is "+
-				"so near 1; use `mgsim run`, or the gaussian formula of `mgsim theory`", x, limit)
+	limit := mostCost * max(DefaultResolution/resolution, 1)
+	for ; resolution < coarsest; resolution *= 2 {
+		if p, err := q.plan(ctx, s, resolution); err != nil || p.cost <= limit && p.dearest <= 50*limit {
+			return p, err
 		}
 	}
-	p.allowance = resolution
+	return nil, input.Errorf("at level %g a sample would need over %.0f bursts, because so many are active at once or the load is "+
+		"so near 1; use `mgsim run`, or the gaussian formula of `mgsim theory`", x, limit)
+}
 
-	divider := divider{q, zones, s.peak, map[float64]float64{}}
+func (q queue) plan(ctx context.Context, s survey, resolution float64) (*plan, error) {
+	divider := divider{q, q.zones(s, resolution), s.peak, map[float64]float64{}}
 	first := s.times[0]
-	p.slices = []*slice{divider.first(first)}
+	p := &plan{slices: []*slice{divider.first(first)}, allowance: resolution}
 	for last := s.times[len(s.times)-1]; first < last; first *= 16 {
 		if err := context.Cause(ctx); err != nil {
 			return nil, err
@@ -117,32 +121,22 @@ func newPlan(ctx context.Context, m model.Model, x, resolution float64) (*plan, 
 		parts, _ := divider.divide(first, min(16*first, last))
 		p.slices = append(p.slices, parts...)
 	}
-	p.slices = slices.DeleteFunc(p.slices, func(part *slice) bool { return part.bound < 1e-9*s.peak })
+	p.slices = slices.DeleteFunc(p.slices, func(part *slice) bool { return part.bound < 1e-7*s.peak })
 
 	// A slice's share of the variance is about proportional to its bound squared,
 	// so this is Neyman's allocation.
 	total := 0.0
 	for _, part := range p.slices {
-		chance := part.bound / s.peak / math.Sqrt(part.cost)
-		total, p.bound, p.cost = total+chance, p.bound+part.bound, p.cost+chance*part.cost
+		if part.cost() > crowdedCost {
+			part.replaceCrowds(resolution)
+		}
+		cost := part.cost()
+		chance := part.bound / s.peak / math.Sqrt(cost)
+		total, p.bound, p.cost, p.dearest = total+chance, p.bound+part.bound, p.cost+chance*cost, max(p.dearest, cost)
 		p.cumulative = append(p.cumulative, total)
 	}
 	p.cost /= total
 	return p, nil
-}
-
-// meanCost returns about the mean number of bursts in a sample.
-func (q queue) meanCost(s survey, zones []zone) float64 {
-	cost := 0.0
-	for j, c := range q.classes {
-		if k := zones[0].cuts[j]; !c.batch {
-			cost += c.starts * k.work()
-		}
-		for i, z := range zones {
-			cost += c.starts * (z.to - z.from) * z.cuts[j].above * s.beyond[i] / s.peak
-		}
-	}
-	return cost
 }
 
 // divider cuts the past into slices. Wide slices have loose bounds, and narrow ones

@@ -107,6 +107,18 @@ func (p *proposal) panjer() {
 	}
 }
 
+// growth returns the mean number of small bursts that the tilts add.
+func (p *proposal) growth() (mean float64) {
+	for n, tilt := range p.tilts[:min(len(p.tilts), len(p.totals))] {
+		if share := p.totals[n] * tilt.chance / p.bound; p.finer != nil && n == p.nearMiss {
+			mean += share * p.finer.growth()
+		} else if share > 0 {
+			mean += share * tilt.growth
+		}
+	}
+	return mean
+}
+
 func (p *proposal) tilt(total int) tilt {
 	if total < len(p.tilts) {
 		return p.tilts[total]

@@ -93,6 +93,14 @@ func (q queue) whole(t float64) float64 {
 	return t
 }
 
+// halfSlot is what the mean of the times in (a, b] exceeds (a + b)/2 by.
+func (q queue) halfSlot() float64 {
+	if q.slots {
+		return 0.5
+	}
+	return 0
+}
+
 // firstTime returns a time before which little can happen: either hardly a burst
 // starts or ends, or the barrier is far out of the reach of trains.
 func (q queue) firstTime() float64 {

@@ -43,7 +43,7 @@ func (s *sampler) pick(cumulative []float64) (int, float64) {
 func (s *sampler) sample(p *plan) float64 {
 	i, chance := s.pick(p.cumulative)
 	part := p.slices[i]
-	s.rate, s.events = 0, s.events[:0]
+	s.begin(part)
 	law := part.proposal
 	total := s.drawLarge(part, law)
 	for law.finer != nil && total == law.nearMiss {
@@ -58,6 +58,11 @@ func (s *sampler) sample(p *plan) float64 {
 	}
 	logRatio += tilt.growth - tilt.theta*score - math.Log(tilt.chance)
 	return part.bound / p.bound / chance * math.Exp(logRatio)
+}
+
+// begin forgets the last sample.
+func (s *sampler) begin(part *slice) {
+	s.rate, s.events = part.firstRate, append(s.events[:0], part.meanRates...)
 }
 
 // drawLarge draws the total of the large bursts, and then them. Each term of Panjer's
@@ -79,7 +84,7 @@ func (s *sampler) drawLarge(part *slice, law *proposal) (total int) {
 		for left = s.stream.Uniform() * chosen.mass; i < len(chosen.pieces)-1 && left > chosen.pieces[i].mass; i++ {
 			left -= chosen.pieces[i].mass
 		}
-		s.place(part, &chosen.pieces[i], s.stream.Uniform())
+		s.place(part, &chosen.pieces[i], s.stream.Uniform(), 1)
 		n -= steps
 	}
 	return total
@@ -90,31 +95,57 @@ func (s *sampler) drawLarge(part *slice, law *proposal) (total int) {
 func (s *sampler) drawSmall(part *slice, small []bin, theta float64) (score float64) {
 	next := s.random.ExpFloat64()
 	for i := range small {
-		b, factor := &small[i], 1.0
+		b, factor, number := &small[i], 1.0, 0.0
 		if theta > 0 {
 			factor = math.Exp(theta * b.score)
 		}
-		if next >= b.mass*factor {
+		if next >= b.mass*factor && !part.crowded {
 			next -= b.mass * factor
 			continue
 		}
 		for j := range b.pieces {
-			mass := b.pieces[j].mass * factor
+			p := &b.pieces[j]
+			mass := p.mass * factor
+			if p.covers() && mass > 10 {
+				n := float64(s.stream.Poisson(mass))
+				s.rate, number = s.rate+n*part.classes[p.class].rate, number+n
+				continue
+			}
+			if p.standsFor > 0 {
+				mass, number = mass-p.mass, number+s.drawCrowd(part, p)
+			}
 			for ; next < mass; next += s.random.ExpFloat64() {
-				s.place(part, &b.pieces[j], next/mass)
-				score += b.score
+				s.place(part, p, next/mass, 1)
+				number++
 			}
 			next -= mass
 		}
+		score += number * b.score
 	}
 	return score
 }
 
-// place adds the events of a burst that starts the given share of the way through a piece.
-func (s *sampler) place(part *slice, p *piece, share float64) {
+// drawCrowd draws the stand-ins of a piece, and returns the number of trains that they make it.
+func (s *sampler) drawCrowd(part *slice, p *piece) float64 {
+	number, mass := p.mass, p.mass/p.standsFor
+	up, down, chance := p.weights()
+	for at := s.random.ExpFloat64(); at < mass; at += s.random.ExpFloat64() {
+		weight := down
+		if s.stream.Uniform() < chance {
+			weight = up
+		}
+		s.place(part, p, at/mass, weight)
+		number += weight
+	}
+	return number
+}
+
+// place adds the events of a burst that starts the given share of the way through a
+// piece. The weight multiplies the rate of a train.
+func (s *sampler) place(part *slice, p *piece, share, weight float64) {
 	c := part.classes[p.class]
 	if p.inProgress {
-		s.placeInProgress(part, p)
+		s.placeInProgress(part, p, weight)
 		return
 	}
 	start := p.from + share*(p.to-p.from)
@@ -124,7 +155,7 @@ func (s *sampler) place(part *slice, p *piece, share float64) {
 	length := c.length(p.least + s.stream.Uniform()*(p.most-p.least))
 	switch {
 	case !c.batch:
-		s.train(part, p.class, start, start+length, length)
+		s.train(part, p.class, start, start+length, length, weight)
 	case part.slots:
 		s.events = append(s.events, event{time: start + 1, jump: c.rate * length})
 	default:
@@ -133,9 +164,9 @@ func (s *sampler) place(part *slice, p *piece, share float64) {
 }
 
 // placeInProgress draws the end of a train by rejection: its density is P(L > end).
-func (s *sampler) placeInProgress(part *slice, p *piece) {
+func (s *sampler) placeInProgress(part *slice, p *piece, weight float64) {
 	c := part.classes[p.class]
-	if p.from == p.to { // it covers the window
+	if p.covers() {
 		s.rate += c.rate
 		return
 	}
@@ -145,7 +176,7 @@ func (s *sampler) placeInProgress(part *slice, p *piece) {
 			end = math.Floor(end) + 1
 		}
 		if u := s.stream.Uniform() * p.most; u < c.law.Survival(max(end, part.zones[0].cuts[p.class].length)) {
-			s.train(part, p.class, 0, end, c.length(u))
+			s.train(part, p.class, 0, end, c.length(u), weight)
 			return
 		}
 	}
@@ -153,8 +184,8 @@ func (s *sampler) placeInProgress(part *slice, p *piece) {
 
 // train adds a train. It ends early at a zone whose motion stands for trains of its
 // length, so that the mean rate is exact at all times.
-func (s *sampler) train(part *slice, class int, start, end, length float64) {
-	zones, rate := part.zones, part.classes[class].rate
+func (s *sampler) train(part *slice, class int, start, end, length, weight float64) {
+	zones, rate := part.zones, weight*part.classes[class].rate
 	if i := len(zones) - 1; length <= zones[i].cuts[class].length {
 		for i > 0 && length <= zones[i-1].cuts[class].length {
 			i--

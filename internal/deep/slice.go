@@ -11,7 +11,11 @@ type slice struct {
 	window
 	*proposal
 	begin float64
-	cost  float64 // about the number of bursts and zones in a sample
+
+	// If there are crowds, their mean rate at time 0 and its changes.
+	crowded   bool
+	firstRate float64
+	meanRates []event
 }
 
 const (
@@ -33,9 +37,8 @@ func (q queue) newSlice(zones []zone, earliest, span, end float64) *slice {
 	small, large := splitBins(bins, step)
 	smallWork, variance := s.motion()
 	largeWork := 0.0
-	s.cost = float64(len(s.zones) + smallBins/4)
 	for _, b := range small {
-		smallWork, s.cost = smallWork+b.work, s.cost+b.mass
+		smallWork += b.work
 	}
 	for _, b := range large {
 		largeWork += b.work
@@ -43,6 +46,19 @@ func (q queue) newSlice(zones []zone, earliest, span, end float64) *slice {
 	smallRate := min(smallWork/end, max(q.meanRate-largeWork/end, 0))
 	s.proposal = newProposal(small, large, variance, level+(q.capacity-smallRate)*min(span, earliest), step)
 	return s
+}
+
+// cost returns about the number of bursts and zones in a sample.
+func (s *slice) cost() float64 {
+	cost := float64(len(s.zones)+len(s.meanRates)/2+smallBins/4) + s.growth()
+	for _, b := range s.small {
+		for _, p := range b.pieces {
+			if !p.covers() {
+				cost += p.mass / max(p.standsFor, 1)
+			}
+		}
+	}
+	return cost
 }
 
 // reach returns about what the large bursts must score.

@@ -11,32 +11,32 @@ import (
 	"mgsim/internal/result"
 )
 
-// Store is the deep.json of a folder: the sums of every level, seed and resolution
+// store is the deep.json of a folder: the sums of every level, seed and resolution
 // that has been asked for there.
-type Store struct {
+type store struct {
 	dir, model string
 	all        []Sums
 }
 
-// Open reads the store of a folder, which may have none yet. Model is the scenario's hash.
-func Open(dir, model string) (*Store, error) {
-	store := &Store{dir: dir, model: model}
+// openStore reads the store of a folder, which may have none yet. Model is the scenario's hash.
+func openStore(dir, model string) (*store, error) {
+	s := &store{dir: dir, model: model}
 	file, err := result.OpenDeep(dir)
 	if err != nil || file == nil {
-		return store, err
+		return s, err
 	}
 	path := filepath.Join(dir, result.DeepFile)
 	if file.Model != model {
 		return nil, input.Errorf("%s belongs to another model; use another folder, or remove the file", path)
 	}
-	err = json.Unmarshal(file.Sums, &store.all)
-	if err == nil && slices.ContainsFunc(store.all, Sums.impossible) {
+	err = json.Unmarshal(file.Sums, &s.all)
+	if err == nil && slices.ContainsFunc(s.all, Sums.impossible) {
 		err = errors.New("its sums contradict each other")
 	}
 	if err != nil {
 		return nil, input.Errorf("%s is damaged (%w); remove it and run `mgsim tail` again", path, err)
 	}
-	return store, nil
+	return s, nil
 }
 
 // impossible reports whether no samples can have these sums.
@@ -50,12 +50,12 @@ func compareKeys(a, b Sums) int {
 	return cmp.Or(cmp.Compare(a.X, b.X), cmp.Compare(a.Seed, b.Seed), cmp.Compare(a.Resolution, b.Resolution))
 }
 
-func (s *Store) find(key Sums) int {
+func (s *store) find(key Sums) int {
 	return slices.IndexFunc(s.all, func(saved Sums) bool { return compareKeys(saved, key) == 0 })
 }
 
-// Resume replaces each level by what is saved for its X, Seed and Resolution, if anything.
-func (s *Store) Resume(levels []Sums) {
+// resume replaces each level by what is saved for its X, Seed and Resolution, if anything.
+func (s *store) resume(levels []Sums) {
 	for i, level := range levels {
 		if at := s.find(level); at >= 0 {
 			levels[i] = s.all[at]
@@ -63,9 +63,9 @@ func (s *Store) Resume(levels []Sums) {
 	}
 }
 
-// Save writes these levels beside the others. Where several seeds or resolutions
+// save writes these levels beside the others. Where several seeds or resolutions
 // have the same X, other commands get the narrowest interval.
-func (s *Store) Save(levels []Sums) error {
+func (s *store) save(levels []Sums) error {
 	for _, level := range levels {
 		if at := s.find(level); at >= 0 {
 			s.all[at] = level

@@ -11,20 +11,20 @@ import (
 	"mgsim/internal/result"
 )
 
-func open(t *testing.T, dir, model string) *Store {
+func open(t *testing.T, dir, model string) *store {
 	t.Helper()
-	store, err := Open(dir, model)
+	s, err := openStore(dir, model)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return store
+	return s
 }
 
 // testdata/format-1 was written by the first release, and must never be regenerated.
 func TestResumesTheFirstFormat(t *testing.T) {
 	c := reference.Get("trains-1.5")
 	levels := []Sums{start(1e6)}
-	open(t, "testdata/format-1", c.Hash()).Resume(levels)
+	open(t, "testdata/format-1", c.Hash()).resume(levels)
 	before := levels[0]
 	after, err := Estimate(t.Context(), c.Model, before, 0.04, 1)
 	if err != nil {
@@ -53,7 +53,7 @@ func TestSaveKeepsEverythingAndPublishesTheNarrowest(t *testing.T) {
 	}
 	saved := []Sums{sums(9, 1, 200), sums(9, 2, 900), sums(9, 3, 400), sums(5, 1, 3)}
 	for _, level := range saved {
-		if err := open(t, dir, "m").Save([]Sums{level, {X: 7}}); err != nil {
+		if err := open(t, dir, "m").save([]Sums{level, {X: 7}}); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -61,7 +61,7 @@ func TestSaveKeepsEverythingAndPublishesTheNarrowest(t *testing.T) {
 		t.Errorf("got %+v, %v", tail, err)
 	}
 	levels := []Sums{{X: 9, Seed: 1}, {X: 9, Seed: 4}}
-	if open(t, dir, "m").Resume(levels); levels[0] != saved[0] || levels[1].Samples != 0 {
+	if open(t, dir, "m").resume(levels); levels[0] != saved[0] || levels[1].Samples != 0 {
 		t.Errorf("resumed %+v", levels)
 	}
 }
@@ -83,7 +83,7 @@ func TestDamageIsNoticed(t *testing.T) {
 		if err := os.WriteFile(filepath.Join(dir, result.DeepFile), data, 0o666); err != nil {
 			t.Fatal(err)
 		}
-		if _, err := Open(dir, hash); !input.IsBad(err) {
+		if _, err := openStore(dir, hash); !input.IsBad(err) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}

@@ -1,8 +1,12 @@
 package deep
 
 import (
+	"cmp"
+	"fmt"
 	"math"
+	"slices"
 
+	"mgsim/internal/input"
 	"mgsim/internal/result"
 )
 
@@ -66,10 +70,13 @@ func (s Sums) Precision() float64 { return s.Noise() + s.Allowance }
 // Reached reports whether the interval is trusted and no wider than asked.
 func (s Sums) Reached(until float64) bool { return s.resolved() && s.Precision() <= until }
 
+// mostAllowance is the share of a precision that the allowance may take.
+const mostAllowance = 0.75
+
 // wanted returns the noise at which to stop. If the allowance takes most of the
 // precision asked for, more samples would narrow the interval little.
 func (s Sums) wanted(until float64) float64 {
-	if s.Allowance < 0.75*until {
+	if s.Allowance < mostAllowance*until {
 		return until - s.Allowance
 	}
 	return max(until, s.Allowance) / 4
@@ -88,6 +95,34 @@ func (s Sums) Progress(until float64) float64 {
 	return min(math.Pow(s.wanted(until)/s.Noise(), 2), 0.99)
 }
 
+// Progress returns the share of the work that is done, and which level holds it up.
+func Progress(levels []Sums, until float64) (share float64, words string) {
+	slowest := slices.MinFunc(levels, func(a, b Sums) int { return cmp.Compare(a.Progress(until), b.Progress(until)) })
+	for _, s := range levels {
+		share += s.Progress(until) / float64(len(levels))
+	}
+	if !slowest.resolved() {
+		return share, fmt.Sprintf("x = %g is not resolved yet", slowest.X)
+	}
+	return share, fmt.Sprintf("x = %g is at ±%.3g%%", slowest.X, 100*slowest.Precision())
+}
+
+// Shortfall says what keeps the level from the precision, or returns "".
+func (s Sums) Shortfall(until float64) string {
+	switch {
+	case s.Reached(until):
+		return ""
+	case s.Negligible():
+		return fmt.Sprintf("x = %g: the probability is below %g, and is not estimated", s.X, Smallest)
+	case !s.resolved():
+		return fmt.Sprintf("x = %g: too few of the %d samples passed the level for an interval", s.X, s.Samples)
+	case s.Allowance > s.Resolution && s.Allowance >= mostAllowance*until:
+		return fmt.Sprintf("x = %g: the interval is ±%.3g%%, of which %.2g%% is for bias that more samples cannot remove: so many bursts "+
+			"matter at once that the short ones were replaced coarsely; `mgsim run` has no such bias", s.X, 100*s.Precision(), 100*s.Allowance)
+	}
+	return fmt.Sprintf("x = %g: the interval is ±%.3g%%, and needs about %.2g times the samples", s.X, 100*s.Precision(), 1/s.Progress(until))
+}
+
 // Level returns the estimate with its interval.
 func (s Sums) Level() result.Level {
 	level := result.Level{X: s.X, Hi: 1, Resolved: s.resolved()}
@@ -96,10 +131,12 @@ func (s Sums) Level() result.Level {
 		level.Hi = Smallest
 	case s.Sum > 0:
 		p, width := s.Unit*s.Sum/float64(s.Samples), s.Precision()
-		level.P, level.Lo, level.Hi = min(p, 1), min(p*max(1-width, 0), 1), min(p*(1+width), 1)
+		level.P, level.Lo, level.Hi = probability(p), probability(p*(1-width)), probability(p*(1+width))
 	}
 	return level
 }
+
+func probability(p float64) float64 { return input.Significant(min(max(p, 0), 1), 6) }
 
 // FarFrom reports whether the samples so far show that the probability is not p. Its
 // margin is twice the interval's, so that it may be asked after every batch.
