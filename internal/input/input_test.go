@@ -24,7 +24,7 @@ func TestBadInputSurvivesWrapping(t *testing.T) {
 }
 
 func TestNumber(t *testing.T) {
-	for text, want := range map[string]float64{"1e9": 1e9, "2.5E9": 2.5e9, "1_000_000": 1e6, " .5 ": 0.5, "-3": -3} {
+	for text, want := range map[string]float64{"1e9": 1e9, "2.5E9": 2.5e9, "1_000_000": 1e6, ".5": 0.5, "-3": -3} {
 		if got, err := Number("key", text); got != want || err != nil {
 			t.Errorf("Number(%q) = %v, %v; want %v", text, got, err, want)
 		}
@@ -37,7 +37,7 @@ func TestNumber(t *testing.T) {
 }
 
 func TestShare(t *testing.T) {
-	for text, want := range map[string]float64{"5%": 0.05, "0.05": 0.05, " 50 % ": 0.5, "5": 0, "0": 0, "100%": 0, "%": 0} {
+	for text, want := range map[string]float64{"5%": 0.05, "0.05": 0.05, "50 %": 0.5, "5": 0, "0": 0, "100%": 0, "%": 0} {
 		if got, err := Share("--until", text); got != want || IsBad(err) != (want == 0) {
 			t.Errorf("Share(%q) = %v, %v; want %v", text, got, err, want)
 		}

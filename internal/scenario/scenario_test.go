@@ -108,6 +108,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"slots for horizon": with("horizon", "slots"),
 		"title":             "Queue with two sources\nMarch 2024\n\n" + clean,
 		"title with colon":  "Title: backbone link (draft [2])\n" + clean,
+		"pasted":            "```toml\n" + clean + "```\n",
 		"numbered title":    "Experiment 3\n" + clean,
 	} {
 		if study, err := parse(text); err != nil {
@@ -159,7 +160,7 @@ func TestRefusalsNameTheKey(t *testing.T) {
 	const fluid = "queue.time=continuous "
 	for sets, want := range map[string]string{
 		"queue.capcity=1":                      `queue.capcity: unknown key; did you mean "capacity"`,
-		"queue.time=continous":                 `did you mean "continuous"`,
+		"queue.time=contnuous":                 `did you mean "continuous"`,
 		"queue.capacity=0":                     "queue.capacity = 0 is out of range",
 		"queue.capacity=nan":                   "queue.capacity = NaN",
 		"queue.capacity=fast":                  `queue.capacity: "fast" is not a number`,

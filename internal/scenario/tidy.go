@@ -27,6 +27,9 @@ func tidy(lines []string) error {
 	for i, line := range lines {
 		line, _, _ = strings.Cut(line, "#") // no key or value has one
 		line = strings.TrimSpace(line)
+		if strings.HasPrefix(line, "```") { // copied along with a block of Markdown
+			line = ""
+		}
 		header := strings.HasPrefix(line, "[")
 		if begun = begun || header || strings.Contains(line, "="); !begun {
 			if mistyped(line) {

@@ -53,7 +53,7 @@ func newLayout(head []line, options Options) (*layout, error) {
 }
 
 // damagedCell matches what stands for a number, and so makes no title or name.
-var damagedCell = regexp.MustCompile(`(?i)^([-+.]*\d[-+\d.,]*[a-z%?]?[\d.,]*|[-+]?(nan|inf|infinity)|n/?a|null|none|-|\?|)$`)
+var damagedCell = regexp.MustCompile(`(?i)^([-+.]*\d[-+\d.,]*[a-z%?]?[\d.,]*|[-+]?(nan|inf|infinity)|#?n/?[avd]|#\S+[!?]|null|none|-|\?|)$`)
 
 func errNoNumbers(head []line) error {
 	if len(head) == 0 {

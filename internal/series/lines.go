@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"regexp"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
@@ -67,7 +68,12 @@ type line struct {
 	text   []byte
 }
 
-func (l line) comment() bool { return l.text[0] == '#' || l.text[0] == '%' }
+// failedCell matches a spreadsheet's error, such as #N/A or #DIV/0!, at the start of a row.
+var failedCell = regexp.MustCompile(`^#(N/?[AVD]|[^\s,;a-z]+[!?])($|[\s,;|])`)
+
+func (l line) comment() bool {
+	return l.text[0] == '#' && !failedCell.Match(l.text) || l.text[0] == '%' || bytes.HasPrefix(l.text, []byte("```"))
+}
 
 type lines struct {
 	scanner *bufio.Scanner

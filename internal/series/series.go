@@ -124,8 +124,11 @@ func (r *rowReader) add(l line) error {
 }
 
 func (r *rowReader) take() (err error) {
+	if needed := max(r.value, r.time); len(r.cells) <= needed {
+		return fmt.Errorf("column %s is empty or missing; fill it in, or remove the line", r.label(needed))
+	}
 	// With spaces between the cells, an empty one shifts those after it.
-	if n := len(r.cells); n > r.width || n <= max(r.value, r.time) || n < r.width && r.separator == ' ' {
+	if n := len(r.cells); n > r.width || n < r.width && r.separator == ' ' {
 		return fmt.Errorf("it has %d columns, and the other rows have %d; mend or remove it", n, r.width)
 	}
 	if label := r.cells[0]; len(label) > 0 && label[0] >= 'A' && summary.Match(label) {
