@@ -117,6 +117,14 @@ func TestRecoversTrains(t *testing.T) {
 	}
 }
 
+// This trace lacks the rare trains that make up most of the expected spectrum at
+// its coarsest scales, so that falls by a factor of 6. It is no sign of short memory.
+func TestTraceWithoutLongTrains(t *testing.T) {
+	s := scenarioOf(t, "slots", paretoSource(3, 0.7, 1)+", packets = { law = 'poisson', mean = 1 }")
+	s.Seed = 353
+	near(t, "H", fitOf(t, simulate(t, s, 1e6), Options{}).Hurst.Value, 0.7, 0.035)
+}
+
 func noise(seed uint64, n int, draw func(*rng.Stream) float64) []float64 {
 	s, values := rng.New(seed, rng.Path{}), make([]float64, n)
 	for i := range values {

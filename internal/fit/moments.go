@@ -72,19 +72,23 @@ func (s sums) spectrum() spectrum {
 	w := spectrum{make([]float64, octaves), mat.NewSymDense(octaves, nil)}
 	stretches, spreads := make([][]float64, octaves), make([]float64, octaves)
 	correlation := mat.NewSymDense(octaves, nil)
-	spread := 0.0
+	excess := 0.0
 	for j := range octaves {
 		stretches[j] = s.energies(1 << j)
 		energy, deviation := stat.MeanStdDev(stretches[j], nil)
-		// Gaussian traffic has the least error. Rare long trains add to it even in a
-		// trace that happens to have none, so coarse scales inherit it from finer ones.
-		if len(stretches[j]) < batches {
-			spread *= math.Sqrt2
+		// Gaussian traffic has the least error. Long trains add a variance that grows as
+		// m^α, even in a trace that happens to have none, so where the stretches are
+		// few it is carried up from the finer scales, but not from the finest, at which
+		// any skewed noise has some.
+		gaussian := 2 * float64(int(1)<<j) / float64(len(s))
+		if len(stretches[j]) < batches && j > 4 {
+			excess *= 3
 		}
-		spread = max(spread, math.Sqrt(2.5*float64(int(1)<<j)/float64(len(s))))
 		if energy > 0 {
-			spread = max(spread, deviation/energy/math.Sqrt(float64(len(stretches[j]))))
+			excess = max(excess, deviation*deviation/energy/energy/float64(len(stretches[j]))-gaussian)
 		}
+		excess = min(max(excess, gaussian/4), 1) // a quarter more, as the windows of one octave are not independent
+		spread := math.Sqrt(gaussian + excess)
 		// A trace with a strict period has no energy at its multiples.
 		w.energy[j], spreads[j] = max(energy, 1e-12*w.energy[0]), spread
 		correlation.SetSym(j, j, 1)
