@@ -42,9 +42,10 @@ func (h Hurst) memory() Memory {
 const highest = 0.95
 
 const (
-	fewestScales = 6     // four parameters, and two to test them
-	rejection    = 0.002 // the chance that a right curve is rejected
-	chi95        = 3.84  // the 95% point of χ² with one degree of freedom
+	fewestScales  = 6     // four parameters, and two to test them
+	rejection     = 0.002 // the chance that a right curve is rejected
+	lineRejection = 0.05  // likewise for a line, which a slight bend is enough to tilt
+	chi95         = 3.84  // the 95% point of χ² with one degree of freedom
 )
 
 // hurst fits the spectrum over the widest range of scales, up to the coarsest,
@@ -84,8 +85,8 @@ func (b *band) straight() (h Hurst, chi, level float64) {
 	slope, deviation, chi, level := b.line()
 	half := math.Sqrt(chi95*inflation(chi, b.size()-2)) * deviation
 	h = Hurst{Value: slope, Lo: slope - half, Hi: slope + half, From: 1 << b.from, To: 1 << len(b.energy)}
-	h.poor = rejected(chi, b.size()-2)
-	h.white = b.from == 0 && !h.poor && math.Abs(slope-0.5) < 3.3*deviation
+	h.white = b.from == 0 && chance(chi, b.size()-2) > rejection && math.Abs(slope-0.5) < 3.3*deviation
+	h.poor = !h.white && chance(chi, b.size()-2) < lineRejection
 	return h, chi, level
 }
 
@@ -120,7 +121,7 @@ func (b *band) hurst() Hurst {
 	case hi-lo > vague:
 		h.poor = h.poor || chiLine > wide.chi+noiseGain
 	default:
-		h.Value, h.poor = max(chosen.h, 0.5), rejected(wide.chi, wide.freedom)
+		h.Value, h.poor = max(chosen.h, 0.5), chance(wide.chi, wide.freedom) < rejection
 		h.Lo, h.Hi = h.Value, h.Value
 		// A curve that fails at fine scales or rests on short memory cannot overrule
 		// the slope at the coarsest.
@@ -133,8 +134,9 @@ func (b *band) hurst() Hurst {
 	return h
 }
 
-func rejected(chi float64, freedom int) bool {
-	return distuv.ChiSquared{K: float64(freedom)}.Survival(chi) < rejection
+// chance returns the probability of so large a χ² from a right curve.
+func chance(chi float64, freedom int) float64 {
+	return distuv.ChiSquared{K: float64(freedom)}.Survival(chi)
 }
 
 // inflation widens an interval by as much as the points scatter beyond their errors.
