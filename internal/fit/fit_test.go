@@ -125,6 +125,14 @@ func TestTraceWithoutLongTrains(t *testing.T) {
 	near(t, "H", fitOf(t, simulate(t, s, 1e6), Options{}).Hurst.Value, 0.7, 0.035)
 }
 
+// This trace has one train of over 10,000 slots, which multiplies the variance at the coarse scales.
+func TestOneLongTrainMakesNoSecondClass(t *testing.T) {
+	s := scenarioOf(t, "slots", "arrival_rate = 0.4, length = { law = 'pareto', alpha = 1.8 }")
+	if f := fitOf(t, simulate(t, s, 1e6), Options{}); len(f.scenario.Model.Sources) != 1 {
+		t.Error(f.Scenario)
+	}
+}
+
 func noise(seed uint64, n int, draw func(*rng.Stream) float64) []float64 {
 	s, values := rng.New(seed, rng.Path{}), make([]float64, n)
 	for i := range values {

@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"mgsim/internal/input"
 )
 
@@ -17,6 +20,13 @@ type lengths struct {
 type class struct {
 	lengths
 	share float64
+}
+
+func shapeAt(classes []class, octave int) (sum float64) {
+	for _, trains := range classes {
+		sum += trains.share * trains.shape[octave]
+	}
+	return sum
 }
 
 // curve is a measured variance-time curve.
@@ -36,12 +46,7 @@ func (c curve) spread(j int) float64 { return math.Sqrt(c.spectrum.errors.At(j, 
 // variance of 1. It is measured about its own mean, which takes the variance of
 // that mean from every scale; under long-range dependence that is not small.
 func (c curve) expected(classes ...class) []float64 {
-	at := func(j int) (sum float64) {
-		for _, trains := range classes {
-			sum += trains.share * trains.shape[j]
-		}
-		return sum
-	}
+	at := func(j int) float64 { return shapeAt(classes, j) }
 	j := c.span() - 2
 	whole := at(j) * math.Pow(at(j+1)/at(j), math.Log2(float64(c.samples))-float64(j))
 	expected := make([]float64, len(c.variance))
@@ -51,15 +56,28 @@ func (c curve) expected(classes ...class) []float64 {
 	return expected
 }
 
-// misfit sums the squared differences between the shapes of the two curves. Each
-// octave weighs the same until its error exceeds 5%.
+// slack is the relative error up to which all octaves weigh the same.
+const slack = 0.05
+
+// misfit sums the squared differences between the shapes of the two curves.
 func (c curve) misfit(classes ...class) float64 {
 	expected, sum := c.expected(classes...), 0.0
 	for j, v := range c.variance {
-		gap := math.Log(max(v/c.variance[0], 1e-12)*expected[0]/expected[j]) / math.Hypot(0.05, c.spread(j))
+		gap := math.Log(max(v/c.variance[0], 1e-12)*expected[0]/expected[j]) / math.Hypot(slack, c.spread(j))
 		sum += gap * gap
 	}
 	return sum
+}
+
+// spectralMisfit is misfit for the wavelet spectrum. One long train raises the
+// variance at every scale below its length, but leaves the spectrum there alone.
+func (c curve) spectralMisfit(classes []class) float64 {
+	gaps, weights := make([]float64, len(c.variance)), make([]float64, len(c.variance))
+	for j, energy := range c.spectrum.energy {
+		gaps[j] = math.Log(energy / math.Exp2(float64(j)) / (shapeAt(classes, j) - shapeAt(classes, j+1)))
+		weights[j] = math.Pow(math.Hypot(slack, c.spread(j)), -2)
+	}
+	return stat.PopVariance(gaps, weights) * floats.Sum(weights)
 }
 
 // fitScale returns the best of a family of laws with scales from 2^lowest up. It
@@ -68,11 +86,13 @@ func (c curve) fitScale(lowest float64, family func(scale float64) lengths) []cl
 	at := func(octave float64) lengths { return family(input.Significant(math.Exp2(octave), 4)) }
 	top := float64(len(c.variance))
 	octave, least := minimise(lowest, top, 3*int(top-lowest), func(octave float64) float64 { return c.misfit(class{at(octave), 1}) })
-	best := []class{{at(octave), 1}}
-	if least = (least - noiseGain) / 1.5; least <= 0 {
-		return best
+	single := []class{{at(octave), 1}}
+	enough := (c.spectralMisfit(single) - noiseGain) / 1.5
+	if enough <= 0 {
+		return single
 	}
-	for octave := 0.0; octave < top-fewestScales+1; octave += 0.5 {
+	best := single
+	for octave := 0.0; octave <= max(top-10, 0); octave += 0.5 {
 		short := c.geometric(input.Significant(math.Exp2(octave), 2))
 		for octave := 0.0; octave < top; octave += 0.25 {
 			long := at(octave)
@@ -84,7 +104,10 @@ func (c curve) fitScale(lowest float64, family func(scale float64) lengths) []cl
 			}
 		}
 	}
-	return best
+	if c.spectralMisfit(best) < enough {
+		return best
+	}
+	return single
 }
 
 func (c curve) fitPareto(hurst float64) []class {
