@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"mgsim/internal/histogram"
+	"mgsim/internal/kernel"
 	"mgsim/internal/model"
 	"mgsim/internal/traffic"
 )
@@ -12,29 +13,25 @@ import (
 type fluidPlan struct {
 	*traffic.FluidPlan
 	levels     *histogram.Index[float64]
-	effects    [tags]effect
+	effects    [kernel.Tags]kernel.Effect
 	tick       float64 // in time
-	perDrift   float64 // work per tick at a drift of one whole unit
 	overloaded bool
 	plain      bool // no buffer and no batches
 }
 
-// effect is what an event does: a batch has none on the rate.
-type effect struct{ drift, active int64 }
-
 // pause is the tag of no source. It marks where a run through a block ends.
-const pause = traffic.End - 1
+const pause = kernel.End - 1
 
 func newFluidPlan(e *Engine) *fluidPlan {
 	m := e.spec.Model
 	p := &fluidPlan{FluidPlan: traffic.NewFluidPlan(m), levels: histogram.NewIndex(e.levels, math.Inf(1)), overloaded: m.Load() >= 1, plain: !m.Finite()}
-	p.tick = p.Duration / traffic.Ticks
-	p.perDrift = p.tick / e.units.perWork
+	p.tick = p.Duration / kernel.Ticks
 	for i, s := range m.Sources {
 		if s.Kind == model.Batches {
 			p.plain = false
 		} else {
-			p.effects[i], p.effects[traffic.End|i] = effect{e.units.rates[i], 1}, effect{-e.units.rates[i], -1}
+			rate := float64(e.units.rates[i])
+			p.effects[i], p.effects[kernel.End|i] = kernel.Effect{Drift: rate, Active: 1}, kernel.Effect{Drift: -rate, Active: -1}
 		}
 	}
 	return p
@@ -70,15 +67,9 @@ type fluid struct {
 	sources *traffic.Fluid
 	buffer  float64
 
-	drift, active int64 // the net rate in whole units, and the bursts that are on
-	bin           int   // of the content, which is Tally.Left
-
-	// These serve follow.
-	now       int64
-	path      *path
-	sums      []binSums
-	low, high int     // the bins that the content has been in
-	area      float64 // twice, in work times ticks
+	path *kernel.Fluid
+	sums []kernel.BinSums
+	stop [1]uint64 // the event that ends follow
 
 	cursor traceCursor
 }
@@ -86,10 +77,10 @@ type fluid struct {
 func newFluid(e *Engine, seed uint64, number int) *fluid {
 	f := &fluid{
 		fluidPlan: e.fluid, engine: e, sources: e.fluid.New(e.kernel, seed, number), buffer: e.spec.Model.Buffer,
-		path: new(path), sums: make([]binSums, 1+len(e.levels)),
+		path: new(kernel.Fluid), sums: make([]kernel.BinSums, 1+len(e.levels)),
 	}
 	for i, x := range e.levels {
-		f.sums[i+1].floor = x
+		f.sums[i+1].Floor = x
 	}
 	f.restart()
 	return f
@@ -110,10 +101,12 @@ func (f *fluid) start(empty bool) {
 
 // derive sets what follows from the sources' state and the content.
 func (f *fluid) derive() {
-	f.drift, f.active, f.bin = -f.engine.units.capacity, 0, f.levels.Bin(f.Left)
-	for i, rate := range f.engine.units.rates {
-		f.active += int64(f.sources.Active(i))
-		f.drift += int64(f.sources.Active(i)) * rate
+	p, u := f.path, f.engine.units
+	p.Drift, p.PerDrift, p.Active = -float64(u.capacity), f.tick/u.perWork, 0
+	p.Content, p.Bin, p.Height = f.Left, f.levels.Bin(f.Left), f.Height
+	for i, rate := range u.rates {
+		p.Active += int64(f.sources.Active(i))
+		p.Drift += float64(int64(f.sources.Active(i)) * rate)
 	}
 }
 
@@ -136,8 +129,8 @@ func (f *fluid) restore(state *State) error {
 func (f *fluid) run(restart, to float64) {
 	events, now := f.sources.Next(), int64(0)
 	until := func(share float64) {
-		end := int64(share * traffic.Ticks)
-		n, _ := slices.BinarySearch(events, uint64(end)<<traffic.TagBits)
+		end := int64(share * kernel.Ticks)
+		n, _ := slices.BinarySearch(events, uint64(end)<<kernel.TagBits)
 		f.follow(events[:n], now, end)
 		events, now = events[n:], end
 	}
@@ -165,9 +158,9 @@ type traceCursor struct{ time, work float64 }
 
 func (f *fluid) trace(write func(float64) bool) bool {
 	c, now := &f.cursor, int64(0)
-	for _, key := range append(f.sources.Next(), traffic.Ticks<<traffic.TagBits|pause) {
-		tick, tag := int64(key>>traffic.TagBits), key%tags
-		rate := float64(f.drift+f.engine.units.capacity) / f.engine.units.perWork
+	for _, key := range append(f.sources.Next(), kernel.Ticks<<kernel.TagBits|pause) {
+		tick, tag := int64(key>>kernel.TagBits), key%kernel.Tags
+		rate := (f.path.Drift + float64(f.engine.units.capacity)) / f.engine.units.perWork
 		span := float64(float64(tick-now) * f.tick)
 		for c.time+span >= 1 {
 			if !write(c.work + float64(rate*(1-c.time))) {
@@ -176,7 +169,7 @@ func (f *fluid) trace(write func(float64) bool) bool {
 			span, *c = span-(1-c.time), traceCursor{}
 		}
 		c.time, c.work, now = c.time+span, c.work+float64(rate*span), tick
-		if f.drift += f.effects[tag].drift; f.effects[tag].active == 0 && tag != pause {
+		if f.path.Drift += f.effects[tag].Drift; f.effects[tag].Active == 0 && tag != pause {
 			c.work += f.sources.Batch(int(tag))
 		}
 	}

@@ -11,7 +11,6 @@ import (
 	"mgsim/internal/kernel"
 	"mgsim/internal/reference"
 	"mgsim/internal/scenario"
-	"mgsim/internal/traffic"
 )
 
 // plainSlots is the recursion as the manual states it, on the replica's arrivals.
@@ -103,7 +102,7 @@ func plainFluid(e *Engine, horizon float64) (t Tally, served, first float64) {
 	}
 	for block := 0.0; ; block++ {
 		for _, key := range sources.Next() {
-			time := (block + float64(key>>traffic.TagBits)/traffic.Ticks) * e.fluid.Duration
+			time := (block + float64(key>>kernel.TagBits)/kernel.Ticks) * e.fluid.Duration
 			if now < e.spec.Warmup && time >= e.spec.Warmup {
 				line(e.spec.Warmup)
 				first = q
@@ -115,7 +114,7 @@ func plainFluid(e *Engine, horizon float64) (t Tally, served, first float64) {
 				t.Content[0], t.Left = horizon-above[0], q
 				return t, served, first
 			}
-			i, active := int(key%traffic.End), 0
+			i, active := int(key%kernel.End), 0
 			for _, n := range on {
 				active += n
 			}
@@ -127,7 +126,7 @@ func plainFluid(e *Engine, horizon float64) (t Tally, served, first float64) {
 				}
 				q = min(q+size, m.Buffer)
 				top = max(top, q)
-			case key&traffic.End == 0:
+			case key&kernel.End == 0:
 				if on[i]++; active == 0 {
 					count(&t.ActivityStart, q)
 					began, found = now, q

@@ -24,7 +24,7 @@ type units struct {
 func newUnits(m model.Model) (units, error) {
 	enough, limit, values := 1e7, 0x1p50, []float64{m.Capacity}
 	if m.Continuous {
-		enough, limit = 1e12, 0x1p61
+		enough, limit = 1e12, 0x1p53
 	} else if m.Finite() {
 		values = append(values, m.Buffer)
 	}

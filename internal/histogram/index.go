@@ -50,3 +50,6 @@ func (ix *Index[T]) Bins() int { return len(ix.levels) }
 
 // Levels returns the upper edge of each bin.
 func (ix *Index[T]) Levels() []T { return ix.levels }
+
+// Guide returns the bin at which Bin begins, by the top 15 bits of the distance.
+func (ix *Index[T]) Guide() []uint16 { return ix.guide[:] }

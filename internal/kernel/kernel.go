@@ -7,6 +7,7 @@ import (
 	"os"
 	"strings"
 
+	"mgsim/internal/histogram"
 	"mgsim/internal/input"
 	"mgsim/internal/rng"
 )
@@ -22,6 +23,9 @@ type Kernel struct {
 	hazards func(bits []uint64, dst []float64) (largest float64)
 	logs    func(x []float64)
 	exps    func(x []float64, inner, outer float64)
+	wholes  func(x []float64, dst []int64, factor, up, least float64) (fit bool)
+	list    func(f *Fluid, events []uint64, effects *[Tags]Effect) float64
+	count   func(f *Fluid, levels *histogram.Index[float64], sums []BinSums)
 	dense   denseFunc
 	fold    func(g *Grid)
 	lanes   *laneOps // nil if the queue is run slot by slot
@@ -61,3 +65,13 @@ func (k *Kernel) Logs(x []float64) { k.logs(x) }
 
 // Exps replaces each x by outer·exp(inner·x), with the exponent held within ±det.ExpLimit.
 func (k *Kernel) Exps(x []float64, inner, outer float64) { k.exps(x, inner, outer) }
+
+// Longest stands for every larger whole number that is drawn. No run lasts that many slots.
+const Longest = 1 << 60
+
+// Wholes sets dst[i] to ⌊factor·x[i]⌋ + up, held between least and Longest.
+func (k *Kernel) Wholes(x []float64, dst []int64, factor, up, least float64) {
+	if !k.wholes(x[:len(dst)], dst, factor, up, least) {
+		wholesGo(x, dst, factor, up, least)
+	}
+}

@@ -39,6 +39,13 @@ func TestNumbersEqualThePortableOnes(t *testing.T) {
 				note(0)
 				k.Exps(inner, 30, 0.7) // reaches both limits
 				note(0)
+				whole := make([]int64, n+8)
+				for _, factor := range []float64{1e-300, 1} { // the second goes beyond 2^52
+					k.Wholes(inner, whole[:n], factor, 1, 3)
+					for _, v := range whole {
+						all = append(all, uint64(v))
+					}
+				}
 				return slices.Concat(all, bits, w[0][:], w[1][:], w[2][:], w[3][:])
 			}
 			if !slices.Equal(run(vector), run(&portable)) {

@@ -11,6 +11,9 @@ var portable = Kernel{
 	hazards: hazardsGo,
 	logs:    logsGo,
 	exps:    expsGo,
+	wholes:  wholesGo,
+	list:    listGo,
+	count:   countGo,
 	dense:   denseGo,
 	fold:    foldGo,
 }
@@ -35,6 +38,18 @@ func expsGo(x []float64, inner, outer float64) {
 	for i := range x {
 		x[i] = outer * det.ExpBounded(max(-det.ExpLimit, min(float64(inner*x[i]), det.ExpLimit)))
 	}
+}
+
+func wholesGo(x []float64, dst []int64, factor, up, least float64) (fit bool) {
+	plus, lowest := int64(up), int64(least)
+	for i, v := range x[:len(dst)] {
+		if v *= factor; v < Longest {
+			dst[i] = max(int64(v)+plus, lowest)
+		} else {
+			dst[i] = Longest
+		}
+	}
+	return true
 }
 
 func foldGo(g *Grid) {

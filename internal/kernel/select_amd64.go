@@ -3,6 +3,7 @@ package kernel
 import (
 	"golang.org/x/sys/cpu"
 
+	"mgsim/internal/histogram"
 	"mgsim/internal/rng"
 )
 
@@ -29,9 +30,13 @@ func denseAfterFill(w *rng.Wide, g *Grid, d *Dense, s *DenseScratch) int {
 	return denseAVX2(w, g, d, s)
 }
 
+func countLines(f *Fluid, levels *histogram.Index[float64], sums []BinSums) {
+	countLinesAVX(f, &levels.Guide()[0], &levels.Levels()[0], &sums[0])
+}
+
 var avx2 = Kernel{
 	Name: "avx2", fill: fillAVX2, hazards: hazardsAVX2, logs: logsAVX2, exps: expsAVX2,
-	dense: denseAfterFill, fold: foldAVX2,
+	dense: denseAfterFill, fold: foldAVX2, wholes: wholesAVX2, list: listAVX, count: countLines,
 	lanes: &laneOps{
 		totals: totalsAVX2,
 		narrow: recursion[int32]{composeNarrowAVX2, runNarrowAVX2, nil, 1 << 31},
@@ -42,7 +47,7 @@ var avx2 = Kernel{
 
 var avx512 = Kernel{
 	Name: "avx512", fill: fillAVX512, hazards: hazardsAVX512, logs: logsAVX512, exps: expsAVX512,
-	dense: denseAVX512, fold: foldAVX512,
+	dense: denseAVX512, fold: foldAVX512, wholes: wholesAVX512, list: listAVX, count: countLines,
 	lanes: &laneOps{
 		totals: totalsAVX512,
 		narrow: recursion[int32]{composeNarrowAVX512, runNarrowAVX512, nil, 1 << 31},

@@ -17,6 +17,9 @@ func logsAVX2(x []float64)
 func expsAVX2(x []float64, inner, outer float64)
 
 //go:noescape
+func wholesAVX2(x []float64, dst []int64, factor, up, least float64) bool
+
+//go:noescape
 func denseAVX2(w *rng.Wide, grid *Grid, d *Dense, s *DenseScratch) int
 
 //go:noescape
@@ -62,6 +65,9 @@ func logsAVX512(x []float64)
 func expsAVX512(x []float64, inner, outer float64)
 
 //go:noescape
+func wholesAVX512(x []float64, dst []int64, factor, up, least float64) bool
+
+//go:noescape
 func denseAVX512(w *rng.Wide, grid *Grid, d *Dense, s *DenseScratch) int
 
 //go:noescape
@@ -96,3 +102,9 @@ func countWordsAVX512(keys *[Block]int32, limits []int32)
 
 //go:noescape
 func countNearAVX512(keys *[Block]int8, tables *nearTables, counts *[nearLimits]int32)
+
+//go:noescape
+func listAVX(f *Fluid, events []uint64, effects *[Tags]Effect) float64
+
+//go:noescape
+func countLinesAVX(f *Fluid, guide *uint16, edges *float64, sums *BinSums)

@@ -403,6 +403,43 @@ GLOBL c3f81111111111111<>(SB), RODATA|NOPTR, $8
 DATA c3fc5555555555555<>+0(SB)/8, $0x3fc5555555555555
 GLOBL c3fc5555555555555<>(SB), RODATA|NOPTR, $8
 
+// func wholesAVX2(x []float64, dst []int64, factor float64, up float64, least float64) bool
+// Requires: AVX, AVX2
+TEXT ·wholesAVX2(SB), NOSPLIT, $0-73
+	VBROADCASTSD factor+48(FP), Y0
+	VBROADCASTSD up+56(FP), Y1
+	VBROADCASTSD least+64(FP), Y2
+	VXORPD       Y3, Y3, Y3
+	VBROADCASTSD c4330000000000000<>+0(SB), Y4
+	MOVQ         x_base+0(FP), AX
+	MOVQ         dst_base+24(FP), CX
+	MOVQ         dst_len+32(FP), DX
+	XORQ         BX, BX
+	PCALIGN      $0x20
+
+loop5:
+	VMOVUPD      (AX)(BX*8), Y5
+	VMULPD       Y0, Y5, Y5
+	VROUNDPD     $0x09, Y5, Y5
+	VADDPD       Y1, Y5, Y5
+	VMAXPD       Y2, Y5, Y5
+	VMAXPD       Y5, Y3, Y3
+	VADDPD       Y4, Y5, Y5
+	VPSUBQ       Y4, Y5, Y5
+	VMOVUPD      Y5, (CX)(BX*8)
+	ADDQ         $0x00000004, BX
+	CMPQ         BX, DX
+	JLT          loop5
+	VEXTRACTF128 $0x01, Y3, X0
+	VMAXPD       X0, X3, X3
+	VPSHUFD      $0xee, X3, X0
+	VMAXPD       X0, X3, X3
+	VUCOMISD     X4, X3
+	SETCS        AL
+	MOVB         AL, ret+72(FP)
+	VZEROUPPER
+	RET
+
 // func denseAVX2(w *byte, grid *byte, d *byte, s *byte) int
 // Requires: AVX, AVX2
 TEXT ·denseAVX2(SB), NOSPLIT, $0-40
@@ -419,7 +456,7 @@ TEXT ·denseAVX2(SB), NOSPLIT, $0-40
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop5:
+loop6:
 	VBROADCASTSD   c001f001f001f001f<>+0(SB), Y6
 	VANDPD         18464(DX)(SI*1), Y6, Y7
 	VANDPD         18432(DX)(SI*1), Y6, Y6
@@ -456,7 +493,7 @@ loop5:
 	VORPD          Y6, Y7, Y8
 	VPMOVMSKB      Y8, DI
 	ANDL           $0xaaaaaaaa, DI
-	JEQ            plain6
+	JEQ            plain7
 	MOVQ           SI, DI
 	SHRQ           $0x06, DI
 	IMUL3Q         $0x48, BX, R8
@@ -469,7 +506,7 @@ loop5:
 	VBROADCASTSD   c7fff7fff7fff7fff<>+0(SB), Y8
 	VANDPD         Y8, Y7, Y7
 
-plain6:
+plain7:
 	VPSRLW       X0, Y2, Y2
 	VPADDW       Y6, Y2, Y2
 	VANDPD       Y1, Y2, Y6
@@ -496,11 +533,11 @@ plain6:
 	VMOVUPD      Y6, 16416(AX)(SI*1)
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00004000
-	JLT          loop5
+	JLT          loop6
 	XORQ         CX, CX
 	PCALIGN      $0x20
 
-loop7:
+loop8:
 	VPSRLW       X0, Y2, Y2
 	VANDPD       Y1, Y2, Y6
 	VPSUBW       Y3, Y6, Y7
@@ -525,7 +562,7 @@ loop7:
 	VMOVUPD      Y6, 32800(AX)(CX*1)
 	ADDQ         $0x00000040, CX
 	CMPQ         CX, $0x00000100
-	JLT          loop7
+	JLT          loop8
 	MOVQ         BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -547,14 +584,14 @@ TEXT ·foldAVX2(SB), NOSPLIT, $0-8
 	XORQ    CX, CX
 	PCALIGN $0x20
 
-loop8:
+loop9:
 	VMOVUPD 32768(AX)(CX*1), Y1
 	VPADDD  4(AX)(CX*1), Y1, Y1
 	VMOVUPD Y1, 4(AX)(CX*1)
 	VMOVUPD Y0, 32768(AX)(CX*1)
 	ADDQ    $0x00000020, CX
 	CMPQ    CX, $0x00000800
-	JLT     loop8
+	JLT     loop9
 	VZEROUPPER
 	RET
 
@@ -574,7 +611,7 @@ TEXT ·totalsAVX2(SB), NOSPLIT, $0-16
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop9:
+loop10:
 	VPADDD  (AX)(DX*1), Y0, Y0
 	VPADDD  32(AX)(DX*1), Y1, Y1
 	VPADDD  64(AX)(DX*1), Y2, Y2
@@ -585,7 +622,7 @@ loop9:
 	VPADDD  224(AX)(DX*1), Y7, Y7
 	ADDQ    $0x00000100, DX
 	CMPQ    DX, $0x00008000
-	JLT     loop9
+	JLT     loop10
 	VPADDD  Y0, Y2, Y0
 	VPADDD  Y4, Y6, Y2
 	VPADDD  Y0, Y2, Y0
@@ -606,9 +643,9 @@ TEXT ·composeNarrowAVX2(SB), NOSPLIT, $0-30
 	VBROADCASTSS rate+24(FP), Y0
 	VXORPD       Y1, Y1, Y1
 	CMPB         add+28(FP), $0x00
-	JEQ          unset10
+	JEQ          unset11
 	CMPB         capped+29(FP), $0x00
-	JEQ          unset12
+	JEQ          unset13
 	VMOVUPD      (DX), Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -620,7 +657,7 @@ TEXT ·composeNarrowAVX2(SB), NOSPLIT, $0-30
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop14:
+loop15:
 	LEAQ    16(BX), SI
 	VMOVUPD (AX)(BX*4), Y10
 	VMOVUPD Y1, (AX)(BX*4)
@@ -676,16 +713,16 @@ loop14:
 	VPMAXSD Y1, Y9, Y9
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop14
+	JLT     loop15
 	VMOVUPD Y5, 256(DX)
 	VMOVUPD Y3, 128(DX)
 	VMOVUPD Y4, 192(DX)
 	VMOVUPD Y9, 288(DX)
 	VMOVUPD Y7, 160(DX)
 	VMOVUPD Y8, 224(DX)
-	JMP     end13
+	JMP     end14
 
-unset12:
+unset13:
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -695,7 +732,7 @@ unset12:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop15:
+loop16:
 	LEAQ    16(BX), SI
 	VMOVUPD (AX)(BX*4), Y8
 	VMOVUPD Y1, (AX)(BX*4)
@@ -731,7 +768,7 @@ loop15:
 	VPMINSD Y6, Y7, Y7
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop15
+	JLT     loop16
 	VPSUBD  Y4, Y3, Y4
 	VMOVUPD Y3, 128(DX)
 	VMOVUPD Y4, 192(DX)
@@ -739,12 +776,12 @@ loop15:
 	VMOVUPD Y6, 160(DX)
 	VMOVUPD Y7, 224(DX)
 
-end13:
-	JMP end11
+end14:
+	JMP end12
 
-unset10:
+unset11:
 	CMPB    capped+29(FP), $0x00
-	JEQ     unset16
+	JEQ     unset17
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -756,7 +793,7 @@ unset10:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop18:
+loop19:
 	LEAQ    16(BX), SI
 	VMOVUPD (AX)(BX*4), Y10
 	VMOVUPD Y1, (AX)(BX*4)
@@ -808,16 +845,16 @@ loop18:
 	VPMAXSD Y1, Y9, Y9
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop18
+	JLT     loop19
 	VMOVUPD Y5, 256(DX)
 	VMOVUPD Y3, 128(DX)
 	VMOVUPD Y4, 192(DX)
 	VMOVUPD Y9, 288(DX)
 	VMOVUPD Y7, 160(DX)
 	VMOVUPD Y8, 224(DX)
-	JMP     end17
+	JMP     end18
 
-unset16:
+unset17:
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -827,7 +864,7 @@ unset16:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop19:
+loop20:
 	LEAQ    16(BX), SI
 	VMOVUPD (AX)(BX*4), Y8
 	VMOVUPD Y1, (AX)(BX*4)
@@ -859,7 +896,7 @@ loop19:
 	VPMINSD Y6, Y7, Y7
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop19
+	JLT     loop20
 	VPSUBD  Y4, Y3, Y4
 	VMOVUPD Y3, 128(DX)
 	VMOVUPD Y4, 192(DX)
@@ -867,8 +904,8 @@ loop19:
 	VMOVUPD Y6, 160(DX)
 	VMOVUPD Y7, 224(DX)
 
-end17:
-end11:
+end18:
+end12:
 	VZEROUPPER
 	RET
 
@@ -879,7 +916,7 @@ TEXT ·runNarrowAVX2(SB), NOSPLIT, $0-17
 	MOVQ    s+8(FP), CX
 	VXORPD  Y0, Y0, Y0
 	CMPB    capped+16(FP), $0x00
-	JEQ     unset20
+	JEQ     unset21
 	VMOVUPD 320(CX), Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
@@ -895,7 +932,7 @@ TEXT ·runNarrowAVX2(SB), NOSPLIT, $0-17
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop22:
+loop23:
 	LEAQ    16(DX), BX
 	VPADDD  (AX)(DX*4), Y1, Y11
 	VPMINSD 64(CX), Y11, Y12
@@ -935,7 +972,7 @@ loop22:
 	VPMAXSD Y12, Y10, Y10
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop22
+	JLT     loop23
 	VMOVUPD Y3, 576(CX)
 	VMOVUPD Y4, 384(CX)
 	VMOVUPD Y5, 448(CX)
@@ -944,9 +981,9 @@ loop22:
 	VMOVUPD Y9, 416(CX)
 	VMOVUPD Y10, 480(CX)
 	VMOVUPD Y7, 544(CX)
-	JMP     end21
+	JMP     end22
 
-unset20:
+unset21:
 	VMOVUPD 320(CX), Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
@@ -960,7 +997,7 @@ unset20:
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop23:
+loop24:
 	LEAQ    16(DX), BX
 	VPADDD  (AX)(DX*4), Y1, Y1
 	VPSUBD  Y3, Y1, Y11
@@ -996,7 +1033,7 @@ loop23:
 	VPMAXSD Y11, Y10, Y10
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop23
+	JLT     loop24
 	VMOVUPD Y4, 384(CX)
 	VMOVUPD Y5, 448(CX)
 	VMOVUPD Y2, 512(CX)
@@ -1004,7 +1041,7 @@ loop23:
 	VMOVUPD Y10, 480(CX)
 	VMOVUPD Y7, 544(CX)
 
-end21:
+end22:
 	VZEROUPPER
 	RET
 
@@ -1017,9 +1054,9 @@ TEXT ·composeWideAVX2(SB), NOSPLIT, $0-34
 	VBROADCASTSD rate+24(FP), Y0
 	VXORPD       Y1, Y1, Y1
 	CMPB         add+32(FP), $0x00
-	JEQ          unset24
+	JEQ          unset25
 	CMPB         capped+33(FP), $0x00
-	JEQ          unset26
+	JEQ          unset27
 	VMOVUPD      (DX), Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -1031,7 +1068,7 @@ TEXT ·composeWideAVX2(SB), NOSPLIT, $0-34
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop28:
+loop29:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD (AX)(BX*4), Y10
 	VMOVUPD   X1, (AX)(BX*4)
@@ -1087,7 +1124,7 @@ loop28:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop28
+	JLT       loop29
 	VMOVUPD   Y5, 512(DX)
 	VMOVUPD   Y3, 256(DX)
 	VMOVUPD   Y4, 384(DX)
@@ -1105,7 +1142,7 @@ loop28:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop29:
+loop30:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD 32(AX)(BX*4), Y10
 	VMOVUPD   X1, 32(AX)(BX*4)
@@ -1161,16 +1198,16 @@ loop29:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop29
+	JLT       loop30
 	VMOVUPD   Y5, 576(DX)
 	VMOVUPD   Y3, 320(DX)
 	VMOVUPD   Y4, 448(DX)
 	VMOVUPD   Y9, 608(DX)
 	VMOVUPD   Y7, 352(DX)
 	VMOVUPD   Y8, 480(DX)
-	JMP       end27
+	JMP       end28
 
-unset26:
+unset27:
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -1180,7 +1217,7 @@ unset26:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop30:
+loop31:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD (AX)(BX*4), Y8
 	VMOVUPD   X1, (AX)(BX*4)
@@ -1216,7 +1253,7 @@ loop30:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop30
+	JLT       loop31
 	VSUBPD    Y4, Y3, Y4
 	VMOVUPD   Y3, 256(DX)
 	VMOVUPD   Y4, 384(DX)
@@ -1232,7 +1269,7 @@ loop30:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop31:
+loop32:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD 32(AX)(BX*4), Y8
 	VMOVUPD   X1, 32(AX)(BX*4)
@@ -1268,7 +1305,7 @@ loop31:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop31
+	JLT       loop32
 	VSUBPD    Y4, Y3, Y4
 	VMOVUPD   Y3, 320(DX)
 	VMOVUPD   Y4, 448(DX)
@@ -1276,12 +1313,12 @@ loop31:
 	VMOVUPD   Y6, 352(DX)
 	VMOVUPD   Y7, 480(DX)
 
-end27:
-	JMP end25
+end28:
+	JMP end26
 
-unset24:
+unset25:
 	CMPB    capped+33(FP), $0x00
-	JEQ     unset32
+	JEQ     unset33
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -1293,7 +1330,7 @@ unset24:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop34:
+loop35:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD (AX)(BX*4), Y10
 	VMOVUPD   X1, (AX)(BX*4)
@@ -1345,7 +1382,7 @@ loop34:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop34
+	JLT       loop35
 	VMOVUPD   Y5, 512(DX)
 	VMOVUPD   Y3, 256(DX)
 	VMOVUPD   Y4, 384(DX)
@@ -1363,7 +1400,7 @@ loop34:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop35:
+loop36:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD 32(AX)(BX*4), Y10
 	VMOVUPD   X1, 32(AX)(BX*4)
@@ -1415,16 +1452,16 @@ loop35:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop35
+	JLT       loop36
 	VMOVUPD   Y5, 576(DX)
 	VMOVUPD   Y3, 320(DX)
 	VMOVUPD   Y4, 448(DX)
 	VMOVUPD   Y9, 608(DX)
 	VMOVUPD   Y7, 352(DX)
 	VMOVUPD   Y8, 480(DX)
-	JMP       end33
+	JMP       end34
 
-unset32:
+unset33:
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -1434,7 +1471,7 @@ unset32:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop36:
+loop37:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD (AX)(BX*4), Y8
 	VMOVUPD   X1, (AX)(BX*4)
@@ -1466,7 +1503,7 @@ loop36:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop36
+	JLT       loop37
 	VSUBPD    Y4, Y3, Y4
 	VMOVUPD   Y3, 256(DX)
 	VMOVUPD   Y4, 384(DX)
@@ -1482,7 +1519,7 @@ loop36:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop37:
+loop38:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD 32(AX)(BX*4), Y8
 	VMOVUPD   X1, 32(AX)(BX*4)
@@ -1514,7 +1551,7 @@ loop37:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop37
+	JLT       loop38
 	VSUBPD    Y4, Y3, Y4
 	VMOVUPD   Y3, 320(DX)
 	VMOVUPD   Y4, 448(DX)
@@ -1522,8 +1559,8 @@ loop37:
 	VMOVUPD   Y6, 352(DX)
 	VMOVUPD   Y7, 480(DX)
 
-end33:
-end25:
+end34:
+end26:
 	VZEROUPPER
 	RET
 
@@ -1534,7 +1571,7 @@ TEXT ·runWideAVX2(SB), NOSPLIT, $0-17
 	MOVQ    s+8(FP), CX
 	VXORPD  Y0, Y0, Y0
 	CMPB    capped+16(FP), $0x00
-	JEQ     unset38
+	JEQ     unset39
 	VMOVUPD 640(CX), Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
@@ -1550,7 +1587,7 @@ TEXT ·runWideAVX2(SB), NOSPLIT, $0-17
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop40:
+loop41:
 	LEAQ    16(DX), BX
 	VADDPD  (AX)(DX*8), Y1, Y11
 	VMINPD  128(CX), Y11, Y12
@@ -1590,7 +1627,7 @@ loop40:
 	VMAXPD  Y12, Y10, Y10
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop40
+	JLT     loop41
 	VMOVUPD Y3, 1152(CX)
 	VMOVUPD Y4, 768(CX)
 	VMOVUPD Y5, 896(CX)
@@ -1614,7 +1651,7 @@ loop40:
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop41:
+loop42:
 	LEAQ    16(DX), BX
 	VADDPD  64(AX)(DX*8), Y1, Y11
 	VMINPD  192(CX), Y11, Y12
@@ -1654,7 +1691,7 @@ loop41:
 	VMAXPD  Y12, Y10, Y10
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop41
+	JLT     loop42
 	VMOVUPD Y3, 1216(CX)
 	VMOVUPD Y4, 832(CX)
 	VMOVUPD Y5, 960(CX)
@@ -1663,9 +1700,9 @@ loop41:
 	VMOVUPD Y9, 864(CX)
 	VMOVUPD Y10, 992(CX)
 	VMOVUPD Y7, 1120(CX)
-	JMP     end39
+	JMP     end40
 
-unset38:
+unset39:
 	VMOVUPD 640(CX), Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
@@ -1679,7 +1716,7 @@ unset38:
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop42:
+loop43:
 	LEAQ    16(DX), BX
 	VADDPD  (AX)(DX*8), Y1, Y1
 	VSUBPD  Y3, Y1, Y11
@@ -1715,7 +1752,7 @@ loop42:
 	VMAXPD  Y11, Y10, Y10
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop42
+	JLT     loop43
 	VMOVUPD Y4, 768(CX)
 	VMOVUPD Y5, 896(CX)
 	VMOVUPD Y2, 1024(CX)
@@ -1735,7 +1772,7 @@ loop42:
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop43:
+loop44:
 	LEAQ    16(DX), BX
 	VADDPD  64(AX)(DX*8), Y1, Y1
 	VSUBPD  Y3, Y1, Y11
@@ -1771,7 +1808,7 @@ loop43:
 	VMAXPD  Y11, Y10, Y10
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop43
+	JLT     loop44
 	VMOVUPD Y4, 832(CX)
 	VMOVUPD Y5, 960(CX)
 	VMOVUPD Y2, 1088(CX)
@@ -1779,7 +1816,7 @@ loop43:
 	VMOVUPD Y10, 992(CX)
 	VMOVUPD Y7, 1120(CX)
 
-end39:
+end40:
 	VZEROUPPER
 	RET
 
@@ -1793,7 +1830,7 @@ TEXT ·keysAVX2(SB), NOSPLIT, $0-32
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop44:
+loop45:
 	VMOVUPD     (AX)(DX*8), Y2
 	VSUBPD      Y0, Y2, Y2
 	VMULPD      Y1, Y2, Y2
@@ -1801,7 +1838,7 @@ loop44:
 	VMOVUPD     X2, (CX)(DX*4)
 	ADDQ        $0x00000004, DX
 	CMPQ        DX, $0x00002000
-	JLT         loop44
+	JLT         loop45
 	VZEROUPPER
 	RET
 
@@ -1814,7 +1851,7 @@ TEXT ·packAVX2(SB), NOSPLIT, $0-20
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop45:
+loop46:
 	VMOVUPD   (AX)(DX*4), Y1
 	VPSUBD    Y0, Y1, Y1
 	VMOVUPD   32(AX)(DX*4), Y2
@@ -1829,7 +1866,7 @@ loop45:
 	VMOVUPD   Y1, (CX)(DX*1)
 	ADDQ      $0x00000020, DX
 	CMPQ      DX, $0x00002000
-	JLT       loop45
+	JLT       loop46
 	VZEROUPPER
 	RET
 
@@ -1844,7 +1881,7 @@ TEXT ·countBytesAVX2(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop46:
+loop47:
 	VPBROADCASTB (CX)(BX*4), Y1
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
@@ -1853,7 +1890,7 @@ loop46:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop47:
+loop48:
 	VPCMPGTB     (AX)(SI*1), Y1, Y6
 	VPSUBB       Y6, Y2, Y2
 	VPCMPGTB     32(AX)(SI*1), Y1, Y6
@@ -1872,7 +1909,7 @@ loop47:
 	VPSUBB       Y6, Y5, Y5
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop47
+	JLT          loop48
 	VPADDB       Y2, Y3, Y1
 	VPADDB       Y4, Y5, Y2
 	VPSADBW      Y0, Y1, Y1
@@ -1885,7 +1922,7 @@ loop47:
 	VMOVD        X1, (CX)(BX*4)
 	ADDQ         $0x00000001, BX
 	CMPQ         BX, DX
-	JLT          loop46
+	JLT          loop47
 	VZEROUPPER
 	RET
 
@@ -1903,7 +1940,7 @@ TEXT ·countWordsAVX2(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop48:
+loop49:
 	VPBROADCASTD (CX)(BX*4), Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -1912,7 +1949,7 @@ loop48:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop49:
+loop50:
 	VPCMPGTD     (AX)(SI*1), Y0, Y5
 	VPSUBD       Y5, Y1, Y1
 	VPCMPGTD     32(AX)(SI*1), Y0, Y5
@@ -1931,7 +1968,7 @@ loop49:
 	VPSUBD       Y5, Y4, Y4
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, $0x00008000
-	JLT          loop49
+	JLT          loop50
 	VPADDD       Y1, Y2, Y0
 	VPADDD       Y3, Y4, Y1
 	VPADDD       Y1, Y0, Y0
@@ -1944,7 +1981,7 @@ loop49:
 	VMOVD        X0, (CX)(BX*4)
 	ADDQ         $0x00000001, BX
 	CMPQ         BX, DX
-	JLT          loop48
+	JLT          loop49
 	VZEROUPPER
 	RET
 
@@ -1961,7 +1998,7 @@ TEXT ·fillAVX512(SB), NOSPLIT, $0-32
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop50:
+loop51:
 	VPADDQ     Z0, Z3, Z4
 	VPROLQ     $0x17, Z4, Z4
 	VPADDQ     Z0, Z4, Z4
@@ -1974,7 +2011,7 @@ loop50:
 	VMOVUPD    Z4, (AX)(BX*8)
 	ADDQ       $0x00000008, BX
 	CMPQ       BX, CX
-	JLT        loop50
+	JLT        loop51
 	VMOVUPD    Z0, (DX)
 	VMOVUPD    Z1, 64(DX)
 	VMOVUPD    Z2, 128(DX)
@@ -1992,7 +2029,7 @@ TEXT ·hazardsAVX512(SB), NOSPLIT, $0-56
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop51:
+loop52:
 	VMOVUPD       (AX)(BX*8), Z1
 	VBROADCASTSD  c3fefffffffffffff<>+0(SB), Z2
 	VBROADCASTSD  c3ff0000000000000<>+0(SB), Z3
@@ -2054,7 +2091,7 @@ loop51:
 	VMOVUPD       Z1, (CX)(BX*8)
 	ADDQ          $0x00000008, BX
 	CMPQ          BX, DX
-	JLT           loop51
+	JLT           loop52
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VMAXPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -2074,7 +2111,7 @@ TEXT ·logsAVX512(SB), NOSPLIT, $0-24
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop52:
+loop53:
 	VMOVUPD      (AX)(BX*8), Z0
 	VBROADCASTSD c00095f619980c433<>+0(SB), Z1
 	VPADDQ       Z1, Z0, Z0
@@ -2128,7 +2165,7 @@ loop52:
 	VMOVUPD      Z0, (CX)(BX*8)
 	ADDQ         $0x00000008, BX
 	CMPQ         BX, DX
-	JLT          loop52
+	JLT          loop53
 	VZEROUPPER
 	RET
 
@@ -2143,7 +2180,7 @@ TEXT ·expsAVX512(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop53:
+loop54:
 	VMOVUPD      (AX)(BX*8), Z2
 	VBROADCASTSD cc085e00000000000<>+0(SB), Z3
 	VBROADCASTSD c4085e00000000000<>+0(SB), Z4
@@ -2208,7 +2245,46 @@ loop53:
 	VMOVUPD      Z2, (CX)(BX*8)
 	ADDQ         $0x00000008, BX
 	CMPQ         BX, DX
-	JLT          loop53
+	JLT          loop54
+	VZEROUPPER
+	RET
+
+// func wholesAVX512(x []float64, dst []int64, factor float64, up float64, least float64) bool
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·wholesAVX512(SB), NOSPLIT, $0-73
+	VBROADCASTSD factor+48(FP), Z0
+	VBROADCASTSD up+56(FP), Z1
+	VBROADCASTSD least+64(FP), Z2
+	VXORPD       Z3, Z3, Z3
+	VBROADCASTSD c4330000000000000<>+0(SB), Z4
+	MOVQ         x_base+0(FP), AX
+	MOVQ         dst_base+24(FP), CX
+	MOVQ         dst_len+32(FP), DX
+	XORQ         BX, BX
+	PCALIGN      $0x20
+
+loop55:
+	VMOVUPD       (AX)(BX*8), Z5
+	VMULPD        Z0, Z5, Z5
+	VRNDSCALEPD   $0x09, Z5, Z5
+	VADDPD        Z1, Z5, Z5
+	VMAXPD        Z2, Z5, Z5
+	VMAXPD        Z5, Z3, Z3
+	VADDPD        Z4, Z5, Z5
+	VPSUBQ        Z4, Z5, Z5
+	VMOVUPD       Z5, (CX)(BX*8)
+	ADDQ          $0x00000008, BX
+	CMPQ          BX, DX
+	JLT           loop55
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VMAXPD        Y0, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X0
+	VMAXPD        X0, X3, X3
+	VPSHUFD       $0xee, X3, X0
+	VMAXPD        X0, X3, X3
+	VUCOMISD      X4, X3
+	SETCS         AL
+	MOVB          AL, ret+72(FP)
 	VZEROUPPER
 	RET
 
@@ -2233,7 +2309,7 @@ TEXT ·denseAVX512(SB), NOSPLIT, $0-40
 	XORQ         CX, CX
 	PCALIGN      $0x20
 
-loop54:
+loop56:
 	VPADDQ       Z0, Z3, Z10
 	VPROLQ       $0x17, Z10, Z10
 	VPADDQ       Z0, Z10, Z10
@@ -2248,7 +2324,7 @@ loop54:
 	VPERMW.Z     Z5, Z10, K1, Z10
 	VPMOVW2M     Z10, K1
 	KORTESTD     K1, K1
-	JEQ          plain55
+	JEQ          plain57
 	MOVQ         CX, DI
 	SHRQ         $0x06, DI
 	IMUL3Q       $0x48, BX, R8
@@ -2258,7 +2334,7 @@ loop54:
 	VBROADCASTSD c7fff7fff7fff7fff<>+0(SB), Z11
 	VANDPD       Z11, Z10, Z10
 
-plain55:
+plain57:
 	VPSRLW       X6, Z8, Z8
 	VPADDW       Z10, Z8, Z8
 	VANDPD       Z7, Z8, Z10
@@ -2273,11 +2349,11 @@ plain55:
 	VMOVUPD      Z10, 16384(AX)(CX*1)
 	ADDQ         $0x00000040, CX
 	CMPQ         CX, $0x00004000
-	JLT          loop54
+	JLT          loop56
 	XORQ         CX, CX
 	PCALIGN      $0x20
 
-loop56:
+loop58:
 	VPSRLW       X6, Z8, Z8
 	VANDPD       Z7, Z8, Z4
 	VPSUBW       Z9, Z4, Z5
@@ -2291,7 +2367,7 @@ loop56:
 	VMOVUPD      Z4, 32768(AX)(CX*1)
 	ADDQ         $0x00000040, CX
 	CMPQ         CX, $0x00000100
-	JLT          loop56
+	JLT          loop58
 	VMOVUPD      Z0, (SI)
 	VMOVUPD      Z1, 64(SI)
 	VMOVUPD      Z2, 128(SI)
@@ -2308,14 +2384,14 @@ TEXT ·foldAVX512(SB), NOSPLIT, $0-8
 	XORQ    CX, CX
 	PCALIGN $0x20
 
-loop57:
+loop59:
 	VMOVUPD 32768(AX)(CX*1), Z1
 	VPADDD  4(AX)(CX*1), Z1, Z1
 	VMOVUPD Z1, 4(AX)(CX*1)
 	VMOVUPD Z0, 32768(AX)(CX*1)
 	ADDQ    $0x00000040, CX
 	CMPQ    CX, $0x00000800
-	JLT     loop57
+	JLT     loop59
 	VZEROUPPER
 	RET
 
@@ -2331,14 +2407,14 @@ TEXT ·totalsAVX512(SB), NOSPLIT, $0-16
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop58:
+loop60:
 	VPADDD  (AX)(DX*1), Z0, Z0
 	VPADDD  64(AX)(DX*1), Z1, Z1
 	VPADDD  128(AX)(DX*1), Z2, Z2
 	VPADDD  192(AX)(DX*1), Z3, Z3
 	ADDQ    $0x00000100, DX
 	CMPQ    DX, $0x00008000
-	JLT     loop58
+	JLT     loop60
 	VPADDD  Z0, Z1, Z0
 	VPADDD  Z2, Z3, Z1
 	VPADDD  Z0, Z1, Z0
@@ -2355,9 +2431,9 @@ TEXT ·composeNarrowAVX512(SB), NOSPLIT, $0-30
 	VBROADCASTSS rate+24(FP), Z0
 	VXORPD       Z1, Z1, Z1
 	CMPB         add+28(FP), $0x00
-	JEQ          unset59
-	CMPB         capped+29(FP), $0x00
 	JEQ          unset61
+	CMPB         capped+29(FP), $0x00
+	JEQ          unset63
 	VMOVUPD      (DX), Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
@@ -2366,7 +2442,7 @@ TEXT ·composeNarrowAVX512(SB), NOSPLIT, $0-30
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop63:
+loop65:
 	LEAQ    16(BX), SI
 	VMOVUPD (AX)(BX*4), Z7
 	VMOVUPD Z1, (AX)(BX*4)
@@ -2396,20 +2472,20 @@ loop63:
 	VPMAXSD Z1, Z6, Z6
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop63
+	JLT     loop65
 	VMOVUPD Z6, 256(DX)
 	VMOVUPD Z3, 128(DX)
 	VMOVUPD Z4, 192(DX)
-	JMP     end62
+	JMP     end64
 
-unset61:
+unset63:
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop64:
+loop66:
 	LEAQ    16(BX), SI
 	VMOVUPD (AX)(BX*4), Z5
 	VMOVUPD Z1, (AX)(BX*4)
@@ -2429,17 +2505,17 @@ loop64:
 	VPMINSD Z3, Z4, Z4
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop64
+	JLT     loop66
 	VPSUBD  Z4, Z3, Z4
 	VMOVUPD Z3, 128(DX)
 	VMOVUPD Z4, 192(DX)
 
-end62:
-	JMP end60
+end64:
+	JMP end62
 
-unset59:
+unset61:
 	CMPB    capped+29(FP), $0x00
-	JEQ     unset65
+	JEQ     unset67
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
@@ -2448,7 +2524,7 @@ unset59:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop67:
+loop69:
 	LEAQ    16(BX), SI
 	VMOVUPD (AX)(BX*4), Z7
 	VMOVUPD Z1, (AX)(BX*4)
@@ -2476,20 +2552,20 @@ loop67:
 	VPMAXSD Z1, Z6, Z6
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop67
+	JLT     loop69
 	VMOVUPD Z6, 256(DX)
 	VMOVUPD Z3, 128(DX)
 	VMOVUPD Z4, 192(DX)
-	JMP     end66
+	JMP     end68
 
-unset65:
+unset67:
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop68:
+loop70:
 	LEAQ    16(BX), SI
 	VMOVUPD (AX)(BX*4), Z5
 	VMOVUPD Z1, (AX)(BX*4)
@@ -2507,13 +2583,13 @@ loop68:
 	VPMINSD Z3, Z4, Z4
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop68
+	JLT     loop70
 	VPSUBD  Z4, Z3, Z4
 	VMOVUPD Z3, 128(DX)
 	VMOVUPD Z4, 192(DX)
 
-end66:
-end60:
+end68:
+end62:
 	VZEROUPPER
 	RET
 
@@ -2524,7 +2600,7 @@ TEXT ·runNarrowAVX512(SB), NOSPLIT, $0-17
 	MOVQ    s+8(FP), CX
 	VXORPD  Z0, Z0, Z0
 	CMPB    capped+16(FP), $0x00
-	JEQ     unset69
+	JEQ     unset71
 	VMOVUPD 320(CX), Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
@@ -2535,7 +2611,7 @@ TEXT ·runNarrowAVX512(SB), NOSPLIT, $0-17
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop71:
+loop73:
 	LEAQ    16(DX), BX
 	VPADDD  (AX)(DX*4), Z1, Z7
 	VPMINSD Z5, Z7, Z8
@@ -2557,14 +2633,14 @@ loop71:
 	VPMAXSD Z8, Z6, Z6
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop71
+	JLT     loop73
 	VMOVUPD Z3, 576(CX)
 	VMOVUPD Z4, 384(CX)
 	VMOVUPD Z6, 448(CX)
 	VMOVUPD Z2, 512(CX)
-	JMP     end70
+	JMP     end72
 
-unset69:
+unset71:
 	VMOVUPD 320(CX), Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
@@ -2573,7 +2649,7 @@ unset69:
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop72:
+loop74:
 	LEAQ    16(DX), BX
 	VPADDD  (AX)(DX*4), Z1, Z1
 	VPSUBD  Z3, Z1, Z6
@@ -2593,12 +2669,12 @@ loop72:
 	VPMAXSD Z6, Z5, Z5
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop72
+	JLT     loop74
 	VMOVUPD Z4, 384(CX)
 	VMOVUPD Z5, 448(CX)
 	VMOVUPD Z2, 512(CX)
 
-end70:
+end72:
 	VZEROUPPER
 	RET
 
@@ -2611,9 +2687,9 @@ TEXT ·composeWideAVX512(SB), NOSPLIT, $0-34
 	VBROADCASTSD rate+24(FP), Z0
 	VXORPD       Z1, Z1, Z1
 	CMPB         add+32(FP), $0x00
-	JEQ          unset73
-	CMPB         capped+33(FP), $0x00
 	JEQ          unset75
+	CMPB         capped+33(FP), $0x00
+	JEQ          unset77
 	VMOVUPD      (DX), Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
@@ -2627,7 +2703,7 @@ TEXT ·composeWideAVX512(SB), NOSPLIT, $0-34
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop77:
+loop79:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD (AX)(BX*4), Z12
 	VMOVUPD   Y1, (AX)(BX*4)
@@ -2683,16 +2759,16 @@ loop77:
 	VMAXPD    Z1, Z11, Z11
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop77
+	JLT       loop79
 	VMOVUPD   Z6, 512(DX)
 	VMOVUPD   Z3, 256(DX)
 	VMOVUPD   Z4, 384(DX)
 	VMOVUPD   Z11, 576(DX)
 	VMOVUPD   Z8, 320(DX)
 	VMOVUPD   Z9, 448(DX)
-	JMP       end76
+	JMP       end78
 
-unset75:
+unset77:
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
@@ -2702,7 +2778,7 @@ unset75:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop78:
+loop80:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD (AX)(BX*4), Z8
 	VMOVUPD   Y1, (AX)(BX*4)
@@ -2738,7 +2814,7 @@ loop78:
 	VMINPD    Z6, Z7, Z7
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop78
+	JLT       loop80
 	VSUBPD    Z4, Z3, Z4
 	VMOVUPD   Z3, 256(DX)
 	VMOVUPD   Z4, 384(DX)
@@ -2746,12 +2822,12 @@ loop78:
 	VMOVUPD   Z6, 320(DX)
 	VMOVUPD   Z7, 448(DX)
 
-end76:
-	JMP end74
+end78:
+	JMP end76
 
-unset73:
+unset75:
 	CMPB    capped+33(FP), $0x00
-	JEQ     unset79
+	JEQ     unset81
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
@@ -2765,7 +2841,7 @@ unset73:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop81:
+loop83:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD (AX)(BX*4), Z12
 	VMOVUPD   Y1, (AX)(BX*4)
@@ -2817,16 +2893,16 @@ loop81:
 	VMAXPD    Z1, Z11, Z11
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop81
+	JLT       loop83
 	VMOVUPD   Z6, 512(DX)
 	VMOVUPD   Z3, 256(DX)
 	VMOVUPD   Z4, 384(DX)
 	VMOVUPD   Z11, 576(DX)
 	VMOVUPD   Z8, 320(DX)
 	VMOVUPD   Z9, 448(DX)
-	JMP       end80
+	JMP       end82
 
-unset79:
+unset81:
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
@@ -2836,7 +2912,7 @@ unset79:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop82:
+loop84:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD (AX)(BX*4), Z8
 	VMOVUPD   Y1, (AX)(BX*4)
@@ -2868,7 +2944,7 @@ loop82:
 	VMINPD    Z6, Z7, Z7
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop82
+	JLT       loop84
 	VSUBPD    Z4, Z3, Z4
 	VMOVUPD   Z3, 256(DX)
 	VMOVUPD   Z4, 384(DX)
@@ -2876,8 +2952,8 @@ loop82:
 	VMOVUPD   Z6, 320(DX)
 	VMOVUPD   Z7, 448(DX)
 
-end80:
-end74:
+end82:
+end76:
 	VZEROUPPER
 	RET
 
@@ -2888,7 +2964,7 @@ TEXT ·runWideAVX512(SB), NOSPLIT, $0-17
 	MOVQ    s+8(FP), CX
 	VXORPD  Z0, Z0, Z0
 	CMPB    capped+16(FP), $0x00
-	JEQ     unset83
+	JEQ     unset85
 	VMOVUPD 640(CX), Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
@@ -2906,7 +2982,7 @@ TEXT ·runWideAVX512(SB), NOSPLIT, $0-17
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop85:
+loop87:
 	LEAQ    16(DX), BX
 	VADDPD  (AX)(DX*8), Z1, Z13
 	VMINPD  Z5, Z13, Z14
@@ -2946,7 +3022,7 @@ loop85:
 	VMAXPD  Z14, Z12, Z12
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop85
+	JLT     loop87
 	VMOVUPD Z3, 1152(CX)
 	VMOVUPD Z4, 768(CX)
 	VMOVUPD Z6, 896(CX)
@@ -2955,9 +3031,9 @@ loop85:
 	VMOVUPD Z10, 832(CX)
 	VMOVUPD Z12, 960(CX)
 	VMOVUPD Z8, 1088(CX)
-	JMP     end84
+	JMP     end86
 
-unset83:
+unset85:
 	VMOVUPD 640(CX), Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
@@ -2971,7 +3047,7 @@ unset83:
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop86:
+loop88:
 	LEAQ    16(DX), BX
 	VADDPD  (AX)(DX*8), Z1, Z1
 	VSUBPD  Z3, Z1, Z11
@@ -3007,7 +3083,7 @@ loop86:
 	VMAXPD  Z11, Z10, Z10
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop86
+	JLT     loop88
 	VMOVUPD Z4, 768(CX)
 	VMOVUPD Z5, 896(CX)
 	VMOVUPD Z2, 1024(CX)
@@ -3015,7 +3091,7 @@ loop86:
 	VMOVUPD Z10, 960(CX)
 	VMOVUPD Z7, 1088(CX)
 
-end84:
+end86:
 	VZEROUPPER
 	RET
 
@@ -3029,7 +3105,7 @@ TEXT ·keysAVX512(SB), NOSPLIT, $0-32
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop87:
+loop89:
 	VMOVUPD    (AX)(DX*8), Z2
 	VSUBPD     Z0, Z2, Z2
 	VMULPD     Z1, Z2, Z2
@@ -3037,7 +3113,7 @@ loop87:
 	VMOVUPD    Y2, (CX)(DX*4)
 	ADDQ       $0x00000008, DX
 	CMPQ       DX, $0x00002000
-	JLT        loop87
+	JLT        loop89
 	VZEROUPPER
 	RET
 
@@ -3050,7 +3126,7 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-20
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop88:
+loop90:
 	VMOVUPD   (AX)(DX*4), Z1
 	VPSUBD    Z0, Z1, Z1
 	VMOVUPD   64(AX)(DX*4), Z2
@@ -3065,7 +3141,7 @@ loop88:
 	VMOVUPD   Z1, (CX)(DX*1)
 	ADDQ      $0x00000040, DX
 	CMPQ      DX, $0x00002000
-	JLT       loop88
+	JLT       loop90
 	VZEROUPPER
 	RET
 
@@ -3080,7 +3156,7 @@ TEXT ·countBytesAVX512(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop89:
+loop91:
 	VPBROADCASTB (CX)(BX*4), Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
@@ -3089,7 +3165,7 @@ loop89:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop90:
+loop92:
 	VPCMPGTB      (AX)(SI*1), Z2, K1
 	VPSUBB        Z0, Z3, K1, Z3
 	VPCMPGTB      64(AX)(SI*1), Z2, K1
@@ -3108,7 +3184,7 @@ loop90:
 	VPSUBB        Z0, Z6, K1, Z6
 	ADDQ          $0x00000200, SI
 	CMPQ          SI, $0x00002000
-	JLT           loop90
+	JLT           loop92
 	VPADDB        Z3, Z4, Z2
 	VPADDB        Z5, Z6, Z3
 	VPSADBW       Z1, Z2, Z2
@@ -3123,7 +3199,7 @@ loop90:
 	VMOVD         X2, (CX)(BX*4)
 	ADDQ          $0x00000001, BX
 	CMPQ          BX, DX
-	JLT           loop89
+	JLT           loop91
 	VZEROUPPER
 	RET
 
@@ -3138,7 +3214,7 @@ TEXT ·countWordsAVX512(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop91:
+loop93:
 	VPBROADCASTD (CX)(BX*4), Z1
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
@@ -3147,7 +3223,7 @@ loop91:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop92:
+loop94:
 	VPCMPGTD      (AX)(SI*1), Z1, K1
 	VPSUBD        Z0, Z2, K1, Z2
 	VPCMPGTD      64(AX)(SI*1), Z1, K1
@@ -3166,7 +3242,7 @@ loop92:
 	VPSUBD        Z0, Z5, K1, Z5
 	ADDQ          $0x00000200, SI
 	CMPQ          SI, $0x00008000
-	JLT           loop92
+	JLT           loop94
 	VPADDD        Z2, Z3, Z1
 	VPADDD        Z4, Z5, Z2
 	VPADDD        Z2, Z1, Z1
@@ -3181,7 +3257,7 @@ loop92:
 	VMOVD         X1, (CX)(BX*4)
 	ADDQ          $0x00000001, BX
 	CMPQ          BX, DX
-	JLT           loop91
+	JLT           loop93
 	VZEROUPPER
 	RET
 
@@ -3202,7 +3278,7 @@ TEXT ·countNearAVX512(SB), NOSPLIT, $0-24
 	XORQ         CX, CX
 	PCALIGN      $0x20
 
-loop93:
+loop95:
 	VPMINSB        (AX)(CX*1), Z0, Z8
 	VPERMB         Z2, Z8, Z9
 	VGF2P8AFFINEQB $0x00, Z9, Z1, Z9
@@ -3425,7 +3501,7 @@ loop93:
 	VPADDW         Z8, Z7, Z7
 	ADDQ           $0x00000400, CX
 	CMPQ           CX, $0x00002000
-	JLT            loop93
+	JLT            loop95
 	VEXTRACTF64X4  $0x01, Z3, Y0
 	VPADDW         Y0, Y3, Y3
 	VEXTRACTF128   $0x01, Y3, X0
@@ -3452,3 +3528,165 @@ GLOBL cbfbfbfbfbfbfbfbf<>(SB), RODATA|NOPTR, $8
 
 DATA c8040201008040201<>+0(SB)/8, $0x8040201008040201
 GLOBL c8040201008040201<>(SB), RODATA|NOPTR, $8
+
+// func listAVX(f *byte, events []uint64, effects *byte) float64
+// Requires: AVX, SSE2
+TEXT ·listAVX(SB), NOSPLIT, $0-48
+	MOVQ     f+0(FP), AX
+	MOVQ     effects+32(FP), CX
+	MOVQ     events_base+8(FP), DX
+	MOVQ     events_len+16(FP), BX
+	LEAQ     (DX)(BX*8), BX
+	VMOVSD   (AX), X0
+	VMOVSD   8(AX), X1
+	VMOVSD   16(AX), X2
+	VMOVSD   32(AX), X3
+	VXORPD   X4, X4, X4
+	VXORPD   X5, X5, X5
+	MOVQ     24(AX), SI
+	XORQ     DI, DI
+	XORQ     R8, R8
+	XORQ     R9, R9
+	VUCOMISD X5, X3
+	SETHI    R9
+	PCALIGN  $0x20
+
+loop96:
+	MOVQ       (DX), R10
+	MOVQ       R10, R11
+	SHRQ       $0x0b, R11
+	VCVTSI2SDQ R11, X5, X6
+	VSUBSD     X0, X6, X7
+	VMOVAPD    X6, X0
+	VMULSD     X2, X1, X6
+	VMULSD     X7, X6, X6
+	VADDSD     X6, X3, X3
+	VSUBSD     X4, X3, X6
+	VMINSD     X4, X3, X4
+	VMOVSD     X6, 104(AX)(DI*8)
+	VMOVSD     X7, 112(AX)(DI*8)
+	XORQ       R11, R11
+	VUCOMISD   X5, X6
+	SETHI      R11
+	ORQ        R11, R9
+	LEAQ       (DI)(R9*2), DI
+	MOVQ       R11, R9
+	ANDQ       $0x000007ff, R10
+	ADDQ       R10, R10
+	VADDSD     (CX)(R10*8), X1, X1
+	MOVQ       SI, R11
+	ADDQ       8(CX)(R10*8), SI
+	ADDQ       SI, R11
+	CMPQ       R11, $0x01
+	JNE        plain97
+	MOVQ       (DX), R10
+	MOVQ       R10, 32872(AX)(R8*8)
+	VMOVSD     X6, 32880(AX)(R8*8)
+	ADDQ       $0x02, R8
+
+plain97:
+	ADDQ   $0x08, DX
+	CMPQ   DX, BX
+	JCS    loop96
+	SHRQ   $0x01, DI
+	SHRQ   $0x01, R8
+	MOVQ   DI, 80(AX)
+	MOVQ   R8, 88(AX)
+	MOVQ   SI, 24(AX)
+	VMOVSD X0, (AX)
+	VMOVSD X1, 8(AX)
+	VSUBSD 32(AX), X3, X0
+	MOVSD  X0, ret+40(FP)
+	RET
+
+// func countLinesAVX(f *byte, guide *byte, edges *byte, sums *byte)
+// Requires: AVX, CMOV
+TEXT ·countLinesAVX(SB), NOSPLIT, $0-32
+	MOVQ    f+0(FP), AX
+	MOVQ    guide+8(FP), CX
+	MOVQ    edges+16(FP), DX
+	MOVQ    sums+24(FP), BX
+	MOVQ    80(AX), DI
+	LEAQ    104(AX), SI
+	SHLQ    $0x04, DI
+	ADDQ    SI, DI
+	XORQ    R8, R8
+	MOVQ    48(AX), R9
+	MOVQ    56(AX), R10
+	MOVQ    64(AX), R11
+	MOVQ    72(AX), R12
+	VMOVSD  32(AX), X0
+	VMOVSD  40(AX), X1
+	VMOVSD  (DX)(R9*8), X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	PCALIGN $0x20
+
+loop98:
+	VMOVSD   (SI), X5
+	VMOVSD   8(SI), X6
+	MOVQ     (SI), R13
+	SHRQ     $0x31, R13
+	MOVWQZX  (CX)(R13*2), R13
+	VMOVSD   (DX)(R13*8), X7
+	VUCOMISD X5, X7
+
+higher99:
+	ADCQ     $0x00, R13
+	VMOVSD   (DX)(R13*8), X7
+	VUCOMISD X5, X7
+	JCS      higher99
+	VMAXSD   X4, X5, X8
+	VCMPSD   $0x00, X2, X7, X2
+	VSUBSD   X0, X5, X5
+	VDIVSD   X5, X6, X5
+	VANDNPD  X5, X2, X5
+	VANDPD   X6, X2, X2
+	VSUBSD   X5, X3, X3
+	SHLQ     $0x05, R9
+	VSUBSD   (BX)(R9*1), X0, X6
+	VMULSD   X3, X6, X6
+	VADDSD   X2, X6, X6
+	VADDSD   8(BX)(R9*1), X6, X6
+	VMOVSD   X6, 8(BX)(R9*1)
+	VADDSD   16(BX)(R9*1), X3, X3
+	VMOVSD   X3, 16(BX)(R9*1)
+	VSUBSD   X0, X8, X3
+	VMULSD   X5, X3, X3
+	VADDSD   X2, X3, X2
+	VADDSD   X0, X8, X0
+	VMULSD   X2, X0, X0
+	VADDSD   X0, X1, X1
+	VMOVAPD  X8, X0
+	VMOVAPD  X5, X3
+	VMOVAPD  X7, X2
+	MOVQ     R13, R9
+	CMPQ     R13, R12
+	CMOVQGT  R13, R12
+	CMPQ     R13, R11
+	CMOVQGT  R13, R11
+	CMPQ     R13, R10
+	CMOVQLT  R13, R10
+	MOVW     R12, 41064(AX)(R8*2)
+	CMPQ     R13, $0x01
+	CMOVQCS  R13, R12
+	ADCQ     $0x00, R8
+	ADDQ     $0x10, SI
+	CMPQ     SI, DI
+	JCS      loop98
+	MOVQ     R9, CX
+	SHLQ     $0x05, CX
+	VSUBSD   (BX)(CX*1), X0, X2
+	VMULSD   X3, X2, X2
+	VADDSD   8(BX)(CX*1), X2, X2
+	VMOVSD   X2, 8(BX)(CX*1)
+	VADDSD   16(BX)(CX*1), X3, X2
+	VMOVSD   X2, 16(BX)(CX*1)
+	VMOVSD   X0, 32(AX)
+	VMOVSD   X1, 40(AX)
+	MOVQ     R9, 48(AX)
+	MOVQ     R10, 56(AX)
+	MOVQ     R11, 64(AX)
+	MOVQ     R12, 72(AX)
+	MOVQ     R8, 96(AX)
+	RET

@@ -1,6 +1,10 @@
 package traffic
 
-import "slices"
+import (
+	"slices"
+
+	"mgsim/internal/kernel"
+)
 
 // Event is a moment: the number of a block, and a slot or tick within it.
 type Event [2]int64
@@ -39,6 +43,25 @@ func (c *calendar) push(ahead int64, at uint64) {
 	} else {
 		c.far = append(c.far, Event{block, int64(at)})
 	}
+}
+
+// pushSlot adds an event at a slot that counts from the start of the present block.
+func (c *calendar) pushSlot(slot uint64) { c.push(int64(slot/kernel.Block), slot%kernel.Block) }
+
+// pushSlots is pushSlot for many.
+func (c *calendar) pushSlots(slots []int64) {
+	now, reach := uint64(c.now), uint64(c.limit-c.now)
+	for _, slot := range slots {
+		ahead := uint64(slot) / kernel.Block
+		if b := &c.buckets[(now+ahead)%(2*epoch)]; ahead < reach && len(*b) < cap(*b) {
+			*b = (*b)[:len(*b)+1]
+			(*b)[len(*b)-1] = uint64(slot) % kernel.Block
+		} else {
+			c.pushSlot(uint64(slot))
+			c.size--
+		}
+	}
+	c.size += len(slots)
 }
 
 // due returns the offsets of the present block's events. They stay valid until advance.

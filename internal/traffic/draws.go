@@ -101,17 +101,12 @@ func (d *draws) invert(s *sampler, words []uint64, x []float64) (factor float64)
 	return 1
 }
 
-// invertWhole is invert with the rounding, for the first len(dst) of d.fine.
+// invertWhole is invert with the rounding, for the first len(dst) of d.fine. It
+// may write as far as the next multiple of rng.Lanes.
 func (d *draws) invertWhole(s *sampler, dst []int64) {
-	x := d.reals[0][:padded(len(dst))]
-	factor, up, least := d.invert(s, d.fine[:], x), s.up, s.least
-	for i, v := range x[:len(dst)] {
-		if v *= factor; v < longest {
-			dst[i] = max(int64(v)+up, least)
-		} else {
-			dst[i] = longest
-		}
-	}
+	n := padded(len(dst))
+	x := d.reals[0][:n]
+	d.kernel.Wholes(x, dst[:n], d.invert(s, d.fine[:], x), float64(s.up), float64(s.least))
 }
 
 // hardValues draws n values given that they fall in a cell of the guide that is unsure.

@@ -8,15 +8,6 @@ import (
 	"mgsim/internal/model"
 )
 
-// An event of a fluid queue is a key: its tick within the block, then a tag that
-// has the source's number and the End bit. So keys sort by time, starts first.
-const (
-	TickBits = 52
-	Ticks    = 1 << TickBits // in a block; as fine as a float64 can tell times apart
-	TagBits  = 11
-	End      = 1 << (TagBits - 1)
-)
-
 // FluidPlan holds what the replicas of a continuous model share.
 type FluidPlan struct {
 	// Duration is the time of a block. It is a power of two, so that the clock
@@ -42,7 +33,7 @@ func NewFluidPlan(m model.Model) *FluidPlan {
 		}
 		shortest = min(shortest, model.Mean(s.Length)*size)
 	}
-	_, exponent := math.Frexp(min(float64(1000+50*len(m.Sources))/m.StartRate(), shortest*(1<<22)))
+	_, exponent := math.Frexp(min(float64(1000+5*len(m.Sources))/m.StartRate(), shortest*(1<<22)))
 	p := &FluidPlan{Duration: math.Ldexp(1, exponent-1)}
 	for _, s := range m.Sources {
 		p.sources = append(p.sources, fluidRecipe{s, s.StartRate() * p.Duration, &sampler{law: s.Length}, &sampler{law: s.Off}})
@@ -54,7 +45,7 @@ func NewFluidPlan(m model.Model) *FluidPlan {
 type Fluid struct {
 	sources []*fluidSource
 	events  []uint64
-	sorter
+	*sorter
 }
 
 type fluidSource struct {
@@ -67,9 +58,9 @@ type fluidSource struct {
 
 // New returns a replica's sources before they start or are restored.
 func (p *FluidPlan) New(k *kernel.Kernel, seed uint64, replica int) *Fluid {
-	g, shared := &Fluid{}, new(scratch)
+	g, shared := &Fluid{sorter: new(sorter)}, new(scratch)
 	for i := range p.sources {
-		s := &fluidSource{fluidRecipe: &p.sources[i], tag: uint64(i), perTime: Ticks / p.Duration}
+		s := &fluidSource{fluidRecipe: &p.sources[i], tag: uint64(i), perTime: kernel.Ticks / p.Duration}
 		s.seed(k, shared, seed, replica, i)
 		g.sources = append(g.sources, s)
 	}
@@ -103,7 +94,7 @@ func (g *Fluid) Restore(states []State, block int64) error {
 		return errState
 	}
 	for i, s := range g.sources {
-		if err := s.restore(states[i], block, Ticks, s.Count); err != nil {
+		if err := s.restore(states[i], block, kernel.Ticks, s.Count); err != nil {
 			return err
 		}
 	}
@@ -131,7 +122,7 @@ func (g *Fluid) Next() []uint64 {
 			events = s.startPoisson(events)
 		}
 		for _, tick := range s.ends.due() {
-			events = append(events, tick<<TagBits|End|s.tag)
+			events = append(events, tick<<kernel.TagBits|kernel.End|s.tag)
 		}
 		s.ends.advance()
 	}
@@ -143,11 +134,11 @@ func (g *Fluid) Next() []uint64 {
 func later(ahead int64, tick uint64, ticks float64) (int64, uint64) {
 	if ticks < 1<<62 {
 		tick += uint64(int64(math.RoundToEven(ticks)))
-		return ahead + int64(tick/Ticks), tick % Ticks
+		return ahead + int64(tick/kernel.Ticks), tick % kernel.Ticks
 	}
-	blocks := math.Floor(min(ticks/Ticks, longest))
-	tick += uint64(int64(min(ticks-float64(blocks*Ticks), Ticks)))
-	return ahead + int64(blocks) + int64(tick/Ticks), tick % Ticks
+	blocks := math.Floor(min(ticks/kernel.Ticks, kernel.Longest))
+	tick += uint64(int64(min(ticks-float64(blocks*kernel.Ticks), kernel.Ticks)))
+	return ahead + int64(blocks) + int64(tick/kernel.Ticks), tick % kernel.Ticks
 }
 
 func (s *fluidSource) startPoisson(events []uint64) []uint64 {
@@ -159,38 +150,41 @@ func (s *fluidSource) startPoisson(events []uint64) []uint64 {
 		words := s.fill(&s.bits, n)[:n]
 		if s.Kind == model.Batches {
 			for i, word := range words {
-				events = append(events, word>>(64-TickBits)<<TagBits|s.tag)
+				events = append(events, word>>(64-kernel.TickBits)<<kernel.TagBits|s.tag)
 				s.sizes = append(s.sizes, lengths[i]*factor*s.Rate)
 			}
 			continue
 		}
 		first := len(events)
-		events = slices.Grow(events, 2*chunk)
-		count, late := pairUp((*[2 * chunk]uint64)(events[first:first+2*chunk]), words, lengths, factor*s.perTime, s.tag, &s.missed)
-		events = events[:first+count]
-		for _, i := range s.missed[:late] {
-			s.ends.push(later(0, words[i]>>(64-TickBits), float64(lengths[i]*(factor*s.perTime))))
+		events = slices.Grow(events, 2*n)
+		late := s.missed[:pairUp(events[first:first+2*n], words, lengths[:n], factor*s.perTime, s.tag, &s.missed)]
+		events = events[:first+2*n]
+		for _, i := range slices.Backward(late) {
+			s.ends.push(later(0, words[i]>>(64-kernel.TickBits), float64(lengths[i]*(factor*s.perTime))))
+			events[first+n+int(i)] = events[len(events)-1]
+			events = events[:len(events)-1]
 		}
 	}
 	return events
 }
 
-// pairUp writes the start of each burst and, if that is in the block, its end. It
-// returns the number of events, and lists the bursts that end later.
+// pairUp writes the starts of the bursts and then their ends. It lists the bursts
+// whose ends are not in the block, and returns their number.
 //
 //go:noinline
-func pairUp(events *[2 * chunk]uint64, words []uint64, lengths *[chunk]float64, perLength float64, tag uint64, late *[chunk]uint16) (int, int) {
-	n := uint(0)
+func pairUp(events, words []uint64, lengths []float64, perLength float64, tag uint64, late *[chunk]uint16) (n uint) {
+	starts, ends, lengths := events[:len(words)], events[len(words):][:len(words)], lengths[:len(words)]
 	for i, word := range words {
-		// A product that is large or infinite gives some number of at least Ticks.
-		ticks := math.Float64bits(float64(lengths[uint(i)%chunk]*perLength)+Ticks) - math.Float64bits(Ticks)
-		tick := word >> (64 - TickBits)
-		events[n%(2*chunk)] = tick<<TagBits | tag
-		events[(n+1)%(2*chunk)] = (tick+ticks)<<TagBits | End | tag
-		late[(uint(2*i)-n)%chunk] = uint16(i)
-		n += 1 + uint((tick+ticks-Ticks)>>63)
+		// Adding Ticks rounds to a whole number; a larger product gives at least Ticks.
+		ticks := math.Float64bits(float64(lengths[i]*perLength)+kernel.Ticks) - math.Float64bits(kernel.Ticks)
+		tick := word >> (64 - kernel.TickBits)
+		starts[i], ends[i] = tick<<kernel.TagBits|tag, (tick+ticks)<<kernel.TagBits|kernel.End|tag
+		if tick+ticks >= kernel.Ticks {
+			late[n%chunk] = uint16(i)
+			n++
+		}
 	}
-	return int(n), 2*len(words) - int(n)
+	return n
 }
 
 // alternate takes each On-Off source that starts in this block through its
@@ -204,10 +198,10 @@ func (s *fluidSource) alternate(events []uint64) []uint64 {
 		onFactor := s.continuous(s.length, on, n) * s.perTime
 		offFactor := s.continuous(s.off, off, n) * s.perTime
 		for i := 0; i < n && len(due) > 0; i++ {
-			events = append(events, due[0]<<TagBits|s.tag)
+			events = append(events, due[0]<<kernel.TagBits|s.tag)
 			ahead, tick := later(0, due[0], float64(on[i]*onFactor))
 			if ahead == 0 {
-				events = append(events, tick<<TagBits|End|s.tag)
+				events = append(events, tick<<kernel.TagBits|kernel.End|s.tag)
 			} else {
 				s.ends.push(ahead, tick)
 			}

@@ -6,6 +6,34 @@ import "mgsim/internal/kernel"
 // periods, until it would start in a later one.
 func (s *slotSource) alternate() {
 	s.out.Peak = int64(s.Count)
+	if s.cycles > 8*float64(s.Count) {
+		s.alternateBySource()
+	} else {
+		s.alternateByRound()
+	}
+	s.starts.advance()
+}
+
+// alternateByRound gives each source that is due one period. Those that start
+// again in this block join the end of the list. It suits long periods.
+func (s *slotSource) alternateByRound() {
+	on, next := &s.wholes[0], &s.wholes[1]
+	for done := 0; done < len(s.starts.due()); {
+		due := s.starts.due()[done:]
+		n := min(len(due), chunk)
+		s.whole(s.length, on, n)
+		s.whole(s.off, next, n)
+		for i, slot := range due[:n] {
+			next[i] += int64(slot) + on[i]
+		}
+		s.ends.pushSlots(on[:placeTrains(s.out.Grid, due[:n], on)])
+		s.starts.pushSlots(next[:n])
+		done += n
+	}
+}
+
+// alternateBySource finishes one source after the other. It suits short periods.
+func (s *slotSource) alternateBySource() {
 	var reserves [2]reserve
 	due, on, off := s.starts.due(), &s.wholes[0], &s.wholes[1]
 	// Draw about as many periods as the block needs, then a few at a time.
@@ -33,12 +61,14 @@ func (s *slotSource) alternate() {
 			}
 		}
 	}
-	s.starts.advance()
 }
 
 // walk takes a source from a slot through the periods from i on, while they stay
 // in the block. It returns the first period that it has not used, and its slot.
+//
+//go:noinline
 func walk(grid *kernel.Grid, slot uint64, on []int64, off *[chunk]int64, i int) (int, uint64) {
+	_, _ = grid[0], off[0] // no check for nil in the loop
 	for ; uint(i) < uint(len(on)); i++ {
 		end := slot + uint64(on[i])
 		next := end + uint64(off[uint(i)%chunk])

@@ -180,14 +180,15 @@ func (s *slotSource) scatter(lengths *[chunk]int64, n int) {
 		return
 	}
 	s.out.Peak += int64(n)
-	for _, end := range lengths[:placeTrains(s.out.Grid, words, lengths)] {
-		s.ends.pushSlot(uint64(end))
-	}
+	s.ends.pushSlots(lengths[:placeTrains(s.out.Grid, words, lengths)])
 }
 
 // placeTrains marks the trains in the grid, and moves the ends that are beyond it
 // to the front of lengths. It has no branch, since either case may be common.
+//
+//go:noinline
 func placeTrains(grid *kernel.Grid, words []uint64, lengths *[chunk]int64) (beyond uint) {
+	_, _ = grid[0], lengths[0] // no check for nil in the loop
 	for i, word := range words {
 		slot := word % kernel.Block
 		end := int64(slot) + lengths[uint(i)%chunk]

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"mgsim/internal/det"
+	"mgsim/internal/kernel"
 	"mgsim/internal/model"
 )
 
@@ -11,9 +12,6 @@ const (
 	guideBits = 12
 	guideSize = 1 << guideBits
 	unsure    = math.MaxUint16 // in a guide: the cell has more than one value
-
-	// longest stands for every longer duration in slots. No run gets that far.
-	longest = 1 << 60
 )
 
 // sampler draws from a law by inversion, given that the value is at least `least`.
@@ -68,5 +66,5 @@ func (s *sampler) at(u float64) int64 { return s.whole(-det.Log(u)) }
 
 // whole turns an exponential number into a draw.
 func (s *sampler) whole(e float64) int64 {
-	return max(int64(min(s.law.Quantile(s.hazard+e), longest)), s.least)
+	return max(int64(min(s.law.Quantile(s.hazard+e), kernel.Longest)), s.least)
 }

@@ -87,7 +87,7 @@ func (g *Slots) Restore(states []State, block int64) error {
 	}
 	for i, s := range g.sources {
 		state := states[i]
-		if len(state.Near) != len(s.near) || slices.Min(state.Near) < 0 || state.Last < 0 || state.Last > longest {
+		if len(state.Near) != len(s.near) || slices.Min(state.Near) < 0 || state.Last < 0 || state.Last > kernel.Longest {
 			return errState
 		}
 		if err := s.restore(state, block, kernel.Block, s.Count); err != nil {
@@ -154,9 +154,6 @@ func (s *slotSource) begin(slot uint64, length, times int64) {
 		s.ends.pushSlot(end)
 	}
 }
-
-// pushSlot adds an event at a slot that counts from the start of the present block.
-func (c *calendar) pushSlot(slot uint64) { c.push(int64(slot/kernel.Block), slot%kernel.Block) }
 
 // packetize turns the grid of active trains into one of their packets.
 func (s *slotSource) packetize() {

@@ -3,69 +3,81 @@ package traffic
 import (
 	"math/bits"
 	"slices"
+
+	"mgsim/internal/kernel"
 )
+
+// mostKeys is far more than a block has, unless many events fall together.
+const mostKeys = 1 << 15
 
 // sorter sorts keys that are spread over a block, in linear time.
 type sorter struct {
-	counts []uint32
-	sorted []uint64
+	counts [mostKeys]uint16
+	sorted [mostKeys]uint64
 }
 
-// sort returns the keys in order, in memory of its own. A counting sort on the
-// leading bits leaves each key near its place, and insertion finishes.
+// sort returns the keys in order, in their own memory or the sorter's. A counting
+// sort on the leading bits leaves each key near its place, and insertion finishes.
 func (s *sorter) sort(keys []uint64) []uint64 {
-	n := len(keys)
-	s.sorted = slices.Grow(s.sorted[:0], n)[:n]
-	if n == 0 {
-		return nil
+	if len(keys) < 16 || len(keys) >= mostKeys {
+		slices.Sort(keys)
+		return keys
 	}
-	width := bits.Len(uint(n))
-	s.counts = slices.Grow(s.counts[:0], 1<<width)[:1<<width]
-	counts, sorted, shift := s.counts, s.sorted, uint(TickBits+TagBits-width)%64
+	width := bits.Len(uint(len(keys)))
+	shift, counts := uint(kernel.TickBits+kernel.TagBits-width), s.counts[:1<<width]
 	clear(counts)
-	for _, key := range keys {
-		counts[key>>shift]++
+	s.count(keys, shift)
+	for sum := uint16(0); len(counts) >= 4; counts = counts[4:] {
+		a, b, c, d := counts[0], counts[1], counts[2], counts[3]
+		counts[0], counts[1], counts[2], counts[3] = sum, sum+a, sum+a+b, sum+a+b+c
+		sum += a + b + c + d
 	}
-	var sum, union uint32
-	for i, c := range counts {
-		counts[i] = sum
-		sum += c
-		union |= c
-	}
-	for _, key := range keys {
-		c := &counts[key>>shift]
-		sorted[*c] = key
-		*c++
-	}
-	if union >= 64 { // a crowd at one moment would make insertion quadratic
+	s.place(keys, shift)
+	sorted := s.sorted[:len(keys)]
+	if !insert(sorted) {
 		slices.Sort(sorted)
-		return sorted
 	}
-	insert(sorted)
 	return sorted
 }
 
-// insert is an insertion sort that keeps the three largest keys so far in
-// registers, so that the usual short moves need no branch.
-func insert(keys []uint64) {
-	if len(keys) < 4 {
-		slices.Sort(keys)
-		return
+//go:noinline
+func (s *sorter) count(keys []uint64, shift uint) {
+	counts := &s.counts
+	for _, key := range keys {
+		counts[key>>(shift%64)%mostKeys]++
 	}
+}
+
+//go:noinline
+func (s *sorter) place(keys []uint64, shift uint) {
+	counts, sorted := &s.counts, &s.sorted
+	for _, key := range keys {
+		at := &counts[key>>(shift%64)%mostKeys]
+		sorted[*at%mostKeys] = key
+		*at++
+	}
+}
+
+// insert is an insertion sort that keeps the three largest keys so far in
+// registers, so that the usual short moves need no branch. It gives up, with all
+// keys still there, where a crowd would make it quadratic.
+func insert(keys []uint64) (done bool) {
 	slices.Sort(keys[:3])
 	third, second, first := keys[0], keys[1], keys[2]
-	for i := 3; i < len(keys); i++ {
-		key := keys[i]
-		keys[i-3] = third
-		if key < third {
-			j := i - 3
-			for ; j > 0 && keys[j-1] > key; j-- {
-				keys[j] = keys[j-1]
+	budget, rest := 8*len(keys), keys[3:]
+	front := keys[:len(rest)]
+	for i, key := range rest {
+		if front[i] = third; key < third {
+			j := i
+			for ; j > 0 && front[j-1] > key && budget > 0; j-- {
+				front[j] = front[j-1]
+				budget--
 			}
-			keys[j], key = key, third
+			front[j], key = key, third
 		}
 		first, key = max(first, key), min(first, key)
 		second, third = max(second, key), min(second, key)
 	}
 	keys[len(keys)-3], keys[len(keys)-2], keys[len(keys)-1] = third, second, first
+	return budget > 0
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"mgsim/internal/det"
+	"mgsim/internal/kernel"
 	"mgsim/internal/model"
 	"mgsim/internal/rng"
 )
@@ -40,7 +41,7 @@ func (g *Slots) Start(empty bool) {
 		s.ends.restore(0, nil)
 		s.starts.restore(0, nil)
 		into := func(c *calendar) func(float64) {
-			return func(t float64) { c.pushSlot(uint64(min(t, longest))) }
+			return func(t float64) { c.pushSlot(uint64(min(t, kernel.Longest))) }
 		}
 		if s.counts == nil {
 			// A period that covers slot −1 and has a residual in (k, k+1] ends before slot k.

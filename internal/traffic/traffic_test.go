@@ -83,7 +83,7 @@ func TestBulkDrawsFollowTheLaw(t *testing.T) {
 }
 
 func TestSort(t *testing.T) {
-	r, s := rand.New(rand.NewPCG(1, 1)), sorter{}
+	r, s := rand.New(rand.NewPCG(1, 1)), new(sorter)
 	for trial := range 2000 {
 		keys := make([]uint64, r.IntN(1<<r.IntN(12)))
 		for i := range keys {

@@ -41,6 +41,7 @@ func main() {
 		v.hazards()
 		v.logs()
 		v.exps()
+		v.wholes()
 		v.dense()
 		v.fold()
 		v.totals()
@@ -54,6 +55,8 @@ func main() {
 		v.count("countWords", 4)
 	}
 	isa{"AVX512", 64}.countNear()
+	isa{"AVX", 16}.list()
+	isa{"AVX", 16}.countLines()
 	Generate()
 	if err := os.WriteFile("../vector_amd64.go", declarations, 0o666); err != nil {
 		log.Fatal(err)
@@ -132,11 +135,13 @@ func label(name string) string {
 	return fmt.Sprint(name, labels)
 }
 
+func align() { Instruction(&ir.Instruction{Opcode: "PCALIGN", Operands: []Op{U8(32)}}) }
+
 // loop runs body with an index that goes from 0 to end in strides.
 func loop(end Op, stride int, body func(i gp)) {
 	i, top := GP64(), label("loop")
 	XORQ(i, i)
-	Instruction(&ir.Instruction{Opcode: "PCALIGN", Operands: []Op{U8(32)}})
+	align()
 	Label(top)
 	body(i)
 	ADDQ(U32(stride), i)

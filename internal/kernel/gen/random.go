@@ -173,3 +173,29 @@ func (v isa) exps() {
 	})
 	leave()
 }
+
+// wholes mirrors kernel.wholesGo below 2^52, where adding 2^52 leaves a whole
+// number in the low bits.
+func (v isa) wholes() {
+	v.text("wholes", "(x []float64, dst []int64, factor, up, least float64) bool")
+	factor, up, least := v.op(VBROADCASTSD, param("factor")), v.op(VBROADCASTSD, param("up")), v.op(VBROADCASTSD, param("least"))
+	largest, big := v.zero(), v.float(1<<52)
+	v.transform("x", "dst", func(x vec) vec {
+		const down = U8(9)
+		VMULPD(factor, x, x)
+		if v.masks() {
+			VRNDSCALEPD(down, x, x)
+		} else {
+			VROUNDPD(down, x, x)
+		}
+		whole := v.op(VMAXPD, least, v.op(VADDPD, up, x))
+		VMAXPD(whole, largest, largest)
+		return v.op(VPSUBQ, big, v.op(VADDPD, big, whole))
+	})
+	v.reduce(VMAXPD, largest)
+	fits := GP8()
+	VUCOMISD(big.AsX(), largest.AsX())
+	SETCS(fits)
+	Store(fits, ReturnIndex(0))
+	leave()
+}
