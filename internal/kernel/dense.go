@@ -3,6 +3,7 @@ package kernel
 import (
 	"math"
 	"math/bits"
+	"sync"
 
 	"mgsim/internal/rng"
 )
@@ -23,7 +24,8 @@ type Pattern uint16
 
 // Dense draws a pattern for every slot of a block, from 16 bits a slot. The low 5
 // bits pick a bucket. The slot gets the bucket's pattern if its bits, as an int16,
-// are below the bucket's limit, and otherwise has no starts.
+// are below the bucket's limit, and otherwise has no starts. The assembly knows
+// the order of the fields.
 //
 // Each pattern so gets whole cells of the 2^16, never more than its probability
 // fills. The few cells left over are escapes, for which the caller draws from the
@@ -34,6 +36,7 @@ type Dense struct {
 	planes   [4][buckets]uint8 // the low and high bytes of the two, for AVX2
 	width    uint64            // of a field, in bits
 	mask     uint64
+	cells    func() *[denseCells]Pattern // table, for the portable kernel
 }
 
 // NewDense takes patterns with their probabilities, the empty one first, and the
@@ -41,6 +44,7 @@ type Dense struct {
 // or nil if the escapes would not fit their bucket.
 func NewDense(patterns []Pattern, probabilities []float64, width int) (d *Dense, leftover []float64) {
 	d = &Dense{width: uint64(width), mask: 1<<width - 1}
+	d.cells = sync.OnceValue(d.table)
 	for _, p := range probabilities {
 		leftover = append(leftover, float64(p*denseCells))
 	}
@@ -121,43 +125,58 @@ func (k *Kernel) Dense(d *Dense, w *rng.Wide, g *Grid, s *DenseScratch, escaped 
 func denseGo(w *rng.Wide, g *Grid, d *Dense, s *DenseScratch) (noted int) {
 	w.Fill(s.bits[:])
 	var state [rng.Lanes]denseState
+	table := d.cells()
 	for row := range Steps/2 + DenseSpan {
-		var patterns [rng.Lanes]uint64
-		if row < Steps/2 && d.lookUp(&patterns, (*[rng.Lanes]uint64)(s.bits[row*rng.Lanes:])) {
-			s.escaped[noted].row, s.escaped[noted].patterns = row, patterns
-			noted++
+		patterns := &[rng.Lanes]uint64{}
+		if row < Steps/2 {
+			patterns = (*[rng.Lanes]uint64)(s.bits[row*rng.Lanes:])
+			if lookUp(table, patterns)&escapes != 0 {
+				s.escaped[noted].row, s.escaped[noted].patterns = row, *patterns
+				noted++
+			}
 		}
-		d.spread(&state, &patterns, (*[Lanes]int32)(g[row*Lanes:]), (*[Lanes]int32)(g[row*Lanes+Block/2:]))
+		spread(&state, patterns, (*[Block/2 + Lanes]int32)(g[row*Lanes:]), d.width, d.mask*quarters)
 	}
 	return noted
 }
 
 type denseState struct{ pending, last uint64 }
 
-func (d *Dense) lookUp(patterns, words *[rng.Lanes]uint64) (escaped bool) {
-	one := func(u uint64) uint64 {
-		below := (int64(int16(u)) - int64(d.limits[u%buckets])) >> 63
-		return uint64(d.patterns[u%buckets]) & uint64(below)
+// table lists the pattern of every cell.
+func (d *Dense) table() *[denseCells]Pattern {
+	t := new([denseCells]Pattern)
+	for u := range t {
+		if int16(u) < d.limits[u%buckets] {
+			t[u] = d.patterns[u%buckets]
+		}
 	}
-	union := uint64(0)
-	for i, w := range words {
-		patterns[i] = one(w) | one(w>>16)<<16 | one(w>>32)<<32 | one(w>>48)<<48
-		union |= patterns[i]
-	}
-	return union&escapes != 0
+	return t
 }
 
-func (d *Dense) spread(state *[rng.Lanes]denseState, patterns *[rng.Lanes]uint64, upper, lower *[Lanes]int32) {
-	mask, width := d.mask*quarters, d.width%64
+// lookUp replaces random words by patterns, and returns the union of those.
+//
+//go:noinline
+func lookUp(table *[denseCells]Pattern, words *[rng.Lanes]uint64) (union uint64) {
+	_ = table[0] // no check for nil in the loop
+	for i, w := range words {
+		four := uint64(table[uint16(w)]) | uint64(table[uint32(w)>>16])<<16 | uint64(table[uint16(w>>32)])<<32 | uint64(table[w>>48])<<48
+		words[i], union = four, union|four
+	}
+	return union
+}
+
+//go:noinline
+func spread(state *[rng.Lanes]denseState, patterns *[rng.Lanes]uint64, rows *[Block/2 + Lanes]int32, width, mask uint64) {
+	_, _, _ = state[0], patterns[0], rows[0] // likewise
 	for i := range state {
 		s := &state[i]
-		s.pending = (s.pending-s.last)>>width + patterns[i]&^escapes
-		now := s.pending & mask
+		pending := s.pending + patterns[i]&^escapes
+		now := pending & mask
 		change := (now | escapes) - s.last ^ escapes // four int16
-		s.last = now
-		upper[2*i] += int32(int16(change))
-		lower[2*i] += int32(change) >> 16
-		upper[2*i+1] += int32(int16(change >> 32))
-		lower[2*i+1] += int32(int64(change) >> 48)
+		s.pending, s.last = (pending-now)>>(width%64), now
+		rows[2*i] += int32(int16(change))
+		rows[2*i+Block/2] += int32(change) >> 16
+		rows[2*i+1] += int32(int16(change >> 32))
+		rows[2*i+Block/2+1] += int32(int64(change) >> 48)
 	}
 }

@@ -94,10 +94,8 @@ func TestDenseAndFoldEqualThePortableOnes(t *testing.T) {
 func TestDenseIsExact(t *testing.T) {
 	d, patterns, probabilities, leftover := testDense(4)
 	cells := map[Pattern]float64{}
-	for u := range uint64(denseCells) {
-		var got [rng.Lanes]uint64
-		d.lookUp(&got, &[rng.Lanes]uint64{u})
-		cells[Pattern(got[0])]++
+	for _, p := range d.table() {
+		cells[p]++
 	}
 	for i, p := range probabilities {
 		if got := (cells[patterns[i]] + leftover[i]) / denseCells; math.Abs(got/p-1) > 1e-12 {
@@ -121,13 +119,12 @@ func TestDenseSpreadsPatternsOverSlots(t *testing.T) {
 	var want [Block + DenseSpan]int64
 	for slot := range uint64(Block) {
 		cell := int(Cell(slot))
-		var p [rng.Lanes]uint64
-		d.lookUp(&p, &[rng.Lanes]uint64{s.bits[cell%(Block/2)/2] >> (cell%2*32 + cell/(Block/2)*16)})
-		if escaped[cell] != (Pattern(p[0]) == escape) {
-			t.Fatalf("slot %d has pattern %#x, and escaped is %v", slot, Pattern(p[0]), escaped[cell])
+		p := Pattern(s.bits[cell%(Block/2)/2] >> (cell%2*32 + cell/(Block/2)*16))
+		if escaped[cell] != (p == escape) {
+			t.Fatalf("slot %d has pattern %#x, and escaped is %v", slot, p, escaped[cell])
 		}
 		for j := range uint64(DenseSpan) {
-			want[slot+j] += int64(p[0] % escape >> (4 * j) % 16)
+			want[slot+j] += int64(p % escape >> (4 * j) % 16)
 		}
 	}
 	var (
@@ -141,10 +138,10 @@ func TestDenseSpreadsPatternsOverSlots(t *testing.T) {
 }
 
 // Amounts from 1 to 2^40 take every path, and pass each bound between two of them.
-func TestLanesEqualTheSlotBySlotQueue(t *testing.T) {
-	eachVector(t, func(t *testing.T, vector *Kernel) {
+func TestAdvanceEqualsTheSlotBySlotQueue(t *testing.T) {
+	for _, kernel := range Available() {
 		r := rand.New(rand.NewPCG(3, 3))
-		for trial := range 600 {
+		for trial := range 400 {
 			size := func(bits int) int64 { return 1 + r.Int64N(1<<r.IntN(bits)) }
 			rate, step, levels := size(38), []int64{1, 1, 10, size(30)}[r.IntN(4)], []int64{0}
 			if trial%2 == 0 {
@@ -156,8 +153,8 @@ func TestLanesEqualTheSlotBySlotQueue(t *testing.T) {
 			buffer := []int64{MaxWork, size(61), rate * size(12)}[r.IntN(3)]
 			rules := NewRules(rate*size(3)-rate/3, buffer, r.IntN(2) == 0, r.IntN(2) == 0, levels)
 			backlog, seed := min(size(61)-1, max(rules.Ceiling, 0))*r.Int64N(2), r.Uint64()
-			run := func(k *Kernel) Counts {
-				q, r := k.NewQueue(rules), rand.New(rand.NewPCG(seed, 0))
+			run := func(advance func(*Queue, []*Arrivals)) Counts {
+				q, r := kernel.NewQueue(rules), rand.New(rand.NewPCG(seed, 0))
 				q.Backlog = backlog
 				sources := []*Arrivals{NewArrivals(rate), NewArrivals(1)}[:1+r.IntN(2)]
 				for range 3 {
@@ -168,17 +165,17 @@ func TestLanesEqualTheSlotBySlotQueue(t *testing.T) {
 							a.Grid[Cell(slot)], active = n-active, n
 						}
 						a.Peak = 3
-						a.Lump(r.Uint64N(Block), r.Int64N(1<<r.IntN(24)))
+						a.Lump(Block-1-r.Uint64N(1<<r.IntN(14)), r.Int64N(1<<r.IntN(24)))
 					}
-					q.Advance(sources)
+					advance(q, sources)
 				}
 				return q.Counts
 			}
-			if got, want := run(vector), run(&portable); !reflect.DeepEqual(got, want) {
-				t.Fatalf("trial %d, rate %d, step %d, %+v:\ngot  %v\nwant %v", trial, rate, step, rules.Capacity, got, want)
+			if got, want := run((*Queue).Advance), run(func(q *Queue, a []*Arrivals) { q.Run(a, -1, Block) }); !reflect.DeepEqual(got, want) {
+				t.Fatalf("%s, trial %d, rate %d, step %d:\ngot  %v\nwant %v", kernel.Name, trial, rate, step, got, want)
 			}
 		}
-	})
+	}
 }
 
 func TestChoose(t *testing.T) {

@@ -7,8 +7,6 @@ import (
 	"mgsim/internal/histogram"
 )
 
-const nearSize = 1024
-
 // Rules are the fixed parts of a slotted queue, in whole units of work.
 //
 // Both forms of the recursion become one in the backlog W that is left after
@@ -80,10 +78,11 @@ type Queue struct {
 	*Rules
 	kernel *Kernel
 
-	plain  *plainScratch
-	narrow *laneScratch[int32]
-	wide   *laneScratch[float64]
-	keys   *keyScratch
+	work    *[Steps]int64
+	tallies *tallies
+	narrow  *laneScratch[int32]
+	wide    *laneScratch[float64]
+	keys    *keyScratch
 }
 
 // NewQueue returns an empty queue.
@@ -132,6 +131,8 @@ func (q *Queue) ContentArea() float64 {
 func (q *Queue) Advance(sources []*Arrivals) {
 	bound, ops := q.bound(sources), q.kernel.lanes
 	switch {
+	case ops == nil && bound < narrowBound:
+		q.advanceSmall(sources)
 	case ops == nil || bound >= wideBound:
 		q.Run(sources, -1, Block)
 	case bound < narrowBound && q.step <= 10:

@@ -1,6 +1,7 @@
 package traffic
 
 import (
+	"math/bits"
 	"slices"
 
 	"mgsim/internal/kernel"
@@ -30,6 +31,9 @@ type calendar struct {
 	buckets [2 * epoch][]uint64
 	far     []Event
 	size    int
+	// spare[k] has unused arrays of 2^k events. Buckets give theirs back, or each
+	// would come to own one as large as the fullest needs.
+	spare [48][][]uint64
 }
 
 func (c *calendar) bucket(block int64) *[]uint64 { return &c.buckets[uint64(block)%(2*epoch)] }
@@ -38,10 +42,33 @@ func (c *calendar) bucket(block int64) *[]uint64 { return &c.buckets[uint64(bloc
 func (c *calendar) push(ahead int64, at uint64) {
 	c.size++
 	if block := c.now + ahead; block < c.limit {
-		b := c.bucket(block)
-		*b = append(*b, at)
+		c.file(block, at)
 	} else {
 		c.far = append(c.far, Event{block, int64(at)})
+	}
+}
+
+func (c *calendar) file(block int64, at uint64) {
+	b := c.bucket(block)
+	if len(*b) == cap(*b) {
+		k := bits.Len(uint(cap(*b)) | 8)
+		larger := []uint64(nil)
+		if n := len(c.spare[k]); n > 0 {
+			larger, c.spare[k] = c.spare[k][n-1], c.spare[k][:n-1]
+		} else {
+			larger = make([]uint64, 0, 1<<k)
+		}
+		larger = append(larger, *b...)
+		c.release(b)
+		*b = larger
+	}
+	*b = append(*b, at)
+}
+
+func (c *calendar) release(b *[]uint64) {
+	if cap(*b) > 0 {
+		k := bits.Len(uint(cap(*b))) - 1
+		c.spare[k], *b = append(c.spare[k], (*b)[:0]), nil
 	}
 }
 
@@ -50,40 +77,44 @@ func (c *calendar) pushSlot(slot uint64) { c.push(int64(slot/kernel.Block), slot
 
 // pushSlots is pushSlot for many.
 func (c *calendar) pushSlots(slots []int64) {
-	now, reach := uint64(c.now), uint64(c.limit-c.now)
-	for _, slot := range slots {
-		ahead := uint64(slot) / kernel.Block
-		if b := &c.buckets[(now+ahead)%(2*epoch)]; ahead < reach && len(*b) < cap(*b) {
-			*b = (*b)[:len(*b)+1]
-			(*b)[len(*b)-1] = uint64(slot) % kernel.Block
-		} else {
-			c.pushSlot(uint64(slot))
-			c.size--
+	for len(slots) > 0 {
+		if slots = slots[c.fileWhileThereIsRoom(slots):]; len(slots) > 0 {
+			c.pushSlot(uint64(slots[0]))
+			slots = slots[1:]
 		}
 	}
-	c.size += len(slots)
 }
 
-// due returns the offsets of the present block's events. They stay valid until advance.
+func (c *calendar) fileWhileThereIsRoom(slots []int64) (n int) {
+	now, reach := uint64(c.now), uint64(c.limit-c.now)
+	for ; n < len(slots); n++ {
+		ahead, at := uint64(slots[n])/kernel.Block, uint64(slots[n])%kernel.Block
+		b := &c.buckets[(now+ahead)%(2*epoch)]
+		size := uint(len(*b))
+		if ahead >= reach || size >= uint(cap(*b)) {
+			break
+		}
+		(*b)[:cap(*b)][size] = at
+		*b = (*b)[:size+1]
+	}
+	c.size += n
+	return n
+}
+
+// due returns the offsets of the present block's events. They stay valid until advance,
+// or a push to the present block.
 func (c *calendar) due() []uint64 { return *c.bucket(c.now) }
 
 // advance drops the present block's events and moves to the next block.
 func (c *calendar) advance() {
 	done := c.bucket(c.now)
 	c.size -= len(*done)
-	*done = (*done)[:0]
-	if cap(*done) > 1024 { // pass a large array on, or every bucket would come to own one
-		if soon := c.bucket(c.now + 2); cap(*soon) < cap(*done) {
-			*soon = append(*done, *soon...)
-		}
-		*done = nil
-	}
+	c.release(done)
 	if c.now++; c.now%epoch == 0 {
 		c.limit += epoch
 		c.far = slices.DeleteFunc(c.far, func(e Event) bool {
 			if e.Block() < c.limit {
-				b := c.bucket(e.Block())
-				*b = append(*b, e.At())
+				c.file(e.Block(), e.At())
 			}
 			return e.Block() < c.limit
 		})

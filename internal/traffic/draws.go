@@ -118,63 +118,57 @@ func (d *draws) hardValues(s *sampler, dst []int64) {
 	d.invertWhole(s, dst)
 }
 
-// rough draws n values into dst. If the sampler has a guide, some may be `unsure`:
-// each of those stands for a hard value.
-func (d *draws) rough(s *sampler, dst *[chunk]int64, n int) {
-	if s.guide == nil {
-		d.fill(&d.fine, n)
-		d.invertWhole(s, dst[:n])
-		return
-	}
-	guide := s.guide
-	for i, w := range d.fill(&d.bits, (n+3)/4) {
-		four := (*[4]int64)(dst[uint(4*i)%chunk&^3:])
-		four[0], four[1] = int64(guide[w%guideSize]), int64(guide[w>>16%guideSize])
-		four[2], four[3] = int64(guide[w>>32%guideSize]), int64(guide[w>>(64-guideBits)])
-	}
-}
-
 // reserve holds hard values, which are cheaper by the dozen.
 type reserve struct {
 	values [32]int64
 	left   int
 }
 
-// settle returns the value that a rough draw stands for.
-func (d *draws) settle(s *sampler, r *reserve, v int64) int64 {
-	if v != unsure || s.guide == nil {
-		return v
+// settle returns the value that a guide's entry stands for.
+func (d *draws) settle(s *sampler, r *reserve, v uint16) uint64 {
+	if v != unsure {
+		return uint64(v)
 	}
-	return d.take(s, r)
-}
-
-func (d *draws) take(s *sampler, r *reserve) int64 {
 	if r.left == 0 {
 		d.hardValues(s, r.values[:])
 		r.left = len(r.values)
 	}
 	r.left--
-	return r.values[r.left]
+	return uint64(r.values[r.left])
 }
 
 // whole draws n values into dst.
 func (d *draws) whole(s *sampler, dst *[chunk]int64, n int) {
-	if d.rough(s, dst, n); s.guide == nil {
+	if s.guide == nil {
+		d.fill(&d.fine, n)
+		d.invertWhole(s, dst[:n])
 		return
 	}
-	misses := 0
-	for i, v := range dst[:n] {
-		if v == unsure {
-			d.missed[misses] = uint16(i)
-			misses++
-		}
-	}
-	if misses > 0 {
+	if misses := lookUp(s.guide, d.fill(&d.bits, (n+3)/4)[:(n+3)/4], dst, &d.missed); misses > 0 {
 		d.hardValues(s, d.hard[:misses])
 		for i, v := range d.hard[:misses] {
 			dst[d.missed[i]] = v
 		}
 	}
+}
+
+// lookUp reads four values from each word, and lists those that are unsure.
+//
+//go:noinline
+func lookUp(guide *[guideSize]uint16, words []uint64, dst *[chunk]int64, missed *[chunk]uint16) (misses uint) {
+	_, _ = guide[0], dst[0] // no check for nil in the loop
+	for i, w := range words {
+		at := uint(4*i) % chunk &^ 3
+		a, b := int64(guide[w%guideSize]), int64(guide[uint32(w)>>(32-guideBits)])
+		c, d := int64(guide[w>>32%guideSize]), int64(guide[w>>(64-guideBits)])
+		if dst[at], dst[at|1], dst[at|2], dst[at|3] = a, b, c, d; a|b|c|d == unsure {
+			for j := at; j < at+4; j++ {
+				missed[misses%chunk] = uint16(j)
+				misses += uint(dst[j%chunk]+1) >> 16
+			}
+		}
+	}
+	return misses
 }
 
 // crowd is the number of draws from which on counting them beats making them.

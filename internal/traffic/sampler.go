@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	guideBits = 12
+	guideBits = 14
 	guideSize = 1 << guideBits
 	unsure    = math.MaxUint16 // in a guide: the cell has more than one value
 )
@@ -47,14 +47,24 @@ func newGuidedSampler(law model.Law, least, most int64) *sampler {
 			s.up = 1
 		}
 	}
-	previous := s.at(0)
-	for cell := range s.guide {
-		next := s.at(float64(cell+1) / guideSize)
-		if s.guide[cell] = uint16(next); cell == 0 || next != previous || next > most {
-			s.guide[cell], s.open = unsure, append(s.open, uint16(cell))
+	// Values never rise from cell to cell, so equal ends settle all cells between.
+	var fill func(from, to int, first, last int64)
+	fill = func(from, to int, first, last int64) {
+		switch mid := (from + to) / 2; {
+		case len(s.open) > guideSize/8:
+		case first == last && first <= most && from > 0:
+			for cell := from; cell < to; cell++ {
+				s.guide[cell] = uint16(first)
+			}
+		case mid == from:
+			s.guide[from], s.open = unsure, append(s.open, uint16(from))
+		default:
+			between := s.at(float64(mid) / guideSize)
+			fill(from, mid, first, between)
+			fill(mid, to, between, last)
 		}
-		previous = next
 	}
+	fill(0, guideSize, s.at(0), s.at(1))
 	if len(s.open) > guideSize/8 {
 		s.guide, s.open = nil, nil
 	}

@@ -120,6 +120,9 @@ func TestCalendarReturnsEachEventOnTimeAndStaysSmall(t *testing.T) {
 	for _, b := range c.buckets {
 		held += cap(b)
 	}
+	for k, arrays := range c.spare {
+		held += len(arrays) << k
+	}
 	if len(c.events()) != c.size || held > 10*c.size {
 		t.Errorf("%d events, size %d, room for %d", len(c.events()), c.size, held)
 	}
