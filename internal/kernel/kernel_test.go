@@ -23,7 +23,7 @@ func eachVector(t *testing.T, test func(*testing.T, *Kernel)) {
 // The slices end inside larger ones, so a write beyond them shows as a difference.
 func TestNumbersEqualThePortableOnes(t *testing.T) {
 	eachVector(t, func(t *testing.T, vector *Kernel) {
-		for n := rng.Lanes; n <= 4096; n *= 2 {
+		for n := rng.Lanes; n <= 4096; n = 2*n + rng.Lanes {
 			run := func(k *Kernel) (all []uint64) {
 				w, bits, x := rng.NewWide(1, uint64(n), 0, 0), make([]uint64, n+32), make([]float64, n+32)
 				note := func(more float64) {

@@ -5,9 +5,9 @@ import "mgsim/internal/kernel"
 // alternate takes each On-Off source that starts in this block through its
 // periods, until it would start in a later one.
 func (s *slotSource) alternate() {
-	s.out.Peak = int64(s.Count)
 	if s.cycles > 8*float64(s.Count) && s.length.guide != nil && s.off.guide != nil {
 		s.alternateBySource()
+		s.out.Peak = int64(s.Count)
 	} else {
 		s.alternateByRound()
 	}
@@ -37,7 +37,7 @@ func (s *slotSource) alternateByRound() {
 			s.period(due[i], due[i]+uint64(on[i]))
 		}
 		s.starts.pushSlots(off[:n])
-		done += n
+		done, s.out.Peak = done+n, min(s.out.Peak+int64(n), int64(s.Count))
 	}
 }
 

@@ -17,10 +17,10 @@ type poissonRecipe struct {
 
 	length *sampler // of the rest
 	rest   total
-	// offsets is the guide of length in cells of a grid, or nil. Where the guide is
+	// short is the guide of length in half the room, or nil. Where the guide is
 	// unsure it has 0, which drops the train. Those trains are a Poisson process
 	// too, and are drawn apart.
-	offsets *[guideSize]uint16
+	short   *[guideSize]uint8
 	dropped total
 }
 
@@ -52,9 +52,9 @@ func newPoissonRecipe(s model.Source) *poissonRecipe {
 		r.length = newWholeSampler(s.Length, int64(split+1))
 		return r
 	}
-	r.offsets, r.dropped = new([guideSize]uint16), newTotal(float64(rest*float64(len(r.length.open))/guideSize))
+	r.short, r.dropped = new([guideSize]uint8), newTotal(float64(rest*float64(len(r.length.open))/guideSize))
 	for cell, length := range r.length.guide {
-		r.offsets[cell] = length % unsure * kernel.Lanes
+		r.short[cell] = uint8(length % unsure)
 	}
 	return r
 }
@@ -141,7 +141,7 @@ func (s *slotSource) startPoisson() {
 		s.drawLayer(r.layer)
 	}
 	left := s.total(r.rest)
-	if r.offsets != nil {
+	if r.short != nil {
 		for ; left > 0; left -= 2 * chunk {
 			s.scatterShort(int(min(left, 2*chunk)))
 		}
@@ -149,7 +149,7 @@ func (s *slotSource) startPoisson() {
 	}
 	for ; left > 0; left -= chunk {
 		n, lengths := int(min(left, chunk)), &s.wholes[0]
-		if r.offsets != nil {
+		if r.short != nil {
 			s.hardValues(r.length, lengths[:n])
 		} else {
 			s.whole(r.length, lengths, n)
@@ -194,7 +194,7 @@ func placeTrains(grid *kernel.Grid, words []uint64, lengths *[chunk]int64) (beyo
 		end := int64(slot) + lengths[uint(i)%chunk]
 		inside := (end - kernel.Block) >> 63 // −1 or 0
 		grid[kernel.Cell(slot)]++
-		grid[kernel.Cell(uint64(end))] += int32(inside)
+		grid[kernel.Cell(uint64(end)%kernel.Block)] += int32(inside)
 		lengths[beyond%chunk] = end
 		beyond += uint(1 + inside)
 	}
@@ -209,28 +209,28 @@ func (s *slotSource) scatterShort(n int) {
 		words[n/2] &= 1<<32 - 1 // cell 0 of a guide is always unsure, so this drops a train
 	}
 	if s.batches {
-		placeShortBatches(s.out.Grid, s.poisson.offsets, words)
+		placeShortBatches(s.out.Grid, s.poisson.short, words)
 		n *= kernel.Reach
 	} else {
-		placeShortTrains(s.out.Grid, s.poisson.offsets, words)
+		placeShortTrains(s.out.Grid, s.poisson.short, words)
 	}
 	s.out.Peak += int64(n)
 }
 
-func placeShortTrains(grid *kernel.Grid, offsets *[guideSize]uint16, words []uint64) {
+func placeShortTrains(grid *kernel.Grid, short *[guideSize]uint8, words []uint64) {
 	for _, word := range words {
 		first, second := word%kernel.Block, word>>32%kernel.Block
 		grid[first]++
-		grid[first+uint64(offsets[uint32(word)>>(32-guideBits)])]--
+		grid[first+uint64(short[uint32(word)>>(32-guideBits)])*kernel.Lanes]--
 		grid[second]++
-		grid[second+uint64(offsets[word>>(64-guideBits)])]--
+		grid[second+uint64(short[word>>(64-guideBits)])*kernel.Lanes]--
 	}
 }
 
-func placeShortBatches(grid *kernel.Grid, offsets *[guideSize]uint16, words []uint64) {
+func placeShortBatches(grid *kernel.Grid, short *[guideSize]uint8, words []uint64) {
 	for _, word := range words {
 		for _, half := range [2]uint32{uint32(word), uint32(word >> 32)} {
-			cell, size := half%kernel.Block, int32(offsets[half>>(32-guideBits)]/kernel.Lanes)
+			cell, size := half%kernel.Block, int32(short[half>>(32-guideBits)])
 			grid[cell] += size
 			grid[cell+kernel.Lanes] -= size
 		}

@@ -113,3 +113,22 @@ func (v isa) countNear() {
 	}
 	leave()
 }
+
+// halve joins the 128-bit parts of x in its lowest.
+func (v isa) halve(join func(...Op), x vec) {
+	half := v.vec()
+	if v.masks() {
+		VEXTRACTF64X4(U8(1), x, half.AsY())
+		join(half.AsY(), x.AsY(), x.AsY())
+	}
+	VEXTRACTF128(U8(1), x.AsY(), half.AsX())
+	join(half.AsX(), x.AsX(), x.AsX())
+}
+
+// reduce joins the 64-bit lanes of x in its lowest.
+func (v isa) reduce(join func(...Op), x vec) {
+	v.halve(join, x)
+	upper := XMM()
+	VPSHUFD(U8(0xee), x.AsX(), upper)
+	join(upper, x.AsX(), x.AsX())
+}
