@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/estimate/trial"
+	"mgsim/internal/verdict/trial"
 	"mgsim/internal/reference"
 	"mgsim/internal/scenario"
 	"mgsim/internal/theory"
@@ -76,11 +76,11 @@ func trialCases() []trialCase {
 
 // trialFlags adds the flags of a study over seeds. The function that it returns
 // gives the chosen cases.
-func trialFlags(cmd *cobra.Command, seeds *int, all func() []trialCase) func() []trialCase {
+func trialFlags(cmd *cobra.Command, seeds *int) func() []trialCase {
 	cmd.Flags().IntVar(seeds, "seeds", *seeds, "runs of each case")
 	only := cmd.Flags().String("only", "", "take the cases whose name has this `text`")
 	return func() []trialCase {
-		return slices.DeleteFunc(all(), func(c trialCase) bool { return !strings.Contains(c.name, *only) })
+		return slices.DeleteFunc(trialCases(), func(c trialCase) bool { return !strings.Contains(c.name, *only) })
 	}
 }
 
@@ -91,7 +91,7 @@ func coverageStudy() *cobra.Command {
 		Args:  cobra.NoArgs,
 	}
 	seeds := 1000
-	cases := trialFlags(cmd, &seeds, trialCases)
+	cases := trialFlags(cmd, &seeds)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
 		fmt.Fprintln(table, "case\tof\tresolved to x\tcovered\tat the worst level\twidth at x = 10\tunresolved covered")

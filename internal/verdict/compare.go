@@ -24,16 +24,22 @@ const (
 type comparison struct {
 	Verdict
 	formula   theory.Formula
+	exact     *theory.Formula // of the same levels, if formula is not exact itself
 	tolerance float64
 	from      float64 // the least judged level
 	resolved  int     // levels, with or without a value of the formula
 }
 
 // compare sets a formula beside the estimates, and marks the points.
-func compare(f theory.Formula, r *result.Result, deep []result.Level, o Options) *comparison {
+func compare(f theory.Formula, catalogue []theory.Formula, r *result.Result, deep []result.Level, o Options) *comparison {
 	c := &comparison{
 		Verdict: Verdict{Name: f.Name, Kind: f.Kind, Of: f.Of, Points: []Point{}},
 		formula: f, tolerance: cmp.Or(o.Tolerance, DefaultTolerance),
+	}
+	if i := slices.IndexFunc(catalogue, func(g theory.Formula) bool {
+		return g.Kind == theory.Exact && g.Of == f.Of
+	}); i >= 0 && f.Kind != theory.Exact && !single(f.Of) {
+		c.exact = &catalogue[i]
 	}
 	reach := f.Reach
 	if o.Thorough {
@@ -173,9 +179,21 @@ func (c *comparison) mark() {
 		}
 		lo, hi := p.interval(c.Of, estimate.Miss/float64(max(judged, 1)))
 		p.Outside = hi < least*p.Formula || lo > most*p.Formula || p.Formula == 0 && !math.IsInf(most, 1)
+		if c.exact != nil && !p.Outside && p.X <= c.exact.Reach && p.level.Hi-p.level.Lo <= 2*c.tolerance*p.Simulated {
+			if exact := math.Pow(10, c.exact.Log10P(p.X)); lo <= exact && exact <= hi {
+				p.Exact = input.Significant(exact, 6)
+			}
+		}
 		lo, hi = p.interval(c.Of, 2*estimate.Miss)
-		p.Pinned = !p.Outside && c.within(*p, lo, hi)
+		p.alone = c.within(*p, lo, hi)
+		p.Pinned = c.seemsWithin(*p) && (p.alone || p.Exact > 0)
 	}
+}
+
+// seemsWithin reports whether the best value at a point is within the tolerance.
+func (c *comparison) seemsWithin(p Point) bool {
+	best := cmp.Or(p.Exact, p.Simulated)
+	return !p.Outside && c.within(p, best, best)
 }
 
 // last returns the index of the last point that passes a test, or −1.
@@ -199,7 +217,7 @@ func (c *comparison) findOnset() {
 		if !p.Resolved {
 			continue
 		}
-		if p.Outside || !c.within(p, p.Simulated, p.Simulated) {
+		if !c.seemsWithin(p) {
 			break
 		}
 		c.Onset = &p.X

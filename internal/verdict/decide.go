@@ -39,6 +39,9 @@ func (c *comparison) outcome() (Outcome, string) {
 		claim = "the bound holds"
 	}
 	reason := fmt.Sprintf("%s from x = %g, pinned up to x = %g", claim, *c.Onset, c.Points[pinned].X)
+	if !c.Points[pinned].alone {
+		reason += " with the help of " + c.exact.Name
+	}
 	if end := c.Points[c.last(func(p Point) bool { return p.Judged })].X; end > c.Points[pinned].X {
 		reason += fmt.Sprintf(", and not contradicted up to x = %g", end)
 	}
@@ -114,7 +117,7 @@ func (c *comparison) whyNotSetIn(outside int) string {
 	if slices.ContainsFunc(c.Points, func(p Point) bool { return p.Judged }) {
 		at += ", and deeper levels are too uncertain"
 	}
-	return "not yet seen to set in: " + at + "; go deeper with a longer horizon or `mgsim tail`"
+	return "not yet set in: " + at + "; go deeper with a longer horizon or `mgsim tail`"
 }
 
 // whyNotPinned names the level that comes nearest to being pinned.

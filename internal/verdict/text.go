@@ -1,17 +1,23 @@
 package verdict
 
 import (
+	"bytes"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 	"text/tabwriter"
 )
 
+// padding is what an empty last column leaves at the end of a line.
+var padding = regexp.MustCompile(`(?m) +$`)
+
 // Write prints each verdict with its reason, its slopes and its levels, and then
 // a summary. Unless all is set, it lists only round, resolved levels.
 func (r *Report) Write(w io.Writer, all bool) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	var text bytes.Buffer
+	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	for i, v := range r.Verdicts {
 		if i > 0 {
 			fmt.Fprintln(table)
@@ -47,7 +53,11 @@ func (r *Report) Write(w io.Writer, all bool) error {
 		}
 		fmt.Fprintln(table, "warning:", warning)
 	}
-	return table.Flush()
+	if err := table.Flush(); err != nil {
+		return err
+	}
+	_, err := w.Write(padding.ReplaceAll(text.Bytes(), nil))
+	return err
 }
 
 func writePoints(table io.Writer, v Verdict, all bool) {
@@ -60,8 +70,7 @@ func writePoints(table io.Writer, v Verdict, all bool) {
 		if p.Formula > 0 {
 			ratio = fmt.Sprintf("%.4g\t%.4g to %.4g", p.Ratio, p.Lo, p.Hi)
 		}
-		row := fmt.Sprintf("  %g\t%.4g\t%.4g\t%s\t%s", p.X, p.Simulated, p.Formula, ratio, p.marks())
-		fmt.Fprintln(table, row)
+		fmt.Fprintf(table, "  %g\t%.4g\t%.4g\t%s\t%s\n", p.X, p.Simulated, p.Formula, ratio, p.marks())
 	}
 }
 
@@ -84,7 +93,7 @@ func (p Point) marks() string {
 		set  bool
 		word string
 	}{
-		{p.Deep, "deep"}, {p.Pinned, "pinned"}, {p.Outside, "outside"},
+		{p.Deep, "deep"}, {p.Pinned && p.alone, "pinned"}, {p.Pinned && !p.alone, "pinned by the exact value"}, {p.Outside, "outside"},
 		{!p.Resolved, "unresolved"}, {p.Resolved && !p.Judged, "not judged"},
 	} {
 		if m.set {

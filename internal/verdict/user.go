@@ -36,13 +36,14 @@ func JudgeUser(m model.Model, r *result.Result, deep []result.Level, text string
 		return Verdict{}, err
 	}
 
-	c := compare(f, r, deep, o)
+	catalogue := Formulas(m)
+	c := compare(f, catalogue, r, deep, o)
 	c.Variables = e.used
 	c.decide()
 	// With --from the user has said where the formula holds. Without it, the miss
 	// may be that of an asymptote that sets in late.
 	if c.Verdict.Verdict == Differs && o.From == nil && !single(of) {
-		c.allowForLateOnset(m)
+		c.allowForLateOnset(catalogue)
 	}
 	return c.Verdict, nil
 }
@@ -51,9 +52,8 @@ func JudgeUser(m model.Model, r *result.Result, deep []result.Level, text string
 // is reason to take it for a right one. Where the catalogue has an asymptote, the
 // reason is that the two have the same limit. Elsewhere it is that the ratio is
 // seen to move into the tolerance.
-func (c *comparison) allowForLateOnset(m model.Model) {
-	formulas, _ := theory.For(m)
-	known := slices.DeleteFunc(formulas, func(f theory.Formula) bool {
+func (c *comparison) allowForLateOnset(catalogue []theory.Formula) {
+	known := slices.DeleteFunc(slices.Clone(catalogue), func(f theory.Formula) bool {
 		return f.Of != c.Of || f.Kind != theory.Asymptote || f.Slope == 0
 	})
 	least, most := c.band(c.tolerance)
@@ -81,6 +81,6 @@ func (c *comparison) closesIn() bool {
 	i := c.last(func(p Point) bool { return p.Outside })
 	outside := c.Points[i]
 	return slices.ContainsFunc(c.Points[i+1:], func(p Point) bool {
-		return p.Resolved && c.within(p, p.Simulated, p.Simulated) && (p.Hi < outside.Lo || p.Lo > outside.Hi)
+		return p.Resolved && c.seemsWithin(p) && (p.Hi < outside.Lo || p.Lo > outside.Hi)
 	})
 }

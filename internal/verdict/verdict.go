@@ -4,7 +4,9 @@ package verdict
 import (
 	"cmp"
 	"slices"
+	"sync"
 
+	"mgsim/internal/model"
 	"mgsim/internal/result"
 	"mgsim/internal/scenario"
 	"mgsim/internal/theory"
@@ -68,8 +70,12 @@ type Point struct {
 	// Outside that it is shown not to be, with all judged levels allowed for.
 	Pinned  bool `json:"pinned"`
 	Outside bool `json:"outside"`
+	// Exact is an exact formula's value, where the simulation confirms it to within
+	// the tolerance. It then decides what the interval leaves open.
+	Exact float64 `json:"exact,omitempty"`
 
 	level result.Level
+	alone bool // the simulation alone pins the formula
 }
 
 // Fails reports whether the verdict refutes the user's formula or an exact one.
@@ -80,24 +86,38 @@ func (v Verdict) Fails() bool {
 // Judge returns a verdict on each formula that applies to the scenario, those on
 // the tail first. The result may be nil if there are deep levels.
 func Judge(s *scenario.Scenario, r *result.Result, deep []result.Level, o Options) []Verdict {
-	formulas, _ := theory.For(s.Model)
+	return JudgeFormulas(Formulas(s.Model), r, deep, o)
+}
+
+// Formulas returns those that apply to a model. The exact ones remember their values.
+func Formulas(m model.Model) []theory.Formula {
+	formulas, _ := theory.For(m)
+	for i, f := range formulas {
+		if f.Kind == theory.Exact && f.Log10P != nil {
+			var known sync.Map
+			formulas[i].Log10P = func(x float64) float64 {
+				value, _ := known.LoadOrStore(x, sync.OnceValue(func() float64 { return f.Log10P(x) }))
+				return value.(func() float64)()
+			}
+		}
+	}
+	return formulas
+}
+
+// JudgeFormulas is Judge for the given formulas.
+func JudgeFormulas(formulas []theory.Formula, r *result.Result, deep []result.Level, o Options) []Verdict {
 	verdicts := []Verdict{}
 	for _, f := range formulas {
 		if o.Of == "" || o.Of == f.Of {
-			verdicts = append(verdicts, JudgeFormula(f, r, deep, o))
+			c := compare(f, formulas, r, deep, o)
+			c.decide()
+			verdicts = append(verdicts, c.Verdict)
 		}
 	}
 	slices.SortStableFunc(verdicts, func(a, b Verdict) int {
 		return cmp.Compare(slices.Index(Quantities, a.Of), slices.Index(Quantities, b.Of))
 	})
 	return verdicts
-}
-
-// JudgeFormula returns the verdict on one formula.
-func JudgeFormula(f theory.Formula, r *result.Result, deep []result.Level, o Options) Verdict {
-	c := compare(f, r, deep, o)
-	c.decide()
-	return c.Verdict
 }
 
 // Quantities lists what a formula may be of.

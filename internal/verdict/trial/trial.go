@@ -7,7 +7,6 @@ import (
 	"math"
 	"runtime"
 	"slices"
-	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -17,6 +16,7 @@ import (
 	"mgsim/internal/result"
 	"mgsim/internal/scenario"
 	"mgsim/internal/theory"
+	"mgsim/internal/verdict"
 )
 
 // Runs returns the scenario's result for each seed from 1 to seeds.
@@ -49,28 +49,15 @@ func Runs(s *scenario.Scenario, seeds int) ([]*result.Result, error) {
 	return results, group.Wait()
 }
 
-// Exact returns the scenario's first exact formula for each quantity. They
-// remember their values.
+// Exact returns the scenario's first exact formula for each quantity.
 func Exact(s *scenario.Scenario) []theory.Formula {
-	all, _ := theory.For(s.Model)
 	var exact []theory.Formula
-	for _, f := range all {
+	for _, f := range verdict.Formulas(s.Model) {
 		if f.Kind == theory.Exact && !slices.ContainsFunc(exact, func(g theory.Formula) bool { return g.Of == f.Of }) {
-			exact = append(exact, remembering(f))
+			exact = append(exact, f)
 		}
 	}
 	return exact
-}
-
-func remembering(f theory.Formula) theory.Formula {
-	if compute := f.Log10P; compute != nil {
-		var known sync.Map
-		f.Log10P = func(x float64) float64 {
-			value, _ := known.LoadOrStore(x, sync.OnceValue(func() float64 { return compute(x) }))
-			return value.(func() float64)()
-		}
-	}
-	return f
 }
 
 // Count says how the intervals at one level fared.
