@@ -26,7 +26,7 @@ const (
 	usefulWidth   = 0.25
 )
 
-// trialCase is a scenario that has exact formulas.
+// trialCase is a scenario to be run with many seeds.
 type trialCase struct {
 	name string
 	*scenario.Scenario
@@ -65,6 +65,14 @@ func trialCases() []trialCase {
 	add("weibull, shape 0.4", "", trains(`law = "weibull", shape = 0.4, mean = 5`))
 	add("geometric", "", trains(`law = "geometric", mean = 2.5`))
 	add("geometric, load 0.97", "", trains(`law = "geometric", mean = 2.5`), "source.0.load=0.97")
+	add("alpha 1.5, buffer 100", "buffer = 100", trains(pareto(1.5)))
+	add("alpha 1.5, batches, buffer 100", "buffer = 100", trains(pareto(1.5)), "source.0.kind=batches")
+	add("alpha 1.5, two bursts needed", "capacity = 3", trains(pareto(1.5)), "source.0.load=0.5")
+	onOff := func(on, off string) string {
+		return fmt.Sprintf(`kind = "onoff", count = 2, rate = 1, on = {mean = 3, %s}, off = {mean = 7, %s}`, on, off)
+	}
+	add("alpha 1.4 when off", "", onOff(`law = "geometric"`, pareto(1.4)))
+	add("alpha 1.5 when on and off", "", onOff(pareto(1.5), pareto(1.5)))
 	known("batches-1.8", "250000")
 	known("finite-buffer", "250000")
 	known("finite-buffer", "250000", "queue.buffer=120")
@@ -90,11 +98,11 @@ func coverageStudy() *cobra.Command {
 		Short: "Measure how often the 95% intervals hold the exact value",
 		Args:  cobra.NoArgs,
 	}
-	seeds := 1000
+	seeds := 400
 	cases := trialFlags(cmd, &seeds)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-		fmt.Fprintln(table, "case\tof\tresolved to x\tcovered\tat the worst level\twidth at x = 10\tunresolved covered")
+		fmt.Fprintln(table, "case\tof\tagainst\tresolved to x\tcovered\tat the worst level\twidth at x = 10\tunresolved covered")
 		var missed []error
 		for _, c := range cases() {
 			missed = append(missed, coverageRows(table, c, seeds))
@@ -112,7 +120,13 @@ func coverageRows(table io.Writer, c trialCase, seeds int) error {
 		return err
 	}
 	var missed []error
-	for _, f := range trial.Exact(c.Scenario) {
+	truths := trial.Exact(c.Scenario)
+	for _, of := range []string{theory.Tail, theory.Mean, theory.Loss} {
+		if results[0].Levels(of) != nil && !slices.ContainsFunc(truths, func(f theory.Formula) bool { return f.Of == of }) {
+			truths = append(truths, trial.Average(results, of))
+		}
+	}
+	for _, f := range truths {
 		counts := trial.Coverage(results, f, true)
 		pooled := trial.Pooled(counts)
 		worst, deepest, width := pooled, "-", "-"
@@ -130,7 +144,7 @@ func coverageRows(table io.Writer, c trialCase, seeds int) error {
 				width = fmt.Sprintf("%.1f%%", 100*count.MedianWidth())
 			}
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\n", c.name, f.Of, deepest,
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\t%s\n", c.name, f.Of, f.Name, deepest,
 			coveredShare(pooled), coveredShare(worst), width, coveredShare(trial.Pooled(trial.Coverage(results, f, false))))
 		if 10*worst.Runs > seeds && worst.Share() < leastCoverage {
 			missed = append(missed, fmt.Errorf("%s: %s is covered in %s of runs", c.name, f.Of, coveredShare(worst)))

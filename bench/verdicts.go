@@ -40,11 +40,14 @@ func verdictsStudy() *cobra.Command {
 		fmt.Fprintln(table, "case\texact formulas\tall agree\tone differs\tthe first differs at a tolerance of 0.01%")
 		var missed []error
 		for _, c := range cases() {
+			exact := trial.Exact(c.Scenario)
+			if len(exact) == 0 {
+				continue
+			}
 			results, err := trial.Runs(c.Scenario, seeds)
 			if err != nil {
 				return err
 			}
-			exact := trial.Exact(c.Scenario)
 			var agree, differ, strict float64
 			for _, r := range results {
 				verdicts := verdict.JudgeFormulas(exact, r, nil, verdict.Options{})

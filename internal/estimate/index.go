@@ -17,7 +17,7 @@ import (
 
 const leastIndex = 1.001
 
-func unseenShare(index float64) float64 { return math.Sqrt(1-index/2) / (index - 1) }
+func unseenShare(index float64) float64 { return math.Sqrt((2-index)/2) / (index - 1) }
 
 func indexOf(share float64) float64 {
 	if math.IsNaN(share) { // no term differs from the others

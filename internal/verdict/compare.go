@@ -179,14 +179,15 @@ func (c *comparison) mark() {
 		}
 		lo, hi := p.interval(c.Of, estimate.Miss/float64(max(judged, 1)))
 		p.Outside = hi < least*p.Formula || lo > most*p.Formula || p.Formula == 0 && !math.IsInf(most, 1)
-		if c.exact != nil && !p.Outside && p.X <= c.exact.Reach && p.level.Hi-p.level.Lo <= 2*c.tolerance*p.Simulated {
+		if c.exact != nil && !p.Outside && p.X <= c.exact.Reach {
 			if exact := math.Pow(10, c.exact.Log10P(p.X)); lo <= exact && exact <= hi {
 				p.Exact = input.Significant(exact, 6)
 			}
 		}
 		lo, hi = p.interval(c.Of, 2*estimate.Miss)
 		p.alone = c.within(*p, lo, hi)
-		p.Pinned = c.seemsWithin(*p) && (p.alone || p.Exact > 0)
+		narrow := p.level.Hi-p.level.Lo <= 2*c.tolerance*p.Simulated
+		p.Pinned = c.seemsWithin(*p) && (p.alone || p.Exact > 0 && narrow)
 	}
 }
 
@@ -206,11 +207,25 @@ func (c *comparison) last(test func(Point) bool) int {
 	return -1
 }
 
-// findOnset looks for the deepest pinned level, with none outside beyond it, and
+// strays reports whether the formula is outside the tolerance at a point. For one
+// that is not exact, less than proof will do: it may have been pinned where it
+// merely crosses the truth.
+func (c *comparison) strays(p Point) bool {
+	switch least, most := c.band(c.tolerance); {
+	case p.Outside || !p.Resolved || c.Kind == theory.Exact:
+		return p.Outside
+	case p.Exact > 0:
+		return !c.seemsWithin(p)
+	default:
+		return p.level.Hi < least*p.Formula || p.level.Lo > most*p.Formula
+	}
+}
+
+// findOnset looks for the deepest pinned level, with none that strays beyond it, and
 // goes back from there while the estimates stay within the tolerance.
 func (c *comparison) findOnset() {
 	pinned := c.last(func(p Point) bool { return p.Pinned })
-	if single(c.Of) || pinned <= c.last(func(p Point) bool { return p.Outside }) {
+	if single(c.Of) || pinned <= c.last(c.strays) {
 		return
 	}
 	for _, p := range slices.Backward(c.Points[:pinned+1]) {

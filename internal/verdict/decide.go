@@ -33,6 +33,10 @@ func (c *comparison) outcome() (Outcome, string) {
 		return Inconclusive, c.whyNotPinned()
 	case single(c.Of):
 		return Agrees, c.ratioAt(c.Points[pinned])
+	case c.Onset == nil:
+		stray := c.Points[slices.IndexFunc(c.Points[pinned:], c.strays)+pinned]
+		return Inconclusive, fmt.Sprintf("it meets the simulation at x = %g but seems to leave it again: %s; use a longer horizon",
+			c.Points[pinned].X, c.ratioAt(stray))
 	}
 	claim := "within " + c.percent()
 	if c.Kind == theory.Bound {

@@ -70,8 +70,8 @@ type Point struct {
 	// Outside that it is shown not to be, with all judged levels allowed for.
 	Pinned  bool `json:"pinned"`
 	Outside bool `json:"outside"`
-	// Exact is an exact formula's value, where the simulation confirms it to within
-	// the tolerance. It then decides what the interval leaves open.
+	// Exact is an exact formula's value, where the simulation bears it out. It
+	// decides what an interval no wider than the tolerance leaves open.
 	Exact float64 `json:"exact,omitempty"`
 
 	level result.Level

@@ -60,6 +60,22 @@ func Exact(s *scenario.Scenario) []theory.Formula {
 	return exact
 }
 
+// Average stands in for an exact formula where there is none: it is the mean of
+// the results. Its own error is a small part of one result's, but it shares their bias.
+func Average(results []*result.Result, of string) theory.Formula {
+	means := map[float64]float64{}
+	for _, r := range results {
+		for _, l := range r.Levels(of) {
+			means[l.X] += l.P / float64(len(results))
+		}
+	}
+	f := theory.Formula{Name: "average", Kind: theory.Approximation, Of: of, Value: means[0]}
+	if of != theory.Mean && of != theory.Loss {
+		f.Log10P = func(x float64) float64 { return math.Log10(means[x]) }
+	}
+	return f
+}
+
 // Count says how the intervals at one level fared.
 type Count struct {
 	X       float64
