@@ -29,7 +29,7 @@ func TestFormulaValues(t *testing.T) {
 			"rho": 0.752892, "lambda*zeta(alpha)": 0.752892, "λ·μ": 0.752892, "s": 2.8, "hurst": 0.6, "lambda2": 0.56,
 			"c*r*scale*beta*beta2*bursts + p": 1, "2×[3 − 1]": 4,
 		},
-		"autoregressive":         {"lambda": 0.2, "lambda2": 0.3, "p": 0.5, "mu": 2.5, "mu2": 10},
+		"autoregressive":         {"lambda": 0.14, "lambda2": 0.22, "p": 0.5, "mu": 2.5, "mu2": 10},
 		"finite-buffer":          {"buffer": 30, "c": 2, "rho": 0.75, "mean_rate": 1.5},
 		"onoff-exponential":      {"n": 10, "p_on": 1 / 3.5, "mu_off": 2.5, "lambda": 10 / 3.5},
 		"pareto-and-exponential": {"alpha": 1.7, "r_0": 2, "r_1": 1.5, "n": 2, "rho_1": 1.5 / 7, "lambda - lambda_0": 1.0 / 7},
