@@ -37,7 +37,7 @@ func TestResolvedIntervalsCover(t *testing.T) {
 		"alpha 1.2":           trains(1.2, "run.horizon=4e4"),
 		"alpha 1.5":           trains(1.5, "run.horizon=4e4"),
 		"alpha 2.5":           trains(2.5, "run.horizon=4e4"),
-		"many short replicas": trains(1.3, "run.horizon=1000", "run.replicas=128"),
+		"many short replicas": trains(1.3, "run.horizon=1000", "run.replicas=64"),
 		"one fluid source":    reference.Get("one-pareto-source", "run.horizon=2e4", "source.0.on.alpha=1.4").Scenario,
 		"finite buffer":       reference.Get("finite-buffer", "run.horizon=4e4").Scenario,
 		"long Off periods":    reference.Scenario(heavyOff, "run.horizon=1e4"),

@@ -112,20 +112,14 @@ func (r *run) indexBelow() float64 {
 // drainTime returns the time that the mean drift takes to move the content by an
 // amount. In a finite buffer at a load near 1, diffusion gets there first.
 func (r *run) drainTime(work float64) float64 {
-	m := r.Model
 	if work == 0 {
 		return 0
 	}
-	time := work / math.Abs(m.Capacity-m.MeanRate())
-	if !m.Finite() {
-		return time
+	time := work / math.Abs(r.slack)
+	if r.Model.Finite() {
+		time = min(time, work*work/r.spread)
 	}
-	variance := 0.0
-	for _, s := range m.Sources {
-		size := s.ActiveRate() * model.Mean(s.Length)
-		variance += float64(s.StartRate() * size * size)
-	}
-	return min(time, work*work/variance)
+	return time
 }
 
 // allowForStart sets each level's Bias. A replica starts with an empty queue, so
@@ -189,7 +183,7 @@ func (r *run) setIntervals(q quantity, levels []result.Level, total float64) {
 			// The excursions that came may be too few, and shorter than is usual.
 			weight := 1 / total
 			if q.lasting {
-				weight = max(q.lag(l.X), r.meanLength()) / r.time
+				weight = max(q.lag(l.X), r.meanLength) / r.time
 				if !q.timed {
 					weight = max(weight, 1/total)
 				}
@@ -203,13 +197,4 @@ func (r *run) setIntervals(q quantity, levels []result.Level, total float64) {
 		}
 		ceiling = l.Hi
 	}
-}
-
-// meanLength returns the largest of the sources' mean burst lengths.
-func (r *run) meanLength() float64 {
-	longest := 0.0
-	for _, s := range r.Model.Sources {
-		longest = max(longest, model.Mean(s.Length))
-	}
-	return longest
 }

@@ -23,6 +23,10 @@ type run struct {
 	// raising and lowering are the laws whose large draws raise and lower the content.
 	raising, lowering []drawn
 	decay             float64 // P(Q > x) falls like x^−decay up to the buffer; 0 if faster
+	slack             float64 // the capacity less the mean offered rate
+	spread            float64 // the variance of the offered work in unit time, were all bursts of mean size
+	meanLength        float64 // of a burst, for the source with the longest
+	starts            float64 // the expected number of bursts
 }
 
 // Summarize is SummarizeSpec for a run with stationary sources and no warm-up.
@@ -40,7 +44,7 @@ func SummarizeSpec(spec engine.Spec, levels []float64, tallies []engine.Tally) *
 		Tail: []result.Level{}, ActivityStart: []result.Level{}, ActivityPeriod: []result.Level{},
 		ActivityIncrement: []result.Level{}, BusyMax: []result.Level{},
 	}
-	r := &run{Spec: spec, levels: levels, decay: theory.Describe(m).TailIndex}
+	r := &run{Spec: spec, levels: levels}
 	for _, t := range tallies {
 		if t.Time > 0 {
 			r.tallies = append(r.tallies, t)
@@ -52,7 +56,7 @@ func SummarizeSpec(spec engine.Spec, levels []float64, tallies []engine.Tally) *
 		out.Warnings = []string{"nothing has been counted yet"}
 		return out
 	}
-	r.raising, r.lowering = draws(m, r.time)
+	r.describe()
 
 	tail := r.curve(quantity{
 		of:      func(t *engine.Tally) histogram.Histogram { return t.Content },
@@ -70,6 +74,20 @@ func SummarizeSpec(spec engine.Spec, levels []float64, tallies []engine.Tally) *
 	}
 	out.Warnings = r.warnings(out)
 	return out
+}
+
+// describe fills in what follows from the model and the counted time.
+func (r *run) describe() {
+	m := r.Model
+	r.raising, r.lowering = draws(m, r.time)
+	r.decay, r.slack = theory.Describe(m).TailIndex, m.Capacity-m.MeanRate()
+	for _, s := range m.Sources {
+		rate, length := s.StartRate(), model.Mean(s.Length)
+		size := s.ActiveRate() * length
+		r.spread += float64(rate * size * size)
+		r.starts += float64(rate * r.time)
+		r.meanLength = max(r.meanLength, length)
+	}
 }
 
 // reported returns the levels that result.json shows: those up to the first with

@@ -41,8 +41,7 @@ func (r *run) mean(tail []result.Level) *result.Estimate {
 // length, which halves the index. In general excursions higher than x come at a
 // rate x^−(decay+1), each with an area of order x².
 func (r *run) meanIndex() float64 {
-	m := r.Model
-	slack := m.Capacity - m.MeanRate()
+	m, slack := r.Model, r.slack
 	index := leastOf(r.raising, func(d drawn) float64 {
 		switch {
 		case d.sudden && float64(d.gain*d.largest()) > m.Buffer:
@@ -77,7 +76,7 @@ func (r *run) loss(tail []result.Level) *result.Estimate {
 		if m.Buffer == 0 {
 			b.Excursions = math.Inf(1)
 		}
-		b.Excursions = math.Ceil(min(b.Excursions, r.starts(), 4*value*value/(b.Error*b.Error)))
+		b.Excursions = math.Ceil(min(b.Excursions, r.starts, 4*value*value/(b.Error*b.Error)))
 	}
 	b.Index = leastOf(r.raising, func(d drawn) float64 { return sumIndex(d.law, d.count, b.Excursions) })
 	b.IndexBelow = r.indexBelow()
@@ -85,21 +84,12 @@ func (r *run) loss(tail []result.Level) *result.Estimate {
 		b.Bias = input.Significant(value*min(top.Bias/top.P, 1), 3)
 	}
 	// An overflow that the run missed may lose as much as the buffer holds.
-	work := max(m.Buffer, m.Capacity*r.meanLength())
+	work := max(m.Buffer, m.Capacity*r.meanLength)
 	for _, d := range r.raising {
 		work = max(work, d.gain*d.law.Quantile(1))
 	}
 	missed := (poissonMost(b.Excursions) - b.Excursions) * work / (m.MeanRate() * r.time)
 	return complete(value, 1, b, value+missed)
-}
-
-// starts returns the expected number of bursts in the run.
-func (r *run) starts() float64 {
-	rate := 0.0
-	for _, s := range r.Model.Sources {
-		rate += s.StartRate()
-	}
-	return rate * r.time
 }
 
 // complete gives an estimate its interval within [0, ceiling]. Unless the estimate

@@ -109,15 +109,21 @@ func JudgeFormulas(formulas []theory.Formula, r *result.Result, deep []result.Le
 	verdicts := []Verdict{}
 	for _, f := range formulas {
 		if o.Of == "" || o.Of == f.Of {
-			c := compare(f, formulas, r, deep, o)
-			c.decide()
-			verdicts = append(verdicts, c.Verdict)
+			verdicts = append(verdicts, JudgeFormula(f, r, deep, o, formulas...))
 		}
 	}
 	slices.SortStableFunc(verdicts, func(a, b Verdict) int {
 		return cmp.Compare(slices.Index(Quantities, a.Of), slices.Index(Quantities, b.Of))
 	})
 	return verdicts
+}
+
+// JudgeFormula returns the verdict on one formula. It equals Judge's only if the
+// catalogue is given, from Formulas: the exact ones among them sharpen it.
+func JudgeFormula(f theory.Formula, r *result.Result, deep []result.Level, o Options, catalogue ...theory.Formula) Verdict {
+	c := compare(f, catalogue, r, deep, o)
+	c.decide()
+	return c.Verdict
 }
 
 // Quantities lists what a formula may be of.
