@@ -82,34 +82,30 @@ func trialCases() []trialCase {
 	return cases
 }
 
-// trialFlags adds the flags of a study over seeds. The function that it returns
-// gives the chosen cases.
-func trialFlags(cmd *cobra.Command, seeds *int) func() []trialCase {
-	cmd.Flags().IntVar(seeds, "seeds", *seeds, "runs of each case")
+// trialStudy returns a study that prints rows for each case.
+func trialStudy(use, short, heading string, rows func(table io.Writer, c trialCase, seeds int) error) *cobra.Command {
+	cmd := &cobra.Command{Use: use, Short: short, Args: cobra.NoArgs}
+	seeds := cmd.Flags().Int("seeds", 400, "runs of each case")
 	only := cmd.Flags().String("only", "", "take the cases whose name has this `text`")
-	return func() []trialCase {
-		return slices.DeleteFunc(trialCases(), func(c trialCase) bool { return !strings.Contains(c.name, *only) })
-	}
-}
-
-func coverageStudy() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "coverage",
-		Short: "Measure how often the 95% intervals hold the exact value",
-		Args:  cobra.NoArgs,
-	}
-	seeds := 400
-	cases := trialFlags(cmd, &seeds)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		cases := slices.DeleteFunc(trialCases(), func(c trialCase) bool { return !strings.Contains(c.name, *only) })
+		if len(cases) == 0 || *seeds < 1 {
+			return errors.New("nothing to measure: check --only and --seeds")
+		}
 		table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-		fmt.Fprintln(table, "case\tof\tagainst\tresolved to x\tcovered\tat the worst level\twidth at x = 10\tunresolved covered")
+		fmt.Fprintln(table, heading)
 		var missed []error
-		for _, c := range cases() {
-			missed = append(missed, coverageRows(table, c, seeds))
+		for _, c := range cases {
+			missed = append(missed, rows(table, c, *seeds))
 		}
 		return errors.Join(append(missed, table.Flush())...)
 	}
 	return cmd
+}
+
+func coverageStudy() *cobra.Command {
+	return trialStudy("coverage", "Measure how often the 95% intervals hold the exact value",
+		"case\tof\tagainst\tresolved to x\tcovered\tat the worst level\twidth at x = 10\tunresolved covered", coverageRows)
 }
 
 // coverageRows prints a row for each quantity of a case. A level stands alone if

@@ -28,48 +28,38 @@ const (
 )
 
 func verdictsStudy() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "verdicts",
-		Short: "Measure how often a right exact formula is said to differ",
-		Args:  cobra.NoArgs,
+	return trialStudy("verdicts", "Measure how often a right exact formula is said to differ",
+		"case\texact formulas\tall agree\tone differs\tthe first differs at a tolerance of 0.01%", verdictRow)
+}
+
+func verdictRow(table io.Writer, c trialCase, seeds int) error {
+	exact := trial.Exact(c.Scenario)
+	if len(exact) == 0 {
+		return nil
 	}
-	seeds := 400
-	cases := trialFlags(cmd, &seeds)
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-		fmt.Fprintln(table, "case\texact formulas\tall agree\tone differs\tthe first differs at a tolerance of 0.01%")
-		var missed []error
-		for _, c := range cases() {
-			exact := trial.Exact(c.Scenario)
-			if len(exact) == 0 {
-				continue
-			}
-			results, err := trial.Runs(c.Scenario, seeds)
-			if err != nil {
-				return err
-			}
-			var agree, differ, strict float64
-			for _, r := range results {
-				verdicts := verdict.JudgeFormulas(exact, r, nil, verdict.Options{})
-				if !slices.ContainsFunc(verdicts, func(v verdict.Verdict) bool { return v.Verdict != verdict.Agrees }) {
-					agree++
-				}
-				if slices.ContainsFunc(verdicts, verdict.Verdict.Fails) {
-					differ++
-				}
-				if verdict.JudgeFormulas(exact[:1], r, nil, verdict.Options{Tolerance: strictTolerance})[0].Fails() {
-					strict++
-				}
-			}
-			n := float64(seeds)
-			fmt.Fprintf(table, "%s\t%d\t%.1f%%\t%.1f%%\t%.1f%%\n", c.name, len(exact), 100*agree/n, 100*differ/n, 100*strict/n)
-			if max(differ, strict) > mostWrongVerdicts*n {
-				missed = append(missed, fmt.Errorf("%s: an exact formula differs too often", c.name))
-			}
+	results, err := trial.Runs(c.Scenario, seeds)
+	if err != nil {
+		return err
+	}
+	var agree, differ, strict float64
+	for _, r := range results {
+		verdicts := verdict.JudgeFormulas(exact, r, nil, verdict.Options{})
+		if !slices.ContainsFunc(verdicts, func(v verdict.Verdict) bool { return v.Verdict != verdict.Agrees }) {
+			agree++
 		}
-		return errors.Join(append(missed, table.Flush())...)
+		if slices.ContainsFunc(verdicts, verdict.Verdict.Fails) {
+			differ++
+		}
+		if verdict.JudgeFormula(exact[0], r, nil, verdict.Options{Tolerance: strictTolerance}).Fails() {
+			strict++
+		}
 	}
-	return cmd
+	n := float64(seeds)
+	fmt.Fprintf(table, "%s\t%d\t%.1f%%\t%.1f%%\t%.1f%%\n", c.name, len(exact), 100*agree/n, 100*differ/n, 100*strict/n)
+	if max(differ, strict) > mostWrongVerdicts*n {
+		return fmt.Errorf("%s: an exact formula differs too often", c.name)
+	}
+	return nil
 }
 
 // paperForm is a formula as a user would type it.

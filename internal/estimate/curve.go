@@ -8,7 +8,6 @@ import (
 	"mgsim/internal/engine"
 	"mgsim/internal/histogram"
 	"mgsim/internal/input"
-	"mgsim/internal/model"
 	"mgsim/internal/result"
 )
 
