@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/verdict/trial"
 	"mgsim/internal/reference"
 	"mgsim/internal/scenario"
 	"mgsim/internal/theory"
+	"mgsim/internal/verdict/trial"
 )
 
 func init() { studies = append(studies, coverageStudy) }
