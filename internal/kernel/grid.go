@@ -17,9 +17,15 @@ const (
 // pointer: Go then aligns it to cache lines, which nearly doubles the speed.
 type Grid [Block + Reach*Lanes]int32
 
-// Cell returns the index in a Grid of a slot of the block. It rotates the slot's 13
-// bits, by writing them twice and taking the middle.
-func Cell(slot uint64) uint64 { return slot * (Block + 1) / Steps % Block }
+// Stride, times a slot of the block, writes the slot's bits twice, so that the
+// top of the low 32 bits has them rotated: first the step, then the lane.
+const Stride = (Block + 1) * (1 << 32 / Block / Steps)
+
+// StridedCell returns the index in a Grid of a slot that is given times Stride.
+func StridedCell(strided uint64) uint32 { return uint32(strided) / (1 << 32 / Block) }
+
+// Cell returns the index in a Grid of a slot of the block.
+func Cell(slot uint64) uint64 { return uint64(StridedCell(slot * Stride)) }
 
 // Fold moves the spare rows into the stretches that follow. On entry, near[i]
 // trains from the block before end at slot i; on return, the same for the next block.

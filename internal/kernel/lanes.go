@@ -18,7 +18,8 @@ type stretches[T lane] struct {
 	fromEmpty [Lanes]T // from compose: the last backlog, had the first been 0
 	fromFull  [Lanes]T // from compose, if capped: the same for max(ceiling, 0)
 	start     [Lanes]T // in, for run: the first backlog
-	low, high [Lanes]T // from run: the least and the largest y
+	low       [Lanes]T // from run, if capped: the least y
+	high      [Lanes]T // from run: the largest y
 	area      [Lanes]T // from run: the sum of the backlogs
 	lost      [Lanes]T // from run, if capped
 }
@@ -95,7 +96,11 @@ func advanceLanes[T lane](q *Queue, ops *recursion[T], scratch *laneScratch[T], 
 	low, high := int64(MaxWork), int64(-MaxWork)
 	offered, area, lost := q.Capacity*Block, int64(0), int64(0)
 	for lane := range Lanes {
-		low, high = min(low, int64(s.low[lane])), max(high, int64(s.high[lane]))
+		least := s.low[lane]
+		if !capped { // no y is below the first backlog plus the least running sum
+			least = s.start[lane] + s.net[lane] - s.fromEmpty[lane]
+		}
+		low, high = min(low, int64(least)), max(high, int64(s.high[lane]))
 		q.Height = max(q.Height, base+int64(s.high[lane]))
 		q.endStretch(base + int64(backlogs[lane+1]))
 		offered, area, lost = offered+int64(s.net[lane]), area+int64(s.area[lane]), lost+int64(s.lost[lane])
@@ -113,7 +118,7 @@ func advanceLanes[T lane](q *Queue, ops *recursion[T], scratch *laneScratch[T], 
 	q.Area.add(base, Block)
 	q.Offered.add(offered, 1)
 	q.Lost.add(lost, 1)
-	countLevels(q, ops, x, base, low, high)
+	countLevels(q, ops, x, base, max(low, -q.Capacity), high)
 }
 
 // takeLumps puts the sources' lumps into x, and reports whether there are any.

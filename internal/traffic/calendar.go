@@ -51,7 +51,7 @@ func (c *calendar) push(ahead int64, at uint64) {
 func (c *calendar) file(block int64, at uint64) {
 	b := c.bucket(block)
 	if len(*b) == cap(*b) {
-		k := bits.Len(uint(cap(*b)) | 8)
+		k := bits.Len(uint(cap(*b))|4) + 1 // four times the room
 		larger := []uint64(nil)
 		if n := len(c.spare[k]); n > 0 {
 			larger, c.spare[k] = c.spare[k][n-1], c.spare[k][:n-1]
@@ -86,15 +86,15 @@ func (c *calendar) pushSlots(slots []int64) {
 }
 
 func (c *calendar) fileWhileThereIsRoom(slots []int64) (n int) {
-	now, reach := uint64(c.now), uint64(c.limit-c.now)
+	first, limit := c.now*kernel.Block, (c.limit-c.now)*kernel.Block
 	for ; n < len(slots); n++ {
-		ahead, at := uint64(slots[n])/kernel.Block, uint64(slots[n])%kernel.Block
-		b := &c.buckets[(now+ahead)%(2*epoch)]
-		size := uint(len(*b))
-		if ahead >= reach || size >= uint(cap(*b)) {
+		slot := slots[n]
+		b := &c.buckets[uint64(first+slot)/kernel.Block%(2*epoch)]
+		room, size := (*b)[:cap(*b)], uint(len(*b))
+		if slot >= limit || size >= uint(len(room)) {
 			break
 		}
-		(*b)[:cap(*b)][size] = at
+		room[size] = uint64(slot) % kernel.Block
 		*b = (*b)[:size+1]
 	}
 	c.size += n

@@ -32,31 +32,32 @@ func (s *slotSource) alternateByRound() {
 		n := min(len(s.starts.due())-done, chunk)
 		s.whole(s.length, on, n)
 		s.whole(s.off, off, n)
-		due := s.bits[:copy(s.bits[:], s.starts.due()[done:])] // pushing may move the list
-		for i := round(s.out.Grid, due, on, off, 0); i < n; i = round(s.out.Grid, due, on, off, i+1) {
-			s.period(due[i], due[i]+uint64(on[i]))
+		due := s.starts.due()[done:][:n]
+		for i := 0; i < n; i++ {
+			if i += round(s.out.Grid, due[i:], on[i:], off[i:]); i < n {
+				s.period(due[i], due[i]+uint64(on[i]))
+			}
 		}
 		s.starts.pushSlots(off[:n])
 		done, s.out.Peak = done+n, min(s.out.Peak+int64(n), int64(s.Count))
 	}
 }
 
-// round marks the periods from i on, and turns each Off period into the next
-// start. It returns at the first On period that leaves the block, without marking it.
+// round marks the On periods, and turns each Off period into the next start. It
+// stops at an On period that leaves the block, and returns the number marked.
 //
 //go:noinline
-func round(grid *kernel.Grid, due []uint64, on, off *[chunk]int64, i int) int {
-	_, _, _ = grid[0], on[0], off[0] // no check for nil in the loop
-	for ; uint(i) < uint(len(due)); i++ {
-		start := due[i]
-		end := start + uint64(on[uint(i)%chunk])
-		if off[uint(i)%chunk] += int64(end); end >= kernel.Block {
-			break
+func round(grid *kernel.Grid, due []uint64, on, off []int64) int {
+	_, on, off = grid[0], on[:len(due)], off[:len(due)] // no checks in the loop
+	for i, start := range due {
+		end := start + uint64(on[i])
+		if off[i] += int64(end); end >= kernel.Block {
+			return i
 		}
 		grid[kernel.Cell(start)]++
 		grid[kernel.Cell(end)]--
 	}
-	return i
+	return len(due)
 }
 
 // alternateBySource finishes one source after the other. It suits short periods.
@@ -69,7 +70,7 @@ func (s *slotSource) alternateBySource() {
 		expected -= len(words)
 		for len(due) > 0 {
 			used := 0
-			if used, due[0] = walk(s.out.Grid, on, off, words, due[0]); used == len(words) {
+			if used, due[0] = walk(s.out.Grid, on, off, words, due[0], kernel.Stride); used == len(words) {
 				break
 			}
 			// One of this word's periods is unsure, or leaves the block.
@@ -91,23 +92,25 @@ func (s *slotSource) alternateBySource() {
 
 // walk takes a source from a slot through two On and Off periods for each word,
 // while they stay in the block. It returns the number of words used, and the slot.
+// The stride is kernel.Stride; as a parameter it costs one instruction, not three.
 //
 //go:noinline
-func walk(grid *kernel.Grid, on, off *[guideSize]uint16, words []uint64, slot uint64) (int, uint64) {
+func walk(grid *kernel.Grid, on, off *[guideSize]uint16, words []uint64, slot, stride uint64) (int, uint64) {
 	_, _, _ = grid[0], on[0], off[0] // no check for nil in the loop
+	start, limit := slot*stride, kernel.Block*stride
 	for i, w := range words {
-		end := slot + uint64(on[w%guideSize])
-		again := end + uint64(off[uint32(w)>>(32-guideBits)])
-		last := again + uint64(on[w>>32%guideSize])
-		next := last + uint64(off[w>>(64-guideBits)])
-		if next >= kernel.Block { // as it is after an unsure entry
-			return i, slot
+		end := start + uint64(on[w%guideSize])*stride
+		again := end + uint64(off[uint32(w)>>(32-guideBits)])*stride
+		last := again + uint64(on[w>>32%guideSize])*stride
+		next := last + uint64(off[w>>(64-guideBits)])*stride
+		if next >= limit { // as it is after an unsure entry
+			return i, start / kernel.Stride
 		}
-		grid[kernel.Cell(slot)]++
-		grid[kernel.Cell(end)]--
-		grid[kernel.Cell(again)]++
-		grid[kernel.Cell(last)]--
-		slot = next
+		grid[kernel.StridedCell(start)]++
+		grid[kernel.StridedCell(end)]--
+		grid[kernel.StridedCell(again)]++
+		grid[kernel.StridedCell(last)]--
+		start = next
 	}
-	return len(words), slot
+	return len(words), start / kernel.Stride
 }

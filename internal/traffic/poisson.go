@@ -172,31 +172,39 @@ func (s *slotSource) drawTabled(length int, counts *sampler) {
 
 // scatter places n trains or batches of any length.
 func (s *slotSource) scatter(lengths *[chunk]int64, n int) {
-	words := s.fill(&s.bits, n)[:n]
+	words := s.fill(&s.bits, (n+1)/2)
 	if s.batches {
-		for i, word := range words {
-			s.begin(word%kernel.Block, lengths[i], 1)
+		for i, length := range lengths[:n] {
+			s.begin(words[i/2]>>(i%2*32)%kernel.Block, length, 1)
 		}
 		return
 	}
 	s.out.Peak += int64(n)
-	s.ends.pushSlots(lengths[:placeTrains(s.out.Grid, words, lengths)])
+	ends := &s.wholes[1]
+	s.ends.pushSlots(ends[:placeTrains(s.out.Grid, words[:n/2], lengths, ends)])
+	if n%2 == 1 {
+		s.begin(words[n/2]%kernel.Block, lengths[n-1], 1)
+	}
 }
 
-// placeTrains marks the trains in the grid, and moves the ends that are beyond it
-// to the front of lengths. It has no branch, since either case may be common.
+// placeTrains marks two trains for each word, and lists the ends that are beyond
+// the block. It has no branch, since either case may be common.
 //
 //go:noinline
-func placeTrains(grid *kernel.Grid, words []uint64, lengths *[chunk]int64) (beyond uint) {
-	_, _ = grid[0], lengths[0] // no check for nil in the loop
-	for i, word := range words {
-		slot := word % kernel.Block
-		end := int64(slot) + lengths[uint(i)%chunk]
-		inside := (end - kernel.Block) >> 63 // −1 or 0
+func placeTrains(grid *kernel.Grid, words []uint64, lengths, ends *[chunk]int64) (beyond uint) {
+	_, _, _ = grid[0], lengths[0], ends[0] // no check for nil in the loop
+	place := func(slot uint64, length int64) {
+		end := int64(slot) + length
+		inside := (end - kernel.Block) >> 63 // −1 or 0, which makes any cell do
 		grid[kernel.Cell(slot)]++
-		grid[kernel.Cell(uint64(end)%kernel.Block)] += int32(inside)
-		lengths[beyond%chunk] = end
+		grid[kernel.Cell(uint64(end))] += int32(inside)
+		ends[beyond%chunk] = end
 		beyond += uint(1 + inside)
+	}
+	for i, word := range words {
+		at := uint(2*i) % chunk &^ 1
+		place(word%kernel.Block, lengths[at])
+		place(word>>32%kernel.Block, lengths[at|1])
 	}
 	return beyond
 }

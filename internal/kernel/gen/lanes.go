@@ -179,6 +179,7 @@ func (v isa) run(t laneType) {
 				if capped { // state is the backlog, other the loss
 					unbounded := v.op(t.add, cell, state)
 					y = v.op(t.min, top, unbounded)
+					t.min(y, lowest, lowest)
 					t.max(zero, y, state)
 					t.add(state, sum, sum)
 					t.add(v.op(t.sub, y, unbounded), other, other)
@@ -186,17 +187,16 @@ func (v isa) run(t laneType) {
 					t.add(cell, state, state)
 					y = v.op(t.sub, other, state)
 					t.min(state, other, other)
-					t.add(v.op(t.max, zero, y), sum, sum)
+					t.add(v.op(t.sub, other, state), sum, sum)
 				}
 				VMOVUPD(y, cell)
-				t.min(y, lowest, lowest)
 				t.max(y, highest, highest)
 			}
 			return step, func() {
 				if capped {
 					VMOVUPD(other, t.field(s, lost, lane))
+					VMOVUPD(lowest, t.field(s, low, lane))
 				}
-				VMOVUPD(lowest, t.field(s, low, lane))
 				VMOVUPD(highest, t.field(s, high, lane))
 				VMOVUPD(sum, t.field(s, area, lane))
 			}
