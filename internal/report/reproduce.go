@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"mgsim/internal/engine"
 	"mgsim/internal/folder"
 	"mgsim/internal/input"
 	"mgsim/internal/result"
@@ -124,8 +125,9 @@ func (s *sweep) reproduceSection() section {
 func reproduce(about string, commands []string, file string, content []byte) section {
 	return section{
 		Heading: "To reproduce",
-		Text: []string{fmt.Sprintf("Written by mgsim %s. A finished run does not depend on the machine, the number of workers or interruptions. %s",
-			version.String(), about)},
+		Text: []string{fmt.Sprintf("Written by mgsim %s, with stream version %d. "+
+			"A finished run does not depend on the machine, the number of workers or interruptions. %s",
+			version.String(), engine.StreamVersion, about)},
 		Code: []listing{
 			{"In this page's folder, or beside a copy of the file below:", strings.Join(commands, "\n")},
 			{file + ":", string(content)},
