@@ -289,7 +289,7 @@ func TestSweepJoinsItsPointsAndLimitsItsFigures(t *testing.T) {
 
 func TestTextStaysTextInASpreadsheet(t *testing.T) {
 	for text, want := range map[string]string{
-		"=1+1": "'=1+1", " @A1": "' @A1", "-1+2": "'-1+2", "+A1": "'+A1", "\t=1": "'\ufffd=1",
+		"=1+1": "'=1+1", "  @A1": "'  @A1", "-1+2": "'-1+2", "+A1": "'+A1", "\t=1": "'\ufffd=1",
 		"-1.5": "-1.5", "pareto": "pareto", `{law="pareto"}`: `{law="pareto"}`, "": "",
 	} {
 		if got := textCell(text); got != want {
