@@ -131,7 +131,7 @@ func TestAnyPlotDraws(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := Plot{rapid.String().Draw(t, "title"), axis.Draw(t, "x"), axis.Draw(t, "y"), rapid.SliceOfN(series, 0, 4).Draw(t, "series")}
 		svgText(t, p.SVG())
-		width := rapid.IntRange(24, 80).Draw(t, "width")
+		width := rapid.IntRange(20, 80).Draw(t, "width")
 		for _, line := range p.Text(width, rapid.IntRange(0, 20).Draw(t, "height"), false) {
 			if utf8.RuneCountInString(line) > width || line != Plain(line) {
 				t.Fatalf("line %q at width %d", line, width)

@@ -25,14 +25,14 @@ func Paint(text string, style int) string {
 
 // Text draws the plot in lines of at most width characters: the title if there is
 // one, height lines for the axes and their labels, and the legend. It is ASCII
-// but for the labels. The least size is 24 by 6.
+// but for the labels. The least size is 20 by 6.
 func (p Plot) Text(width, height int, colour bool) []string {
-	width, rows := max(width, 24), max(height, 6)-3
+	width, rows := max(width, 20), max(height, 6)-3
 	f := p.frame()
 	margins := make([]string, rows)
 	margin := 0
 	for _, t := range f.y.ticks(max(rows/2, 3)) {
-		if t.label != "" {
+		if t.label != "" && len(t.label) <= width-12 {
 			margins[rows-1-cell(t.share, rows)] = t.label
 			margin = max(margin, len(t.label))
 		}

@@ -155,7 +155,7 @@ func (r *run) ratioPlot(q quantity, formulas []formula, logX bool) chart.Plot {
 		line := chart.Series{Label: label, Style: style}
 		for _, l := range levels {
 			ratio := l.P / f.at(l.X)
-			if l.Resolved {
+			if l.Resolved && l.deep == (r.result == nil) { // a line would not tell the two methods apart
 				line.Points = append(line.Points, chart.Point{X: l.X, Y: ratio})
 			}
 			// Unresolved levels may be far off, so they set the range only if there are no others.
@@ -216,7 +216,10 @@ func (r *run) figuresOf(q quantity) []figure {
 	if logX && levels[0].X == 0 {
 		caption += " Level 0 lies off the logarithmic axis; there it is " + number(levels[0].P, 4) + "."
 	}
-	const ratioCaption = "The simulation divided by each formula, with its 95% interval. Hollow marks are unresolved."
+	ratioCaption := "The simulation divided by each formula, with its 95% interval. Hollow marks are unresolved."
+	if q.key == theory.Tail && len(r.deep) > 0 {
+		ratioCaption += " Marks on bars are from deep-tail estimates."
+	}
 	ratioName := strings.TrimPrefix(q.key+"-ratio", theory.Tail+"-")
 	add(q.key, caption, r.tailPlot(q, formulas, logX), formulas)
 	add(ratioName, ratioCaption, r.ratioPlot(q, formulas, logX), formulas)

@@ -88,9 +88,6 @@ func (r *run) verdictSection() section {
 	for _, f := range r.formulas {
 		v := f.verdict
 		var facts []string
-		if v.Onset != nil && f.Log10P != nil {
-			facts = append(facts, "Within the tolerance from x = "+exactly(*v.Onset)+".")
-		}
 		if v.FittedSlope != nil && v.PredictedSlope != nil {
 			facts = append(facts, fmt.Sprintf("Log-log slope: %.3g simulated, %.3g predicted.", *v.FittedSlope, *v.PredictedSlope))
 		}

@@ -53,7 +53,7 @@ func (t terminal) heading(name, about string) string {
 func (t terminal) wrap(lead, text string, most int) []string {
 	room := t.width - width(lead)
 	lines := []string{""}
-	for word := range strings.FieldsSeq(chart.Plain(text)) {
+	for word := range strings.FieldsSeq(text) {
 		if last := lines[len(lines)-1]; last != "" && width(last)+1+width(word) > room && len(lines) < most {
 			lines = append(lines, "")
 		}
@@ -166,7 +166,7 @@ func (r *run) comparison(t terminal) []string {
 		}
 	}
 	lines := right
-	if room := t.width - width(right[0]) - 2; room >= 24 && !plot.Empty() {
+	if room := t.width - width(right[0]) - 2; room >= 20 && !plot.Empty() {
 		marks["o"] = "o resolved"
 		lines = plot.Text(room, levelRows+2, t.colour)
 		for i, bare := range plot.Text(room, levelRows+2, false)[:len(right)] {
