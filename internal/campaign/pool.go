@@ -159,8 +159,10 @@ func (p *pool) simulate(ctx context.Context, e *engine.Engine, j job, done *atom
 	round, blocks, began := p.round.Load(), 1, time.Now()
 	for !r.Advance(j.Horizon, blocks) {
 		done.Store(math.Float64bits(before + max(r.Time(), 0)))
-		if ctx.Err() != nil {
+		select {
+		case <-ctx.Done():
 			return record(r.Tally()), nil
+		default:
 		}
 		if asked := p.round.Load(); asked != round && len(states) == 0 { // a slow disk must not hold up the work
 			round = asked

@@ -28,8 +28,8 @@ func within(t *testing.T, what string, values []float64, want, below float64) {
 	}
 }
 
-func replicas(t *testing.T, s *scenario.Scenario, n int, horizon float64) (*Engine, []Tally) {
-	e, tallies := mustEngine(t, s, fastest()), make([]Tally, n)
+func replicas(t *testing.T, s *scenario.Scenario, horizon float64) (*Engine, []Tally) {
+	e, tallies := mustEngine(t, s, fastest()), make([]Tally, 32)
 	for i := range tallies {
 		tallies[i] = mustFinish(t, e.Start(s.Seed, i), horizon)
 	}
@@ -50,7 +50,7 @@ func TestReferenceCases(t *testing.T) {
 			t.Parallel()
 			c := reference.Get(name)
 			horizon := c.Horizon / 20
-			e, tallies := replicas(t, c.Scenario, 32, horizon)
+			e, tallies := replicas(t, c.Scenario, horizon)
 			// With α < 2 the time in the rare giant excursions makes a plain average
 			// skewed. They lie above all the levels alike, so the time between two
 			// levels, as a share of the time at or below the top one, has light tails.
@@ -91,7 +91,7 @@ func TestReferenceCases(t *testing.T) {
 func TestJelenkovicLazarExperiment(t *testing.T) {
 	for count, want := range map[int][3]float64{20: {0.5471, 0.4189, 0.0820}, 25: {0.883, 0.836, 0.577}} {
 		s := reference.Get("onoff-slotted", fmt.Sprint("source.0.count=", count), `source.0.on={law="pareto",alpha=3}`)
-		e, tallies := replicas(t, s.Scenario, 32, 5e5)
+		e, tallies := replicas(t, s.Scenario, 5e5)
 		for i, x := range []float64{0, 1, 10} {
 			share := func(t Tally) float64 { return t.Content.Above(slices.Index(e.Levels(), x)) / t.Time }
 			within(t, fmt.Sprintf("N = %d at %g", count, x), each(tallies, share), want[i], limit)
@@ -148,7 +148,7 @@ func TestOfferedWork(t *testing.T) {
 	} {
 		for _, time := range []string{"slots", "continuous"} {
 			s := reference.Get("trains-1.8", append(sets, "queue.time="+time)...).Scenario
-			_, tallies := replicas(t, s, 32, math.Ceil(4e4/s.Model.Sources[0].ArrivalRate))
+			_, tallies := replicas(t, s, math.Ceil(4e4/s.Model.Sources[0].ArrivalRate))
 			within(t, fmt.Sprint(time, sets), each(tallies, func(t Tally) float64 { return t.Offered / t.Time }), s.Model.MeanRate(), limit)
 		}
 	}
@@ -180,7 +180,7 @@ func TestLargeCountsHaveTheirVariance(t *testing.T) {
 // With one source, an activity period is an On period.
 func TestOnAndOffKeepTheirOwnTails(t *testing.T) {
 	s := reference.Get("one-pareto-source", "source.0.on.alpha=1.4", `source.0.off={law="pareto",alpha=2.6}`).Scenario
-	e, tallies := replicas(t, s, 32, 1e5)
+	e, tallies := replicas(t, s, 1e5)
 	for _, x := range []float64{2, 10, 100} {
 		level := slices.Index(e.Levels(), x)
 		share := func(t Tally) float64 { return t.ActivityPeriod.Above(level) / t.ActivityPeriod.Above(-1) }

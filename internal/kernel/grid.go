@@ -17,7 +17,7 @@ const (
 // pointer: Go then aligns it to cache lines, which nearly doubles the speed.
 type Grid [Block + Reach*Lanes]int32
 
-// Stride, times a slot of the block, writes the slot's bits twice, so that the
+// Stride times a slot of the block writes the slot's bits twice, so that the
 // top of the low 32 bits has them rotated: first the step, then the lane.
 const Stride = (Block + 1) * (1 << 32 / Block / Steps)
 

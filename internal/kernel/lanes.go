@@ -75,7 +75,7 @@ func advanceLanes[T lane](q *Queue, ops *recursion[T], scratch *laneScratch[T], 
 		q.kernel.lanes.totals(a.Grid, &scratch.totals)
 		rate, active := T(a.Rate), int32(0)
 		for lane, total := range &scratch.totals {
-			s.offset[lane] = T(T(active)*rate) - drain
+			s.offset[lane] = T(T(active)*rate) - drain //nolint:unconvert // it forbids fusing
 			active += total
 		}
 		ops.compose(a.Grid, x, s, rate, add, capped && i == len(sources)-1)
