@@ -43,7 +43,7 @@ type header struct {
 const (
 	skippable  = 0x184d2a50
 	headerSize = 72
-	maxPlain   = 1 << 30 // ample for the most active trains that a model may have
+	maxPlain   = 1 << 30 // several times the state of the most active trains that a model may have
 )
 
 var name = [8]byte([]byte("mgsimckp"))

@@ -1,24 +1,22 @@
 package traffic
 
 import (
+	"encoding/binary"
 	"math/bits"
 	"slices"
 
 	"mgsim/internal/kernel"
 )
 
-// Event is a moment: the number of a block, and a slot or tick within it.
-type Event [2]int64
-
-// Block returns the number of the event's block.
-func (e Event) Block() int64 { return e[0] }
-
-// At returns the event's offset in its block.
-func (e Event) At() uint64 { return uint64(e[1]) }
+// event is a moment: the number of a block, and a slot or tick within it.
+type event struct {
+	block int64
+	at    uint64
+}
 
 const (
 	epoch    = 256     // blocks
-	farthest = 1 << 62 // no event is in a later block
+	farthest = 1 << 62 // no event is more blocks ahead
 )
 
 // calendar holds future events at a constant cost each. Those of this epoch and
@@ -29,7 +27,7 @@ type calendar struct {
 	now     int64
 	limit   int64 // the first block without a bucket
 	buckets [2 * epoch][]uint64
-	far     []Event
+	far     []event
 	size    int
 	// spare[k] has unused arrays of 2^k events. Buckets give theirs back, or each
 	// would come to own one as large as the fullest needs.
@@ -44,7 +42,7 @@ func (c *calendar) push(ahead int64, at uint64) {
 	if block := c.now + ahead; block < c.limit {
 		c.file(block, at)
 	} else {
-		c.far = append(c.far, Event{block, int64(at)})
+		c.far = append(c.far, event{block, at})
 	}
 }
 
@@ -112,28 +110,46 @@ func (c *calendar) advance() {
 	c.release(done)
 	if c.now++; c.now%epoch == 0 {
 		c.limit += epoch
-		c.far = slices.DeleteFunc(c.far, func(e Event) bool {
-			if e.Block() < c.limit {
-				c.file(e.Block(), e.At())
+		c.far = slices.DeleteFunc(c.far, func(e event) bool {
+			if e.block < c.limit {
+				c.file(e.block, e.at)
 			}
-			return e.Block() < c.limit
+			return e.block < c.limit
 		})
 	}
 }
 
-func (c *calendar) events() []Event {
-	events := make([]Event, 0, c.size)
+// reset empties the calendar, at the start of a block.
+func (c *calendar) reset(now int64) { *c = calendar{now: now, limit: (now/epoch + 2) * epoch} }
+
+// pack lists the events, each as two varints: the blocks ahead and the offset.
+// As JSON numbers, millions of them would take seconds to write.
+func (c *calendar) pack() []byte {
+	data := make([]byte, 0, 9*c.size)
+	add := func(block int64, at uint64) {
+		data = binary.AppendUvarint(binary.AppendUvarint(data, uint64(block-c.now)), at)
+	}
 	for block := c.now; block < c.limit; block++ {
 		for _, at := range *c.bucket(block) {
-			events = append(events, Event{block, int64(at)})
+			add(block, at)
 		}
 	}
-	return append(events, c.far...)
+	for _, e := range c.far {
+		add(e.block, e.at)
+	}
+	return data
 }
 
-func (c *calendar) restore(now int64, events []Event) {
-	*c = calendar{now: now, limit: (now/epoch + 2) * epoch}
-	for _, e := range events {
-		c.push(e.Block()-now, e.At())
+// unpack is the inverse of pack. It reports whether the data are sound, with offsets below size.
+func (c *calendar) unpack(now int64, data []byte, size uint64) bool {
+	for c.reset(now); len(data) > 0; {
+		ahead, n := binary.Uvarint(data)
+		at, m := binary.Uvarint(data[max(n, 0):])
+		if n <= 0 || m <= 0 || ahead > farthest || at >= size {
+			return false
+		}
+		c.push(int64(ahead), at)
+		data = data[n+m:]
 	}
+	return true
 }

@@ -22,18 +22,23 @@ type fluidRecipe struct {
 	length, off *sampler
 }
 
-// NewFluidPlan chooses blocks of some hundreds of starts, or shorter ones if a
+// NewFluidPlan chooses blocks of about a thousand starts, or shorter ones if a
 // typical duration would otherwise have fewer than 2^30 ticks.
 func NewFluidPlan(m model.Model) *FluidPlan {
-	shortest := math.Inf(1)
+	shortest, waiting := math.Inf(1), 0.0
 	for _, s := range m.Sources {
+		if waiting += float64(s.Count); s.Kind == model.Trains {
+			waiting += s.MeanActive()
+		}
 		size := float64(s.Rate / m.Capacity) // a batch of length 1 keeps the server busy this long
 		if s.Kind != model.Batches {
 			size = 1
 		}
 		shortest = min(shortest, model.Mean(s.Length)*size)
 	}
-	_, exponent := math.Frexp(min(float64(1000+5*len(m.Sources))/m.StartRate(), shortest*(1<<22)))
+	// An epoch should have more starts than the calendar has events to read through.
+	starts := max(float64(1000+5*len(m.Sources)), min(waiting/100, mostKeys/3))
+	_, exponent := math.Frexp(min(starts/m.StartRate(), shortest*(1<<22)))
 	p := &FluidPlan{Duration: math.Ldexp(1, exponent-1)}
 	for _, s := range m.Sources {
 		p.sources = append(p.sources, fluidRecipe{s, s.StartRate() * p.Duration, &sampler{law: s.Length}, &sampler{law: s.Off}})
@@ -70,8 +75,6 @@ func (p *FluidPlan) New(k *kernel.Kernel, seed uint64, replica int) *Fluid {
 // Start draws the state at time 0.
 func (g *Fluid) Start(empty bool) {
 	for _, s := range g.sources {
-		s.ends.restore(0, nil)
-		s.starts.restore(0, nil)
 		into := func(c *calendar) func(float64) {
 			return func(t float64) { c.push(later(0, 0, t*s.perTime)) }
 		}

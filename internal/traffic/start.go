@@ -38,8 +38,6 @@ func initial(m model.Source, s *rng.Stream, empty bool, whole func(float64) floa
 // Start draws the state at time 0.
 func (g *Slots) Start(empty bool) {
 	for _, s := range g.sources {
-		s.ends.restore(0, nil)
-		s.starts.restore(0, nil)
 		into := func(c *calendar) func(float64) {
 			return func(t float64) { c.pushSlot(uint64(min(t, kernel.Longest))) }
 		}

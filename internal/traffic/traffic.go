@@ -4,7 +4,6 @@ package traffic
 
 import (
 	"errors"
-	"slices"
 
 	"mgsim/internal/kernel"
 	"mgsim/internal/rng"
@@ -12,10 +11,10 @@ import (
 
 // State is all that a source carries from one block to the next.
 type State struct {
-	Wide   rng.Wide   `json:"wide"`   // for draws in bulk
-	Stream rng.Stream `json:"stream"` // for single draws
-	Ends   []Event    `json:"ends,omitempty"`
-	Starts []Event    `json:"starts,omitempty"` // of the next On periods
+	Wide   rng.Wide   `json:"wide"`             // for draws in bulk
+	Stream rng.Stream `json:"stream"`           // for single draws
+	Ends   []byte     `json:"ends,omitempty"`   // of the active trains, as a packed calendar
+	Starts []byte     `json:"starts,omitempty"` // of the next On periods
 	// In slots, Near[i] more trains end just before slot i of the coming block.
 	Near []int32 `json:"near,omitempty"`
 	Last int64   `json:"last,omitempty"` // the previous slot's number of starts
@@ -36,6 +35,8 @@ const (
 )
 
 func (s *source) seed(k *kernel.Kernel, scratch *scratch, seed uint64, replica, index int) {
+	s.ends.reset(0)
+	s.starts.reset(0)
 	s.draws = draws{
 		kernel: k, scratch: scratch,
 		wide:   rng.NewWide(seed, uint64(replica), uint64(index), roleWide),
@@ -44,18 +45,15 @@ func (s *source) seed(k *kernel.Kernel, scratch *scratch, seed uint64, replica, 
 }
 
 func (s *source) state() State {
-	return State{Wide: s.wide, Stream: s.stream, Ends: s.ends.events(), Starts: s.starts.events()}
+	return State{Wide: s.wide, Stream: s.stream, Ends: s.ends.pack(), Starts: s.starts.pack()}
 }
 
 // restore takes the state at the start of a block. Offsets lie below size.
 func (s *source) restore(state State, block int64, size uint64, onOff int) error {
-	misplaced := func(e Event) bool { return e.Block() < block || e.Block() > farthest || e.At() >= size }
-	if len(state.Starts) != onOff || slices.ContainsFunc(state.Ends, misplaced) || slices.ContainsFunc(state.Starts, misplaced) ||
-		state.Stream == (rng.Stream{}) || state.Wide == (rng.Wide{}) {
+	s.wide, s.stream = state.Wide, state.Stream
+	if !s.ends.unpack(block, state.Ends, size) || !s.starts.unpack(block, state.Starts, size) || s.starts.size != onOff ||
+		s.stream == (rng.Stream{}) || s.wide == (rng.Wide{}) {
 		return errState
 	}
-	s.wide, s.stream = state.Wide, state.Stream
-	s.ends.restore(block, state.Ends)
-	s.starts.restore(block, state.Starts)
 	return nil
 }

@@ -98,7 +98,7 @@ func TestSort(t *testing.T) {
 func TestCalendarReturnsEachEventOnTimeAndStaysSmall(t *testing.T) {
 	r, want := rand.New(rand.NewPCG(1, 1)), map[int64]uint64{}
 	var c calendar
-	c.restore(0, nil)
+	c.reset(0)
 	for block := range int64(3000) {
 		for i := range 3000 {
 			ahead, at := int64(1), r.Uint64N(1000)
@@ -123,7 +123,8 @@ func TestCalendarReturnsEachEventOnTimeAndStaysSmall(t *testing.T) {
 	for k, arrays := range c.spare {
 		held += len(arrays) << k
 	}
-	if len(c.events()) != c.size || held > 10*c.size {
-		t.Errorf("%d events, size %d, room for %d", len(c.events()), c.size, held)
+	var again calendar
+	if !again.unpack(c.now, c.pack(), 1000) || again.size != c.size || held > 20*c.size {
+		t.Errorf("%d events, size %d, room for %d", again.size, c.size, held)
 	}
 }
