@@ -162,6 +162,7 @@ func TestLargeCountsHaveTheirVariance(t *testing.T) {
 		{one, `source.0.starts={law="poisson",mean=604800}`},
 		{one, fmt.Sprint("source.0.arrival_rate=", model.MaxActive)},
 		{one, `source.0.starts={law="constant",value=100000}`, `source.0.packets={law="poisson",mean=0.001}`},
+		{one, `source.0.starts={law="poisson",mean=9}`, "source.0.repeat=1e-9"},
 		{`source.0.length={law="constant",value=50}`, `source.0.starts={law="constant",value=2}`,
 			`source.0.packets={law="poisson",mean=3}`, "source.0.kind=batches"},
 	} {

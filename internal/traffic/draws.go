@@ -15,13 +15,15 @@ const chunk = 512
 
 // scratch is working memory that the sources of one replica share.
 type scratch struct {
-	bits   [chunk]uint64 // for positions and guides
-	fine   [chunk]uint64 // for hazards
-	hard   [chunk]int64
-	reals  [2][chunk]float64
-	wholes [2][chunk]int64
-	missed [chunk]uint16 // the draws that a guide left unsure
-	dense  kernel.DenseScratch
+	bits    [chunk]uint64 // for positions and guides
+	fine    [chunk]uint64 // for hazards
+	hard    [chunk]int64
+	reals   [2][chunk]float64
+	wholes  [2][chunk]int64
+	numbers [chunk]int64 // of starts
+	slots   [chunk]uint16
+	missed  [chunk]uint16 // the draws that a guide left unsure
+	dense   kernel.DenseScratch
 }
 
 // draws makes a source's random numbers, at most a chunk at a time. What is drawn
@@ -195,37 +197,6 @@ func (d *draws) partition(s *sampler, n int64, visit func(value, times int64)) {
 		}
 	}
 	split(n, 0, 1, s.at(0), s.at(1))
-}
-
-// supply hands out the draws of one sampler one at a time.
-type supply struct {
-	*sampler
-	buffer *[chunk]int64
-	used   int
-}
-
-func newSupply(s *sampler, buffer *[chunk]int64) supply { return supply{s, buffer, chunk} }
-
-func (d *draws) next(s *supply) int64 {
-	if s.used == chunk {
-		d.whole(s.sampler, s.buffer, chunk)
-		s.used = 0
-	}
-	s.used++
-	return s.buffer[s.used-1]
-}
-
-// sum returns the sum of n draws, or kernel.MaxWork if that is less.
-func (d *draws) sum(s *supply, n int64) int64 {
-	total := int64(0)
-	if n >= crowd {
-		d.partition(s.sampler, n, func(value, times int64) { total = addTimes(total, value, times) })
-		return total
-	}
-	for range n {
-		total = min(total+d.next(s), kernel.MaxWork)
-	}
-	return total
 }
 
 // addTimes returns total + value·times, or kernel.MaxWork if that is less.

@@ -53,7 +53,7 @@ type slotSource struct {
 	out    *kernel.Arrivals
 	near   [kernel.Reach]int32
 	last   int64
-	packet supply
+	packet *packets // nil without a law of packets
 }
 
 // New returns a replica's sources before they start or are restored.
@@ -63,7 +63,7 @@ func (p *SlotPlan) New(k *kernel.Kernel, seed uint64, replica int) *Slots {
 		s := &slotSource{slotRecipe: r, out: kernel.NewArrivals(r.units)}
 		s.seed(k, shared, seed, replica, i)
 		if r.packets != nil {
-			s.packet = newSupply(r.packets, new([chunk]int64))
+			s.packet = &packets{law: r.packets, scratch: new(scratch)}
 		}
 		g.sources, g.arrivals = append(g.sources, s), append(g.arrivals, s.out)
 	}
@@ -113,7 +113,9 @@ func (s *slotSource) next() {
 		s.out.Peak += int64(n)
 	}
 	grid[0] += int32(s.ends.size)
-	s.packet.used = chunk // a checkpoint holds no draws
+	if s.packet != nil {
+		s.packet.forget()
+	}
 	switch {
 	case s.off != nil:
 		s.alternate()
@@ -138,7 +140,7 @@ func (s *slotSource) begin(slot uint64, length, times int64) {
 	if s.batches {
 		size := addTimes(0, length, times)
 		if s.packets != nil {
-			size = s.sum(&s.packet, size)
+			size = s.packet.sum(&s.draws, size)
 		}
 		s.out.Lump(cell, size)
 		return
@@ -152,53 +154,5 @@ func (s *slotSource) begin(slot uint64, length, times int64) {
 	}
 	for range times {
 		s.ends.pushSlot(end)
-	}
-}
-
-// packetize turns the grid of active trains into one of their packets.
-func (s *slotSource) packetize() {
-	const small = 1 << 15 // larger amounts go as lumps, which cannot overflow
-	var active, previous int64
-	s.out.Peak = 0
-	for slot := range uint64(kernel.Block) {
-		cell := kernel.Cell(slot)
-		active += int64(s.out.Grid[cell])
-		packets := s.sum(&s.packet, active)
-		if packets > small {
-			s.out.Lump(cell, packets)
-			packets = 0
-		}
-		s.out.Grid[cell], previous = int32(packets-previous), packets
-		s.out.Peak = max(s.out.Peak, packets)
-	}
-}
-
-// startByLaw draws the number of starts slot by slot.
-func (s *slotSource) startByLaw() {
-	lengths, counts := newSupply(s.length, &s.wholes[1]), &s.wholes[0]
-	repeat := uint64(s.Repeat * 0x1p63)
-	for first := uint64(0); first < kernel.Block; first += chunk {
-		s.whole(s.counts, counts, chunk)
-		if repeat > 0 {
-			last := s.last
-			for i, word := range s.fill(&s.bits, chunk) {
-				n := counts[i]
-				if word>>1 < repeat {
-					n = last
-				}
-				counts[i], last = n, n
-			}
-			s.last = last
-		}
-		for i, n := range counts {
-			slot := first + uint64(i)
-			if n >= crowd {
-				s.partition(s.length, n, func(length, times int64) { s.begin(slot, length, times) })
-				continue
-			}
-			for range n {
-				s.begin(slot, s.draws.next(&lengths), 1)
-			}
-		}
 	}
 }
