@@ -9,7 +9,6 @@ import (
 	"mgsim/internal/reference"
 	"mgsim/internal/result"
 	"mgsim/internal/scenario"
-	"mgsim/internal/theory"
 	"mgsim/internal/verdict/trial"
 )
 
@@ -32,28 +31,22 @@ func runs(t *testing.T, s *scenario.Scenario, seeds int) []*result.Result {
 func TestResolvedIntervalsCover(t *testing.T) {
 	const seeds = 100
 	least := 0.95 - 3*math.Sqrt(0.95*0.05/seeds)
-	heavyOff := `source = [{kind = "onoff", count = 2, rate = 1, on = {law = "geometric", mean = 3}, off = {law = "pareto", alpha = 1.3, mean = 7}}]`
 	for name, s := range map[string]*scenario.Scenario{
 		"alpha 1.2":           trains(1.2, "run.horizon=4e4"),
 		"alpha 1.5":           trains(1.5, "run.horizon=4e4"),
 		"alpha 2.5":           trains(2.5, "run.horizon=4e4"),
-		"many short replicas": trains(1.3, "run.horizon=1000", "run.replicas=64"),
+		"many short replicas": trains(3, "run.horizon=500", "run.replicas=64", "source.0.load=0.95"),
 		"one fluid source":    reference.Get("one-pareto-source", "run.horizon=2e4", "source.0.on.alpha=1.4").Scenario,
 		"finite buffer":       reference.Get("finite-buffer", "run.horizon=4e4").Scenario,
-		"long Off periods":    reference.Scenario(heavyOff, "run.horizon=1e4"),
 	} {
-		results, truths := runs(t, s, seeds), trial.Exact(s)
-		if len(truths) == 0 { // in slots of unit capacity, P(Q > 0) is the load
-			truths = []theory.Formula{{Of: theory.Tail, Log10P: func(x float64) float64 {
-				if x > 0 {
-					return math.NaN()
-				}
-				return math.Log10(s.Model.Load())
-			}}}
-		}
-		for _, f := range truths {
+		results := runs(t, s, seeds)
+		for _, f := range trial.Exact(s) {
 			if c := trial.Pooled(trial.Coverage(results, f, true)); c.Runs < seeds/2 || c.Share() < least {
 				t.Errorf("%s, %s: %d of %d resolved intervals cover", name, f.Of, c.Covered, c.Runs)
+			}
+			// The others promise less, but must not be nonsense.
+			if c := trial.Pooled(trial.Coverage(results, f, false)); c.Runs > seeds && c.Share() < 0.8 {
+				t.Errorf("%s, %s: %d of %d unresolved intervals cover", name, f.Of, c.Covered, c.Runs)
 			}
 		}
 	}

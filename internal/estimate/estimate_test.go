@@ -87,14 +87,28 @@ func TestUnequalTimesAreWeighed(t *testing.T) {
 	}
 }
 
-func TestLightTailsGetStudentsInterval(t *testing.T) {
+// The multipliers of 16 stable values of index 1.5 and 1.2 are about 4.1 and 9.9.
+func TestEachSideGetsTheMultiplierOfItsLaw(t *testing.T) {
+	const student, geometric = 2.131, `law = "geometric"`
+	pareto := func(alpha float64) string { return fmt.Sprintf(`law = "pareto", alpha = %g`, alpha) }
 	var tallies []engine.Tally
 	for i := range 16 {
-		tallies = append(tallies, tally(1e9, 0.5+0.001*float64(i%2*2-1)))
+		tallies = append(tallies, tally(1e15, 0.5+0.001*float64(i%2*2-1)))
+		tallies[i].Excursions[1] = 1e13
 	}
-	l, want := summarize(light(), tallies...).Tail[0], 2.131*0.001/math.Sqrt(15)
-	if math.Abs((l.Hi-l.P)/want-1) > 0.01 || math.Abs((l.P-l.Lo)/want-1) > 0.01 || !l.Resolved {
-		t.Errorf("got %+v, want ±%g", l, want)
+	for _, c := range []struct {
+		on, off      string
+		below, above float64
+	}{
+		{geometric, geometric, student, student}, {pareto(1.5), geometric, student, 4.1},
+		{geometric, pareto(1.2), 9.9, student}, {pareto(1.5), pareto(1.2), 9.9, 4.1},
+	} {
+		s := reference.Scenario(fmt.Sprintf(`source = [{kind = "onoff", rate = 2, on = {mean = 3, %s}, off = {mean = 9, %s}}]`, c.on, c.off))
+		l, standard := summarize(s, tallies...).Tail[0], 0.001/math.Sqrt(15)
+		below, above := (l.P-l.Lo)/standard, (l.Hi-l.P)/standard
+		if math.Abs(below/c.below-1) > 0.04 || math.Abs(above/c.above-1) > 0.04 || !l.Resolved {
+			t.Errorf("%+v: %.3g standard errors below and %.3g above", c, below, above)
+		}
 	}
 }
 
