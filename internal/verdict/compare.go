@@ -17,6 +17,7 @@ import (
 const (
 	deepSpan    = 100  // two decades: the levels that speak for a formula of large x
 	patience    = 10   // how many times its Reach a thorough comparison goes
+	confirming  = 2    // the half-width, in tolerances, of an interval that confirms an exact value
 	exactDigits = 1e-4 // the relative error of an exact formula
 )
 
@@ -186,7 +187,7 @@ func (c *comparison) mark() {
 		}
 		lo, hi = p.interval(c.Of, 2*estimate.Miss)
 		p.alone = c.within(*p, lo, hi)
-		narrow := p.level.Hi-p.level.Lo <= 2*c.tolerance*p.Simulated
+		narrow := (p.level.Hi-p.level.Lo)/2 <= confirming*c.tolerance*p.Simulated
 		p.Pinned = c.seemsWithin(*p) && (p.alone || p.Exact > 0 && narrow)
 	}
 }

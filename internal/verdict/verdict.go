@@ -71,7 +71,7 @@ type Point struct {
 	Pinned  bool `json:"pinned"`
 	Outside bool `json:"outside"`
 	// Exact is an exact formula's value, where the simulation bears it out. It
-	// decides what an interval no wider than the tolerance leaves open.
+	// decides what a narrow interval leaves open.
 	Exact float64 `json:"exact,omitempty"`
 
 	level result.Level
