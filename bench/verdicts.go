@@ -74,7 +74,7 @@ func papersStudy() *cobra.Command {
 		Short: "Count the verdicts on right and wrong forms of the papers' formulas",
 		Args:  cobra.NoArgs,
 	}
-	seeds := cmd.Flags().Int("seeds", 40, "runs of each case")
+	seeds := cmd.Flags().Int("seeds", 20, "runs of each case")
 	horizon := cmd.Flags().String("horizon", "1e8", "slots a replica, for the asymptote")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		const asymptote = "lambda*rho^(alpha-1)/((alpha-1)*(1-rho))*x^(1-alpha)"
