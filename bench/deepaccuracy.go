@@ -87,7 +87,7 @@ func deepBias(r *deepRun, noise float64) {
 		tail := reference.Get(name).Tail
 		return tail[slices.IndexFunc(tail, func(p reference.Point) bool { return p.X == x })].P
 	}
-	const load = 0.995 // of an M/M/1 queue, whose tail is load·exp(−(1 − load)x)
+	const load = 0.999 // of an M/M/1 queue, whose tail is load·exp(−(1 − load)x)
 	header := "queue\tx\tagainst"
 	for _, resolution := range resolutions {
 		header += fmt.Sprint("\t", resolution)
@@ -102,7 +102,7 @@ func deepBias(r *deepRun, noise float64) {
 		{"trains-1.5", reference.Get("trains-1.5").Model, 1e3, exact("trains-1.5", 1e3)},
 		{"batches-1.8", reference.Get("batches-1.8").Model, 100, exact("batches-1.8", 100)},
 		{"M/M/1", deepFluid(1, "source.0.kind=batches", `source.0.length={law="exponential",mean=1}`, fmt.Sprint("queue.capacity=", 1/load)).Model,
-			100, load * math.Exp(-(1-load)*100)},
+			3000, load * math.Exp(-(1-load)*3000)},
 		{"addie-neame-zukerman-2", r.builtin("addie-neame-zukerman-2"), 10, 0},
 	} {
 		values := make([]float64, len(resolutions))

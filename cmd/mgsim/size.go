@@ -37,10 +37,10 @@ func sizeCommand() *cobra.Command {
 		if q.Scenario, err = flags.traffic(args[0]); err != nil {
 			return err
 		}
-		if err := sampling.parse(); err != nil {
+		ctx, release, err := sampling.begin(cmd)
+		if err != nil {
 			return err
 		}
-		ctx, release := interruptible(cmd.Context(), sampling.limit)
 		defer release()
 		meter := progress.New(cmd.ErrOrStderr())
 		q.Until, q.Workers = sampling.until, sampling.workers

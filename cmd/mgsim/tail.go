@@ -49,17 +49,27 @@ func (f *samplingFlags) parse() (err error) {
 		return err
 	}
 	f.workers, err = parseCount("--workers", f.workersText, 4096)
-	f.began, f.workers = time.Now(), cmp.Or(f.workers, runtime.GOMAXPROCS(0))
+	f.workers = cmp.Or(f.workers, runtime.GOMAXPROCS(0))
 	return err
+}
+
+// begin reads the flags, and starts the clock of --for.
+func (f *samplingFlags) begin(cmd *cobra.Command) (ctx context.Context, release func(), err error) {
+	if err := f.parse(); err != nil {
+		return nil, nil, err
+	}
+	f.began = time.Now()
+	ctx, release = interruptible(cmd.Context(), f.limit)
+	return ctx, release, nil
 }
 
 // stopped says that the precision was not reached. With a folder the command can be
 // resumed; without one, using up the time is no failure, and a signal is.
 func (f *samplingFlags) stopped(cmd *cobra.Command, cause error, dir string) error {
 	timeUp := f.limit > 0 && time.Since(f.began) >= f.limit
-	message := fmt.Sprintf("the precision of %s was not reached before %v", f.untilText, cause)
+	message := fmt.Sprintf("the precision of %s was not reached (%v)", f.untilText, cause)
 	if timeUp && !cmd.Flags().Changed("for") {
-		message += " (the default of --for)"
+		message = fmt.Sprintf("the precision of %s was not reached within %s, the default of --for", f.untilText, f.limitText)
 	}
 	switch {
 	case dir != "":
@@ -98,10 +108,10 @@ func tailCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if err := sampling.parse(); err != nil {
+		ctx, release, err := sampling.begin(cmd)
+		if err != nil {
 			return err
 		}
-		ctx, release := interruptible(cmd.Context(), sampling.limit)
 		defer release()
 		meter := progress.New(cmd.ErrOrStderr())
 		sums, err := deep.Tail(ctx, deep.Request{

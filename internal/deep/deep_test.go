@@ -59,9 +59,9 @@ func TestExactTails(t *testing.T) {
 }
 
 // The workload of the M/M/1 queue has P(Q > x) = ρ·exp(−(1 − ρ)x/mean). At a load
-// of 0.999 the Brownian motion stands for all the batches.
+// of 0.9999 the Brownian motion stands for nearly all the batches.
 func TestLightTail(t *testing.T) {
-	for _, c := range []struct{ load, x float64 }{{0.5, 0}, {0.2, 15}, {0.999, 1000}} {
+	for _, c := range []struct{ load, x float64 }{{0.5, 0}, {0.2, 15}, {0.8, 60}, {0.9999, 1e4}} {
 		m := fluid("source.0.kind=batches", `source.0.length={law="exponential",mean=1}`, fmt.Sprint("queue.capacity=", 1/c.load))
 		agree(t, fmt.Sprint("load ", c.load), estimate(t, m, c.x, 0.08), c.load*math.Exp(-(1-c.load)*c.x))
 	}
@@ -231,6 +231,7 @@ func TestRefusals(t *testing.T) {
 		"source.0.repeat":      reference.Get("autoregressive").Model,
 		"source.0.packets":     reference.Get("thinned").Model,
 		"source.0.starts":      reference.Get("autoregressive", "source.0.repeat=0").Model,
+		"lost in rounding":     reference.Get("trains-1.8", "queue.capacity=1e13").Model,
 		"without bound":        fluid("queue.capacity=3"),
 		"range of numbers":     fluid("source.0.length.alpha=1.001", "queue.capacity=1001.5"),
 		"a sample would need ": fluid("queue.capacity=3.000001"),

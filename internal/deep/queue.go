@@ -28,6 +28,10 @@ const (
 // when rounding errs upward.
 const tieBreak = 1 + 1e-12
 
+// MaxSlotCapacity limits the capacity in slots, in units of a source's rate, so that
+// the hair stays far below one slot's work.
+const MaxSlotCapacity = 1e10
+
 // Check refuses a model that the estimator does not cover.
 func Check(m model.Model) error {
 	const cure = "use `mgsim run`, or `mgsim theory` for the formulas that apply"
@@ -41,6 +45,9 @@ func Check(m model.Model) error {
 		case s.Kind == model.OnOff:
 			return input.Errorf("source.%d.kind: the deep-tail estimator needs bursts that start independently of each other, "+
 				"and an On-Off source cannot start one while it is on; describe many such sources as trains, or %s", i, cure)
+		case !m.Continuous && m.Capacity > MaxSlotCapacity*s.Rate:
+			return input.Errorf("queue.capacity is over %g times source.%d.rate, so a slot's work is lost in rounding; "+
+				"use continuous time, or shorter slots", MaxSlotCapacity, i)
 		case s.Repeat > 0:
 			key = "repeat"
 		case s.Starts != nil:

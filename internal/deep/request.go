@@ -9,6 +9,8 @@ import (
 
 	"mgsim/internal/atomicfile"
 	"mgsim/internal/folder"
+	"mgsim/internal/input"
+	"mgsim/internal/model"
 	"mgsim/internal/result"
 	"mgsim/internal/scenario"
 )
@@ -23,14 +25,22 @@ type Request struct {
 	Progress func([]Sums) // called often, if not nil
 }
 
-// saveEvery limits the work that a crash loses.
-const saveEvery = 10 * time.Second
+const (
+	// saveEvery limits the work that a crash loses.
+	saveEvery = 10 * time.Second
+	// mostPlanned limits levels times sources; each takes a few megabytes.
+	mostPlanned = model.MaxSources
+)
 
 // Tail returns the sums of the levels, rising and without repeats. If ctx ends first
 // that is no error: it saves, and some levels are not Done.
 func Tail(ctx context.Context, r Request) ([]Sums, error) {
 	if err := Check(r.Scenario.Model); err != nil {
 		return nil, err
+	}
+	if sources := len(r.Scenario.Model.Sources); len(r.Levels)*sources > mostPlanned {
+		return nil, input.Errorf("--at: %d levels of %d sources would take too much memory; ask for %d at a time",
+			len(r.Levels), sources, mostPlanned/sources)
 	}
 	job := Job{Model: r.Scenario.Model, Workers: r.Workers, Enough: func(s Sums) bool { return s.Done(r.Until) }}
 	for _, x := range slices.Compact(slices.Sorted(slices.Values(r.Levels))) {

@@ -95,6 +95,22 @@ func (q Question) check() error {
 	return input.Within("--capacity", q.Given, model.Tiny, model.Huge)
 }
 
+// ampleCapacity returns a capacity at which Q never exceeds the given buffer, or +Inf.
+// No formula speaks of such a queue, and no run can tell it from one that seldom does.
+func (q Question) ampleCapacity() float64 {
+	m, peak := q.Scenario.Model, 0.0
+	for _, source := range m.Sources {
+		if source.Kind != model.OnOff {
+			return math.Inf(1)
+		}
+		peak += float64(source.Count) * source.Rate
+	}
+	if !m.Continuous && !m.AfterService && q.Given < peak {
+		return math.Inf(1) // Q includes the slot's own work
+	}
+	return peak
+}
+
 // find searches up to most with the given trials, which decide to within the tolerance.
 func (q Question) find(try func(value float64) (trial, error), tolerance, most float64) (*search, error) {
 	m := q.Scenario.Model
@@ -105,7 +121,19 @@ func (q Question) find(try func(value float64) (trial, error), tolerance, most f
 	s := &search{target: q.Target, tolerance: tolerance, try: try, most: most}
 	if q.Seek == Capacity {
 		s.floor = m.MeanRate()
-		return s, s.run(s.floor + max(fastest, math.Sqrt(fastest*s.floor)))
+		for _, source := range m.Sources {
+			if !m.Continuous {
+				s.most = min(s.most, max(deep.MaxSlotCapacity*source.Rate, 2*s.floor))
+			}
+		}
+		ample := q.ampleCapacity()
+		s.try = func(capacity float64) (trial, error) {
+			if capacity >= ample {
+				return trial{value: capacity, verdict: meets}, nil
+			}
+			return try(capacity)
+		}
+		return s, s.run(s.floor + min(max(fastest, math.Sqrt(fastest*s.floor)), (ample-s.floor)/2))
 	}
 	none, err := try(0)
 	if err == nil && none.verdict == meets {
@@ -141,6 +169,10 @@ func Solve(ctx context.Context, q Question) (*Answer, error) {
 			a.Method = PlainRun
 			s, err = q.find(q.byPlainRun(ctx, err), simulationTolerance, deep.MaxLevel)
 		}
+	}
+	if m := q.Scenario.Model; errors.As(err, new(tooFar)) && q.Seek == Capacity && !m.Continuous && !m.AfterService {
+		return nil, fmt.Errorf(`%w, or for a larger buffer: Q includes the work of the current slot at any capacity, `+
+			`unless queue.observe is "after-service"`, err)
 	}
 	a.Complete = err == nil
 	if err != nil && (ctx.Err() == nil || math.IsInf(s.hi.value, 1)) {

@@ -63,6 +63,19 @@ func TestSimulation(t *testing.T) {
 	}
 }
 
+// No formula applies from the source's own rate up, where the queue stays empty.
+func TestSearchPassesThePeakRate(t *testing.T) {
+	c := reference.Get("one-pareto-source")
+	exact := c.Tail[len(c.Tail)-1]
+	a := solve(t, question("one-pareto-source", exact.P, Capacity, exact.X))
+	if a.Method != "boxma-exact" || math.Abs(a.Capacity/c.Model.Capacity-1) > 1e-4 {
+		t.Errorf("got %+v, want %g", a, c.Model.Capacity)
+	}
+	if a := solve(t, question("one-pareto-source", 1e-30, Capacity, exact.X)); math.Abs(a.Capacity/c.Model.Sources[0].Rate-1) > 1e-4 {
+		t.Errorf("got %+v, want the source's rate", a)
+	}
+}
+
 // Far out the asymptote is right, and the quasi-stationary approximation advises too little.
 func TestAdvice(t *testing.T) {
 	advice := question("trains-1.5", 2.45579e-9, Buffer, 1).advise(t.Context())
@@ -129,6 +142,7 @@ func TestRefusals(t *testing.T) {
 	for want, q := range map[string]Question{
 		"--target":           question("trains-1.5", 1e-200, Buffer, 1),
 		"not above the mean": question("trains-1.5", 1e-3, Buffer, 0.7),
+		"the current slot":   question("trains-1.8", 1e-3, Capacity, 0),
 		"--buffer":           question("trains-1.5", 1e-3, Capacity, -1),
 		"beyond a plain run": question("onoff-slotted", 1e-9, Capacity, 10),
 	} {
