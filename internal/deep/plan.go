@@ -1,6 +1,7 @@
 package deep
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -121,7 +122,8 @@ func (q queue) plan(ctx context.Context, s survey, resolution float64) (*plan, e
 		parts, _ := divider.divide(first, min(16*first, last))
 		p.slices = append(p.slices, parts...)
 	}
-	p.slices = slices.DeleteFunc(p.slices, func(part *slice) bool { return part.bound < 1e-7*s.peak })
+	most := slices.MaxFunc(p.slices, func(a, b *slice) int { return cmp.Compare(a.bound, b.bound) }).bound
+	p.slices = slices.DeleteFunc(p.slices, func(part *slice) bool { return part.bound < 1e-7*min(most, s.peak) })
 
 	// A slice's share of the variance is about proportional to its bound squared,
 	// so this is Neyman's allocation.
@@ -148,14 +150,15 @@ type divider struct {
 	points map[float64]float64 // the bounds of slices without width
 }
 
-// first returns the slice that begins at time 0.
+// first returns the slice that begins at time 0. A barrier far off takes much work,
+// and one near by a high rate, so the tighter of the two scores is used.
 func (d divider) first(end float64) *slice {
 	earliest := end * 1e-6
 	if d.slots {
 		earliest = 1
 	}
 	byWork := d.newSlice(d.zones, earliest, end, end)
-	if d.barrier > 64*d.capacity*earliest && byWork.bound < d.peak {
+	if byWork.bound < d.peak/50 {
 		return byWork
 	}
 	if byRate := d.newSlice(d.zones, earliest, earliest, end); byRate.bound < byWork.bound {
