@@ -37,6 +37,9 @@ func traceCommand() *cobra.Command {
 		if *out == "" || *out == "-" {
 			return writeTrace(cmd.OutOrStdout(), s)
 		}
+		if holdsOtherData(*out) {
+			return input.Errorf("--out: %s exists and is not a trace; choose another name", *out)
+		}
 		file, err := os.Create(*out)
 		if errors.Is(err, fs.ErrNotExist) {
 			return input.Errorf("--out: %w; make the folder first", err)
@@ -46,6 +49,19 @@ func traceCommand() *cobra.Command {
 		return errors.Join(writeTrace(file, s), file.Close())
 	}
 	return cmd
+}
+
+func holdsOtherData(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false // creating it will report the cause
+	}
+	defer file.Close()
+	first, err := bufio.NewReader(file).ReadByte()
+	return err == nil && (first < '0' || first > '9')
 }
 
 func writeTrace(w io.Writer, s *scenario.Scenario) error {

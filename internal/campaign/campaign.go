@@ -98,6 +98,12 @@ func (c *campaign) open(log io.Writer) (unlock func(), err error) {
 }
 
 func (c *campaign) admit() error {
+	if old, err := readPlan(c.dir); err != nil {
+		return err
+	} else if old.Format > 0 && old.Shard != c.plan.Shard && (c.sweep() || hasWork(c.dir)) {
+		return input.Errorf("%s holds %v, not %v; give each shard a folder of its own with --out, and join them with `mgsim merge`",
+			c.dir, old.Shard, c.plan.Shard)
+	}
 	if c.sweep() && folder.Has(c.dir, result.ScenarioFile) {
 		return folder.Taken(c.dir, "it holds a single run, and this is a sweep")
 	}
@@ -115,8 +121,8 @@ func (c *campaign) admit() error {
 		}
 	}
 	for _, p := range c.points {
-		if c.sweep() && folder.Busy(p.dir) {
-			return input.Errorf("%s is in use: another mgsim process is running there; wait for it to end", p.dir)
+		if c.sweep() && folder.Locked(p.dir) {
+			return folder.InUse(p.dir)
 		}
 		if err := p.admit(); err != nil {
 			return err
@@ -172,15 +178,6 @@ func (c *campaign) outcome(get func(*point) (*result.Result, error)) (*Outcome, 
 	return o, nil
 }
 
-// Prepare makes a folder describe a study, as Run does before it begins.
-func Prepare(study *scenario.Study, dir string, log io.Writer) error {
-	unlock, err := newCampaign(study, dir, plan{}).open(log)
-	if err == nil {
-		unlock()
-	}
-	return err
-}
-
 // Run does the work of a study that its folder still lacks. When ctx ends, it
 // saves and returns an outcome that is not complete.
 func Run(ctx context.Context, study *scenario.Study, dir string, o Options) (*Outcome, error) {
@@ -199,6 +196,9 @@ func Run(ctx context.Context, study *scenario.Study, dir string, o Options) (*Ou
 		return nil, err
 	}
 	defer unlock()
+	if err := c.absorbShards(o.Log); err != nil {
+		return nil, err
+	}
 	for more := true; more; {
 		if err := newPool(c, k, o).run(ctx); err != nil {
 			return nil, err

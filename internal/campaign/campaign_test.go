@@ -162,7 +162,7 @@ func TestRateCountsNewWorkOnly(t *testing.T) {
 	dir := fresh(t, study(t, families[0], "run.horizon=5e5"))
 	run(t, study(t, families[0], "run.horizon=1e6"), dir, Options{})
 	timing, _ := readTiming(dir)
-	if work := timing.Rate() * timing.Seconds; timing.Found != 7*5e5 || timing.Total != 7e6 || work < 3.49e6 || work > 3.51e6 {
+	if work := timing.rate() * timing.Seconds; timing.Found != 7*5e5 || timing.Total != 7e6 || work < 3.49e6 || work > 3.51e6 {
 		t.Errorf("got %+v, whose rate counts %g slots", timing, work)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"mgsim/internal/checkpoint"
@@ -22,9 +23,15 @@ func Merge(dirs []string, out string, partial bool, log io.Writer) (*Outcome, er
 		if err != nil {
 			return nil, err
 		}
+		if part.sweep() && part.plan.Until != nil {
+			return nil, input.Errorf("%s is a sweep that ran with --until, so each point has its own horizon; merge the points' folders one by one", dir)
+		}
 		parts = append(parts, part)
 	}
-	slices.SortStableFunc(parts, func(a, b *campaign) int { return cmp.Compare(a.points[0].Seed, b.points[0].Seed) })
+	// The first part gives the merged folder its scenario.
+	slices.SortStableFunc(parts, func(a, b *campaign) int {
+		return cmp.Or(cmp.Compare(a.points[0].Seed, b.points[0].Seed), cmp.Compare(b.points[0].Replicas, a.points[0].Replicas))
+	})
 	for _, part := range parts[1:] {
 		if err := parts[0].matches(part); err != nil {
 			return nil, err
@@ -45,14 +52,9 @@ func Merge(dirs []string, out string, partial bool, log io.Writer) (*Outcome, er
 		return nil, err
 	}
 	defer unlock()
-	for i, p := range merged.points {
-		if err := p.settle(); err != nil {
+	for _, part := range parts {
+		if err := merged.copyFrom(part); err != nil {
 			return nil, err
-		}
-		for _, part := range parts {
-			if err := p.copyFrom(part.points[i]); err != nil {
-				return nil, err
-			}
 		}
 	}
 	return merged.outcome((*point).publish)
@@ -72,8 +74,8 @@ func (c *campaign) matches(other *campaign) error {
 			return different("it is a different model: %s", d)
 		}
 		if p.Horizon != q.Horizon {
-			return different("run.horizon is %s there and %s here; extend the shorter with `mgsim resume DIR --horizon %s`",
-				progress.Count(q.Horizon), progress.Count(p.Horizon), fmt.Sprint(max(p.Horizon, q.Horizon)))
+			return different("run.horizon is %s there and %s here; extend the shorter by running it again with --horizon %s, and without --until",
+				progress.Count(q.Horizon), progress.Count(p.Horizon), strconv.FormatFloat(max(p.Horizon, q.Horizon), 'f', -1, 64))
 		}
 	}
 	return nil
@@ -143,24 +145,4 @@ func lacking(parts []*campaign, merged *campaign) string {
 		faults = append(faults[:50], "and more")
 	}
 	return strings.Join(faults, "; ")
-}
-
-// copyFrom takes another folder's checkpoints where they are further than the point's own.
-func (p *point) copyFrom(from *point) error {
-	source, target := from.store(), p.store()
-	for _, id := range from.ids {
-		record, _, err := source.Load(id)
-		if err != nil {
-			return err
-		}
-		i := slices.Index(p.ids, id)
-		if record == nil || record.Tally.Time <= p.tallies[i].Time || record.Tally.Time > p.Horizon {
-			continue
-		}
-		if err := target.Save(record); err != nil {
-			return err
-		}
-		p.tallies[i] = record.Tally
-	}
-	return nil
 }

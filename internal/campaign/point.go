@@ -37,7 +37,9 @@ func specOf(s *scenario.Scenario) engine.Spec {
 func (p *point) store() checkpoint.Store { return checkpoint.Store{Dir: p.dir, Model: p.Hash()} }
 
 func (p *point) seeds() []seedRange {
-	return append([]seedRange{{p.Seed, p.Replicas}}, p.plan.Merged...)
+	// A merge that was killed between two files may have left the own seed among the others.
+	others := slices.DeleteFunc(slices.Clone(p.plan.Merged), func(r seedRange) bool { return r.Seed == p.Seed })
+	return append([]seedRange{{p.Seed, p.Replicas}}, others...)
 }
 
 // load lists the point's replicas and reads their checkpoints. It changes no file.
@@ -98,10 +100,6 @@ func (p *point) admit() error {
 	if old.plan, err = readPlan(p.dir); err != nil {
 		return err
 	}
-	if old.plan.Shard != p.plan.Shard {
-		return input.Errorf("%s holds %v, not %v; give each shard a folder of its own with --out, and join them with `mgsim merge`",
-			p.dir, old.plan.Shard, p.plan.Shard)
-	}
 	if p.plan.Merged == nil && p.Seed == old.Seed {
 		p.plan.Merged = old.plan.Merged
 	}
@@ -161,7 +159,7 @@ func (p *point) result() (*result.Result, error) {
 	}
 	r := estimate.Summarize(p.Model, levels, p.Levels, p.tallies)
 	r.Complete, r.Horizon, r.Replicas = p.complete(), p.Horizon, len(p.tallies)
-	if len(p.plan.Merged) > 0 {
+	if len(p.seeds()) > 1 {
 		for _, s := range p.seeds() {
 			r.Seeds = append(r.Seeds, s.Seed)
 		}

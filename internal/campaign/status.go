@@ -2,15 +2,9 @@ package campaign
 
 import (
 	"io"
-	"os"
-	"path/filepath"
-	"slices"
 
 	"mgsim/internal/folder"
 )
-
-// shardsFolder is the sub-folder in which the shards of a cluster job run.
-const shardsFolder = "shards"
 
 // Status is how far the work in a folder is.
 type Status struct {
@@ -83,38 +77,20 @@ func Inspect(dir string, log io.Writer) (*Status, error) {
 			s.Running = true
 			if t, ok := readTiming(part.dir); ok {
 				saved, _ := part.amounts()
-				s.Rate, unsaved = s.Rate+t.Rate(), unsaved+max(t.Done-saved, 0)
+				s.Rate, unsaved = s.Rate+t.rate(), unsaved+max(t.Done-saved, 0)
 			}
 		}
 	}
 	live(c)
-	shards, _ := os.ReadDir(filepath.Join(dir, shardsFolder)) // most folders have none
-	for _, entry := range shards {
-		if shard, err := read(filepath.Join(dir, shardsFolder, entry.Name()), log); err == nil { // else it has not begun
-			live(shard)
-			c.borrow(shard)
-		}
+	for _, shard := range c.shards(log) {
+		live(shard)
+		c.borrow(shard)
 	}
 	if t, ok := readTiming(dir); ok && !s.Running {
-		s.Rate = t.Rate()
+		s.Rate = t.rate()
 	}
 	s.Done, s.Total = c.amounts()
 	s.Done = min(s.Done+unsaved, s.Total)
 	s.Outcome, err = c.outcome((*point).result)
 	return s, err
-}
-
-// borrow takes a shard's counts where they are further than the campaign's own.
-func (c *campaign) borrow(shard *campaign) {
-	for i, p := range c.points[:min(len(c.points), len(shard.points))] {
-		from := shard.points[i]
-		if from.Hash() != p.Hash() {
-			continue
-		}
-		for j, id := range from.ids {
-			if k := slices.Index(p.ids, id); k >= 0 && from.tallies[j].Time > p.tallies[k].Time {
-				p.tallies[k] = from.tallies[j]
-			}
-		}
-	}
 }

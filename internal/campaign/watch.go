@@ -14,9 +14,9 @@ import (
 
 const timingFile = "timing.json"
 
-// Timing is the content of timing.json: how the latest process in a folder fared.
+// timing is the content of timing.json: how the latest process in a folder fared.
 // Amounts are slots or time units, summed over the replicas.
-type Timing struct {
+type timing struct {
 	Version string    `json:"version"`
 	Kernel  string    `json:"kernel"`
 	Workers int       `json:"workers"`
@@ -27,15 +27,15 @@ type Timing struct {
 	Total   float64   `json:"total"`
 }
 
-// Rate returns the amount of new work per second.
-func (t Timing) Rate() float64 {
+// rate returns the amount of new work per second.
+func (t timing) rate() float64 {
 	if t.Seconds <= 0 {
 		return 0
 	}
 	return max(t.Done-t.Found, 0) / t.Seconds
 }
 
-func readTiming(dir string) (t Timing, ok bool) {
+func readTiming(dir string) (t timing, ok bool) {
 	data, err := os.ReadFile(filepath.Join(dir, timingFile))
 	return t, err == nil && json.Unmarshal(data, &t) == nil
 }
@@ -66,7 +66,7 @@ func Pace(rate, rest float64, unit string) string {
 type watcher struct{ quit, ended chan struct{} }
 
 func (p *pool) watch() watcher {
-	t := Timing{Version: version.String(), Kernel: p.kernel.Name, Workers: p.Workers}
+	t := timing{Version: version.String(), Kernel: p.kernel.Name, Workers: p.Workers}
 	t.Found, t.Total = p.amounts()
 	began, unit := time.Now(), p.unit()
 	update := func(write bool) {
@@ -90,13 +90,13 @@ func (p *pool) watch() watcher {
 			select {
 			case <-ticker.C:
 				update(tick%10 == 0)
-				meter.Show(t.Done/t.Total, Pace(t.Rate(), t.Total-t.Done, unit))
+				meter.Show(t.Done/t.Total, Pace(t.rate(), t.Total-t.Done, unit))
 			case <-w.quit:
 				update(true)
 				meter.Close()
 				if p.Until == nil {
 					fmt.Fprintf(p.Log, "%s %s in %.1f s (%s/s; kernel %s, workers %d)\n",
-						progress.Count(t.Done-t.Found), unit, t.Seconds, progress.Count(t.Rate()), t.Kernel, t.Workers)
+						progress.Count(t.Done-t.Found), unit, t.Seconds, progress.Count(t.rate()), t.Kernel, t.Workers)
 				}
 				return
 			}

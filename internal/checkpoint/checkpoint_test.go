@@ -73,7 +73,7 @@ func TestFileIsPlainZstd(t *testing.T) {
 
 func TestLaterVersionsAndOtherModelsAreRefusedNotReplaced(t *testing.T) {
 	for _, versions := range [][2]uint32{{Format + 1, engine.StreamVersion}, {Format, engine.StreamVersion + 1}} {
-		if _, err := Decode(must(seal([]byte("{}"), versions[0], versions[1]))(t)); !input.IsBad(err) {
+		if _, err := decode(must(seal([]byte("{}"), versions[0], versions[1]))(t)); !input.IsBad(err) {
 			t.Errorf("versions %v: got %v", versions, err)
 		}
 	}
@@ -98,15 +98,15 @@ func FuzzDecode(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		for _, file := range [][]byte{data, must(seal(data, Format, engine.StreamVersion))(t)} {
-			r, err := Decode(file)
+			r, err := decode(file)
 			if err != nil {
-				if !errors.Is(err, ErrDamaged) && !input.IsBad(err) {
+				if !errors.Is(err, errDamaged) && !input.IsBad(err) {
 					t.Fatal(err)
 				}
 				continue
 			}
 			first := must(r.Encode())(t)
-			if second := must(must(Decode(first))(t).Encode())(t); !reflect.DeepEqual(first, second) {
+			if second := must(must(decode(first))(t).Encode())(t); !reflect.DeepEqual(first, second) {
 				t.Fatal("the record changes when it is saved and read again")
 			}
 			for _, e := range engines {

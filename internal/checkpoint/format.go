@@ -48,8 +48,8 @@ const (
 
 var name = [8]byte([]byte("mgsimckp"))
 
-// ErrDamaged marks a file that is not as it was written.
-var ErrDamaged = errors.New("damaged")
+// errDamaged marks a file that is not as it was written.
+var errDamaged = errors.New("damaged")
 
 // checksum covers the whole file but the sum itself.
 func checksum(file []byte) [sha256.Size]byte {
@@ -94,26 +94,26 @@ func seal(plain []byte, format, stream uint32) ([]byte, error) {
 	return file, nil
 }
 
-// Decode reads a file. Its error is ErrDamaged, or bad input for a file from a later release.
-func Decode(file []byte) (*Record, error) {
+// decode reads a file. Its error is errDamaged, or bad input for a file from a later release.
+func decode(file []byte) (*Record, error) {
 	var h header
 	if _, err := binary.Decode(file, binary.LittleEndian, &h); err != nil {
-		return nil, fmt.Errorf("%w: it is cut off after %d bytes", ErrDamaged, len(file))
+		return nil, fmt.Errorf("%w: it is cut off after %d bytes", errDamaged, len(file))
 	}
 	switch packed := uint64(len(file) - headerSize); {
 	case h.Frame != skippable || h.Name != name:
-		return nil, fmt.Errorf("%w: it does not begin as a checkpoint does", ErrDamaged)
+		return nil, fmt.Errorf("%w: it does not begin as a checkpoint does", errDamaged)
 	case h.Packed != packed:
-		return nil, fmt.Errorf("%w: it has %d bytes of data, not %d", ErrDamaged, packed, h.Packed)
+		return nil, fmt.Errorf("%w: it has %d bytes of data, not %d", errDamaged, packed, h.Packed)
 	case h.Sum != checksum(file) || h.Plain > maxPlain:
-		return nil, fmt.Errorf("%w: its checksum is wrong", ErrDamaged)
+		return nil, fmt.Errorf("%w: its checksum is wrong", errDamaged)
 	case h.Format > Format || h.Stream > engine.StreamVersion:
 		return nil, input.Errorf("it has format %d and stream %d, and this mgsim knows %d and %d; use a newer one",
 			h.Format, h.Stream, Format, engine.StreamVersion)
 	}
 	r, err := unpack(file[headerSize:], h.Plain)
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
+		return nil, fmt.Errorf("%w: %w", errDamaged, err)
 	}
 	return r, nil
 }

@@ -56,7 +56,7 @@ func (s Store) Load(id ID) (*Record, []Damage, error) {
 		r, err := read(path)
 		switch {
 		case errors.Is(err, fs.ErrNotExist):
-		case errors.Is(err, ErrDamaged):
+		case errors.Is(err, errDamaged):
 			damage = append(damage, Damage{path, err})
 		case err != nil:
 			return nil, nil, fmt.Errorf("checkpoint %s: %w", path, err)
@@ -72,11 +72,11 @@ func (s Store) Load(id ID) (*Record, []Damage, error) {
 
 func read(path string) (*Record, error) {
 	if info, err := os.Stat(path); err == nil && info.Size() > 2*maxPlain {
-		return nil, fmt.Errorf("%w: it is too large", ErrDamaged)
+		return nil, fmt.Errorf("%w: it is too large", errDamaged)
 	}
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	return Decode(data)
+	return decode(data)
 }

@@ -126,6 +126,17 @@ func TestUnits(t *testing.T) {
 			t.Errorf("%+v: got %+v, %v", c, u, err)
 		}
 	}
+	for _, text := range []string{
+		`queue.time = "continuous"
+		source = [{kind = "batches", rate = 0.123456789, load = 0.7, length = {law = "exponential", mean = 1e-8}}]`,
+		`queue.capacity = 1000
+		source = [{kind = "trains", rate = 0.0333333333, load = 0.1, length = {law = "geometric", mean = 2}},
+			{kind = "trains", rate = 1000, load = 0.1, length = {law = "geometric", mean = 2}, packets = {law = "poisson", mean = 1}}]`,
+	} {
+		if _, err := newUnits(reference.Scenario(text).Model); err != nil {
+			t.Error(err)
+		}
+	}
 	if _, err := newUnits(reference.Get("trains-1.8", "queue.capacity=1e15", "source.0.rate=1e-15").Model); !input.IsBad(err) {
 		t.Errorf("a capacity 1e30 times the rate: got %v", err)
 	}

@@ -105,6 +105,7 @@ func TestStartIsStationary(t *testing.T) {
 	for name, s := range map[string]*scenario.Scenario{
 		"trains":        reference.Get("trains-1.2").Scenario,
 		"starts":        reference.Get("autoregressive", "source.0.length="+pareto).Scenario,
+		"heavy starts":  reference.Get("autoregressive", `source.0.starts={law="lognormal",sigma=1.2,mean=2}`).Scenario,
 		"alpha near 1":  reference.Get("autoregressive", `source.0.length={law="pareto",alpha=1.05}`).Scenario,
 		"on-off":        reference.Get("onoff-slotted", "source.0.on="+pareto, `source.0.off={law="lomax",alpha=1.6,mean=9}`).Scenario,
 		"fluid trains":  reference.Get("bursts-exponential", "source.0.length="+pareto).Scenario,

@@ -22,9 +22,19 @@ type fluidPlan struct {
 // pause is the tag of no source. It marks where a run through a block ends.
 const pause = kernel.End - 1
 
+// edges lifts the levels by more than the rounding of times and sums, so that a
+// value that should be on a level, as with constant lengths, never counts as above it.
+func edges(levels []float64) []float64 {
+	lifted := make([]float64, len(levels))
+	for i, x := range levels {
+		lifted[i] = x * (1 + 0x1p-26)
+	}
+	return lifted
+}
+
 func newFluidPlan(e *Engine) *fluidPlan {
 	m := e.spec.Model
-	p := &fluidPlan{FluidPlan: traffic.NewFluidPlan(m), levels: histogram.NewIndex(e.levels, math.Inf(1)), overloaded: m.Load() >= 1, plain: !m.Finite()}
+	p := &fluidPlan{FluidPlan: traffic.NewFluidPlan(m), levels: histogram.NewIndex(edges(e.levels), math.Inf(1)), overloaded: m.Load() >= 1, plain: !m.Finite()}
 	p.tick = p.Duration / kernel.Ticks
 	for i, s := range m.Sources {
 		if s.Kind == model.Batches {
@@ -79,7 +89,7 @@ func newFluid(e *Engine, seed uint64, number int) *fluid {
 		fluidPlan: e.fluid, engine: e, sources: e.fluid.New(e.kernel, seed, number), buffer: e.spec.Model.Buffer,
 		path: new(kernel.Fluid), sums: make([]kernel.BinSums, 1+len(e.levels)),
 	}
-	for i, x := range e.levels {
+	for i, x := range edges(e.levels) {
 		f.sums[i+1].Floor = x
 	}
 	f.restart()

@@ -63,11 +63,12 @@ func plainFluid(e *Engine, horizon float64) (t Tally, served, first float64) {
 	for i := range on {
 		on[i] = sources.Active(i)
 	}
+	levels := edges(e.levels)
 	var q, now, top, began, found float64
 	began = math.NaN()
 	count := func(h *histogram.Histogram, v float64) {
 		if now >= e.spec.Warmup {
-			h.Add(sort.SearchFloat64s(e.levels, v), 1)
+			h.Add(sort.SearchFloat64s(levels, v), 1)
 		}
 	}
 	line := func(until float64) {
@@ -82,8 +83,8 @@ func plainFluid(e *Engine, horizon float64) (t Tally, served, first float64) {
 			if slope != 0 {
 				moving = (end - q) / slope
 			}
-			for i := 0; i < len(above) && e.levels[i] < max(q, end); i++ {
-				if x := e.levels[i]; x < min(q, end) {
+			for i := 0; i < len(above) && levels[i] < max(q, end); i++ {
+				if x := levels[i]; x < min(q, end) {
 					above[i] += span
 				} else if above[i] += (max(q, end) - x) / math.Abs(slope); end > x {
 					above[i] += span - moving
@@ -177,11 +178,8 @@ func checkAgainstPlain(t *testing.T, s *scenario.Scenario, horizon float64) Tall
 		}
 		near("activity starts", got.ActivityStart.Above(i), want.ActivityStart.Above(i), 0)
 		near("busy periods", got.BusyMax.Above(i), want.BusyMax.Above(i), 0)
-		// Whole lengths put these on a level, where the plain clock's rounding decides.
-		if x := e.levels[max(i, 0)]; i < 0 || x != math.Floor(x) && x > 1 && x != 2.5 && x != 1.6 && x != 3.2 {
-			near("activity periods", got.ActivityPeriod.Above(i), want.ActivityPeriod.Above(i), 0)
-			near("activity increments", got.ActivityIncrement.Above(i), want.ActivityIncrement.Above(i), 0)
-		}
+		near("activity periods", got.ActivityPeriod.Above(i), want.ActivityPeriod.Above(i), 0)
+		near("activity increments", got.ActivityIncrement.Above(i), want.ActivityIncrement.Above(i), 0)
 	}
 	return got
 }

@@ -22,18 +22,27 @@ type units struct {
 // the buffer. It tries the least rate in up to 1000 parts, then powers of ten.
 // A number with more than 8 significant digits (13 in continuous time) is rounded.
 func newUnits(m model.Model) (units, error) {
-	enough, limit, values := 1e7, 0x1p50, []float64{m.Capacity}
+	enough, limit, values := 1e7, 0x1p58, []float64{m.Capacity}
 	if m.Continuous {
 		enough, limit = 1e12, 0x1p53
 	} else if m.Finite() {
 		values = append(values, m.Buffer)
 	}
 	least, peak, key := math.Inf(1), m.Capacity, "queue.capacity"
+	if !m.Continuous {
+		peak *= 256 // leaves room for a queue
+	}
 	for i, s := range m.Sources {
+		if m.Continuous && s.Kind == model.Batches {
+			continue // they add to the content, not to the rate
+		}
 		values, least = append(values, s.Rate), min(least, s.Rate)
 		if most := s.Rate * mostActive(s) * float64(len(m.Sources)); most > peak {
 			peak, key = most, fmt.Sprintf("source.%d.rate", i)
 		}
+	}
+	if math.IsInf(least, 1) {
+		least = m.Capacity
 	}
 	fits := func(perWork, enough float64) bool {
 		return !slices.ContainsFunc(values, func(v float64) bool {
@@ -56,7 +65,7 @@ func newUnits(m model.Model) (units, error) {
 	}
 	u.capacity = int64(math.Round(m.Capacity * u.perWork))
 	for _, s := range m.Sources {
-		u.rates = append(u.rates, int64(math.Round(s.Rate*u.perWork)))
+		u.rates = append(u.rates, int64(math.Round(min(s.Rate*u.perWork, limit))))
 	}
 	return u, nil
 }

@@ -28,25 +28,41 @@ func Lock(dir string) (unlock func(), err error) {
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
 		return nil, input.Errorf("%s is a file; name a folder for the results", dir)
 	}
+	if inBusySweep(dir) {
+		return nil, InUse(dir)
+	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, fmt.Errorf("cannot make the folder for the results: %w", err)
 	}
 	lock := flock.New(filepath.Join(dir, lockFile), flock.SetPermissions(0o666), flock.SetFlag(os.O_CREATE|os.O_RDWR))
-	// Busy holds the lock for an instant.
+	// Locked holds the lock for an instant.
 	ctx, cancel := context.WithTimeout(context.Background(), 200*time.Millisecond)
 	defer cancel()
 	switch _, err := lock.TryLockContext(ctx, 20*time.Millisecond); {
 	case errors.Is(err, context.DeadlineExceeded):
-		return nil, input.Errorf("%s is in use: another mgsim process is running there and holds its lock; "+
-			"watch it with `mgsim status`, or choose another folder", dir)
+		return nil, InUse(dir)
 	case err != nil && !errors.Is(err, errors.ErrUnsupported): // some cluster file systems have no locks
 		return nil, fmt.Errorf("cannot write in %s: %w", dir, err)
 	}
 	return func() { _ = lock.Unlock() }, nil // closing the file unlocks it in any case
 }
 
-// Busy reports whether a process holds the folder's lock.
-func Busy(dir string) bool {
+// InUse is the error for a folder in which another process works.
+func InUse(dir string) error {
+	return input.Errorf("%s is in use: another mgsim process is running there and holds its lock; "+
+		"watch it with `mgsim status`, or choose another folder", dir)
+}
+
+// Busy reports whether a process works in the folder, or in the sweep that it is a point of.
+func Busy(dir string) bool { return Locked(dir) || inBusySweep(dir) }
+
+func inBusySweep(dir string) bool {
+	parent := filepath.Join(dir, "..")
+	return Has(parent, SweepFile) && Locked(parent)
+}
+
+// Locked reports whether a process holds the folder's own lock.
+func Locked(dir string) bool {
 	lock := flock.New(filepath.Join(dir, lockFile), flock.SetFlag(os.O_RDONLY))
 	free, err := lock.TryRLock()
 	return err == nil && lock.Unlock() == nil && !free

@@ -97,8 +97,9 @@ func listGo(f *Fluid, events []uint64, effects *[Tags]Effect) (net float64) {
 	for _, key := range events {
 		tick := float64(int64(key >> TagBits))
 		span := tick - now
-		sum += float64(drift * perDrift * span)
-		to := sum - math.Float64frombits(least)
+		change := float64(drift * perDrift * span)
+		sum += change
+		to := max(sum-math.Float64frombits(least), change) // a rise too small for the sum is still a busy period
 		f.Lines[lines] = Line{to, span}
 		filled := One(to > 0)
 		lines, busy, least = lines+(busy|filled), filled, max(least, math.Float64bits(sum))

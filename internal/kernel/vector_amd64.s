@@ -4500,7 +4500,8 @@ loop120:
 	VMULSD     X2, X1, X6
 	VMULSD     X7, X6, X6
 	VADDSD     X6, X3, X3
-	VSUBSD     X4, X3, X6
+	VSUBSD     X4, X3, X8
+	VMAXSD     X6, X8, X6
 	VMINSD     X4, X3, X4
 	VMOVSD     X6, 104(AX)(DI*8)
 	VMOVSD     X7, 112(AX)(DI*8)

@@ -19,14 +19,6 @@ func round(l Law) Rounded {
 	return Rounded{l, down}
 }
 
-// Round maps a value of the base law to one of this law.
-func (l Rounded) Round(x float64) float64 {
-	if l.Down {
-		return max(math.Floor(x), 1)
-	}
-	return max(math.Ceil(x), 1)
-}
-
 // smooth returns an uncut law and a shift such that P(L > m) is its survival at
 // m + shift, for whole m from 1 to below end.
 func (l Rounded) smooth() (law Law, shift, end float64) {
@@ -46,7 +38,12 @@ func (l Rounded) Survival(t float64) float64 {
 }
 
 // Quantile implements Law.
-func (l Rounded) Quantile(e float64) float64 { return l.Round(l.Base.Quantile(e)) }
+func (l Rounded) Quantile(e float64) float64 {
+	if l.Down {
+		return max(math.Floor(l.Base.Quantile(e)), 1)
+	}
+	return max(math.Ceil(l.Base.Quantile(e)), 1)
+}
 
 // Moment implements Law. With k = ⌊t⌋ it is k^n·P(L > k) plus the sum over m ≥ k
 // of ((m+1)^n − m^n)·P(L > m). Terms are added one by one where P(L > m) first

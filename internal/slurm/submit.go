@@ -36,7 +36,7 @@ func (j Job) Submit(ctx context.Context, log io.Writer) (s Submission, err error
 	if err := j.checkEarlier(ctx); err != nil {
 		return s, err
 	}
-	if err := campaign.Prepare(j.Study, j.Dir, log); err != nil {
+	if err := campaign.Prepare(j.Study, j.Dir, j.Shards, log); err != nil {
 		return s, err
 	}
 	if err := j.install(); err != nil {

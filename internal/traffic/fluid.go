@@ -23,27 +23,37 @@ type fluidRecipe struct {
 }
 
 // NewFluidPlan chooses blocks of about a thousand starts, or shorter ones if a
-// typical duration would otherwise have fewer than 2^30 ticks.
+// mean duration would otherwise have fewer than 2^30 ticks.
 func NewFluidPlan(m model.Model) *FluidPlan {
 	shortest, waiting := math.Inf(1), 0.0
 	for _, s := range m.Sources {
-		if waiting += float64(s.Count); s.Kind == model.Trains {
-			waiting += s.MeanActive()
-		}
-		size := float64(s.Rate / m.Capacity) // a batch of length 1 keeps the server busy this long
 		if s.Kind != model.Batches {
-			size = 1
+			shortest, waiting = min(shortest, model.Mean(s.Length)), waiting+max(float64(s.Count), s.MeanActive())
 		}
-		shortest = min(shortest, model.Mean(s.Length)*size)
 	}
 	// An epoch should have more starts than the calendar has events to read through.
 	starts := max(float64(1000+5*len(m.Sources)), min(waiting/100, mostKeys/3))
 	_, exponent := math.Frexp(min(starts/m.StartRate(), shortest*(1<<22)))
 	p := &FluidPlan{Duration: math.Ldexp(1, exponent-1)}
 	for _, s := range m.Sources {
+		// A mean that rests on periods far longer than a block hides how many fit in one.
+		for s.Kind == model.OnOff && float64(s.Count)*(p.Duration/(cutMean(s.Length, p.Duration)+cutMean(s.Off, p.Duration))-1) > 8*starts {
+			p.Duration /= 2
+		}
+	}
+	for _, s := range m.Sources {
 		p.sources = append(p.sources, fluidRecipe{s, s.StartRate() * p.Duration, &sampler{law: s.Length}, &sampler{law: s.Off}})
 	}
 	return p
+}
+
+// cutMean returns E[min(L, t)], or as little as half of it.
+func cutMean(l model.Law, t float64) (sum float64) {
+	for range 64 {
+		sum += float64(l.Survival(t) * t / 2)
+		t /= 2
+	}
+	return sum
 }
 
 // Fluid generates the events of one replica.
@@ -133,10 +143,10 @@ func (g *Fluid) Next() []uint64 {
 	return g.sort(events)
 }
 
-// later returns the moment that lies a number of ticks after another.
+// later returns the moment that lies a number of ticks, and at least one, after another.
 func later(ahead int64, tick uint64, ticks float64) (int64, uint64) {
 	if ticks < 1<<62 {
-		tick += uint64(int64(math.RoundToEven(ticks)))
+		tick += uint64(max(int64(math.RoundToEven(ticks)), 1))
 		return ahead + int64(tick/kernel.Ticks), tick % kernel.Ticks
 	}
 	blocks := math.Floor(min(ticks/kernel.Ticks, kernel.Longest))
@@ -179,7 +189,7 @@ func pairUp(events, words []uint64, lengths []float64, perLength float64, tag ui
 	starts, ends, lengths := events[:len(words)], events[len(words):][:len(words)], lengths[:len(words)]
 	for i, word := range words {
 		// Adding Ticks rounds to a whole number; a larger product gives at least Ticks.
-		ticks := math.Float64bits(float64(lengths[i]*perLength)+kernel.Ticks) - math.Float64bits(kernel.Ticks)
+		ticks := max(math.Float64bits(float64(lengths[i]*perLength)+kernel.Ticks)-math.Float64bits(kernel.Ticks), 1)
 		tick := word >> (64 - kernel.TickBits)
 		starts[i], ends[i] = tick<<kernel.TagBits|tag, (tick+ticks)<<kernel.TagBits|kernel.End|tag
 		if tick+ticks >= kernel.Ticks {

@@ -57,34 +57,41 @@ func (g *Slots) Start(empty bool) {
 // survivors reports the end of each train that started before slot 0 and is active
 // in it, for any law of starts.
 //
-// Give every past slot the most starts that it can have. Each of those would be
-// active with probability P(L > age), so they can be visited by geometric skips,
-// with thinning as the probability falls. A visited one is real if its slot's
-// number of starts reaches it; that number is drawn only where it is needed.
+// Recent slots are gone through one by one. Give every earlier slot the most starts
+// that it can have. Each of those would be active with probability P(L > age), so
+// they can be visited by geometric skips, with thinning as the probability falls. A
+// visited one is real if its slot's number of starts reaches it.
 func (s *slotSource) survivors(end func(t float64)) {
 	const ancient = 1 << 52 // beyond this age, real survivors are a Poisson process
 	most := model.MostStarts(s.Starts)
 	count, countAge := s.last, 1.0
-	for age, rank := 1.0, -1.0; ; {
-		bound := s.Length.Survival(age)
-		if bound == 0 {
-			return
+	startsAt := func(age float64) int64 {
+		if s.stream.Uniform() >= det.Pow(s.Repeat, age-countAge) { // DAR(1) is reversible
+			count = s.counts.whole(s.stream.Exponential())
 		}
+		countAge = age
+		return count
+	}
+	survive := func(age, survival float64) {
+		end(max(s.Length.Quantile(s.stream.Exponential()-det.Log(survival))-age, 1))
+	}
+	age := 1.0
+	for ; most*s.Length.Survival(age) > 1; age++ {
+		survival := s.Length.Survival(age)
+		for range s.stream.Binomial(startsAt(age), survival) {
+			survive(age, survival)
+		}
+	}
+	for rank := -1.0; s.Length.Survival(age) > 0; {
+		bound := s.Length.Survival(age)
 		rank += 1 + math.Floor(s.stream.Exponential()/-det.Log1p(-bound))
 		older := math.Floor(rank / most)
 		if age += older; !(age < ancient) {
 			break
 		}
 		rank = min(max(rank-float64(older*most), 0), most-1)
-		survival := s.Length.Survival(age)
-		if s.stream.Uniform()*bound >= survival {
-			continue
-		}
-		if s.stream.Uniform() >= det.Pow(s.Repeat, age-countAge) { // DAR(1) is reversible
-			count = s.counts.whole(s.stream.Exponential())
-		}
-		if countAge = age; int64(rank) < count {
-			end(max(s.Length.Quantile(s.stream.Exponential()-det.Log(survival))-age, 1))
+		if survival := s.Length.Survival(age); s.stream.Uniform()*bound < survival && int64(rank) < startsAt(age) {
+			survive(age, survival)
 		}
 	}
 	for range s.stream.Poisson(float64(s.ArrivalRate * model.Excess(s.Length, ancient))) {

@@ -43,7 +43,7 @@ func newGuidedSampler(law model.Law, least, most int64) *sampler {
 	case model.Geometric:
 		s.up = 1
 	case model.Rounded:
-		if !l.Down {
+		if s.least = max(least, 1); !l.Down {
 			s.up = 1
 		}
 	}
