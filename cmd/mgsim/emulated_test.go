@@ -61,7 +61,7 @@ func TestNothingThatDecidesAPathIsFused(t *testing.T) {
 		t.Skip("this test builds for arm64; .ci/run runs it")
 	}
 	args := []string{"build", "-gcflags=-S"}
-	for _, name := range []string{"det", "rng", "model", "histogram", "kernel", "traffic", "engine"} {
+	for _, name := range []string{"det", "rng", "model", "histogram", "kernel", "traffic", "engine", "estimate"} {
 		args = append(args, "mgsim/internal/"+name)
 	}
 	cmd := exec.Command("go", args...)

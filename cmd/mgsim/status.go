@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -37,6 +38,10 @@ func statusCommand() *cobra.Command {
 		}
 		fmt.Fprintln(out)
 		if p := s.Points[0]; !s.Sweep {
+			if stored, err := report.Open(args[0]); err == nil && s.Done == 0 { // as after `tail --out`
+				return stored.Summary(out)
+			}
+			p.Scenario.Name = filepath.Base(args[0])
 			return report.New(p.Scenario, p.Result).Summary(out)
 		}
 		for _, p := range s.Points {

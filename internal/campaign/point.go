@@ -157,7 +157,7 @@ func (p *point) result() (*result.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := estimate.Summarize(p.Model, levels, p.Levels, p.tallies)
+	r := estimate.Summarize(specOf(&p.Scenario), levels, p.tallies)
 	r.Complete, r.Horizon, r.Replicas = p.complete(), p.Horizon, len(p.tallies)
 	if len(p.seeds()) > 1 {
 		for _, s := range p.seeds() {

@@ -29,15 +29,9 @@ type run struct {
 	starts            float64 // the expected number of bursts
 }
 
-// Summarize is SummarizeSpec for a run with stationary sources and no warm-up.
-// Asked are the levels that the user added.
-func Summarize(m model.Model, levels, asked []float64, tallies []engine.Tally) *result.Result {
-	return SummarizeSpec(engine.Spec{Model: m, Levels: asked}, levels, tallies)
-}
-
-// SummarizeSpec returns the result of a run, but for Complete and Horizon. The
+// Summarize returns the result of a run, but for Complete and Horizon. The
 // levels are the engine's. The tallies may cover unequal times, or none.
-func SummarizeSpec(spec engine.Spec, levels []float64, tallies []engine.Tally) *result.Result {
+func Summarize(spec engine.Spec, levels []float64, tallies []engine.Tally) *result.Result {
 	m := spec.Model
 	out := &result.Result{
 		Format: result.Format, Load: input.Significant(m.Load(), 6), Replicas: len(tallies),

@@ -21,7 +21,7 @@ import (
 
 // summarize takes tallies over the levels 0, 1, 2, 3 and 4.
 func summarize(s *scenario.Scenario, tallies ...engine.Tally) *result.Result {
-	return estimate.SummarizeSpec(engine.Spec{Model: s.Model, Warmup: s.Warmup, Empty: s.Empty}, []float64{0, 1, 2, 3, 4}, tallies)
+	return estimate.Summarize(engine.Spec{Model: s.Model, Warmup: s.Warmup, Empty: s.Empty}, []float64{0, 1, 2, 3, 4}, tallies)
 }
 
 // tally has a share p of its time at content 1, in 1000 excursions.

@@ -39,6 +39,7 @@ func (r *run) warnings(out *result.Result) []string {
 	resolved := func(l result.Level) bool { return l.Resolved }
 	biased := slices.IndexFunc(out.Tail, func(l result.Level) bool { return l.Resolved && startDominates(l) })
 	switch {
+	case r.Model.Buffer == 0: // the content is always 0
 	case out.Tail[0].P == 0:
 		warn("the queue was never above 0: the capacity may cover the peak rate, or the horizon is too short")
 	case !slices.ContainsFunc(out.Tail, resolved):

@@ -33,11 +33,7 @@ type subject interface {
 
 // New returns the report of a result in memory.
 func New(s *scenario.Scenario, r *result.Result) *Report {
-	name := s.Name
-	if name+".toml" == result.ScenarioFile {
-		name = "run" // the file's name says nothing
-	}
-	return &Report{newRun(name, s, r, nil)}
+	return &Report{newRun(s.Name, s, r, nil)}
 }
 
 // Open returns the report of a run's folder or of a sweep's.

@@ -39,17 +39,14 @@ const (
 )
 
 func newRun(name string, s *scenario.Scenario, r *result.Result, deep []result.Level) *run {
-	formulas, _ := theory.For(s.Model)
+	formulas := verdict.Formulas(s.Model)
 	out := &run{name: name, scenario: s, result: r, deep: deep}
 	slices.SortStableFunc(formulas, func(a, b theory.Formula) int {
 		return slices.Index(verdict.Quantities, a.Of) - slices.Index(verdict.Quantities, b.Of)
 	})
 	for _, given := range formulas {
 		f := formula{Formula: given, label: given.Name}
-		if f.Log10P != nil {
-			f.Log10P = remembered(f.Log10P)
-		}
-		f.verdict = verdict.JudgeFormula(f.Formula, r, deep, verdict.Options{})
+		f.verdict = verdict.JudgeFormula(f.Formula, r, deep, verdict.Options{}, formulas...)
 		if slices.ContainsFunc(formulas, func(g theory.Formula) bool { return g.Name == f.Name && g.Of == f.Of && g.Upper != f.Upper }) &&
 			f.Kind == theory.Bound {
 			f.label += "-" + strings.TrimSuffix(f.claim(), " bound")
@@ -60,19 +57,6 @@ func newRun(name string, s *scenario.Scenario, r *result.Result, deep []result.L
 		out.formulas = append(out.formulas, f)
 	}
 	return out
-}
-
-// remembered computes each value once for the verdict, the tables and the figures.
-func remembered(f func(float64) float64) func(float64) float64 {
-	known := map[float64]float64{}
-	return func(x float64) float64 {
-		y, ok := known[x]
-		if !ok {
-			y = f(x)
-			known[x] = y
-		}
-		return y
-	}
 }
 
 // styleOf returns the style of the i-th formula in a figure. Exact formulas come

@@ -52,7 +52,7 @@ func Validate(dir string, formula *string, o Options) (*Report, error) {
 		report.Warnings = append(report.Warnings, r.Warnings...)
 	}
 	if formula == nil {
-		if report.Verdicts = Judge(s, r, deep, o); len(report.Verdicts) == 0 {
+		if report.Verdicts = JudgeFormulas(Formulas(s.Model), r, deep, o); len(report.Verdicts) == 0 {
 			report.Warnings = append(report.Warnings, "no built-in formula applies; `mgsim theory` says why, and --formula takes your own")
 		}
 		return report, nil

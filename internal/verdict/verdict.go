@@ -8,7 +8,6 @@ import (
 
 	"mgsim/internal/model"
 	"mgsim/internal/result"
-	"mgsim/internal/scenario"
 	"mgsim/internal/theory"
 )
 
@@ -83,17 +82,12 @@ func (v Verdict) Fails() bool {
 	return v.Verdict == Differs && (v.Kind == theory.Exact || v.Name == UserName)
 }
 
-// Judge returns a verdict on each formula that applies to the scenario, those on
-// the tail first. The result may be nil if there are deep levels.
-func Judge(s *scenario.Scenario, r *result.Result, deep []result.Level, o Options) []Verdict {
-	return JudgeFormulas(Formulas(s.Model), r, deep, o)
-}
-
-// Formulas returns those that apply to a model. The exact ones remember their values.
+// Formulas returns those that apply to a model. They remember their values, for the
+// verdicts, tables and figures.
 func Formulas(m model.Model) []theory.Formula {
 	formulas, _ := theory.For(m)
 	for i, f := range formulas {
-		if f.Kind == theory.Exact && f.Log10P != nil {
+		if f.Log10P != nil {
 			var known sync.Map
 			formulas[i].Log10P = func(x float64) float64 {
 				value, _ := known.LoadOrStore(x, sync.OnceValue(func() float64 { return f.Log10P(x) }))
@@ -104,7 +98,8 @@ func Formulas(m model.Model) []theory.Formula {
 	return formulas
 }
 
-// JudgeFormulas is Judge for the given formulas.
+// JudgeFormulas returns a verdict on each formula, those on the tail first. The
+// result may be nil if there are deep levels.
 func JudgeFormulas(formulas []theory.Formula, r *result.Result, deep []result.Level, o Options) []Verdict {
 	verdicts := []Verdict{}
 	for _, f := range formulas {
@@ -118,8 +113,8 @@ func JudgeFormulas(formulas []theory.Formula, r *result.Result, deep []result.Le
 	return verdicts
 }
 
-// JudgeFormula returns the verdict on one formula. It equals Judge's only if the
-// catalogue is given, from Formulas: the exact ones among them sharpen it.
+// JudgeFormula returns the verdict on one formula. The exact ones in the
+// catalogue sharpen it.
 func JudgeFormula(f theory.Formula, r *result.Result, deep []result.Level, o Options, catalogue ...theory.Formula) Verdict {
 	c := compare(f, catalogue, r, deep, o)
 	c.decide()

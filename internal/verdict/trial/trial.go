@@ -41,7 +41,7 @@ func Runs(s *scenario.Scenario, seeds int) ([]*result.Result, error) {
 					return err
 				}
 			}
-			results[i] = estimate.SummarizeSpec(spec, e.Levels(), tallies)
+			results[i] = estimate.Summarize(spec, e.Levels(), tallies)
 			results[i].Complete, results[i].Horizon = true, s.Horizon
 			return nil
 		})
