@@ -31,6 +31,7 @@ type pool struct {
 
 	jobs  []job
 	taken atomic.Int64
+	saved atomic.Int64
 	round atomic.Int64    // a change asks each worker for a checkpoint
 	done  []atomic.Uint64 // by worker, as float64: the time that it has added
 }
@@ -84,7 +85,7 @@ func (p *pool) run(ctx context.Context) error {
 	for worker := range p.Workers {
 		states := make(chan handover, 1)
 		go p.work(ctx, abandon, worker, states)
-		group.Go(func() error { return save(abandon, states) })
+		group.Go(func() error { return p.save(abandon, states) })
 	}
 	go p.askForCheckpoints(ctx)
 	err := group.Wait()
@@ -181,7 +182,7 @@ func (p *pool) simulate(ctx context.Context, e *engine.Engine, j job, done *atom
 }
 
 // save writes what one worker hands over, and the result of each point that it completes.
-func save(abandon context.Context, states <-chan handover) error {
+func (p *pool) save(abandon context.Context, states <-chan handover) error {
 	for {
 		var h handover
 		select {
@@ -197,6 +198,7 @@ func save(abandon context.Context, states <-chan handover) error {
 		if err := h.store().Save(h.record); err != nil {
 			return err
 		}
+		p.saved.Add(1)
 		h.tallies[h.index] = h.record.Tally
 		if h.record.Tally.Time >= h.Horizon && h.left.Add(-1) == 0 {
 			if _, err := h.publish(); err != nil {

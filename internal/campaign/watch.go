@@ -17,14 +17,15 @@ const timingFile = "timing.json"
 // timing is the content of timing.json: how the latest process in a folder fared.
 // Amounts are slots or time units, summed over the replicas.
 type timing struct {
-	Version string    `json:"version"`
-	Kernel  string    `json:"kernel"`
-	Workers int       `json:"workers"`
-	Updated time.Time `json:"updated"`
-	Seconds float64   `json:"seconds"`
-	Found   float64   `json:"found"` // done before the process began
-	Done    float64   `json:"done"`
-	Total   float64   `json:"total"`
+	Version     string    `json:"version"`
+	Kernel      string    `json:"kernel"`
+	Workers     int       `json:"workers"`
+	Updated     time.Time `json:"updated"`
+	Seconds     float64   `json:"seconds"`
+	Found       float64   `json:"found"` // done before the process began
+	Done        float64   `json:"done"`
+	Total       float64   `json:"total"`
+	Checkpoints int64     `json:"checkpoints"` // written
 }
 
 // rate returns the amount of new work per second.
@@ -71,6 +72,7 @@ func (p *pool) watch() watcher {
 	began, unit := time.Now(), p.unit()
 	update := func(write bool) {
 		t.Updated, t.Seconds, t.Done = time.Now().UTC(), time.Since(began).Seconds(), t.Found
+		t.Checkpoints = p.saved.Load()
 		for i := range p.done {
 			t.Done += math.Float64frombits(p.done[i].Load())
 		}
