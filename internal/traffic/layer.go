@@ -3,7 +3,6 @@ package traffic
 import (
 	"cmp"
 	"slices"
-	"sort"
 
 	"mgsim/internal/det"
 	"mgsim/internal/kernel"
@@ -90,7 +89,11 @@ func (s *slotSource) drawLayer(l *layer) {
 	s.out.Peak += l.most
 	s.kernel.Dense(l.dense, &s.wide, s.out.Grid, &s.dense, func(cell int) {
 		u := s.stream.Uniform() * l.totals[len(l.totals)-1]
-		for k, n := range l.outcomes[sort.SearchFloat64s(l.totals, u)].counts {
+		i := len(l.totals) - 1
+		for i > 0 && l.totals[i-1] >= u {
+			i--
+		}
+		for k, n := range l.outcomes[i].counts {
 			s.out.Peak += s.addShort(cell, k+1, int64(n))
 		}
 	})

@@ -23,25 +23,30 @@ func (v isa) dense() {
 	if v.masks() {
 		draw, done = v.patternsByPermute(d)
 	}
-	width, mask := XMM(), v.op(VPBROADCASTW, at(d, denseMask))
-	VMOVQ(at(d, denseWidth), width)
+	width, mask, shift := v.op(VPBROADCASTW, at(d, denseWidth)), v.op(VPBROADCASTW, at(d, denseMask)), VPSRLVW
+	if !v.masks() {
+		width, shift = XMM(), VPSRLW
+		VMOVQ(at(d, denseWidth), width)
+	}
 	var pending, last []vec
 	for range row / v.width {
 		pending, last = append(pending, v.zero()), append(last, v.zero())
 	}
 	spread := func(i gp, first int, patterns []vec) {
 		for p := range pending {
-			VPSRLW(width, pending[p], pending[p])
+			shift(width, pending[p], pending[p])
 			if patterns != nil {
 				VPADDW(patterns[p], pending[p], pending[p])
 			}
 			now := v.op(VANDPD, mask, pending[p])
 			change := v.op(VPSUBW, last[p], now)
 			VMOVUPD(now, last[p])
-			for half, c := range []vec{v.op(VPMADDWD, v.word(1<<32|1), change), v.op(VPSRAD, U8(16), change)} {
-				cells := indexed(grid, i, 1, (first+half*steps/2)*row+p*v.width)
-				VMOVUPD(v.op(VPADDD, cells, c), cells)
-			}
+			// The halves are a multiple of 4096 bytes apart, so a load from one would
+			// seem to depend on a store to the other: both loads come first.
+			upper, lower := indexed(grid, i, 1, first*row+p*v.width), indexed(grid, i, 1, (first+steps/2)*row+p*v.width)
+			sums := group{v.op(VPADDD, upper, v.op(VPMADDWD, v.word(1<<32|1), change)), v.op(VPADDD, lower, v.op(VPSRAD, U8(16), change))}
+			VMOVUPD(sums[0], upper)
+			VMOVUPD(sums[1], lower)
 		}
 	}
 	loop(U32(steps/2*row), row, func(i gp) {
