@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -39,7 +38,7 @@ func benchCommand() *cobra.Command {
 		if *asJSON {
 			return printJSON(cmd, map[string][]speed.Row{"rates": rows})
 		}
-		table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
+		table := newTable(cmd.OutOrStdout())
 		fmt.Fprintln(table, "workload\tkernel\tworkers\tmillion slots or time units a second")
 		for _, r := range rows {
 			fmt.Fprintf(table, "%s\t%s\t%d\t%.0f\n", r.Workload, r.Kernel, r.Workers, r.Rate/1e6)

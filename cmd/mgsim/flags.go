@@ -1,7 +1,8 @@
 package main
 
 import (
-	"encoding/json"
+	"cmp"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -108,6 +109,24 @@ func parseLevels(flag string, words []string) ([]float64, error) {
 	return levels, nil
 }
 
+// parseCount reads a whole number from 1 to most; "" gives 0.
+func parseCount(flag, text string, most float64) (int, error) {
+	if text == "" {
+		return 0, nil
+	}
+	n, err := input.Number(flag, text)
+	if err != nil {
+		return 0, err
+	}
+	return int(n), input.Whole(flag, n, 1, most)
+}
+
+// parseWorkers reads --workers; "" gives the CPUs that the process is given.
+func parseWorkers(text string) (int, error) {
+	n, err := parseCount("--workers", text, 4096)
+	return cmp.Or(n, runtime.GOMAXPROCS(0)), err
+}
+
 // parseDuration reads a positive time such as 90s, 8h or 2d; "" gives 0.
 func parseDuration(flag, text string) (time.Duration, error) {
 	if text == "" {
@@ -122,17 +141,4 @@ func parseDuration(flag, text string) (time.Duration, error) {
 		return 0, input.Errorf("%s: %q is not a length of time; write it like 30s, 5m, 8h or 2d", flag, text)
 	}
 	return d * unit, nil
-}
-
-// jsonFlag adds --json.
-func jsonFlag(cmd *cobra.Command) *bool {
-	return cmd.Flags().Bool("json", false, "print one JSON document on standard output, and nothing else")
-}
-
-// printJSON writes the one document of --json.
-func printJSON[T any](cmd *cobra.Command, document T) error {
-	encoder := json.NewEncoder(cmd.OutOrStdout())
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(document)
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -88,7 +87,7 @@ func sizeQuestion(target, buffer, capacity string) (q sizing.Question, err error
 }
 
 func printSize(w io.Writer, a *sizing.Answer) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	table := newTable(w)
 	method, interval := "the exact formula "+a.Method, ""
 	switch a.Method {
 	case sizing.DeepTail:

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -38,7 +37,7 @@ func theoryCommand() *cobra.Command {
 		if *asJSON {
 			return printJSON(cmd, sheet)
 		}
-		table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
+		table := newTable(cmd.OutOrStdout())
 		printTheoryFacts(table, sheet.Facts)
 		printTheoryValues(table, sheet)
 		printTheoryNotes(table, sheet)
