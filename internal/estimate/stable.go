@@ -3,12 +3,12 @@ package estimate
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"mgsim/internal/det"
 	"mgsim/internal/input"
+	"mgsim/internal/memo"
 	"mgsim/internal/rng"
 )
 
@@ -53,15 +53,13 @@ type stableKey struct {
 	n     int
 }
 
-// simulated holds, by stableKey, a function that returns leastStatistics.
-var simulated sync.Map
+var simulated = memo.Of(func(k stableKey) []float32 { return leastStatistics(k.index, k.n) })
 
 func gridMultiplier(index float64, n int, miss float64) float64 {
 	if index == 2 {
 		return student(n, miss)
 	}
-	entry, _ := simulated.LoadOrStore(stableKey{index, n}, sync.OnceValue(func() []float32 { return leastStatistics(index, n) }))
-	least := entry.(func() []float32)()
+	least := simulated(stableKey{index, n})
 	// Beyond the 20 most extreme trials, the tail is continued as Student's.
 	const rarest = 20.0 / trials
 	if miss < rarest {

@@ -4,8 +4,8 @@ package verdict
 import (
 	"cmp"
 	"slices"
-	"sync"
 
+	"mgsim/internal/memo"
 	"mgsim/internal/model"
 	"mgsim/internal/result"
 	"mgsim/internal/theory"
@@ -88,11 +88,7 @@ func Formulas(m model.Model) []theory.Formula {
 	formulas, _ := theory.For(m)
 	for i, f := range formulas {
 		if f.Log10P != nil {
-			var known sync.Map
-			formulas[i].Log10P = func(x float64) float64 {
-				value, _ := known.LoadOrStore(x, sync.OnceValue(func() float64 { return f.Log10P(x) }))
-				return value.(func() float64)()
-			}
+			formulas[i].Log10P = memo.Of(f.Log10P)
 		}
 	}
 	return formulas
