@@ -11,6 +11,7 @@ import (
 
 	"mgsim/internal/campaign"
 	"mgsim/internal/report"
+	"mgsim/internal/result"
 )
 
 // present writes the tables and the report of an outcome, unless ctx ends first,
@@ -34,7 +35,7 @@ func present(ctx context.Context, cmd *cobra.Command, o *campaign.Outcome, asJSO
 		_ = printOutcome(cmd, o) // the files have it all, so a closed pipe is no failure
 	case err == nil:
 		_ = whole.Summary(cmd.OutOrStdout()) // likewise
-		fmt.Fprintln(cmd.ErrOrStderr(), "report:", filepath.Join(o.Dir, "report.html"))
+		fmt.Fprintln(cmd.ErrOrStderr(), "report:", filepath.Join(o.Dir, result.PageFile))
 	}
 	return err
 }

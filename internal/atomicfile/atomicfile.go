@@ -7,6 +7,7 @@ package atomicfile
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -96,4 +97,13 @@ func syncDir(dir string) error {
 		return err
 	}
 	return nil
+}
+
+// WriteJSON is Write for a value as indented JSON.
+func WriteJSON[T any](path string, value T) error {
+	data, err := json.MarshalIndent(value, "", "  ")
+	if err != nil {
+		return err
+	}
+	return Write(path, append(data, '\n'))
 }

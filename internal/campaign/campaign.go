@@ -48,11 +48,11 @@ const maxJobs = 1_000_000
 type campaign struct {
 	study  *scenario.Study
 	dir    string
-	plan   plan
+	plan   Plan
 	points []*point
 }
 
-func newCampaign(study *scenario.Study, dir string, p plan) *campaign {
+func newCampaign(study *scenario.Study, dir string, p Plan) *campaign {
 	c := &campaign{study: study, dir: dir, plan: p}
 	for i, sp := range study.Points {
 		own := p
@@ -190,7 +190,7 @@ func Run(ctx context.Context, study *scenario.Study, dir string, o Options) (*Ou
 			return nil, err
 		}
 	}
-	c := newCampaign(study, dir, plan{Shard: o.Shard, Until: o.Until})
+	c := newCampaign(study, dir, Plan{Shard: o.Shard, Until: o.Until})
 	unlock, err := c.open(o.Log)
 	if err != nil {
 		return nil, err

@@ -83,7 +83,7 @@ func (c *campaign) matches(other *campaign) error {
 
 // join plans the folder that holds the replicas of all parts, and refuses one that appears twice.
 func join(parts []*campaign, out string) (*campaign, error) {
-	merged := newCampaign(parts[0].study, out, plan{})
+	merged := newCampaign(parts[0].study, out, Plan{})
 	for i, p := range merged.points {
 		owners, replicas := map[checkpoint.ID]string{}, map[uint64]int{}
 		for _, part := range parts {
@@ -102,9 +102,9 @@ func join(parts []*campaign, out string) (*campaign, error) {
 		p.Replicas = replicas[p.Seed]
 		delete(replicas, p.Seed)
 		for seed, n := range replicas {
-			p.plan.Merged = append(p.plan.Merged, seedRange{seed, n})
+			p.plan.Merged = append(p.plan.Merged, SeedRange{seed, n})
 		}
-		slices.SortFunc(p.plan.Merged, func(a, b seedRange) int { return cmp.Compare(a.Seed, b.Seed) })
+		slices.SortFunc(p.plan.Merged, func(a, b SeedRange) int { return cmp.Compare(a.Seed, b.Seed) })
 	}
 	return merged, nil
 }

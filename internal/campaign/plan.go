@@ -22,18 +22,18 @@ const (
 	planFormat = 1
 )
 
-// plan is what a folder's scenario does not say about its work. A folder without
-// a planFile has the zero plan.
-type plan struct {
+// Plan is what a folder's scenario does not say about its work. A folder without
+// a planFile has the zero Plan.
+type Plan struct {
 	Format int    `json:"format"`
 	Shard  Shard  `json:"shard,omitzero"`
 	Until  *Until `json:"until,omitempty"`
 	// Merged lists the seeds that were merged in beside the scenario's own.
-	Merged []seedRange `json:"merged,omitempty"`
+	Merged []SeedRange `json:"merged,omitempty"`
 }
 
-// seedRange is the replicas 0 to Replicas−1 of a seed.
-type seedRange struct {
+// SeedRange is the replicas 0 to Replicas−1 of a seed.
+type SeedRange struct {
 	Seed     uint64 `json:"seed"`
 	Replicas int    `json:"replicas"`
 }
@@ -83,8 +83,10 @@ func (s Shard) ofPoint(point int) Shard {
 	return s
 }
 
-func readPlan(dir string) (plan, error) {
-	var p plan
+// DecodePlan returns a folder's plan as it stands, for showing. Work starts only
+// from one that readPlan has checked.
+func DecodePlan(dir string) (Plan, error) {
+	var p Plan
 	path := filepath.Join(dir, planFile)
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -92,26 +94,29 @@ func readPlan(dir string) (plan, error) {
 	} else if err != nil {
 		return p, err
 	}
-	err = json.Unmarshal(data, &p)
+	if err := json.Unmarshal(data, &p); err != nil {
+		return p, input.Errorf("%s is damaged (%w); remove it and repeat the command that made the folder", path, err)
+	}
+	return p, nil
+}
+
+func readPlan(dir string) (Plan, error) {
+	p, err := DecodePlan(dir)
+	if err != nil && !input.IsBad(err) {
+		return p, err
+	}
 	sound := err == nil && p.Shard.Index >= 0 && p.Shard.Index < max(p.Shard.Count, 1) && p.Shard.Count >= 0
 	for _, r := range p.Merged {
 		sound = sound && r.Replicas <= scenario.MaxReplicas
 	}
 	if !sound || p.Format > planFormat {
-		return p, input.Errorf("%s is damaged or from a newer mgsim; remove it and repeat the command that made the folder", path)
+		return p, input.Errorf("%s is damaged or from a newer mgsim; remove it and repeat the command that made the folder",
+			filepath.Join(dir, planFile))
 	}
 	return p, nil
 }
 
-func (p plan) write(dir string) error {
+func (p Plan) write(dir string) error {
 	p.Format = planFormat
-	return writeJSON(filepath.Join(dir, planFile), p)
-}
-
-func writeJSON[T any](path string, value T) error {
-	data, err := json.MarshalIndent(value, "", "  ")
-	if err != nil {
-		return err
-	}
-	return atomicfile.Write(path, append(data, '\n'))
+	return atomicfile.WriteJSON(filepath.Join(dir, planFile), p)
 }

@@ -23,7 +23,7 @@ import (
 type point struct {
 	scenario.Scenario
 	dir  string
-	plan plan
+	plan Plan
 
 	ids     []checkpoint.ID // the replicas that the folder is to hold, in the order of merging
 	tallies []engine.Tally  // what their checkpoints have counted
@@ -36,10 +36,10 @@ func specOf(s *scenario.Scenario) engine.Spec {
 
 func (p *point) store() checkpoint.Store { return checkpoint.Store{Dir: p.dir, Model: p.Hash()} }
 
-func (p *point) seeds() []seedRange {
+func (p *point) seeds() []SeedRange {
 	// A merge that was killed between two files may have left the own seed among the others.
-	others := slices.DeleteFunc(slices.Clone(p.plan.Merged), func(r seedRange) bool { return r.Seed == p.Seed })
-	return append([]seedRange{{p.Seed, p.Replicas}}, others...)
+	others := slices.DeleteFunc(slices.Clone(p.plan.Merged), func(r SeedRange) bool { return r.Seed == p.Seed })
+	return append([]SeedRange{{p.Seed, p.Replicas}}, others...)
 }
 
 // load lists the point's replicas and reads their checkpoints. It changes no file.
@@ -104,7 +104,7 @@ func (p *point) admit() error {
 		p.plan.Merged = old.plan.Merged
 	}
 	for _, r := range old.seeds() {
-		i := slices.IndexFunc(p.seeds(), func(n seedRange) bool { return n.Seed == r.Seed })
+		i := slices.IndexFunc(p.seeds(), func(n SeedRange) bool { return n.Seed == r.Seed })
 		if i < 0 {
 			return folder.Taken(p.dir, fmt.Sprintf("run.seed is %d there and %d here", r.Seed, p.Seed))
 		}

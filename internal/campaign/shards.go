@@ -100,7 +100,7 @@ func (c *campaign) absorbShards(log io.Writer) error {
 func Prepare(study *scenario.Study, dir string, count int, log io.Writer) error {
 	shards := make([]func() *campaign, count)
 	for i := range shards {
-		own := plan{}
+		own := Plan{}
 		if count > 1 {
 			own.Shard = Shard{i, count}
 		}
@@ -109,7 +109,7 @@ func Prepare(study *scenario.Study, dir string, count int, log io.Writer) error 
 			return err
 		}
 	}
-	whole := newCampaign(study, dir, plan{})
+	whole := newCampaign(study, dir, Plan{})
 	unlock, err := whole.open(log)
 	if err != nil {
 		return err

@@ -77,7 +77,7 @@ func TestShardedSweepGainsValuesAndReplicas(t *testing.T) {
 func TestSeedListedTwiceCountsOnce(t *testing.T) {
 	s := study(t, families[0])
 	dir := fresh(t, s)
-	if err := (plan{Merged: []seedRange{{1, 7}}}).write(dir); err != nil {
+	if err := (Plan{Merged: []SeedRange{{1, 7}}}).write(dir); err != nil {
 		t.Fatal(err)
 	}
 	run(t, s, dir, Options{})

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"mgsim/internal/atomicfile"
 	"mgsim/internal/progress"
 	"mgsim/internal/version"
 )
@@ -77,7 +78,7 @@ func (p *pool) watch() watcher {
 			t.Done += math.Float64frombits(p.done[i].Load())
 		}
 		if t.Done = min(t.Done, t.Total); write {
-			_ = writeJSON(filepath.Join(p.dir, timingFile), t) // a checkpoint will report a failing disk
+			_ = atomicfile.WriteJSON(filepath.Join(p.dir, timingFile), t) // a checkpoint will report a failing disk
 		}
 	}
 	w := watcher{make(chan struct{}), make(chan struct{})}

@@ -94,7 +94,7 @@ func Holds(dir string, s *scenario.Scenario) (*scenario.Scenario, error) {
 		return nil, Taken(dir, "it holds a sweep")
 	}
 	if !Has(dir, result.ScenarioFile) {
-		for _, name := range []string{result.File, result.TableFile, result.DeepFile, "report.html"} {
+		for _, name := range []string{result.File, result.TableFile, result.DeepFile, result.PageFile} {
 			if Has(dir, name) {
 				return nil, Taken(dir, fmt.Sprintf("it has a %s but no %s", name, result.ScenarioFile))
 			}

@@ -15,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"mgsim/internal/result"
 	"mgsim/internal/scenario"
 )
 
@@ -57,7 +58,7 @@ func findBrowser(t *testing.T) string {
 func browse(t *testing.T, root string, folders []string) (pages []measured) {
 	source := `<!DOCTYPE html><meta charset="utf-8">` + probe
 	for _, name := range folders {
-		source += fmt.Sprintf(`<iframe width="700" src="./%s/%s"></iframe>`, html.EscapeString(url.PathEscape(name)), PageFile)
+		source += fmt.Sprintf(`<iframe width="700" src="./%s/%s"></iframe>`, html.EscapeString(url.PathEscape(name)), result.PageFile)
 	}
 	path := filepath.Join(root, "probe.html")
 	check(os.WriteFile(path, []byte(source), 0o666))

@@ -6,6 +6,7 @@ import (
 	"html/template"
 
 	"mgsim/internal/chart"
+	"mgsim/internal/result"
 )
 
 // page is the content of report.html.
@@ -62,7 +63,7 @@ func (p page) figures() []figure {
 var pageSource string
 
 func (p page) html() ([]byte, error) {
-	layout, err := template.New(PageFile).Funcs(template.FuncMap{
+	layout, err := template.New(result.PageFile).Funcs(template.FuncMap{
 		"plain":    chart.Plain,
 		"sentence": sentence,
 		"svg":      func(p chart.Plot) template.HTML { return template.HTML(p.SVG()) }, // which escapes its labels

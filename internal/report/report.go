@@ -9,16 +9,13 @@ import (
 	"strings"
 
 	"mgsim/internal/atomicfile"
+	"mgsim/internal/campaign"
 	"mgsim/internal/folder"
 	"mgsim/internal/result"
 	"mgsim/internal/scenario"
 )
 
-// Names of files in a folder.
-const (
-	PageFile       = "report.html"
-	sweepTableFile = "sweep.csv"
-)
+const sweepTableFile = "sweep.csv"
 
 // Report is the presentation of one run, or of a sweep. It is not safe for concurrent use.
 type Report struct{ subject subject }
@@ -65,7 +62,7 @@ func Open(dir string) (*Report, error) {
 		}
 	}
 	r := newRun(name, study.Points[0].Scenario, plain, deep)
-	if r.origin, err = readOrigin(dir); err != nil {
+	if r.plan, err = campaign.DecodePlan(dir); err != nil {
 		return nil, err
 	}
 	return &Report{r}, nil
@@ -95,7 +92,7 @@ func (r *Report) Export(dir string, formats ...string) (paths []string, err erro
 	}
 	p := r.subject.page()
 	data, err := p.html()
-	if err := store(PageFile, data, err); err != nil {
+	if err := store(result.PageFile, data, err); err != nil {
 		return nil, err
 	}
 	for _, format := range formats {

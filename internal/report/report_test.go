@@ -79,7 +79,7 @@ func write(dir string) (r *Report, page, summary string) {
 	check(r.Write(dir))
 	var screen strings.Builder
 	check(r.Summary(&screen))
-	return r, string(must(os.ReadFile(filepath.Join(dir, PageFile)))), screen.String()
+	return r, string(must(os.ReadFile(filepath.Join(dir, result.PageFile)))), screen.String()
 }
 
 func readCSV(dir, name string) [][]string {

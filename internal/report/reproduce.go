@@ -1,60 +1,28 @@
 package report
 
 import (
-	"encoding/json"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
+	"mgsim/internal/campaign"
 	"mgsim/internal/engine"
 	"mgsim/internal/folder"
-	"mgsim/internal/input"
 	"mgsim/internal/result"
 	"mgsim/internal/version"
 )
 
-// origin is the part of a folder's run.json that a command needs to repeat its work.
-type origin struct {
-	Shard struct{ Index, Count int }
-	Until *struct {
-		Precision float64
-		At        []float64
-	}
-	Merged []struct { // beside the scenario's own seed
-		Seed     uint64
-		Replicas int
-	}
-}
-
-func readOrigin(dir string) (o origin, err error) {
-	path := filepath.Join(dir, "run.json")
-	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return o, nil
-	} else if err != nil {
-		return o, err
-	}
-	if err := json.Unmarshal(data, &o); err != nil {
-		return o, input.Errorf("%s is damaged (%w); remove it and repeat the command that made the folder", path, err)
-	}
-	return o, nil
-}
-
-// commands completes the start of a `mgsim run` command, with the given flags for
+// runCommands completes the start of a `mgsim run` command, with the given flags for
 // the scenario's own seed. They leave the result in the folder again.
-func (o origin) commands(start, own string, replicasSwept bool) []string {
-	if o.Shard.Count > 0 {
-		own += fmt.Sprintf(" --shard %d/%d", o.Shard.Index, o.Shard.Count)
+func runCommands(p campaign.Plan, start, own string, replicasSwept bool) []string {
+	if p.Shard.Count > 0 {
+		own += fmt.Sprintf(" --shard %d/%d", p.Shard.Index, p.Shard.Count)
 	}
-	if len(o.Merged) == 0 {
+	if len(p.Merged) == 0 {
 		return []string{start + own + " --out again"}
 	}
 	commands, merge := []string{start + own + " --out again-0"}, "mgsim merge again-0"
-	for i, m := range o.Merged {
+	for i, m := range p.Merged {
 		flags := fmt.Sprintf(" --replicas %d", m.Replicas)
 		if replicasSwept {
 			flags = ""
@@ -65,13 +33,13 @@ func (o origin) commands(start, own string, replicasSwept bool) []string {
 	return append(commands, merge+" --out again")
 }
 
-// seeds names the scenario's own seed and the merged ones.
-func (o origin) seeds(own uint64) string {
-	if len(o.Merged) == 0 {
+// seedWords names the scenario's own seed and the merged ones.
+func seedWords(p campaign.Plan, own uint64) string {
+	if len(p.Merged) == 0 {
 		return fmt.Sprint("The seed is ", own, ".")
 	}
 	text := fmt.Sprint("The seeds are ", own)
-	for _, m := range o.Merged {
+	for _, m := range p.Merged {
 		text += fmt.Sprint(", ", m.Seed)
 	}
 	return text + "."
@@ -87,14 +55,14 @@ func levelList(levels []float64) string {
 
 func (r *run) reproduceSection() section {
 	var commands []string
-	about := r.origin.seeds(r.scenario.Seed)
+	about := seedWords(r.plan, r.scenario.Seed)
 	if r.result != nil {
 		// The file may ask for more than the result holds, while a run is being extended.
 		replicas := r.result.Replicas
-		if r.origin.Shard.Count > 0 || len(r.origin.Merged) > 0 {
+		if r.plan.Shard.Count > 0 || len(r.plan.Merged) > 0 {
 			replicas = r.scenario.Replicas
 		}
-		commands = r.origin.commands("mgsim run "+result.ScenarioFile+" --horizon "+exactly(r.result.Horizon),
+		commands = runCommands(r.plan, "mgsim run "+result.ScenarioFile+" --horizon "+exactly(r.result.Horizon),
 			fmt.Sprintf(" --replicas %d --seed %d", replicas, r.scenario.Seed), false)
 		if !r.result.Complete {
 			about += " This run is unfinished, and the command gives the finished one."
@@ -112,14 +80,14 @@ func (r *run) reproduceSection() section {
 }
 
 func (s *sweep) reproduceSection() section {
-	start, about := "mgsim run "+folder.SweepFile, s.origin.seeds(s.points[0].Seed)
-	if u := s.origin.Until; u != nil {
+	start, about := "mgsim run "+folder.SweepFile, seedWords(s.plan, s.points[0].Seed)
+	if u := s.plan.Until; u != nil {
 		start += " --until " + exactly(u.Precision) + " --at " + levelList(u.At)
 	}
 	if slices.Contains(s.study.Keys, "run.seed") {
 		about = "The seed is swept."
 	}
-	return reproduce(about, s.origin.commands(start, "", slices.Contains(s.study.Keys, "run.replicas")), folder.SweepFile, s.file)
+	return reproduce(about, runCommands(s.plan, start, "", slices.Contains(s.study.Keys, "run.replicas")), folder.SweepFile, s.file)
 }
 
 func reproduce(about string, commands []string, file string, content []byte) section {

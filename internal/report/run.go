@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"mgsim/internal/campaign"
 	"mgsim/internal/chart"
 	"mgsim/internal/result"
 	"mgsim/internal/scenario"
@@ -20,7 +21,7 @@ type run struct {
 	scenario *scenario.Scenario
 	result   *result.Result // nil if there are only deep levels
 	deep     []result.Level
-	origin   origin
+	plan     campaign.Plan
 	formulas []formula
 }
 

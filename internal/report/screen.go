@@ -13,6 +13,7 @@ import (
 	"golang.org/x/term"
 
 	"mgsim/internal/chart"
+	"mgsim/internal/result"
 	"mgsim/internal/theory"
 	"mgsim/internal/verdict"
 )
@@ -113,7 +114,7 @@ func (t terminal) warnings(warnings []string, room int) []string {
 	for i, warning := range warnings {
 		more := t.wrap("warning: ", warning, 4)
 		if len(lines)+len(more)+min(len(warnings)-1-i, 1) > room {
-			return append(lines, fmt.Sprintf("warning: %d more in %s", len(warnings)-i, PageFile))
+			return append(lines, fmt.Sprintf("warning: %d more in %s", len(warnings)-i, result.PageFile))
 		}
 		lines = append(lines, more...)
 	}

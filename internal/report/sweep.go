@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"mgsim/internal/campaign"
 	"mgsim/internal/chart"
 	"mgsim/internal/folder"
 	"mgsim/internal/result"
@@ -25,7 +26,7 @@ type sweep struct {
 	name   string
 	study  *scenario.Study
 	file   []byte
-	origin origin
+	plan   campaign.Plan
 	points []point
 }
 
@@ -48,11 +49,11 @@ func openSweep(name, dir string, study *scenario.Study) (s *sweep, err error) {
 		}
 		s.points = append(s.points, point{p, r})
 	}
-	if s.origin, err = readOrigin(dir); err != nil {
+	if s.plan, err = campaign.DecodePlan(dir); err != nil {
 		return nil, err
 	}
-	first, err := readOrigin(filepath.Join(dir, study.Points[0].Folder))
-	s.origin.Merged = first.Merged // only the points know them
+	first, err := campaign.DecodePlan(filepath.Join(dir, study.Points[0].Folder))
+	s.plan.Merged = first.Merged // only the points know them
 	return s, err
 }
 
@@ -226,7 +227,7 @@ func (s *sweep) page() page {
 	for i, p := range listed {
 		state := cell{Text: "not started"}
 		if p.result != nil {
-			state = cell{Text: "unfinished", Link: "./" + url.PathEscape(p.Folder) + "/" + PageFile}
+			state = cell{Text: "unfinished", Link: "./" + url.PathEscape(p.Folder) + "/" + result.PageFile}
 			if p.result.Complete {
 				state.Text = "finished"
 			}
@@ -266,7 +267,7 @@ func (s *sweep) screen(t terminal) []string {
 		lines = append(lines, mark+" "+chart.Shorten(strings.TrimRight(line, " "), t.width-2))
 	}
 	if len(points) < len(s.points) {
-		lines = append(lines, fmt.Sprintf("These are %d of the %d points; see %s and %s.", len(points), len(s.points), sweepTableFile, PageFile))
+		lines = append(lines, fmt.Sprintf("These are %d of the %d points; see %s and %s.", len(points), len(s.points), sweepTableFile, result.PageFile))
 	}
 	return append(lines, t.warnings(s.warnings(), mostRows-len(lines))...)
 }

@@ -59,10 +59,4 @@ func OpenDeep(dir string) (*Deep, error) {
 }
 
 // Write stores d in a folder.
-func (d *Deep) Write(dir string) error {
-	data, err := json.MarshalIndent(d, "", "  ")
-	if err != nil {
-		return err
-	}
-	return atomicfile.Write(filepath.Join(dir, DeepFile), append(data, '\n'))
-}
+func (d *Deep) Write(dir string) error { return atomicfile.WriteJSON(filepath.Join(dir, DeepFile), d) }

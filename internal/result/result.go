@@ -16,6 +16,7 @@ const (
 	File         = "result.json"
 	ScenarioFile = "scenario.toml"
 	TableFile    = "tail.csv"
+	PageFile     = "report.html"
 )
 
 // Format is the version of result.json that this release writes.
