@@ -13,14 +13,18 @@ import (
 	"mgsim/internal/scenario"
 )
 
-// Simulate returns the result that Run would write, without a folder. When ctx
-// ends, the work is lost.
-func Simulate(ctx context.Context, s *scenario.Scenario) (*result.Result, error) {
+func engineOf(s *scenario.Scenario) (*engine.Engine, error) {
 	k, err := kernel.Choose()
 	if err != nil {
 		return nil, err
 	}
-	e, err := engine.New(specOf(s), k)
+	return engine.New(specOf(s), k)
+}
+
+// Simulate returns the result that Run would write, without a folder. When ctx
+// ends, the work is lost.
+func Simulate(ctx context.Context, s *scenario.Scenario) (*result.Result, error) {
+	e, err := engineOf(s)
 	if err != nil {
 		return nil, err
 	}
@@ -47,11 +51,7 @@ func Simulate(ctx context.Context, s *scenario.Scenario) (*result.Result, error)
 // Trace calls write with the work that arrives in each slot or unit of time of a
 // scenario's first replica, up to its horizon.
 func Trace(s *scenario.Scenario, write func(work float64) error) error {
-	k, err := kernel.Choose()
-	if err != nil {
-		return err
-	}
-	e, err := engine.New(specOf(s), k)
+	e, err := engineOf(s)
 	if err != nil {
 		return err
 	}

@@ -4,15 +4,14 @@ package trial
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"runtime"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
 
-	"mgsim/internal/engine"
-	"mgsim/internal/estimate"
-	"mgsim/internal/kernel"
+	"mgsim/internal/campaign"
 	"mgsim/internal/result"
 	"mgsim/internal/scenario"
 	"mgsim/internal/theory"
@@ -21,29 +20,15 @@ import (
 
 // Runs returns the scenario's result for each seed from 1 to seeds.
 func Runs(s *scenario.Scenario, seeds int) ([]*result.Result, error) {
-	k, err := kernel.Choose()
-	if err != nil {
-		return nil, err
-	}
-	spec := engine.Spec{Model: s.Model, Warmup: s.Warmup, Empty: s.Empty, Levels: s.Levels}
-	e, err := engine.New(spec, k)
-	if err != nil {
-		return nil, err
-	}
 	results := make([]*result.Result, seeds)
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i := range results {
 		group.Go(func() (err error) {
-			tallies := make([]engine.Tally, s.Replicas)
-			for number := range tallies {
-				if tallies[number], err = e.Start(uint64(i+1), number).Finish(s.Horizon); err != nil {
-					return err
-				}
-			}
-			results[i] = estimate.Summarize(spec, e.Levels(), tallies)
-			results[i].Complete, results[i].Horizon = true, s.Horizon
-			return nil
+			seeded := *s
+			seeded.Seed = uint64(i + 1)
+			results[i], err = campaign.Simulate(context.Background(), &seeded)
+			return err
 		})
 	}
 	return results, group.Wait()
