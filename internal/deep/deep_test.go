@@ -207,7 +207,7 @@ func TestConstantLengthsBesideHeavyOnesAreCheap(t *testing.T) {
 
 func TestBelowTheRangeOfNumbers(t *testing.T) {
 	s := estimate(t, fluid("source.0.length.max=100"), 1e6, 0.05)
-	if level := s.Level(); !s.Negligible() || level.Resolved || level.P != 0 || level.Hi != Smallest {
+	if level := s.Level(); !s.Negligible() || level.Resolved || level.P != 0 || level.Hi != smallest {
 		t.Errorf("got %+v", level)
 	}
 }

@@ -15,10 +15,10 @@ import (
 const DefaultResolution = 0.01
 
 const (
-	// Smallest is the least probability that is estimated.
-	Smallest = 1e-250
-	// negligible is a peak of the survey that puts the answer below Smallest.
-	negligible = Smallest / 1e30
+	// smallest is the least probability that is estimated.
+	smallest = 1e-250
+	// negligible is a peak of the survey that puts the answer below smallest.
+	negligible = smallest / 1e30
 	// mostCost limits the mean number of bursts in a sample. A model that needs
 	// more gets a coarser resolution, and a wider interval.
 	mostCost = 40_000
@@ -83,7 +83,7 @@ func (q queue) survey(ctx context.Context, resolution float64) (survey, error) {
 // plan is a way to draw samples whose mean is P(Q > x). It is only read, so workers
 // can share it.
 type plan struct {
-	slices     []*slice  // none if the probability is below Smallest
+	slices     []*slice  // none if the probability is below smallest
 	cumulative []float64 // the running sum of the chances with which they are picked
 	bound      float64   // the sum of their bounds, and the unit of a sample
 	cost       float64   // the mean number of bursts in a sample
@@ -91,7 +91,7 @@ type plan struct {
 	allowance  float64   // for bias, as a share of the answer
 }
 
-// newPlan prepares for the level x of a model that passes Check.
+// newPlan prepares for the level x of a model that passes checkModel.
 func newPlan(ctx context.Context, m model.Model, x, resolution float64) (*plan, error) {
 	q := newQueue(m, x)
 	if len(q.classes) == 0 {

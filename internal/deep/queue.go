@@ -32,8 +32,8 @@ const tieBreak = 1 + 1e-12
 // the hair stays far below one slot's work.
 const MaxSlotCapacity = 1e10
 
-// Check refuses a model that the estimator does not cover.
-func Check(m model.Model) error {
+// checkModel refuses a model that the estimator does not cover.
+func checkModel(m model.Model) error {
 	const cure = "use `mgsim run`, or `mgsim theory` for the formulas that apply"
 	if m.Finite() {
 		return input.Errorf("queue.buffer: the deep-tail estimator needs an infinite buffer; remove the key " +

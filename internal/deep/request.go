@@ -35,7 +35,7 @@ const (
 // Tail returns the sums of the levels, rising and without repeats. If ctx ends first
 // that is no error: it saves, and some levels are not Done.
 func Tail(ctx context.Context, r Request) ([]Sums, error) {
-	if err := Check(r.Scenario.Model); err != nil {
+	if err := checkModel(r.Scenario.Model); err != nil {
 		return nil, err
 	}
 	if sources := len(r.Scenario.Model.Sources); len(r.Levels)*sources > mostPlanned {

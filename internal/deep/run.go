@@ -14,7 +14,7 @@ import (
 
 // Limits on a request.
 const (
-	MaxLevels       = 200
+	maxLevels       = 200
 	FinestPrecision = 0.001
 )
 
@@ -30,8 +30,8 @@ func Resolution(until float64) float64 {
 
 // CheckLevels refuses levels, given under the flag's name, that cannot be estimated.
 func CheckLevels(flag string, levels []float64) error {
-	if len(levels) > MaxLevels {
-		return input.Errorf("%s has %d levels, and the limit is %d; split them over several calls", flag, len(levels), MaxLevels)
+	if len(levels) > maxLevels {
+		return input.Errorf("%s has %d levels, and the limit is %d; split them over several calls", flag, len(levels), maxLevels)
 	}
 	for _, x := range levels {
 		if err := input.Within(flag, x, 0, MaxLevel); err != nil {
@@ -53,17 +53,10 @@ type Job struct {
 	Round func() error
 }
 
-// Estimate samples a level until the precision is reached.
-func Estimate(ctx context.Context, m model.Model, level Sums, until float64, workers int) (Sums, error) {
-	job := Job{Model: m, Levels: []Sums{level}, Workers: workers, Enough: func(s Sums) bool { return s.Done(until) }}
-	err := job.Run(ctx)
-	return job.Levels[0], err
-}
-
 // Run works until every level has enough, or returns the cause that ended ctx.
 // The levels take turns, so all have an estimate early on.
 func (j *Job) Run(ctx context.Context) error {
-	if err := Check(j.Model); err != nil {
+	if err := checkModel(j.Model); err != nil {
 		return err
 	}
 	var open []int

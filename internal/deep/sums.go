@@ -21,7 +21,7 @@ type Sums struct {
 
 	Batches uint64  `json:"batches"` // the random streams used up
 	Samples int64   `json:"samples"`
-	Unit    float64 `json:"unit"` // of the three below; 0 if the answer is below Smallest
+	Unit    float64 `json:"unit"` // of the three below; 0 if the answer is below smallest
 	Sum     float64 `json:"sum"`
 	Squares float64 `json:"squares"`
 	Largest float64 `json:"largest"`
@@ -40,7 +40,7 @@ func (s *Sums) add(batch Sums) {
 	}
 }
 
-// Negligible reports whether the probability is known to be below Smallest.
+// Negligible reports whether the probability is known to be below smallest.
 func (s Sums) Negligible() bool { return s.Batches > 0 && s.Unit == 0 }
 
 // An interval is trusted if the samples count for as much as fewestEffective equal
@@ -113,7 +113,7 @@ func (s Sums) Shortfall(until float64) string {
 	case s.Reached(until):
 		return ""
 	case s.Negligible():
-		return fmt.Sprintf("x = %g: the probability is below %g, and is not estimated", s.X, Smallest)
+		return fmt.Sprintf("x = %g: the probability is below %g, and is not estimated", s.X, smallest)
 	case !s.resolved():
 		return fmt.Sprintf("x = %g: too few of the %d samples passed the level for an interval", s.X, s.Samples)
 	case s.Allowance > s.Resolution && s.Allowance >= mostAllowance*until:
@@ -128,7 +128,7 @@ func (s Sums) Level() result.Level {
 	level := result.Level{X: s.X, Hi: 1, Resolved: s.resolved()}
 	switch {
 	case s.Negligible():
-		level.Hi = Smallest
+		level.Hi = smallest
 	case s.Sum > 0:
 		p, width := s.Unit*s.Sum/float64(s.Samples), s.Precision()
 		level.P, level.Lo, level.Hi = probability(p), probability(p*(1-width)), probability(p*(1+width))

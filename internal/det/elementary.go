@@ -11,10 +11,10 @@ import "math"
 
 // Constants of Log and Exp, shared with the vector code that mirrors them.
 const (
-	Ln2Hi    = 0x1.62e42feep-1 // ln 2 to 32 bits, so that k·Ln2Hi is exact
-	Ln2Lo    = math.Ln2 - Ln2Hi
-	HalfRoot = 0x3fe6a09e667f3bcd // bits of √½
-	Rounder  = 0x1.8p52           // adding it rounds to a whole number
+	ln2Hi    = 0x1.62e42feep-1 // ln 2 to 32 bits, so that k·ln2Hi is exact
+	ln2Lo    = math.Ln2 - ln2Hi
+	halfRoot = 0x3fe6a09e667f3bcd // bits of √½
+	rounder  = 0x1.8p52           // adding it rounds to a whole number
 	ExpLimit = 700                // ExpBounded takes arguments within ±ExpLimit
 )
 
@@ -36,9 +36,9 @@ func Log(x float64) float64 {
 // LogNormal is Log for a positive, finite x that is not subnormal. It writes
 // x = 2^k·m with m in [√½, √2) and sums ln m = 2·atanh((m−1)/(m+1)).
 func LogNormal(x float64) float64 {
-	bits := math.Float64bits(x) + (1023<<52 - HalfRoot)
+	bits := math.Float64bits(x) + (1023<<52 - halfRoot)
 	k := float64(int64(bits>>52) - 1023)
-	m := math.Float64frombits(bits&(1<<52-1) + HalfRoot)
+	m := math.Float64frombits(bits&(1<<52-1) + halfRoot)
 	s := (m - 1) / (m + 1)
 	z := s * s
 	w := z * z
@@ -65,9 +65,9 @@ func Exp(x float64) float64 {
 // ExpBounded is Exp for |x| ≤ ExpLimit. It writes x = k·ln 2 + r with
 // |r| ≤ ½ ln 2 and sums the Taylor series of e^r.
 func ExpBounded(x float64) float64 {
-	t := float64(x*math.Log2E) + Rounder
-	k := t - Rounder
-	r := x - float64(k*Ln2Hi) - float64(k*Ln2Lo)
+	t := float64(x*math.Log2E) + rounder
+	k := t - rounder
+	r := x - float64(k*ln2Hi) - float64(k*ln2Lo)
 	z := r * r
 	even := float64(z*(1.0/479001600)) + 1.0/3628800
 	odd := float64(z*(1.0/6227020800)) + 1.0/39916800

@@ -4,8 +4,8 @@ import "math"
 
 const halfLn2Pi = 0.91893853320467274178
 
-// StirlingError returns ln Γ(x+1) − (x + ½) ln x + x − ½ ln 2π, for x ≥ 15.
-func StirlingError(x float64) float64 {
+// stirlingError returns ln Γ(x+1) − (x + ½) ln x + x − ½ ln 2π, for x ≥ 15.
+func stirlingError(x float64) float64 {
 	return horner(1/(x*x), []float64{1.0 / 1188, -1.0 / 1680, 1.0 / 1260, -1.0 / 360, 1.0 / 12}) / x
 }
 
@@ -15,7 +15,7 @@ func Lgamma(x float64) float64 {
 	for ; x < 15; x++ {
 		product *= x
 	}
-	return float64((x-0.5)*Log(x)) - x + halfLn2Pi + StirlingError(x) - Log(product)
+	return float64((x-0.5)*Log(x)) - x + halfLn2Pi + stirlingError(x) - Log(product)
 }
 
 // LogPoisson returns ln P(N = k) for a Poisson N with the given mean. For large
@@ -25,7 +25,7 @@ func LogPoisson(k, mean float64) float64 {
 		return float64(k*Log(mean)) - mean - Lgamma(k+1)
 	}
 	d := k - mean
-	return d - float64(k*Log1p(d/mean)) - float64(0.5*Log(k)) - halfLn2Pi - StirlingError(k)
+	return d - float64(k*Log1p(d/mean)) - float64(0.5*Log(k)) - halfLn2Pi - stirlingError(k)
 }
 
 // GammaTail returns the regularised upper incomplete gamma function Γ(a, x)/Γ(a)

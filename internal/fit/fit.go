@@ -14,8 +14,8 @@ import (
 	"mgsim/internal/scenario"
 )
 
-// FewestSamples is the length of the shortest trace: it has three octaves.
-const FewestSamples = 64
+// fewestSamples is the length of the shortest trace: it has three octaves.
+const fewestSamples = 64
 
 // The ways to choose the law of the trains' lengths.
 const (
@@ -109,9 +109,9 @@ func checkTrace(values []float64, bin float64) error {
 		cure = "use a narrower --bin, or a longer trace"
 	}
 	switch {
-	case len(values) < FewestSamples:
+	case len(values) < fewestSamples:
 		return input.Errorf("the trace is too short: it has %d intervals, and a fit needs %d, better thousands; %s",
-			len(values), FewestSamples, cure)
+			len(values), fewestSamples, cure)
 	case slices.Min(values) == slices.Max(values):
 		return input.Errorf("the trace is constant (every interval has %g), so it has no variance to fit; check --column", values[0])
 	case bin == 0 && slices.IsSorted(values):

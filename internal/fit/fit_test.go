@@ -265,7 +265,7 @@ func TestRefusals(t *testing.T) {
 		options Options
 		want    string
 	}{
-		{uniform(0, 1)[:FewestSamples-1], Options{}, "too short"},
+		{uniform(0, 1)[:fewestSamples-1], Options{}, "too short"},
 		{nil, Options{Bin: 1}, "narrower --bin"},
 		{uniform(7, 0), Options{}, "constant (every interval has 7)"},
 		{slices.Sorted(slices.Values(uniform(0, 1))), Options{}, "never fall"},
@@ -290,7 +290,7 @@ func TestOddTracesGiveUsableScenarios(t *testing.T) {
 		"step":        func(i, n int) int { return 9 - 8*(2*i/n) },
 		"trend":       func(i, _ int) int { return i + 3*(i%2) },
 	} {
-		for _, n := range []int{FewestSamples, 3000} {
+		for _, n := range []int{fewestSamples, 3000} {
 			for _, method := range []string{ByHurst, ByAutocorrelation} {
 				t.Run(fmt.Sprint(name, n, method), func(t *testing.T) {
 					values := make([]float64, n)

@@ -208,8 +208,8 @@ func (s *Scenario) readRun(t *table) {
 	}
 	s.Empty = t.word("start", "stationary", "stationary", "empty") == "empty"
 	levels := t.list("levels")
-	if len(levels) > MaxLevels {
-		t.refuse("levels", "%d levels, and the limit is %d; list fewer", len(levels), MaxLevels)
+	if len(levels) > maxLevels {
+		t.refuse("levels", "%d levels, and the limit is %d; list fewer", len(levels), maxLevels)
 	}
 	for _, x := range levels {
 		t.fail(input.Within(t.full("levels"), x, 0, 1e18))

@@ -17,8 +17,8 @@ import (
 const (
 	MaxHorizon  = 1e15 // below 2^53, so that a count of slots is exact as a float64
 	MaxReplicas = 10_000
-	MaxLevels   = 1000
-	MaxPoints   = 10_000
+	maxLevels   = 1000
+	maxPoints   = 10_000
 )
 
 // Scenario is one model with the settings of its run.

@@ -211,7 +211,7 @@ func TestRefusalsNameTheKey(t *testing.T) {
 		"source.0.starts={law='pareto',alpha=1.5}":                            "source.0.starts: its largest value",
 		"source.0.packets={law='poisson',mean=1e9}":                           "source.0.packets.mean = 1e+09",
 		fluid + "source.0.kind=batches source.0.rate=1e-15 source.0.load=1e6": "source.0.load: it takes",
-		"run.levels=[" + strings.Repeat("1,", MaxLevels+1) + "]":              "run.levels: 1001 levels",
+		"run.levels=[" + strings.Repeat("1,", maxLevels+1) + "]":              "run.levels: 1001 levels",
 		"queue.capacity":                                                      "write KEY=VALUE",
 		"=1":                                                                  "is not a key",
 		"queue..capacity=1":                                                   "is not a key",

@@ -37,8 +37,8 @@ func flatten(key string, value any, sweep map[string][]any) error {
 func (s *Study) expand(sweep map[string][]any) error {
 	size := 1
 	for _, list := range sweep {
-		if size *= len(list); size > MaxPoints {
-			return input.Errorf("sweep: the grid has more points than the limit of %d; shorten its lists", MaxPoints)
+		if size *= len(list); size > maxPoints {
+			return input.Errorf("sweep: the grid has more points than the limit of %d; shorten its lists", maxPoints)
 		}
 	}
 	if err := s.checkKeys(); err != nil {

@@ -29,8 +29,8 @@ const (
 	PlainRun = "plain-run"
 )
 
-// SmallestTarget leaves room below it for the trials that overshoot.
-const SmallestTarget = 1e-100
+// smallestTarget leaves room below it for the trials that overshoot.
+const smallestTarget = 1e-100
 
 // Question asks for one quantity, given the other. The traffic is the scenario's;
 // its capacity and buffer are not used.
@@ -79,8 +79,8 @@ func (q Question) at(value float64) (model.Model, float64) {
 }
 
 func (q Question) check() error {
-	if !(q.Target >= SmallestTarget && q.Target < 1) {
-		return input.Errorf("--target = %v is out of range; use a probability from %g to below 1, such as 1e-9", q.Target, SmallestTarget)
+	if !(q.Target >= smallestTarget && q.Target < 1) {
+		return input.Errorf("--target = %v is out of range; use a probability from %g to below 1, such as 1e-9", q.Target, smallestTarget)
 	}
 	rate := q.Scenario.Model.MeanRate()
 	if rate == 0 {

@@ -23,7 +23,7 @@ func (r *Report) Write(w io.Writer, all bool) error {
 			fmt.Fprintln(table)
 		}
 		kind := string(v.Kind)
-		if v.Name == UserName {
+		if v.Name == userName {
 			kind = "your formula"
 		}
 		fmt.Fprintf(table, "%s (%s, of %s): %s\n  %s\n", v.Name, kind, v.Of, v.Verdict, v.Reason)
@@ -84,7 +84,7 @@ func (v Verdict) notable(p Point) bool {
 	if p.Judged {
 		round = append(round, "2.000000", "5.000000")
 	}
-	return p.Resolved && (slices.Contains(round, digits) || v.Name == UserName && p.Judged)
+	return p.Resolved && (slices.Contains(round, digits) || v.Name == userName && p.Judged)
 }
 
 func (p Point) marks() string {

@@ -11,8 +11,8 @@ import (
 	"mgsim/internal/theory"
 )
 
-// UserName is the name, and the kind, of the verdict on a user's formula.
-const UserName = "user"
+// userName is the name, and the kind, of the verdict on a user's formula.
+const userName = "user"
 
 // farLevel is where two formulas are taken to have reached their limits.
 const farLevel = 1e30
@@ -25,7 +25,7 @@ func JudgeUser(m model.Model, r *result.Result, deep []result.Level, text string
 	if err != nil {
 		return Verdict{}, err
 	}
-	f := theory.Formula{Name: UserName, Kind: UserName, Of: of, Reach: math.Inf(1)}
+	f := theory.Formula{Name: userName, Kind: userName, Of: of, Reach: math.Inf(1)}
 	if single(of) {
 		f.Value = e.at(0)
 	} else {

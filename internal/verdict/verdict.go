@@ -79,7 +79,7 @@ type Point struct {
 
 // Fails reports whether the verdict refutes the user's formula or an exact one.
 func (v Verdict) Fails() bool {
-	return v.Verdict == Differs && (v.Kind == theory.Exact || v.Name == UserName)
+	return v.Verdict == Differs && (v.Kind == theory.Exact || v.Name == userName)
 }
 
 // Formulas returns those that apply to a model. They remember their values, for the
