@@ -9,7 +9,7 @@ package det
 
 import "math"
 
-// Constants of Log and Exp, shared with the vector code that mirrors them.
+// Constants of Log and Exp. The vector code in kernel/gen repeats those that it needs.
 const (
 	ln2Hi    = 0x1.62e42feep-1 // ln 2 to 32 bits, so that k·ln2Hi is exact
 	ln2Lo    = math.Ln2 - ln2Hi
