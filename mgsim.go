@@ -64,7 +64,7 @@ func checked(study *scenario.Study, err error) (*Scenario, error) {
 // Run simulates the scenario on all cores, in memory. If ctx ends first, it
 // returns the cause and no result.
 func (s *Scenario) Run(ctx context.Context) (*Result, error) {
-	r, err := campaign.Simulate(ctx, s.scenario)
+	r, err := campaign.Simulate(ctx, s.scenario, 0)
 	if err != nil {
 		return nil, err
 	}

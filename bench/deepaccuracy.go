@@ -60,7 +60,7 @@ func deepPlain(r *deepRun, horizon float64) {
 	r.row("long bursts\tx\tplain run\t95%% interval\tdeep tail\t95%% interval\tratio")
 	for _, bursts := range []int{2, 3} {
 		s := deepFluid(bursts, fmt.Sprint("run.horizon=", horizon))
-		run, err := campaign.Simulate(r.ctx, s)
+		run, err := campaign.Simulate(r.ctx, s, 0)
 		if err != nil {
 			r.err = err
 			return

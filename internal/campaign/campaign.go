@@ -98,7 +98,7 @@ func (c *campaign) open(log io.Writer) (unlock func(), err error) {
 }
 
 func (c *campaign) admit() error {
-	if old, err := readPlan(c.dir); err != nil {
+	if old, err := ReadPlan(c.dir); err != nil {
 		return err
 	} else if old.Format > 0 && old.Shard != c.plan.Shard && (c.sweep() || hasWork(c.dir)) {
 		return input.Errorf("%s holds %v, not %v; give each shard a folder of its own with --out, and join them with `mgsim merge`",
@@ -216,7 +216,7 @@ func Run(ctx context.Context, study *scenario.Study, dir string, o Options) (*Ou
 
 // Resume is Run for the study and the options that a folder holds, with overrides as for --set.
 func Resume(ctx context.Context, dir string, o Options, sets ...string) (*Outcome, error) {
-	p, err := readPlan(dir)
+	p, err := ReadPlan(dir)
 	if err != nil {
 		return nil, err
 	}

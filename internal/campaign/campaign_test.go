@@ -319,7 +319,7 @@ func TestUntilStopsReproducibly(t *testing.T) {
 
 func TestSimulateEqualsRun(t *testing.T) {
 	s := study(t, families[3])
-	r, err := Simulate(t.Context(), s.Points[0].Scenario)
+	r, err := Simulate(t.Context(), s.Points[0].Scenario, 0)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -52,7 +52,7 @@ func TestStoredRunsOpenAndExtend(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			plan, _ := readPlan(dir)
+			plan, _ := ReadPlan(dir)
 			want, _ := run(t, s, "", Options{Shard: plan.Shard})
 			for _, p := range s.Points {
 				sameResult(t, "extended", filepath.Join(dir, p.Folder), filepath.Join(want, p.Folder))

@@ -1,6 +1,7 @@
 package campaign
 
 import (
+	"cmp"
 	"context"
 	"runtime"
 
@@ -22,15 +23,15 @@ func engineOf(s *scenario.Scenario) (*engine.Engine, error) {
 }
 
 // Simulate returns the result that Run would write, without a folder. When ctx
-// ends, the work is lost.
-func Simulate(ctx context.Context, s *scenario.Scenario) (*result.Result, error) {
+// ends, the work is lost. Workers is as in Options.
+func Simulate(ctx context.Context, s *scenario.Scenario, workers int) (*result.Result, error) {
 	e, err := engineOf(s)
 	if err != nil {
 		return nil, err
 	}
 	p := &point{Scenario: *s, ids: make([]checkpoint.ID, s.Replicas), tallies: make([]engine.Tally, s.Replicas)}
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
+	group.SetLimit(cmp.Or(workers, runtime.GOMAXPROCS(0)))
 	for i := range p.tallies {
 		group.Go(func() (err error) {
 			for r := e.Start(s.Seed, i); ctx.Err() == nil; {

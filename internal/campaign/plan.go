@@ -83,28 +83,16 @@ func (s Shard) ofPoint(point int) Shard {
 	return s
 }
 
-// DecodePlan returns a folder's plan as it stands, for showing. Work starts only
-// from one that readPlan has checked.
-func DecodePlan(dir string) (Plan, error) {
+// ReadPlan returns a folder's plan.
+func ReadPlan(dir string) (Plan, error) {
 	var p Plan
-	path := filepath.Join(dir, planFile)
-	data, err := os.ReadFile(path)
+	data, err := os.ReadFile(filepath.Join(dir, planFile))
 	if errors.Is(err, fs.ErrNotExist) {
 		return p, nil
 	} else if err != nil {
 		return p, err
 	}
-	if err := json.Unmarshal(data, &p); err != nil {
-		return p, input.Errorf("%s is damaged (%w); remove it and repeat the command that made the folder", path, err)
-	}
-	return p, nil
-}
-
-func readPlan(dir string) (Plan, error) {
-	p, err := DecodePlan(dir)
-	if err != nil && !input.IsBad(err) {
-		return p, err
-	}
+	err = json.Unmarshal(data, &p)
 	sound := err == nil && p.Shard.Index >= 0 && p.Shard.Index < max(p.Shard.Count, 1) && p.Shard.Count >= 0
 	for _, r := range p.Merged {
 		sound = sound && r.Replicas <= scenario.MaxReplicas

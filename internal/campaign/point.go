@@ -97,7 +97,7 @@ func (p *point) admit() error {
 		return p.load()
 	}
 	old := &point{Scenario: *there}
-	if old.plan, err = readPlan(p.dir); err != nil {
+	if old.plan, err = ReadPlan(p.dir); err != nil {
 		return err
 	}
 	if p.plan.Merged == nil && p.Seed == old.Seed {

@@ -40,14 +40,14 @@ func read(dir string, log io.Writer) (*campaign, error) {
 	if err != nil {
 		return nil, err
 	}
-	p, err := readPlan(dir)
+	p, err := ReadPlan(dir)
 	if err != nil {
 		return nil, err
 	}
 	c := newCampaign(study, dir, p)
 	for _, pt := range c.points {
 		if c.sweep() && hasWork(pt.dir) { // a point may have merged seeds, or a horizon of its own
-			own, err := readPlan(pt.dir)
+			own, err := ReadPlan(pt.dir)
 			if err != nil {
 				return nil, err
 			}

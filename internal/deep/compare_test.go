@@ -42,7 +42,7 @@ func TestAgreesWithPlainRuns(t *testing.T) {
 		"mixed in slots":   reference.Scenario(mixed),
 		"mixed in a fluid": reference.Scenario(mixed, "queue.time=continuous"),
 	} {
-		r, err := campaign.Simulate(t.Context(), s)
+		r, err := campaign.Simulate(t.Context(), s, 0)
 		if err != nil {
 			t.Fatal(err)
 		}

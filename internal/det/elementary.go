@@ -22,20 +22,20 @@ const (
 func Log(x float64) float64 {
 	switch {
 	case x >= 0x1p-1022 && x <= math.MaxFloat64:
-		return LogNormal(x)
+		return LogBounded(x)
 	case x == 0:
 		return math.Inf(-1)
 	case x > 0 && x < 1:
-		return LogNormal(x*0x1p64) - 64*math.Ln2
+		return LogBounded(x*0x1p64) - 64*math.Ln2
 	case x > 0:
 		return x
 	}
 	return math.NaN()
 }
 
-// LogNormal is Log for a positive, finite x that is not subnormal. It writes
+// LogBounded is Log for a positive, finite x that is not subnormal. It writes
 // x = 2^k·m with m in [√½, √2) and sums ln m = 2·atanh((m−1)/(m+1)).
-func LogNormal(x float64) float64 {
+func LogBounded(x float64) float64 {
 	bits := math.Float64bits(x) + (1023<<52 - halfRoot)
 	k := float64(int64(bits>>52) - 1023)
 	m := math.Float64frombits(bits&(1<<52-1) + halfRoot)

@@ -69,8 +69,10 @@ func (r *run) loss(tail []result.Level) *result.Estimate {
 			top = l
 		}
 	}
-	// Excursions that pass the last level need not fill the buffer, but K separate
-	// losses leave a relative error of at least 1/√K.
+	// Excursions that pass the last level need not fill the buffer, so they may
+	// overstate the separate losses. The relative error e tells of those too: K
+	// equal losses give e = 1/√K, and unequal ones more. The cap of 4/e² allows for
+	// sizes that vary by 1.7 times their mean, and errs towards unresolved beyond that.
 	if value > 0 {
 		b.Excursions = max(top.Excursions, 1)
 		if m.Buffer == 0 {

@@ -223,7 +223,7 @@ func TestTraceQueueIsTheSimulators(t *testing.T) {
 	const slots = 50_000
 	m := scenarioOf(t, "slots", "rate = 0.3, "+paretoSource(0.8, 0.7, 1))
 	values := simulate(t, m, slots)
-	r, err := campaign.Simulate(t.Context(), m)
+	r, err := campaign.Simulate(t.Context(), m, 0)
 	if err != nil {
 		t.Fatal(err)
 	}

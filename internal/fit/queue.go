@@ -43,7 +43,7 @@ func (f *Fit) Compare(ctx context.Context, values []float64) error {
 	} else {
 		brief := *f.scenario
 		brief.Horizon, brief.Levels = affordable(comparisonEvents, f.starts), levels
-		r, err := campaign.Simulate(ctx, &brief)
+		r, err := campaign.Simulate(ctx, &brief, 0)
 		if err != nil {
 			return err
 		}

@@ -20,7 +20,7 @@ var portable = Kernel{
 
 func hazardsGo(bits []uint64, dst []float64) (largest float64) {
 	for i := range dst {
-		e := -det.LogNormal(rng.Unit(bits[i]))
+		e := -det.LogBounded(rng.Unit(bits[i]))
 		if dst[i] = e; e > largest {
 			largest = e
 		}
@@ -30,7 +30,7 @@ func hazardsGo(bits []uint64, dst []float64) (largest float64) {
 
 func logsGo(x []float64) {
 	for i := range x {
-		x[i] = det.LogNormal(x[i])
+		x[i] = det.LogBounded(x[i])
 	}
 }
 

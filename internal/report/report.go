@@ -62,7 +62,7 @@ func Open(dir string) (*Report, error) {
 		}
 	}
 	r := newRun(name, study.Points[0].Scenario, plain, deep)
-	if r.plan, err = campaign.DecodePlan(dir); err != nil {
+	if r.plan, err = campaign.ReadPlan(dir); err != nil {
 		return nil, err
 	}
 	return &Report{r}, nil

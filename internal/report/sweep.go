@@ -49,10 +49,10 @@ func openSweep(name, dir string, study *scenario.Study) (s *sweep, err error) {
 		}
 		s.points = append(s.points, point{p, r})
 	}
-	if s.plan, err = campaign.DecodePlan(dir); err != nil {
+	if s.plan, err = campaign.ReadPlan(dir); err != nil {
 		return nil, err
 	}
-	first, err := campaign.DecodePlan(filepath.Join(dir, study.Points[0].Folder))
+	first, err := campaign.ReadPlan(filepath.Join(dir, study.Points[0].Folder))
 	s.plan.Merged = first.Merged // only the points know them
 	return s, err
 }

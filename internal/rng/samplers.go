@@ -21,7 +21,7 @@ const DeepTail = 20 * math.Ln2
 
 // Exponential returns an exponential number with mean 1 and no upper limit.
 func (s *Stream) Exponential() float64 {
-	return s.Deepen(-det.LogNormal(s.Uniform()))
+	return s.Deepen(-det.LogBounded(s.Uniform()))
 }
 
 // Deepen turns e = −ln U into an exponential number with no upper limit.

@@ -94,7 +94,7 @@ func (q Question) byPlainRun(ctx context.Context, why error) func(float64) (tria
 			q.report(value, bursts/longest/5)
 			s.Horizon = math.Ceil(bursts / pace / replicas)
 			s.Warmup = math.Ceil(s.Horizon / 10)
-			r, err := campaign.Simulate(ctx, &s)
+			r, err := campaign.Simulate(ctx, &s, q.Workers)
 			if err != nil {
 				return trial{}, err
 			}

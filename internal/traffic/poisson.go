@@ -127,7 +127,7 @@ func (d *draws) total(t total) int64 {
 	if n := t.table.guide[word>>(64-guideBits)]; n != unsure {
 		return int64(n)
 	}
-	return t.table.whole(d.stream.Deepen(-det.LogNormal(rng.Unit(word))))
+	return t.table.whole(d.stream.Deepen(-det.LogBounded(rng.Unit(word))))
 }
 
 func (s *slotSource) startPoisson() {

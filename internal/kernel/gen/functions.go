@@ -38,7 +38,7 @@ func (v isa) horner(x group, coefficients ...float64) group {
 	return sum
 }
 
-// log mirrors det.LogNormal, operation by operation.
+// log mirrors det.LogBounded, operation by operation.
 func (v isa) log(x group) group {
 	const halfRoot, whole = 0x3fe6a09e667f3bcd, 0x433 << 52
 	bits := v.with(VPADDQ, v.word(1023<<52-halfRoot), x)

@@ -27,7 +27,7 @@ func Runs(s *scenario.Scenario, seeds int) ([]*result.Result, error) {
 		group.Go(func() (err error) {
 			seeded := *s
 			seeded.Seed = uint64(i + 1)
-			results[i], err = campaign.Simulate(context.Background(), &seeded)
+			results[i], err = campaign.Simulate(context.Background(), &seeded, 0)
 			return err
 		})
 	}
