@@ -2,8 +2,11 @@ package main
 
 import (
 	"cmp"
+	"fmt"
+	"regexp"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -94,10 +97,15 @@ func (f *scenarioFlags) single(name string) (*scenario.Scenario, error) {
 	return s, s.Model.CheckStable()
 }
 
+var thousands = regexp.MustCompile(`^0\d\d$`)
+
 // parseLevels reads the values of a flag such as --at 10,1e3.
 func parseLevels(flag string, words []string) ([]float64, error) {
 	levels := make([]float64, len(words))
 	for i, word := range words {
+		if i > 0 && thousands.MatchString(word) {
+			return nil, input.Errorf("%s %s,%s: a comma separates levels; write thousands as 1e4 or 10_000", flag, words[i-1], word)
+		}
 		var err error
 		if levels[i], err = input.Number(flag, word); err != nil {
 			return nil, err
@@ -127,12 +135,18 @@ func parseWorkers(text string) (int, error) {
 	return cmp.Or(n, runtime.GOMAXPROCS(0)), err
 }
 
-// parseDuration reads a positive time such as 90s, 8h or 2d; "" gives 0.
+var clockTime = regexp.MustCompile(`^(?:(\d{1,4})-)?(\d+):(\d\d):(\d\d)$`)
+
+// parseDuration reads a positive time such as 90s, 8h, 2d or Slurm's 1-12:00:00; "" gives 0.
 func parseDuration(flag, text string) (time.Duration, error) {
 	if text == "" {
 		return 0, nil
 	}
 	unit, number := time.Duration(1), text
+	if m := clockTime.FindStringSubmatch(text); m != nil {
+		days, _ := strconv.Atoi(m[1]) // none is 0
+		number = fmt.Sprintf("%dh%sh%sm%ss", 24*days, m[2], m[3], m[4])
+	}
 	if days, ok := strings.CutSuffix(text, "d"); ok {
 		unit, number = 24, days+"h"
 	}

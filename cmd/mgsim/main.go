@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"mgsim/internal/input"
+	"mgsim/internal/version"
 )
 
 // Exit statuses.
@@ -63,6 +64,7 @@ func rootCommand() *cobra.Command {
 		Use:           "mgsim",
 		Short:         "Simulate queues fed by heavy-tailed, long-range dependent traffic",
 		Example:       "  mgsim examples\n  mgsim run daniels-blondia-1",
+		Version:       version.String(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 		Args:          unknownCommand,

@@ -37,7 +37,7 @@ type Outcome struct {
 type PointResult struct {
 	Folder   string             `json:"folder"`
 	Values   map[string]string  `json:"values"` // of the swept keys
-	Result   *result.Result     `json:"result"` // nil for a point that has not begun
+	Result   *result.Result     `json:"result"` // nil for a point that has not begun, or that a stop passed over
 	Scenario *scenario.Scenario `json:"-"`
 }
 
@@ -211,7 +211,16 @@ func Run(ctx context.Context, study *scenario.Study, dir string, o Options) (*Ou
 		}
 		more = more && ctx.Err() == nil
 	}
-	return c.outcome((*point).publish)
+	// A stop must be prompt. The points that it passes over have their checkpoints,
+	// and get their results from the next run.
+	hurry := time.Now().Add(patience / 4)
+	stopped := slices.ContainsFunc(c.points, func(p *point) bool { return !p.complete() })
+	return c.outcome(func(p *point) (*result.Result, error) {
+		if stopped && c.sweep() && time.Now().After(hurry) {
+			return nil, nil
+		}
+		return p.publish()
+	})
 }
 
 // Resume is Run for the study and the options that a folder holds, with overrides as for --set.

@@ -178,6 +178,22 @@ func TestStoppedRunReportsAndCanBeShortened(t *testing.T) {
 	sameResult(t, "shortened", dir, fresh(t, shorter))
 }
 
+func TestReplicasTakeTurns(t *testing.T) {
+	dir, s := t.TempDir(), study(t, families[0], "run.horizon=1e14", "run.replicas=3")
+	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
+	defer cancel()
+	go func() {
+		for ctx.Err() == nil && !folder.Has(dir, "checkpoints/seed-1-replica-0002.zst") {
+			time.Sleep(10 * time.Millisecond)
+		}
+		cancel()
+	}()
+	o, err := Run(ctx, s, dir, Options{Workers: 1, Log: io.Discard})
+	if err != nil || o.Complete || o.Points[0].Result.Tail[0].Groups != 3 {
+		t.Errorf("got %+v, %v", o.Points[0].Result.Tail[0], err)
+	}
+}
+
 func TestDamagedCheckpointsAreNamedAndNeverUsed(t *testing.T) {
 	s := study(t, families[0])
 	dir := fresh(t, study(t, families[0], "run.horizon=5e4"))
@@ -308,6 +324,12 @@ func TestUntilStopsReproducibly(t *testing.T) {
 	dir, log := run(t, s("5e5"), "", rule)
 	if !strings.Contains(log, "not reached") || !strings.Contains(log, "--horizon") {
 		t.Errorf("a horizon that is too short: %s", log)
+	}
+	if r, err := result.Read(dir); err != nil || !strings.Contains(fmt.Sprint(r.Warnings), "not reached") {
+		t.Errorf("its result has no warning: %v, %v", r, err)
+	}
+	if _, log := run(t, s("1e5"), "", Options{Until: &Until{Precision: 0.01, At: []float64{1e4}}}); !strings.Contains(log, "excursion") {
+		t.Errorf("a level without hits: %s", log)
 	}
 	rule.Workers = 5
 	run(t, s("1e9"), dir, rule)

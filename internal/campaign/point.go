@@ -164,8 +164,13 @@ func (p *point) result() (*result.Result, error) {
 			r.Seeds = append(r.Seeds, s.Seed)
 		}
 	}
+	if u := p.plan.Until; u != nil && r.Complete {
+		if _, why := u.obstacle(p, r); why != "" {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("the precision of ±%.3g%% is not reached: %s", 100*u.Precision, why))
+		}
+	}
 	if p.plan.Shard.Count > 0 {
-		r.Warnings = append(r.Warnings, "This is one shard of a run; join the shards with `mgsim merge`.")
+		r.Warnings = append(r.Warnings, "this is one shard of a run; join the shards with `mgsim merge`")
 	}
 	return r, nil
 }

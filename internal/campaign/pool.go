@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -23,17 +24,20 @@ const patience = time.Second
 
 // pool takes the unfinished replicas of all points to their horizons. Each worker
 // is a pair of goroutines: one simulates and hands over copies of its state, and
-// the other writes them.
+// the other writes them. Replicas take turns, so that a run that is stopped has
+// estimates from all of them, and all end at about the same time.
 type pool struct {
 	*campaign
 	Options
 	kernel *kernel.Kernel
 
-	jobs  []job
-	taken atomic.Int64
-	saved atomic.Int64
-	round atomic.Int64    // a change asks each worker for a checkpoint
-	done  []atomic.Uint64 // by worker, as float64: the time that it has added
+	began    time.Time
+	jobs     int
+	waiting  chan job // closed when all are finished
+	finished atomic.Int64
+	saved    atomic.Int64
+	round    atomic.Int64    // a change asks each worker for a checkpoint
+	done     []atomic.Uint64 // by worker, as float64: the time that it has added
 }
 
 // job is one replica of a point.
@@ -53,29 +57,38 @@ type task struct {
 type handover struct {
 	job
 	record *checkpoint.Record
+	final  bool // the replica is finished
+	yield  bool // the worker has left the replica for another
 	err    error
 }
 
 func newPool(c *campaign, k *kernel.Kernel, o Options) *pool {
-	p := &pool{campaign: c, Options: o, kernel: k}
+	p := &pool{campaign: c, Options: o, kernel: k, began: time.Now()}
+	var jobs []job
 	for _, pt := range c.points {
 		t := &task{point: pt, settled: sync.OnceValue(pt.settle)}
 		for i, tally := range pt.tallies {
 			if tally.Time < pt.Horizon {
-				p.jobs = append(p.jobs, job{t, i})
+				jobs = append(jobs, job{t, i})
 				t.left.Add(1)
 			}
 		}
 	}
+	share := func(j job) float64 { return j.tallies[j.index].Time / j.Horizon }
+	slices.SortStableFunc(jobs, func(a, b job) int { return cmp.Compare(share(a), share(b)) })
+	p.jobs, p.waiting = len(jobs), make(chan job, len(jobs))
+	for _, j := range jobs {
+		p.waiting <- j
+	}
 	// GOMAXPROCS follows the affinity mask and the cgroup's quota.
-	p.Workers = min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), len(p.jobs))
+	p.Workers = min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), p.jobs)
 	p.Every = cmp.Or(o.Every, time.Minute)
 	p.done = make([]atomic.Uint64, p.Workers)
 	return p
 }
 
 func (p *pool) run(ctx context.Context) error {
-	if len(p.jobs) == 0 {
+	if p.jobs == 0 {
 		return nil
 	}
 	watcher := p.watch()
@@ -117,18 +130,24 @@ func (p *pool) work(ctx, abandon context.Context, worker int, states chan<- hand
 		e       *engine.Engine
 	)
 	for ctx.Err() == nil {
-		n := int(p.taken.Add(1)) - 1
-		if n >= len(p.jobs) {
+		var h handover
+		select {
+		case h.job = <-p.waiting:
+		case <-ctx.Done():
+		}
+		if h.task == nil {
 			return
 		}
-		h := handover{job: p.jobs[n]}
+		taken := time.Now()
 		if h.task != current {
 			if current, h.err = h.task, h.settled(); h.err == nil {
 				e, h.err = engine.New(specOf(&h.Scenario), p.kernel)
 			}
 		}
 		if h.err == nil {
-			h.record, h.err = p.simulate(ctx, e, h.job, &p.done[worker], states)
+			h.record, h.err = p.simulate(ctx, e, h.job, taken, &p.done[worker], states)
+			h.final = h.err == nil && h.record.Tally.Time >= h.Horizon
+			h.yield = !h.final
 		}
 		select {
 		case states <- h:
@@ -140,8 +159,17 @@ func (p *pool) work(ctx, abandon context.Context, worker int, states chan<- hand
 	}
 }
 
-// simulate returns the replica's record at the horizon, or where ctx ended.
-func (p *pool) simulate(ctx context.Context, e *engine.Engine, j job, done *atomic.Uint64, states chan<- handover) (*checkpoint.Record, error) {
+// turn returns how long a replica may keep a worker while others wait: half of its
+// share of the time so far, but long beside the time that it took to load.
+func (p *pool) turn(loading time.Duration) time.Duration {
+	share := time.Since(p.began) / time.Duration(2*p.jobs) * time.Duration(p.Workers)
+	return max(min(share, 10*time.Minute), 100*loading, 200*time.Millisecond)
+}
+
+// simulate returns the replica's record at the horizon, or where ctx or its turn ended.
+func (p *pool) simulate(ctx context.Context, e *engine.Engine, j job, taken time.Time,
+	done *atomic.Uint64, states chan<- handover,
+) (*checkpoint.Record, error) {
 	id, store := j.ids[j.index], j.store()
 	saved, _, err := store.Load(id)
 	if err != nil {
@@ -158,6 +186,7 @@ func (p *pool) simulate(ctx context.Context, e *engine.Engine, j job, done *atom
 	}
 	before := math.Float64frombits(done.Load()) - max(r.Time(), 0)
 	round, blocks, began := p.round.Load(), 1, time.Now()
+	turnEnds := began.Add(p.turn(began.Sub(taken)))
 	for !r.Advance(j.Horizon, blocks) {
 		done.Store(math.Float64bits(before + max(r.Time(), 0)))
 		select {
@@ -169,12 +198,14 @@ func (p *pool) simulate(ctx context.Context, e *engine.Engine, j job, done *atom
 			round = asked
 			states <- handover{job: j, record: record(r.Tally())}
 		}
-		if now := time.Now(); blocks < 1<<20 { // look up about once a millisecond
-			if now.Sub(began) < time.Millisecond/2 {
-				blocks *= 2
-			}
-			began = now
+		now := time.Now()
+		if now.After(turnEnds) && len(p.waiting) > 0 {
+			return record(r.Tally()), nil
 		}
+		if now.Sub(began) < time.Millisecond/2 && blocks < 1<<20 { // look up about once a millisecond
+			blocks *= 2
+		}
+		began = now
 	}
 	done.Store(math.Float64bits(before + j.Horizon))
 	tally, err := r.Finish(j.Horizon)
@@ -200,10 +231,16 @@ func (p *pool) save(abandon context.Context, states <-chan handover) error {
 		}
 		p.saved.Add(1)
 		h.tallies[h.index] = h.record.Tally
-		if h.record.Tally.Time >= h.Horizon && h.left.Add(-1) == 0 {
+		if h.yield {
+			p.waiting <- h.job // only now can another worker load it
+		}
+		if h.final && h.left.Add(-1) == 0 {
 			if _, err := h.publish(); err != nil {
 				return err
 			}
+		}
+		if h.final && int(p.finished.Add(1)) == p.jobs {
+			close(p.waiting)
 		}
 	}
 }

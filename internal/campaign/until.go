@@ -119,7 +119,8 @@ func (u *Until) nextRound(c *campaign, log io.Writer) (more bool, err error) {
 // obstacle says what holds the point up most, and how many times longer it must run.
 func (u *Until) obstacle(p *point, r *result.Result) (factor float64, why string) {
 	for _, x := range u.At {
-		level := result.Level{X: x, Hi: 1}
+		level := r.Tail[len(r.Tail)-1] // which has no hits, if x is beyond it
+		level.X = x
 		if i := slices.IndexFunc(r.Tail, func(l result.Level) bool { return l.X == x }); i >= 0 {
 			level = r.Tail[i]
 		}

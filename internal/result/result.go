@@ -86,6 +86,9 @@ func Read(dir string) (*Result, error) {
 	path := filepath.Join(dir, File)
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
+		if _, err := os.Stat(filepath.Join(dir, ScenarioFile)); err == nil {
+			return nil, input.Errorf("%s has no %s yet; `mgsim resume %[1]s` goes on with the run, and `mgsim status` shows its estimates", dir, File)
+		}
 		return nil, input.Errorf("%s has no %s; make one with `mgsim run SCENARIO --out %[1]s`", dir, File)
 	} else if err != nil {
 		return nil, err
