@@ -20,7 +20,11 @@ func anickMitraSondhi(m model.Model) ([]Formula, string) {
 		unless(math.Abs(m.Load()-1) > 1e-6, "needs a load that differs from 1"), canQueue(m)); why != "" {
 		return nil, why
 	}
-	states, cut := fluidStates(m)
+	return deepening(func(rare rarity) ([]Formula, string) { return solveFluid(m, rare) })
+}
+
+func solveFluid(m model.Model, rare rarity) ([]Formula, string) {
+	states, cut := fluidStates(m, rare)
 	if states == nil {
 		return nil, tooLarge
 	}
@@ -55,7 +59,7 @@ func anickMitraSondhi(m model.Model) ([]Formula, string) {
 			sum += k.weight * math.Exp(k.exponent(x, m.Buffer)-slowest*x)
 		}
 		logP := math.Log(sum) + slowest*x
-		if sum < noise || cut && logP < math.Log(cutFloor) {
+		if sum < noise || cut && logP < math.Log(rare.floor()) {
 			return math.NaN()
 		}
 		return min(logP, 0)
@@ -90,7 +94,7 @@ func wakeRate(s model.Source, active int) float64 {
 
 // fluidStates lists the states that are not rare, or returns nil if they are too
 // many. The chain is reversible, so those that remain keep their proportions.
-func fluidStates(m model.Model) (states []fluidState, cut bool) {
+func fluidStates(m model.Model, rare rarity) (states []fluidState, cut bool) {
 	states = []fluidState{{share: 1, drift: -m.Capacity}}
 	for _, s := range m.Sources {
 		if s.MeanActive() > 1e4 {
@@ -105,7 +109,7 @@ func fluidStates(m model.Model) (states []fluidState, cut bool) {
 		for _, state := range states {
 			for k, logShare := range logShares {
 				share := state.share * math.Exp(logShare-total)
-				if share < rarePhase {
+				if share < float64(rare) {
 					cut = true
 					continue
 				}

@@ -15,19 +15,13 @@ func batchExact(m model.Model) ([]Formula, string) {
 		return latticeTail(m, "Daniëls and Blondia, V(z) of section III.B")
 	}
 	// The content is the work in an M/G/1 queue.
-	var laws []model.Law
+	var services []service
 	mean := 0.0
 	for _, s := range m.Sources {
-		laws = append(laws, s.Length)
+		services = append(services, service{s.Length, s.ArrivalRate, s.Rate / m.Capacity})
 		mean += asymptoticVariance(s) / (2 * slack(m))
 	}
-	work := pollaczek(m.Load(), transformTerms(laws...), func(w complex128) complex128 {
-		var sum complex128
-		for _, s := range m.Sources {
-			sum += complex(s.ArrivalRate, 0) * scaledExcess(s.Length, s.Rate/m.Capacity, w)
-		}
-		return sum
-	})
+	work := pollaczek(services...)
 	const source = "Pollaczek and Khinchine, as in Boxma, (5.5)"
 	f := curve(Exact, Tail, source, tailSlope(m), func(x float64) float64 { return math.Log(work.tail(x / m.Capacity)) })
 	f.Notes = []string{inversionNote}

@@ -12,44 +12,6 @@ import (
 // mostBoxmaTerms bounds the number of terms in the generalisation of (6.8).
 const mostBoxmaTerms = 16
 
-// nearZero is a level that differs from 0 at no scale of a model, and below which
-// the squares in the transforms would overflow.
-const nearZero = 1e-80
-
-// waiting is the law of a waiting time, in units of the capacity.
-type waiting struct {
-	positive  float64                       // P(W > 0)
-	transform func(w complex128) complex128 // of P(W > x)
-	terms     int
-	floor     float64 // smaller values are lost to cancellation in the transform
-}
-
-func (w waiting) tail(x float64) float64 {
-	if x < nearZero {
-		return w.positive
-	}
-	if p := invertLaplace(x, w.terms, w.transform); p >= w.floor {
-		return min(p, w.positive)
-	}
-	return math.NaN()
-}
-
-// pollaczek returns the waiting time of an M/G/1 queue, from its load and from λ
-// times the excessTransform of its service time.
-func pollaczek(load float64, terms int, excess func(w complex128) complex128) waiting {
-	return waiting{positive: load, terms: terms, transform: func(w complex128) complex128 {
-		e := excess(w)
-		return e / (complex(1-load, 0) + w*e)
-	}}
-}
-
-// scaledExcess returns the excessTransform of factor·L.
-func scaledExcess(l model.Law, factor float64, w complex128) complex128 {
-	return complex(factor*factor, 0) * excessTransform(l, w*complex(factor, 0))
-}
-
-const inversionNote = "numerical inversion: no value where rounding or a kink leaves fewer than 4 digits"
-
 func boxmaExact(m model.Model) ([]Formula, string) {
 	if why := cmp.Or(only(m, model.OnOff), fluidBursts(m), fast(m, false), canQueue(m), unlimited(m)); why != "" {
 		return nil, why
@@ -64,9 +26,7 @@ func boxmaExact(m model.Model) ([]Formula, string) {
 	source := "Boxma, (5.5)"
 	if s := m.Sources[0]; oneSource(m) == "" {
 		rise := s.Rate/m.Capacity - 1
-		start = pollaczek(a.wake*rise*model.Mean(s.Length), transformTerms(s.Length), func(w complex128) complex128 {
-			return complex(a.wake, 0) * scaledExcess(s.Length, rise, w)
-		})
+		start = pollaczek(service{s.Length, a.wake, rise})
 		// P(Q > x) = (ρ/c)·P(W + residual B > x), and that sum is W given W > 0.
 		share := m.Load() / start.positive
 		formulas = []Formula{
@@ -74,7 +34,7 @@ func boxmaExact(m model.Model) ([]Formula, string) {
 			number(Exact, Mean, source, share*m.Capacity*a.wake*rise*rise*s.Length.Moment(2, 0)/(2*(1-start.positive))),
 			curve(Exact, ActivityPeriod, "Boxma, section 5", lawSlope, func(x float64) float64 { return logSurvival(s.Length, x) }),
 			curve(Exact, ActivityIncrement, "Boxma, (5.2)", lawSlope, func(x float64) float64 {
-				return logSurvival(s.Length, x/(s.Rate-m.Capacity))
+				return logSurvival(s.Length, model.Tidy(x/(s.Rate-m.Capacity)))
 			}),
 		}
 		formulas[0].Notes = []string{inversionNote}
@@ -96,19 +56,6 @@ func boxmaExact(m model.Model) ([]Formula, string) {
 		formulas = append(formulas, f)
 	}
 	return formulas, ""
-}
-
-// maximumTail returns W′(x)/(Λ·W(x)), where W is the distribution function.
-func (w waiting) maximumTail(x, wake float64) float64 {
-	if x < nearZero {
-		return 1
-	}
-	// The transform lacks a constant, which changes the function at 0 alone.
-	density := invertLaplace(x, w.terms, func(s complex128) complex128 { return -s * w.transform(s) })
-	if density*x < w.floor {
-		return math.NaN()
-	}
-	return min(density/wake/(1-w.tail(x)), 1)
 }
 
 // amongExponentials returns W for one source of any law and others with
@@ -140,7 +87,7 @@ func amongExponentials(m model.Model, a activity) (waiting, string) {
 			mean, lambda, wr := complex(model.Mean(s.Length), 0), complex(1/model.Mean(s.Off), 0), w*complex(s.Rate/m.Capacity, 0)
 			b := 1 + mean*wr + mean*lambda
 			minus := -b * (1 + cmplx.Sqrt(1-4*mean*mean*lambda*wr/(b*b))) / (2 * mean)
-			plus := lambda * wr / (mean * minus) // (6.4), by the product of the roots
+			plus := lambda * wr / minus // (6.4), by the product of the roots
 			share := (1 + mean*wr + mean*plus) / ((plus - minus) * mean)
 			var product []term
 			for k, binomial := 0, 1.0; k <= s.Count; k++ {
@@ -161,7 +108,8 @@ func amongExponentials(m model.Model, a activity) (waiting, string) {
 		return 1/w - complex(1-load, 0)*sum
 	}
 	terms := max(transformTerms(first.Length)*2/int(size), 64)
-	return waiting{positive: load, transform: transform, terms: terms, floor: 1e-7 / (1 - m.Load())}, ""
+	alone := service{first.Length, real(wake), first.Rate/m.Capacity - 1}
+	return waiting{positive: load, transform: transform, terms: terms, floor: 1e-7 / (1 - m.Load()), services: []service{alone}}, ""
 }
 
 func power(z complex128, n int) complex128 {

@@ -52,7 +52,7 @@ func logMittagLeffler(a, logY float64) float64 {
 		return -logY - math.Log(math.Gamma(1-a))
 	}
 	y := complex(math.Exp(logY), 0)
-	return min(math.Log(invertLaplace(1, 256, func(s complex128) complex128 {
+	return min(math.Log(invertLaplace(1, firstTerms, 256, func(s complex128) complex128 {
 		return 1 / (s + y*cmplx.Pow(s, complex(1-a, 0)))
 	})), 0)
 }

@@ -89,8 +89,8 @@ func invertLattice(n float64, smooth bool, limit int, f func(logZ []complex128) 
 }
 
 // invertLaplace returns the value at x > 0 of the function with the transform f.
-func invertLaplace(x float64, limit int, f func(s complex128) complex128) float64 {
-	return math.Exp(damping/2) / x * alternate(firstTerms, limit+1, limit, func(from, to int) []float64 {
+func invertLaplace(x float64, first, limit int, f func(s complex128) complex128) float64 {
+	return math.Exp(damping/2) / x * alternate(first, limit+1, limit, func(from, to int) []float64 {
 		parts := make([]float64, to-from)
 		for k := range parts {
 			parts[k] = real(f(complex(damping/2/x, math.Pi*float64(from+k)/x)))

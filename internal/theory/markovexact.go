@@ -26,9 +26,13 @@ func markovExact(m model.Model) ([]Formula, string) {
 		unless(len(m.Sources) <= mostWindowClasses, tooLarge)); why != "" {
 		return nil, why
 	}
+	return deepening(func(rare rarity) ([]Formula, string) { return solveChain(m, unit, rare) })
+}
+
+func solveChain(m model.Model, unit float64, rare rarity) ([]Formula, string) {
 	chain := &phases{next: [][]float64{{1}}, work: [][]float64{{1}}, share: []float64{1}}
 	for _, s := range m.Sources {
-		if chain = chain.times(sourcePhases(s, math.Round(s.Rate/unit))); chain == nil {
+		if chain = chain.times(rare.sourcePhases(s, math.Round(s.Rate/unit)), rare); chain == nil {
 			return nil, tooLarge
 		}
 	}
@@ -48,7 +52,7 @@ func markovExact(m model.Model) ([]Formula, string) {
 		return law.logTail(math.Floor(model.Tidy(x / unit)))
 	})
 	if chain.cut {
-		tail.Notes = []string{cutNote}
+		tail.Notes, law.floor = []string{cutNote}, max(law.floor, rare.floor())
 	}
 	formulas := []Formula{tail}
 	if mean := law.mean(); mean >= law.floor {
@@ -59,8 +63,6 @@ func markovExact(m model.Model) ([]Formula, string) {
 	}
 	return formulas, ""
 }
-
-const cutNote = "very rare states are left out, so there is no value below 1e-12"
 
 // commonUnit returns the largest amount of which the capacity, the rates and the
 // buffer are whole multiples, or 0.

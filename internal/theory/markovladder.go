@@ -160,9 +160,6 @@ func (q *ladder) solve() (law contentLaw, ok bool) {
 			same[i][place%size] += below[i][k]
 		}
 	}
-	if q.cut {
-		law.floor = cutFloor
-	}
 	mass := stationary(same) // at the present level, by phase
 	pending, flow, stepped := q.newFlow(), q.newFlow(), make([]float64, size)
 	total, ratio, steady := 0.0, 0.0, 0
@@ -178,7 +175,7 @@ func (q *ladder) solve() (law contentLaw, ok bool) {
 		case level == q.top || waiting == 0:
 			return law.normalised(), finite(total)
 		case waiting < 1e-60*total:
-			law.floor = max(law.floor, 1e-50)
+			law.floor = 1e-50
 			return law.normalised(), true
 		case steady > 2*(q.capacity+q.rise) && math.IsInf(q.buffer, 1):
 			law.masses, law.ratio = law.masses[:level-q.capacity+1], ratio

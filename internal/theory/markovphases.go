@@ -3,6 +3,7 @@ package theory
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
@@ -12,15 +13,46 @@ import (
 	"mgsim/internal/model"
 )
 
-// Limits of the Markov solvers. States rarer than rarePhase are left out, which
-// spoils probabilities below cutFloor.
+// Limits of the Markov solvers.
 const (
 	mostPhases   = 250
 	mostArrivals = 1000 // units of work in a slot
-	rarePhase    = 1e-20
-	rareExponent = 48 // about −ln rarePhase
-	cutFloor     = 1e-12
 )
+
+// rarity is the probability below which states and amounts are left out.
+type rarity float64
+
+// exponent is a little more than −ln rare.
+func (rare rarity) exponent() float64 { return 2 - math.Log(float64(rare)) }
+
+// floor returns the least probability that the cut does not spoil.
+func (rare rarity) floor() float64 { return 1e8 * float64(rare) }
+
+const cutNote = "very rare states are left out, so there is no value below 1e-20, or 1e-12 for a large chain"
+
+// deepening returns a solver's formulas, the first of which is the tail. Where the cut
+// leaves that without a value, it solves again with more states, as far as they fit.
+func deepening(solve func(rare rarity) ([]Formula, string)) ([]Formula, string) {
+	formulas, why := solve(1e-20)
+	if len(formulas) == 0 || !slices.Contains(formulas[0].Notes, cutNote) {
+		return formulas, why
+	}
+	deeper := sync.OnceValue(func() []Formula {
+		if found, _ := solve(1e-28); found != nil {
+			return found
+		}
+		found, _ := solve(1e-22)
+		return found
+	})
+	shallow := formulas[0].Log10P
+	formulas[0].Log10P = func(x float64) float64 {
+		if v := shallow(x); !math.IsNaN(v) || deeper() == nil {
+			return v
+		}
+		return deeper()[0].Log10P(x)
+	}
+	return formulas, ""
+}
 
 // phases is a Markov chain that drives the arrivals. Its functions return nil for
 // one beyond the limits.
@@ -32,8 +64,8 @@ type phases struct {
 }
 
 // masses returns P(L = 0), P(L = 1), … with each value multiplied by units.
-func masses(l model.Law, units float64) []float64 {
-	last := l.Quantile(rareExponent)
+func (rare rarity) masses(l model.Law, units float64) []float64 {
+	last := l.Quantile(rare.exponent())
 	if last*units > mostArrivals {
 		return nil
 	}
@@ -46,7 +78,7 @@ func masses(l model.Law, units float64) []float64 {
 }
 
 // convolve returns the law of a sum, without its rare large values.
-func convolve(a, b []float64) []float64 {
+func (rare rarity) convolve(a, b []float64) []float64 {
 	if a == nil || b == nil {
 		return nil
 	}
@@ -56,7 +88,7 @@ func convolve(a, b []float64) []float64 {
 			floats.AddScaled(sum[i:i+len(b)], p, b)
 		}
 	}
-	for len(sum) > 1 && sum[len(sum)-1] < rarePhase/1e3 {
+	for len(sum) > 1 && sum[len(sum)-1] < float64(rare)/1e3 {
 		sum = sum[:len(sum)-1]
 	}
 	if len(sum) > mostArrivals+1 {
@@ -66,13 +98,13 @@ func convolve(a, b []float64) []float64 {
 }
 
 // compound returns the law of the sum of a random number of terms.
-func compound(count, term []float64) []float64 {
+func (rare rarity) compound(count, term []float64) []float64 {
 	if count == nil || term == nil || float64(len(count))*float64(len(term)) > 20*mostArrivals {
 		return nil
 	}
 	sum := []float64{0}
 	for _, p := range slices.Backward(count) { // Horner's rule
-		if sum = convolve(sum, term); sum == nil {
+		if sum = rare.convolve(sum, term); sum == nil {
 			return nil
 		}
 		sum[0] += p
@@ -81,10 +113,10 @@ func compound(count, term []float64) []float64 {
 }
 
 // sums returns the laws of the sums of 0 to n terms.
-func sums(term []float64, n int) [][]float64 {
+func (rare rarity) sums(term []float64, n int) [][]float64 {
 	list := [][]float64{{1}}
 	for range n {
-		list = append(list, convolve(list[len(list)-1], term))
+		list = append(list, rare.convolve(list[len(list)-1], term))
 	}
 	return list
 }
@@ -101,14 +133,14 @@ func binomial(n int, p float64) []float64 {
 	return list
 }
 
-func startMasses(s model.Source) []float64 {
+func (rare rarity) startMasses(s model.Source) []float64 {
 	if s.Starts != nil {
-		return masses(s.Starts, 1)
+		return rare.masses(s.Starts, 1)
 	}
 	var list []float64
 	for k := 0.0; k <= mostArrivals; k++ {
 		logP := det.LogPoisson(k, s.ArrivalRate)
-		if logP < -rareExponent && k > s.ArrivalRate {
+		if logP < -rare.exponent() && k > s.ArrivalRate {
 			return list
 		}
 		list = append(list, math.Exp(logP))
@@ -117,38 +149,38 @@ func startMasses(s model.Source) []float64 {
 }
 
 // sourcePhases takes the units of work that the source's rate stands for.
-func sourcePhases(s model.Source, units float64) *phases {
+func (rare rarity) sourcePhases(s model.Source, units float64) *phases {
 	packets := s.Packets
 	if packets == nil {
 		packets = model.NewTable([]float64{1}, []float64{1})
 	}
-	each := masses(packets, units)
+	each := rare.masses(packets, units)
 	if s.Kind == model.OnOff {
-		return onOffPhases(s, each)
+		return rare.onOffPhases(s, each)
 	}
-	starts := startMasses(s)
+	starts := rare.startMasses(s)
 	switch {
 	case starts == nil:
 		return nil
 	case s.Kind == model.Batches && s.Repeat == 0:
-		return newPhases([][]float64{{1}}, [][]float64{compound(starts, compound(masses(s.Length, 1), each))}, true)
+		return newPhases([][]float64{{1}}, [][]float64{rare.compound(starts, rare.compound(rare.masses(s.Length, 1), each))}, true)
 	case s.Kind == model.Batches: // as trains that last one slot
-		return trainPhases(starts, s.Repeat, 0, len(starts)-1, compound(masses(s.Length, 1), each))
+		return rare.trainPhases(starts, s.Repeat, 0, len(starts)-1, rare.compound(rare.masses(s.Length, 1), each))
 	}
 	stay := 1 - 1/model.Mean(s.Length)
 	mean := s.MeanActive()
 	if stay == 0 {
-		return trainPhases(starts, s.Repeat, 0, len(starts)-1, each)
+		return rare.trainPhases(starts, s.Repeat, 0, len(starts)-1, each)
 	}
 	for most := mean + 10*math.Sqrt(mean) + 16; most < mostPhases; most *= 1.3 {
-		if p := trainPhases(starts, s.Repeat, stay, int(most), each); p == nil || p.share[len(p.share)-1] < rarePhase {
+		if p := rare.trainPhases(starts, s.Repeat, stay, int(most), each); p == nil || p.share[len(p.share)-1] < float64(rare) {
 			return p
 		}
 	}
 	return nil
 }
 
-func onOffPhases(s model.Source, each []float64) *phases {
+func (rare rarity) onOffPhases(s model.Source, each []float64) *phases {
 	if s.Count >= mostPhases {
 		return nil
 	}
@@ -160,12 +192,12 @@ func onOffPhases(s model.Source, each []float64) *phases {
 			floats.AddScaled(next[on][kept:kept+len(woken)], p, woken)
 		}
 	}
-	return newPhases(next, sums(each, s.Count), false)
+	return newPhases(next, rare.sums(each, s.Count), false)
 }
 
 // trainPhases follows the number of active trains, up to most, and with repeats
 // the last number of starts too.
-func trainPhases(starts []float64, repeat, stay float64, most int, each []float64) *phases {
+func (rare rarity) trainPhases(starts []float64, repeat, stay float64, most int, each []float64) *phases {
 	type state struct{ active, started int }
 	stateOf := func(active, started int) state {
 		if repeat == 0 {
@@ -186,7 +218,7 @@ func trainPhases(starts []float64, repeat, stay float64, most int, each []float6
 	if len(states) == 0 || len(states) > mostPhases {
 		return nil
 	}
-	byActive := sums(each, most)
+	byActive := rare.sums(each, most)
 	next, work := make([][]float64, len(states)), make([][]float64, len(states))
 	for i, from := range states {
 		next[i], work[i] = make([]float64, len(states)), byActive[from.active]
@@ -214,7 +246,7 @@ func newPhases(next, work [][]float64, cut bool) *phases {
 }
 
 // times returns the chain of two independent ones, without its rare states.
-func (a *phases) times(b *phases) *phases {
+func (a *phases) times(b *phases, rare rarity) *phases {
 	if a == nil || b == nil {
 		return nil
 	}
@@ -223,11 +255,11 @@ func (a *phases) times(b *phases) *phases {
 	var pairs [][2]int
 	for i, x := range a.share {
 		for j, y := range b.share {
-			if prune && x*y < rarePhase {
+			if prune && x*y < float64(rare) {
 				p.cut = true
 				continue
 			}
-			work := convolve(a.work[i], b.work[j])
+			work := rare.convolve(a.work[i], b.work[j])
 			if work == nil || len(pairs) == mostPhases {
 				return nil
 			}

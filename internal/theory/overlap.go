@@ -32,7 +32,7 @@ type overlaps struct {
 
 func newOverlaps(s model.Source, slots bool) *overlaps {
 	o := &overlaps{Source: s, slots: slots, smooth: s.Length}
-	if slots {
+	if _, geometric := s.Length.(model.Geometric); slots || geometric {
 		o.smooth, o.shift = smoothed(s.Length)
 	}
 	add := func(u, weight float64) { o.nodes = append(o.nodes, struct{ u, weight float64 }{u, weight}) }
@@ -47,6 +47,10 @@ func newOverlaps(s model.Source, slots bool) *overlaps {
 			begin(u)
 			add(u+0.5, s.Length.Survival(u))
 		}
+	}
+	for ; o.shift != 0 && u < exactSlots; u++ { // the steps of a geometric law in continuous time
+		begin(u)
+		o.panel(u, u+1, add)
 	}
 	for end := min(o.smooth.Quantile(600)-o.shift, longestWindow); u < end; {
 		next := flatUntil(o.smooth) - o.shift
@@ -77,7 +81,11 @@ func smoothed(whole model.Law) (smooth model.Law, shift float64) {
 }
 
 func (o *overlaps) panel(from, to float64, visit func(u, weight float64)) {
-	coarseRule.each(from, to, func(u, weight float64) { visit(u, weight*o.smooth.Survival(u+o.shift)) })
+	law, shift := o.smooth, o.shift
+	if !o.slots && from < exactSlots {
+		law, shift = o.Length, 0
+	}
+	coarseRule.each(from, to, func(u, weight float64) { visit(u, weight*law.Survival(u+shift)) })
 }
 
 // logLong returns the logarithm of the mean number of trains that outlast a window.
@@ -85,7 +93,11 @@ func (o *overlaps) logLong(t float64) float64 {
 	if o.slots && t <= exactSlots {
 		return math.Log(o.ArrivalRate * o.early[int(t)])
 	}
-	if v := logExcess(o.smooth, t+o.shift); !math.IsNaN(v) {
+	law, shift := o.smooth, o.shift
+	if !o.slots {
+		law, shift = o.Length, 0
+	}
+	if v := logExcess(law, t+shift); !math.IsNaN(v) {
 		return math.Log(o.ArrivalRate) + v
 	}
 	return math.Inf(-1)

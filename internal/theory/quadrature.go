@@ -47,13 +47,15 @@ func panelEnd(l model.Law, u float64) float64 {
 	return end
 }
 
-// excessTransform returns the Laplace transform of E[max(L − u, 0)] for Re s > 0.
+// excessTransform returns the Laplace transform of E[max(L − u, 0)] for Re s > −transformEdge.
 // It is (E e^(−sL) − 1 + s·E L)/s², without the cancellation.
 func excessTransform(l model.Law, s complex128) complex128 {
 	constant := func(v float64) complex128 { return complex(v*v, 0) * exprel2(-s*complex(v, 0)) }
 	switch l := l.(type) {
 	case model.Exponential:
 		return complex(l.Mean*l.Mean, 0) / (1 + s*complex(l.Mean, 0))
+	case model.Geometric:
+		return (exprel2(-s) + complex(l.Mean-1, 0)*exprel(-s)) * complex(l.Mean, 0) / (1 + complex(l.Mean-1, 0)*s*exprel(-s))
 	case *model.Table:
 		var sum complex128
 		for i, v := range l.Values {
@@ -71,7 +73,7 @@ func excessTransform(l model.Law, s complex128) complex128 {
 	for u < end {
 		next := min(panelEnd(l, u), u+8/size, end)
 		fineRule.each(u, next, func(v, weight float64) {
-			sum += complex(weight*v*l.Survival(v), 0) * exprel(-s*complex(v, 0))
+			sum += complex(weight*v*quickSurvival(l, v), 0) * exprel(-s*complex(v, 0))
 		})
 		u = next
 	}
@@ -83,6 +85,32 @@ func excessTransform(l model.Law, s complex128) complex128 {
 		sum -= rest(u) / s
 	}
 	return sum
+}
+
+// quickSurvival is Law.Survival without the cost of equal bits on every CPU, where that cost is high.
+func quickSurvival(l model.Law, t float64) float64 {
+	if l, ok := l.(model.Lognormal); ok {
+		return math.Erfc(math.Log(t/l.Scale)/l.Sigma/math.Sqrt2) / 2
+	}
+	return l.Survival(t)
+}
+
+// geometricTransform returns the Laplace transform of P(L > u).
+func geometricTransform(l model.Geometric, s complex128) complex128 {
+	return complex(l.Mean, 0) * exprel(-s) / (1 + complex(l.Mean-1, 0)*s*exprel(-s))
+}
+
+// transformEdge returns how far to the left of 0 excessTransform holds.
+func transformEdge(l model.Law) float64 {
+	switch l := l.(type) {
+	case model.Exponential:
+		return 1 / l.Mean
+	case model.Geometric:
+		return min(l.Decay(), 100)
+	case *model.Table:
+		return 100 / model.Largest(l) // well short of overflow
+	}
+	return 0
 }
 
 // oscillation returns, for a Pareto or Lomax law, the integral of P(L > v)·e^(−sv)
@@ -117,12 +145,14 @@ func scaledExpint(alpha float64, z complex128) complex128 {
 }
 
 // transformTerms returns how many points an inversion may spend on these laws.
-// Tables are cheap to transform, and leave kinks that need many.
+// Tables and geometric laws are cheap to transform, and leave kinks that need many.
 func transformTerms(laws ...model.Law) int {
 	values := 0
 	for _, l := range laws {
 		if table, ok := l.(*model.Table); ok {
 			values += len(table.Values)
+		} else if _, ok := l.(model.Geometric); ok {
+			values++
 		} else if !isExponential(l) {
 			return 256
 		}

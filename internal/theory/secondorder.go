@@ -129,10 +129,10 @@ func renewalSecondOrder(s model.Source) (cov, variance timeCurve) {
 		if lag == 0 {
 			return peak
 		}
-		return invertLaplace(lag, terms, transform)
+		return invertLaplace(lag, firstTerms, terms, transform)
 	}
 	return cov, func(t float64) float64 {
-		return invertLaplace(t, terms, func(z complex128) complex128 { return 2 * transform(z) / (z * z) })
+		return invertLaplace(t, firstTerms, terms, func(z complex128) complex128 { return 2 * transform(z) / (z * z) })
 	}
 }
 
