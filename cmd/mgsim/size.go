@@ -94,6 +94,8 @@ func printSize(w io.Writer, a *sizing.Answer) error {
 		method = "simulation (deep-tail)"
 	case sizing.PlainRun:
 		method = "simulation (plain-run)"
+	case sizing.PeakRate:
+		method = "the capacity covers the peak rate, so no work has to wait"
 	}
 	if a.Lo < a.Hi {
 		interval = fmt.Sprintf(" (95%% interval %.9g to %.9g)", a.Lo, a.Hi)

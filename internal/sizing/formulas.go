@@ -1,10 +1,12 @@
 package sizing
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"mgsim/internal/deep"
 	"mgsim/internal/theory"
@@ -51,7 +53,8 @@ func (q Question) byFormula(ctx context.Context, wanted func(theory.Formula) boo
 		if formulas == nil || q.Seek == Capacity {
 			formulas, skipped = theory.For(m)
 		}
-		why := "none applies"
+		// Formulas lose their value, and in continuous time cease to apply, where the queue is all but empty.
+		why, overshot := "none applies", m.Continuous && q.Seek == Capacity && *name != ""
 		if i := slices.IndexFunc(skipped, func(s theory.Skip) bool { return s.Name == *name }); i >= 0 {
 			why = skipped[i].Why
 		}
@@ -64,7 +67,7 @@ func (q Question) byFormula(ctx context.Context, wanted func(theory.Formula) boo
 				p = 1 // a power law has no value at 0
 			}
 			if math.IsNaN(p) {
-				why = fmt.Sprintf("no value for a buffer of %.6g", x)
+				why, overshot = fmt.Sprintf("no value for a buffer of %.6g", x), true
 				continue
 			}
 			if *name = f.Name; p <= q.Target {
@@ -72,8 +75,21 @@ func (q Question) byFormula(ctx context.Context, wanted func(theory.Formula) boo
 			}
 			return trial{value: value, p: min(p, 1), verdict: misses}, nil
 		}
-		return trial{}, noFormula(fmt.Sprintf("%s (at a capacity of %.6g)", why, m.Capacity))
+		err := noFormula(fmt.Sprintf("%s (at a capacity of %.6g)", why, m.Capacity))
+		if overshot {
+			return trial{value: value, verdict: meets, blind: err}, nil
+		}
+		return trial{}, err
 	}
+}
+
+// findByFormula is find with the trials of byFormula. Its upper end is never blind.
+func (q Question) findByFormula(ctx context.Context, wanted func(theory.Formula) bool, name *string, most float64) (*search, error) {
+	s, err := q.find(q.byFormula(ctx, wanted, name), formulaTolerance, most)
+	if s.hi.blind != nil {
+		err, s.hi = cmp.Or(err, s.hi.blind), trial{value: math.Inf(1)}
+	}
+	return s, err
 }
 
 // Advice is the value at which a formula that is not exact meets the target.
@@ -83,12 +99,24 @@ type Advice struct {
 	Why   string   `json:"why,omitempty"` // it gives none
 }
 
+// grace is how long advice may still take once the search's time is up.
+const grace = 3 * time.Second
+
+// withGrace returns a context that ends that much later than the given one.
+func withGrace(ctx context.Context) (context.Context, func()) {
+	later, cancel := context.WithCancelCause(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, func() { cancel(context.Cause(ctx)) }) })
+	return later, func() { stop(); cancel(nil) }
+}
+
 // advise asks the asymptote and the quasi-stationary approximation. Where no proven
 // asymptote holds at every value tried, an approximate power law stands in.
 func (q Question) advise(ctx context.Context) []Advice {
+	ctx, release := withGrace(ctx)
+	defer release()
 	ask := func(name string, wanted func(theory.Formula) bool) Advice {
 		found := name
-		s, err := q.find(q.byFormula(ctx, wanted, &found), formulaTolerance, deep.MaxLevel)
+		s, err := q.findByFormula(ctx, wanted, &found, deep.MaxLevel)
 		if err != nil {
 			return Advice{Name: name, Why: err.Error()}
 		}

@@ -24,7 +24,8 @@ type trial struct {
 	p         float64
 	precision float64 // the half-width of the interval, as a share of p
 	verdict   verdict
-	doubtful  bool // the verdict rests on an estimate without a trusted interval
+	doubtful  bool  // the verdict rests on an estimate without a trusted interval
+	blind     error // why there is no probability; the value is taken to meet, so that the search steps back
 }
 
 // search finds the least value above floor at which a falling probability meets the
@@ -41,6 +42,9 @@ type search struct {
 	open   []trial // undecided, between lo and hi
 }
 
+// mostBlind is how often a search steps back from values without a probability.
+const mostBlind = 12
+
 // tooFar says that the answer is above the most that a search may try.
 type tooFar struct{ error }
 
@@ -49,11 +53,16 @@ func (t tooFar) Unwrap() error { return t.error }
 // run searches from a first value. After an error, what is known so far stays.
 func (s *search) run(first float64) error {
 	s.lo, s.hi = trial{value: s.floor, p: 1}, trial{value: math.Inf(1)}
-	factor := 2.0
+	factor, blind := 2.0, 0
 	for value := s.snap(first, first-s.floor); ; {
 		t, err := s.try(value)
 		if err != nil {
 			return err
+		}
+		if t.blind != nil {
+			if blind++; blind > mostBlind {
+				return t.blind
+			}
 		}
 		before := s.lo
 		s.record(t)

@@ -27,6 +27,7 @@ const (
 const (
 	DeepTail = "deep-tail"
 	PlainRun = "plain-run"
+	PeakRate = "peak-rate"
 )
 
 // smallestTarget leaves room below it for the trials that overshoot.
@@ -95,22 +96,6 @@ func (q Question) check() error {
 	return input.Within("--capacity", q.Given, model.Tiny, model.Huge)
 }
 
-// ampleCapacity returns a capacity at which Q never exceeds the given buffer, or +Inf.
-// No formula speaks of such a queue, and no run can tell it from one that seldom does.
-func (q Question) ampleCapacity() float64 {
-	m, peak := q.Scenario.Model, 0.0
-	for _, source := range m.Sources {
-		if source.Kind != model.OnOff {
-			return math.Inf(1)
-		}
-		peak += float64(source.Count) * source.Rate
-	}
-	if !m.Continuous && !m.AfterService && q.Given < peak {
-		return math.Inf(1) // Q includes the slot's own work
-	}
-	return peak
-}
-
 // find searches up to most with the given trials, which decide to within the tolerance.
 func (q Question) find(try func(value float64) (trial, error), tolerance, most float64) (*search, error) {
 	m := q.Scenario.Model
@@ -150,9 +135,27 @@ func (q Question) find(try func(value float64) (trial, error), tolerance, most f
 	return s, err
 }
 
-// Solve answers by an exact formula if one holds at every value tried, else by the
-// deep-tail estimator, else by plain runs. If ctx ends once some value is known to
-// be enough, the answer is not complete; before that, the error is the cause.
+// firstMethod searches by the peak rate if no work has to wait, else by an exact formula
+// if one holds around the answer, else by the deep-tail estimator, else by plain runs.
+func (q Question) firstMethod(ctx context.Context, method *string) (*search, error) {
+	if buffer, ok := q.bufferAbovePeak(); ok {
+		*method = PeakRate
+		return &search{lo: trial{value: buffer}, hi: trial{value: buffer}}, nil
+	}
+	s, err := q.findByFormula(ctx, isExact, method, q.exactReach())
+	if !errors.As(err, new(noFormula)) && !errors.As(err, new(tooFar)) {
+		return s, err
+	}
+	*method = DeepTail
+	if s, err = q.find(q.byDeepTail(ctx), simulationTolerance, deep.MaxLevel); !errors.As(err, new(notDeep)) {
+		return s, err
+	}
+	*method = PlainRun
+	return q.find(q.byPlainRun(ctx, err), simulationTolerance, deep.MaxLevel)
+}
+
+// Solve answers by the first method that covers the question. If ctx ends once some value
+// is known to be enough, the answer is not complete; before that, the error is the cause.
 func Solve(ctx context.Context, q Question) (*Answer, error) {
 	if err := q.check(); err != nil {
 		return nil, err
@@ -161,16 +164,9 @@ func Solve(ctx context.Context, q Question) (*Answer, error) {
 	if q.Scenario.Model.Finite() {
 		a.Warnings = append(a.Warnings, "queue.buffer is not used: the target is P(Q > buffer) with no limit on Q, not the share of work lost")
 	}
-	s, err := q.find(q.byFormula(ctx, isExact, &a.Method), formulaTolerance, q.exactReach())
-	exact := !errors.As(err, new(noFormula)) && !errors.As(err, new(tooFar))
-	if !exact {
-		a.Method = DeepTail
-		if s, err = q.find(q.byDeepTail(ctx), simulationTolerance, deep.MaxLevel); errors.As(err, new(notDeep)) {
-			a.Method = PlainRun
-			s, err = q.find(q.byPlainRun(ctx, err), simulationTolerance, deep.MaxLevel)
-		}
-	}
-	if m := q.Scenario.Model; errors.As(err, new(tooFar)) && q.Seek == Capacity && !m.Continuous && !m.AfterService {
+	s, err := q.firstMethod(ctx, &a.Method)
+	exact := a.Method != DeepTail && a.Method != PlainRun
+	if errors.As(err, new(tooFar)) && q.Seek == Capacity && includesSlot(q.Scenario.Model) {
 		return nil, fmt.Errorf(`%w, or for a larger buffer: Q includes the work of the current slot at any capacity, `+
 			`unless queue.observe is "after-service"`, err)
 	}
@@ -184,6 +180,10 @@ func Solve(ctx context.Context, q Question) (*Answer, error) {
 	}
 	m, x := q.at(value)
 	a.Capacity, a.Buffer, a.Load = m.Capacity, x, input.Significant(m.Load(), 6)
+	if !a.Complete {
+		a.Warnings = append(a.Warnings, fmt.Sprintf("the search was stopped early, so it shows only that the least %s "+
+			"lies between %.9g and %.9g", q.Seek, a.Lo, a.Hi))
+	}
 	if s.hi.doubtful {
 		a.Warnings = append(a.Warnings, fmt.Sprintf("at a %s of %g the run saw too few overflows for an interval, "+
 			"so the upper end is not certain", q.Seek, a.Hi))

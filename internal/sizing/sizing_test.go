@@ -35,6 +35,10 @@ func TestExactFormulas(t *testing.T) {
 		{question("trains-1.8", 0.04682, Buffer, 1), "train-exact", 100, 0}, // P(Q > 100) = 0.0468119
 		{question("trains-1.8", 0.04681, Buffer, 1), "train-exact", 101, 0},
 		{question("trains-1.8", 0.8, Buffer, 1), "train-exact", 0, 0},
+		{question("thinned", 1e-9, Buffer, 1), "markov-exact", 53, 0},
+		{question("thinned", 1e-12, Buffer, 1), "markov-exact", 71, 0},
+		{question("autoregressive", 1e-18, Buffer, 1), "markov-exact", 366, 0}, // the search overshoots the solver's floor
+		{question("multi-server", 1e-9, Buffer, 3), "markov-exact", 70, 0},
 		{question("bursts-exponential", 0.0650054, Buffer, 2.6), "anick-mitra-sondhi", 10, 1e-3},
 		{question("bursts-exponential", 0.0133948, Capacity, 20, "queue.capacity=1", "queue.buffer=5"), "anick-mitra-sondhi", 2.6, 1e-4},
 	} {
@@ -73,6 +77,36 @@ func TestSearchPassesThePeakRate(t *testing.T) {
 	}
 	if a := solve(t, question("one-pareto-source", 1e-30, Capacity, exact.X)); math.Abs(a.Capacity/c.Model.Sources[0].Rate-1) > 1e-4 {
 		t.Errorf("got %+v, want the source's rate", a)
+	}
+}
+
+func TestCapacityCoversThePeakRate(t *testing.T) {
+	// Each source is on a tenth of the time, so P(Q > 0.2) = 0.001 and P(Q > 0.1) = 0.028.
+	const onOff = `source = [{kind="onoff", count=3, rate=0.1, on={law="constant", value=2}, off={law="lomax", alpha=1.5, mean=18}}]`
+	const trains = `source = [{kind="trains", rate=0.1, starts={law="bernoulli", mean=0.1}, length={law="constant", value=3}}]`
+	for _, c := range []struct {
+		text, set    string
+		target, want float64
+	}{
+		{onOff, "queue.time=continuous", 1e-9, 0},
+		{onOff, "queue.observe=after-service", 1e-9, 0},
+		{trains, "queue.observe=after-service", 1e-9, 0},
+		{onOff, "queue.observe=before-service", 0.00099, 0.3},
+		{onOff, "queue.observe=before-service", 0.00101, 0.2},
+		{onOff, "queue.observe=before-service", 0.5, 0},
+	} {
+		a := solve(t, Question{Scenario: reference.Scenario(c.text, c.set), Target: c.target, Seek: Buffer, Given: 0.3})
+		if a.Method != PeakRate || a.Buffer != c.want || a.Lo != c.want || a.Hi != c.want {
+			t.Errorf("%s: got %+v, want %g", c.set, a, c.want)
+		}
+	}
+}
+
+// Below the floor of a formula, the last value without a probability is no answer.
+func TestBlindValuesAreNoAnswer(t *testing.T) {
+	q, name := question("thinned", 1e-30, Buffer, 1), ""
+	if s, err := q.findByFormula(t.Context(), isExact, &name, q.exactReach()); !errors.As(err, new(noFormula)) || !math.IsInf(s.hi.value, 1) {
+		t.Errorf("got %+v, %v", s, err)
 	}
 }
 
@@ -132,7 +166,7 @@ func TestStopping(t *testing.T) {
 			}
 		}
 		a, err := Solve(ctx, q)
-		if stop(); answered && (err != nil || a.Complete || a.Lo >= a.Hi) || !answered && !errors.Is(err, context.Canceled) {
+		if stop(); answered && (err != nil || a.Complete || a.Lo >= a.Hi || len(a.Warnings) != 1 || a.Advice[1].Value == nil) || !answered && !errors.Is(err, context.Canceled) {
 			t.Errorf("got %+v, %v", a, err)
 		}
 	}
