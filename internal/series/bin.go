@@ -44,7 +44,7 @@ func (b *binner) intervals(packets int) ([]float64, error) {
 	// Beyond a thousand intervals a packet the series is all zeros, and tells nothing more.
 	if limit := min(max(1000*float64(packets), 1e6), maxIntervals); !(count <= limit) {
 		return nil, input.Errorf("--bin %g: the %d packets span %.6g s, which makes %.3g intervals, and the limit for them is %.3g; "+
-			"use a wider --bin, such as %.1g, and check that the times are in seconds",
+			"use a wider --bin, such as %.1g, and name the unit of the times in the header, as in time_ms, if it is not seconds",
 			b.width, packets, span, count, limit, span/min(float64(packets), 1e7))
 	}
 	values := make([]float64, int(count))

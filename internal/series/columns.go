@@ -15,12 +15,11 @@ type table struct {
 	*layout
 	value, time         int // −1 if there is none
 	valueMark, timeMark mark
+	unit                *unit    // of the times; nil if the file names none
+	steps               *stepper // nil if the rows are packets, or have no times
 }
 
-var (
-	timeName = regexp.MustCompile(`(?i)time|date|^(t|ts|secs?|seconds)$`)
-	sizeName = regexp.MustCompile(`(?i)size|bytes|octets|length|(^|[._])len$`)
-)
+var sizeName = regexp.MustCompile(`(?i)size|bytes|octets|length|(^|[._])len$`)
 
 func newTable(head []line, options Options) (*table, error) {
 	shape, err := newLayout(head, options)
@@ -40,15 +39,22 @@ func newTable(head []line, options Options) (*table, error) {
 		return nil, input.Errorf("--column: column %s holds the times; name the sizes with --column, and the times with --time", t.label(t.time))
 	}
 	t.valueMark, t.timeMark = t.mark(t.value, options), t.mark(t.time, options)
-	return t, nil
+	if t.time < 0 {
+		t.steps = t.newStepper(head[:t.first], options)
+		return t, nil
+	}
+	t.unit, err = t.timeUnit(head[:t.first], t.time)
+	return t, err
 }
+
+func (t *table) namedTime(column int) bool { return t.names != nil && namesTime(t.names[column]) }
 
 func (t *table) timeColumn(name string) (int, error) {
 	if name != "" {
 		return t.find("--time", name)
 	}
 	readable := t.where(func(c int) bool { return most(t.columns[c], isReading) })
-	named := t.where(func(c int) bool { return t.names != nil && timeName.MatchString(t.names[c]) })
+	named := t.where(t.namedTime)
 	switch {
 	case len(named) == 1:
 		return named[0], nil

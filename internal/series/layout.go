@@ -209,13 +209,9 @@ func (t *layout) commaIsDecimal(head []line, options Options) bool {
 // the last one, or an earlier one that has the name asked for.
 func (t *layout) findHeader(above []line, options Options) {
 	for _, l := range slices.Backward(above) {
-		cells := split(nil, bytes.TrimLeft(l.text, "#%"), t.separator)
-		if len(cells) < t.width || len(cells) > t.width && (t.separator == ' ' || l.comment()) {
+		names := t.headings(l)
+		if names == nil {
 			continue
-		}
-		names := make([]string, len(cells))
-		for i, cell := range cells {
-			names[i] = strings.ToValidUTF8(string(cell), "?")
 		}
 		asked := options.Column != "" && slices.ContainsFunc(names, func(n string) bool { return fold(n) == fold(options.Column) })
 		if asked || t.names == nil && (t.width > 1 || !l.comment()) {
@@ -228,6 +224,24 @@ func (t *layout) findHeader(above []line, options Options) {
 	for t.width < len(t.names) { // a last column that is mostly empty
 		t.width, t.columns = t.width+1, append(t.columns, nil)
 	}
+}
+
+// headings returns a line's cells as names, or nil if it has not one for each column.
+func (t *layout) headings(l line) []string {
+	var names []string
+	cells := split(nil, bytes.TrimLeft(l.text, "#%"), t.separator)
+	for _, cell := range cells {
+		name := strings.ToValidUTF8(string(cell), "?")
+		if t.separator == ' ' && len(cells) > t.width && len(names) > 0 && strings.IndexAny(name, "([") == 0 {
+			names[len(names)-1] += " " + name // a unit, as in Time (ms)
+		} else {
+			names = append(names, name)
+		}
+	}
+	if len(names) < t.width || len(names) > t.width && (t.separator == ' ' || l.comment()) {
+		return nil
+	}
+	return names
 }
 
 // fold reduces a name to what survives a change of case, spacing or code page.

@@ -116,10 +116,13 @@ func digits(cell []byte) (float64, bool) {
 
 // clockLayouts are the forms of date and time that have one reading. Seconds may
 // have a fraction.
-var clockLayouts = []string{"15:04:05", time.RFC3339, "2006-01-02T15:04:05", time.DateTime, "2006-01-02 15:04:05Z07:00"}
+var clockLayouts = []string{
+	"15:04:05", time.RFC3339, "2006-01-02T15:04:05", time.DateTime, "2006-01-02 15:04:05Z07:00",
+	"2006-01-02 15:04", "2006-01-02T15:04", time.DateOnly,
+}
 
 func readClock(cell []byte) (float64, bool) {
-	if bytes.IndexByte(cell, ':') < 0 {
+	if bytes.IndexByte(cell, ':') < 0 && (len(cell) != len(time.DateOnly) || cell[4] != '-') {
 		return 0, false
 	}
 	for i, layout := range clockLayouts {
@@ -133,15 +136,16 @@ func readClock(cell []byte) (float64, bool) {
 	return 0, false
 }
 
-// parseTime reads seconds, a time of day, or an ISO 8601 date and time.
-func (m *mark) parseTime(cell []byte) (float64, error) {
+// parseTime reads a number of units, a time of day, or an ISO 8601 date and time.
+func (m *mark) parseTime(cell []byte, u *unit) (float64, error) {
 	if seconds, ok := readClock(cell); ok {
 		return seconds, nil
 	}
 	if bytes.ContainsAny(cell, ":/") {
 		return 0, fmt.Errorf("cannot read the time %.40q; write seconds, 14:03:07.25 or 2024-03-01T14:03:07.25", cell)
 	}
-	return m.parse(cell)
+	v, err := m.parse(cell)
+	return u.inSeconds(v), err
 }
 
 func isNumber(cell []byte) bool {

@@ -4,6 +4,7 @@ package series
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -19,6 +20,9 @@ const (
 	maxIntervals = 200_000_000
 	maxValue     = 1e18
 )
+
+// latestSeconds is beyond any date in seconds since 1970, and before any since 1980 in milliseconds.
+const latestSeconds = 3e11
 
 // Options say how to read a trace. Messages name them by their flags.
 type Options struct {
@@ -144,11 +148,19 @@ func (r *rowReader) take() (err error) {
 		}
 	}
 	if r.time >= 0 {
-		seconds, err := r.timeMark.parseTime(r.cells[r.time])
+		seconds, err := r.timeMark.parseTime(r.cells[r.time], cmp.Or(r.unit, &units[0]))
 		if err != nil {
 			return err
 		}
+		if r.rows == 0 && r.unit == nil && seconds > latestSeconds {
+			return fmt.Errorf("the time %.40s is too large to be in seconds; name the unit in a header, as in time_ms, time_us, time_ns or time_s", r.cells[r.time])
+		}
 		return r.packets.add(seconds, work)
+	}
+	if r.steps != nil {
+		if err := r.steps.check(r.cells); err != nil {
+			return err
+		}
 	}
 	if r.rows == maxIntervals {
 		return fmt.Errorf("the limit is %d rows; fit a part of the trace, or sum it into longer intervals", maxIntervals)
@@ -166,12 +178,19 @@ func (r *rowReader) finish(first int) (*Series, error) {
 		if r.width > 1 || r.names != nil {
 			origin += ", column " + r.label(r.value)
 		}
+		if named := r.where(func(c int) bool { return c != r.value && r.namedTime(c) }); r.steps == nil && len(named) > 0 {
+			origin += ", taken as equal intervals without regard to column " + r.label(named[0])
+		}
 		return &Series{slices.Concat(r.counts...), origin}, nil
 	}
 	work := "counted"
 	if r.value >= 0 {
 		work = "column " + r.label(r.value) + " summed"
 	}
+	times := r.label(r.time)
+	if r.unit != nil {
+		times += ", read as " + r.unit.name
+	}
 	values, err := r.packets.intervals(r.rows)
-	return &Series{values, fmt.Sprintf("%d packets on %s, %s by the times in column %s", r.rows, origin, work, r.label(r.time))}, err
+	return &Series{values, fmt.Sprintf("%d packets on %s, %s by the times in column %s", r.rows, origin, work, times)}, err
 }

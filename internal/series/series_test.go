@@ -111,6 +111,61 @@ func TestPacketsAsPeopleSaveThem(t *testing.T) {
 	wantValues(t, "named times", "a,b,c\n1,7,0\n2,8,2\n", Options{Bin: 1, Time: "C", Column: "b"}, 7, 0, 8)
 }
 
+func TestUnitsOfTime(t *testing.T) {
+	for name, c := range map[string]struct {
+		second  float64
+		headers []string
+	}{
+		"seconds": {1, []string{"time_s,bytes", "Time (sec),bytes"}},
+		"milliseconds": {1e3, []string{
+			"time_ms,bytes", "Time (ms),bytes", "t[ms],bytes", "Time/msec,bytes", "timeMs,bytes", "TIMESTAMPMS,bytes", "ms,bytes",
+			"time in milli-seconds,bytes", "time,bytes\nms,B", "# times are in ms\ntime,bytes", "# time_ms,bytes", "time since 1970 (ms),bytes",
+		}},
+		"microseconds": {1e6, []string{"time_us,bytes", "Time [µs],bytes", "Time [μs],bytes", "Time [\xb5s],bytes", "ts_usec,bytes"}},
+		"nanoseconds":  {1e9, []string{"epoch_ns,bytes", "timeNanos,bytes"}},
+		"minutes":      {1.0 / 60, []string{"Time (min),bytes", "minutes,bytes"}},
+	} {
+		rows := fmt.Sprintf("\n0,1\n%.0f,2\n%.0f,4\n", 60*c.second, 360*c.second)
+		for _, header := range c.headers {
+			for _, column := range []string{"", "bytes"} {
+				s, err := Read(strings.NewReader(header+rows), Options{Bin: 120, Column: column})
+				if err != nil || !slices.Equal(s.Values, []float64{3, 0, 0, 4}) || !strings.HasSuffix(s.Origin, "read as "+name) {
+					t.Errorf("%q: got %v, %v", header, s, err)
+				}
+			}
+		}
+	}
+	for _, text := range []string{
+		"Time (ms) Size (B)\n0 1\n2000 1\n", "Time in ms  Size\n0 1\n2000 1\n", "# time_ms\n0\n2000\n", "bytes,t_ms\n1,0\n1,2000\n",
+		"time_ns\n1709287200000000000\n1709287202000000000\n", "time (h:min:s)\n10:00:00\n10:00:02\n",
+		"Capture of 5 min,eth0\ntimes,bytes per ms\n0,1\n2,1\n",
+	} {
+		wantValues(t, text, text, Options{Bin: 1}, 1, 0, 1)
+	}
+}
+
+func TestRowsMustBeEqualIntervals(t *testing.T) {
+	for _, times := range []string{
+		"2024-01-01T00:00:00|2024-01-01T00:00:01|2024-01-01T00:00:02|2024-01-01T00:00:03|2024-01-01T00:00:04",
+		"2024-01-30|2024-01-31|2024-02-01|2024-02-02|2024-02-03",
+		"01/02/2024 23:50|01/02/2024 23:55|02/02/2024 00:00|02/02/2024 00:05|02/02/2024 00:10",
+		"11:59:58 AM|11:59:59 AM|12:00:00 PM|12:00:01 PM|12:00:02 PM",
+		"23:59:58|23:59:59|00:00:00|00:00:01|00:00:02", "0|301|599|900|1202", "0.1|0.2|0.3|0.4|0.5",
+	} {
+		rows := strings.SplitAfter(strings.ReplaceAll(times+"|", "|", ",7\n"), "\n")
+		for _, header := range []string{"time,n\n", "when,n\n", "# none\n"} {
+			wantValues(t, times, header+strings.Join(rows, ""), Options{Column: "2"}, 7, 7, 7, 7, 7)
+			gap := header + strings.Join(rows[:3], "") + rows[4]
+			if s, err := Read(strings.NewReader(gap), Options{Column: "2"}); !input.IsBad(err) ||
+				!strings.HasPrefix(err.Error(), "line 5: ") || !strings.Contains(err.Error(), "--bin") {
+				t.Errorf("%q: got %v, %v", gap, s, err)
+			}
+		}
+	}
+	wantValues(t, "the cure", "time,n\n2024-01-30,5\n2024-01-31,6\n2024-02-02,7\n", Options{Bin: day}, 5, 6, 0, 7)
+	wantValues(t, "durations", "response_time,n\n5,1\n2,2\n9,3\n4,4\n", Options{Column: "n"}, 1, 2, 3, 4)
+}
+
 func TestChoosingAColumn(t *testing.T) {
 	for _, name := range []string{"Bytes In", "bytes_in", "BYTESIN", "2"} {
 		wantValues(t, name, "Router 1\nt;Bytes In;Bytes Out\ns;B;B\n1;5;6\n2;7,5;8\n", Options{Column: name}, 5, 7.5)
@@ -167,6 +222,11 @@ func TestRefusals(t *testing.T) {
 		{"0 5\n3000 5\n", Options{Bin: 1e-9}, "makes 3e+12 intervals"},
 		{"0 5\n1e308 5\n", Options{Bin: 1e-9}, "use a wider --bin"},
 		{"a,b,c\n1,2,3\n", Options{Bin: 1}, "--time"},
+		{"time_100ns,n\n1,2\n", Options{Bin: 1}, `line 1: "time_100ns" leaves the unit`},
+		{"time_s,n\nms,B\n1,2\n", Options{Bin: 1}, `line 2: "ms" leaves the unit`},
+		{"time,n\n1709287200000,2\n", Options{Bin: 1}, "line 2: the time 1709287200000 is too large"},
+		{"time,n\n10:00:01,2\n10:00:01,2\n10:00:02,2\n", Options{}, "line 3: column \"time\" steps by 0 s"},
+		{"time,n\n10:00:03,2\n10:00:02,2\n10:00:01,2\n", Options{}, "line 3: its time in column \"time\" is 1 s before"},
 		{"time,a,b\n1,2,3\n", Options{Bin: 1}, "--column"},
 		{"time,a\n1,2\n", Options{Bin: 1, Column: "time"}, "holds the times"},
 		{"1\n", Options{Time: "t"}, "add --bin"},
