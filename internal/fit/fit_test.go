@@ -310,3 +310,18 @@ func TestOddTracesGiveUsableScenarios(t *testing.T) {
 		}
 	}
 }
+
+func TestTheQueueTableEndsWithAVerdict(t *testing.T) {
+	for want, levels := range map[string][]Level{
+		"even at x = 0.":               {{Trace: 0.3, Model: 0.9}, {X: 5, Trace: 0.1, Model: 0.1}},
+		"up to x = 0.":                 {{Trace: 0.3, Model: 0.4}, {X: 5, Model: 0.1}},
+		"up to x = 5.":                 {{Trace: 0.3, Model: 0.4}, {X: 5}},
+		"not compared with the trace.": {{Trace: 0.3, Hi: 1}, {X: 5, Hi: 1}},
+	} {
+		var text strings.Builder
+		(&Fit{Queue: levels}).writeQueue(&text)
+		if !strings.HasSuffix(text.String(), want+"\n") {
+			t.Errorf("want %q at the end of\n%s", want, &text)
+		}
+	}
+}

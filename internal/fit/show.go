@@ -85,8 +85,19 @@ func (f *Fit) writeQueue(w io.Writer) {
 	if rough {
 		fmt.Fprintln(w, "* Few busy periods reach this level, so the figure is rough.")
 	}
-	apart := slices.IndexFunc(f.Queue, func(l Level) bool { return l.Model > 2*l.Trace || l.Trace > 2*l.Model })
-	if apart > 0 {
-		fmt.Fprintf(w, "The model is within a factor of 2 of the trace up to x = %g.\n", f.Queue[apart-1].X)
+	fmt.Fprintln(w, agreement(f.Queue))
+}
+
+// agreement says how far the model's tail follows the trace's.
+func agreement(levels []Level) string {
+	apart := slices.IndexFunc(levels, func(l Level) bool { return l.Model > 2*l.Trace || l.Trace > 2*l.Model })
+	switch {
+	case levels[0].Model == 0 && levels[0].Hi == 1:
+		return "The model was not run, so it is not compared with the trace."
+	case apart == 0:
+		return "The model and the trace differ by more than a factor of 2 even at x = 0."
+	case apart < 0:
+		apart = len(levels)
 	}
+	return fmt.Sprintf("The model is within a factor of 2 of the trace up to x = %g.", levels[apart-1].X)
 }
