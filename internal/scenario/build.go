@@ -201,11 +201,7 @@ func (s *Scenario) readRun(t *table) {
 		s.Horizon, s.Warmup = t.whole(horizon, 1e9, 1, MaxHorizon), t.whole("warmup", 0, 0, MaxHorizon)
 	}
 	s.Replicas = int(t.whole("replicas", 16, 1, MaxReplicas))
-	if seed, ok := t.values["seed"].(int64); ok && seed >= 0 {
-		s.Seed = uint64(seed) // all 63 bits, which a float64 would round
-	} else {
-		s.Seed = uint64(t.whole("seed", 1, 0, 1<<53))
-	}
+	s.Seed = t.seed("seed")
 	s.Empty = t.word("start", "stationary", "stationary", "empty") == "empty"
 	levels := t.list("levels")
 	if len(levels) > maxLevels {

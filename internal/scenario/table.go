@@ -107,6 +107,27 @@ func (t *table) whole(name string, fallback, lo, hi float64) float64 {
 	return v
 }
 
+// seed keeps all 63 bits of a number written in digits. A float64 is exact only below 2^53.
+func (t *table) seed(name string) uint64 {
+	if !t.has(name) {
+		return 1
+	}
+	text := strings.TrimSpace(fmt.Sprint(t.values[name]))
+	if seed, err := strconv.ParseUint(strings.ReplaceAll(text, "_", ""), 10, 63); err == nil {
+		return seed
+	}
+	v := t.toNumber(name, t.values[name])
+	switch {
+	case !(v >= 0 && v < 1<<63) || v != math.Floor(v):
+		t.fail(input.Errorf("%s = %s is out of range; use a whole number from 0 to %d", t.full(name), text, int64(math.MaxInt64)))
+	case v >= 1<<53:
+		t.refuse(name, "%s may have been rounded; write so large a seed in digits, without a point or an exponent", text)
+	default:
+		return uint64(v)
+	}
+	return 0
+}
+
 func (t *table) list(name string) []float64 {
 	items, ok := t.values[name].([]any)
 	if !ok && t.has(name) {
