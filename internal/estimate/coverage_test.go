@@ -52,6 +52,44 @@ func TestResolvedIntervalsCover(t *testing.T) {
 	}
 }
 
+// A queue fed by batches in continuous time is busy for a share of the time equal to its load.
+func TestUnseenLoadIsNotResolved(t *testing.T) {
+	batches := func(load float64, law string) string {
+		return fmt.Sprintf(`{kind = "batches", load = %g, length = {%s}}`, load, law)
+	}
+	skewed := func(load, sigma float64) string {
+		return batches(load, fmt.Sprintf(`law = "lognormal", mean = 3, sigma = %g`, sigma))
+	}
+	queue := func(sources string, sets ...string) *scenario.Scenario {
+		return reference.Scenario(`queue.time = "continuous"`+"\nsource = ["+sources+"]", sets...)
+	}
+	usual := batches(0.4, `law = "exponential", mean = 3`)
+	for name, c := range map[string]struct {
+		*scenario.Scenario
+		seeds int
+	}{
+		"sigma 10":           {queue(skewed(0.5, 10), "run.horizon=1e6"), 2},
+		"sigma 5":            {queue(skewed(0.5, 5), "run.horizon=1e5"), 20},
+		"a part of the load": {queue(usual+","+skewed(0.1, 10), "run.horizon=1e5"), 2},
+		"a rare source":      {queue(usual+","+batches(0.1, `law = "exponential", mean = 1e9`), "run.horizon=1e5"), 2},
+	} {
+		for i, r := range runs(t, c.Scenario, c.seeds) {
+			if l := r.Tail[0]; l.Lo > 0.5 || l.Hi < 0.5 || !warns(r, "too rare for this run to see") ||
+				slices.ContainsFunc(r.Tail, func(l result.Level) bool { return l.Resolved }) || r.Mean != nil && r.Mean.Resolved {
+				t.Errorf("%s, seed %d: got %+v with warnings %q", name, i+1, l, r.Warnings)
+			}
+		}
+	}
+	// A small buffer cuts the unseen batches, which then count only as loss.
+	if r := runs(t, queue(skewed(0.5, 5), "run.horizon=1e5", "queue.buffer=10"), 1)[0]; !r.Tail[0].Resolved || r.Loss.Resolved {
+		t.Errorf("with a buffer: got %+v and a loss of %+v", r.Tail[0], r.Loss)
+	}
+	r := runs(t, trains(1.2, "run.horizon=250000"), 1)[0]
+	if warns(r, "too rare") || slices.ContainsFunc(r.Tail, func(l result.Level) bool { return l.X <= 100 && !l.Resolved }) {
+		t.Errorf("alpha 1.2 is not resolved up to 100, with warnings %q", r.Warnings)
+	}
+}
+
 func TestIntervalsAreNarrowEnoughToUse(t *testing.T) {
 	const seeds = 21
 	s := trains(1.8, "run.horizon=250000")

@@ -176,7 +176,8 @@ func (r *run) setIntervals(q quantity, levels []result.Level, total float64) {
 			l.Error = max(l.Error, input.Significant(one/max(l.Excursions, 1), 4))
 			l.Lo, l.Hi = Interval(l.P, 1, l.Basis, Miss)
 		}
-		if l.Resolved = l.Excursions >= LeastExcursions && l.Bias < l.P; l.Resolved {
+		hidden := q.lasting && r.hides(l.P, l.Hi)
+		if l.Resolved = l.Excursions >= LeastExcursions && l.Bias < l.P && !hidden; l.Resolved {
 			stay, stayAt = l.P/l.Excursions, l.X
 		} else {
 			// The excursions that came may be too few, and shorter than is usual.
@@ -192,7 +193,10 @@ func (r *run) setIntervals(q quantity, levels []result.Level, total float64) {
 				}
 			}
 			_, hi := outward(l.P, 0, float64((poissonMost(l.Excursions)-l.Excursions)*weight)+l.Bias, 1)
-			l.Hi = min(max(l.Hi, hi), ceiling)
+			if hi = max(l.Hi, hi); hidden {
+				hi = input.Significant(hi+r.unseenTime(), digits)
+			}
+			l.Hi = min(hi, ceiling)
 		}
 		ceiling = l.Hi
 	}

@@ -27,6 +27,7 @@ type run struct {
 	spread            float64 // the variance of the offered work in unit time, were all bursts of mean size
 	meanLength        float64 // of a burst, for the source with the longest
 	starts            float64 // the expected number of bursts
+	unseen            float64 // the work in unit time that would fill the queue, in bursts too rare for the run
 }
 
 // Summarize returns the result of a run, but for Complete and Horizon. The
@@ -75,6 +76,7 @@ func (r *run) describe() {
 	m := r.Model
 	r.raising, r.lowering = draws(m, r.time)
 	r.decay, r.slack = theory.Describe(m).TailIndex, m.Capacity-m.MeanRate()
+	r.unseen = r.unseenRate(m.Buffer)
 	for _, s := range m.Sources {
 		rate, length := s.StartRate(), model.Mean(s.Length)
 		size := s.ActiveRate() * length

@@ -122,6 +122,8 @@ func TestDegenerateTallies(t *testing.T) {
 		"no tallies":     {summarize(light()), "nothing has been counted"},
 		"not begun":      {summarize(light(), engine.Tally{}), "nothing has been counted"},
 		"one replica":    {summarize(light(), tally(1e6, 0.5)), "at least 2 replicas"},
+		"one begun":      {summarize(light(), append(make([]engine.Tally, 15), tally(1e6, 0.5))...), "only 1 of 16 replicas has begun"},
+		"two begun":      {summarize(light(), append(make([]engine.Tally, 14), tally(1e6, 0.5), tally(1e6, 0.4))...), "only 2 of 16 replicas have begun"},
 		"equal replicas": {summarize(light(), tally(1e6, 0.5), tally(1e6, 0.5)), "use at least 8"},
 		"always busy":    {summarize(light(), tally(1e6, 1), tally(1e6, 1)), "use at least 8"},
 		"never busy":     {summarize(light(), tally(1e6, 0), tally(1e6, 0)), "never above 0"},
@@ -185,6 +187,7 @@ func TestForecast(t *testing.T) {
 		{level(0.104, 2, 10), 5, "10 of the 50"},
 		{result.Level{X: 10, Hi: 0.1, Basis: result.Basis{Groups: 16}}, math.Inf(1), "no excursion"},
 		{result.Level{X: 10, P: 0.1, Hi: 1, Basis: result.Basis{Groups: 1}}, math.Inf(1), "2 replicas"},
+		{result.Level{X: 10, P: 0.1, Hi: 1, Basis: result.Basis{Groups: 16, Excursions: 1000}}, math.Inf(1), "too rare"},
 		{result.Level{X: 30}, math.Inf(1), "buffer"},
 	} {
 		factor, why := estimate.Forecast(reference.Get("finite-buffer").Model, c.level, 0.05)

@@ -20,6 +20,8 @@ func Forecast(m model.Model, l result.Level, precision float64) (factor float64,
 		return math.Inf(1), fmt.Sprintf("an interval needs at least %d replicas", leastReplicas)
 	case l.P == 0:
 		return math.Inf(1), fmt.Sprintf("no excursion has passed %g yet", l.X)
+	case hiddenLevel(l):
+		return math.Inf(1), "too much of the load lies in bursts too rare for the run to see"
 	}
 	// The error shrinks like T^(1/index − 1). The bias of the empty start shrinks faster.
 	width := max(l.Hi-l.P, l.P-l.Lo) / l.P

@@ -75,6 +75,7 @@ type drawn struct {
 	gain float64
 	// sudden says that this work comes all at once.
 	sudden bool
+	rate   float64 // the mean rate of the source
 }
 
 // largest returns the value that one of the draws exceeds on average.
@@ -89,12 +90,12 @@ func draws(m model.Model, time float64) (raising, lowering []drawn) {
 			gain -= s.MeanRate() / float64(s.Count)
 			lowering = append(lowering, drawn{law: s.Off, count: bursts})
 		}
-		raising = append(raising, drawn{s.Length, bursts, gain, s.Kind == model.Batches})
+		raising = append(raising, drawn{s.Length, bursts, gain, s.Kind == model.Batches, s.MeanRate()})
 		if s.Starts != nil {
-			raising = append(raising, drawn{s.Starts, time * (1 - s.Repeat), gain * model.Mean(s.Length), true})
+			raising = append(raising, drawn{s.Starts, time * (1 - s.Repeat), gain * model.Mean(s.Length), true, s.MeanRate()})
 		}
 		if s.Packets != nil {
-			raising = append(raising, drawn{s.Packets, s.MeanActive() * time, s.Rate, true})
+			raising = append(raising, drawn{s.Packets, s.MeanActive() * time, s.Rate, true, s.MeanRate()})
 		}
 	}
 	return raising, lowering

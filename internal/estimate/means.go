@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"math"
+	"slices"
 
 	"mgsim/internal/input"
 	"mgsim/internal/result"
@@ -33,7 +34,8 @@ func (r *run) mean(tail []result.Level) *result.Estimate {
 	}
 	b.Bias = input.Significant(bias, 3)
 	b.Index, b.IndexBelow = r.meanIndex(), r.indexBelow()
-	return complete(value, r.Model.Buffer, b, most)
+	// The mean is in doubt if a level that makes it up is.
+	return complete(value, r.Model.Buffer, b, most, slices.ContainsFunc(tail, hiddenLevel))
 }
 
 // meanIndex returns the stable index of errors in the mean content. A burst that
@@ -91,17 +93,19 @@ func (r *run) loss(tail []result.Level) *result.Estimate {
 		work = max(work, d.gain*d.law.Quantile(1))
 	}
 	missed := (poissonMost(b.Excursions) - b.Excursions) * work / (m.MeanRate() * r.time)
-	return complete(value, 1, b, value+missed)
+	unseen := r.unseenRate(math.Inf(1)) / m.MeanRate() // all of which may be lost
+	return complete(value, 1, b, value+missed+unseen, unseen > value/10)
 }
 
 // complete gives an estimate its interval within [0, ceiling]. Unless the estimate
-// is resolved, the interval reaches at least up to rough.
-func complete(value, ceiling float64, b result.Basis, rough float64) *result.Estimate {
+// is resolved, the interval reaches at least up to rough. It is not if hidden,
+// that is if bursts too rare for the run may move it.
+func complete(value, ceiling float64, b result.Basis, rough float64, hidden bool) *result.Estimate {
 	e := &result.Estimate{Value: min(input.Significant(value, digits), ceiling), Basis: b}
 	if value > 0 && b.Groups >= leastReplicas {
 		e.Error = max(e.Error, input.Significant(min(value, ceiling-value)/max(b.Excursions, 1)/10, 4))
 		e.Lo, e.Hi = Interval(e.Value, ceiling, e.Basis, Miss)
-		e.Resolved = b.Excursions >= LeastExcursions && b.Bias < value && b.Index >= trustedIndex
+		e.Resolved = b.Excursions >= LeastExcursions && b.Bias < value && b.Index >= trustedIndex && !hidden
 	}
 	if b.Groups < leastReplicas && !math.IsInf(ceiling, 1) {
 		rough = ceiling

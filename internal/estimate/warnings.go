@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"mgsim/internal/engine"
+	"mgsim/internal/input"
 	"mgsim/internal/model"
 	"mgsim/internal/result"
 	"mgsim/internal/theory"
@@ -27,11 +28,21 @@ func (r *run) warnings(out *result.Result) []string {
 		warn("the sources start empty and long bursts build up slowly, so the run lacks about %.2g%% of the load, "+
 			"which the intervals do not allow for; use run.start = \"stationary\"", 100*missing)
 	}
+	if share := r.unseen / r.Model.MeanRate(); share > 0.001 || slices.ContainsFunc(out.Tail, hiddenLevel) {
+		warn("about %.3g%% of the load lies in bursts too rare for this run to see, so the estimates may be far too low, "+
+			"and the levels that it may move are not resolved; use a much longer horizon, or give the heaviest law a max",
+			input.Significant(100*share, 2))
+	}
 	switch n := len(r.tallies); {
+	case n < leastReplicas && n < out.Replicas:
+		warn("only %d of %d replicas has begun, which gives no interval; let the run go on", n, out.Replicas)
+		return warnings
 	case n < leastReplicas:
 		warn("one replica gives no interval: at least %d replicas are needed, and %d or more are advised",
 			leastReplicas, advisedReplicas)
 		return warnings
+	case n < advisedReplicas && n < out.Replicas:
+		warn("only %d of %d replicas have begun, too few for narrow intervals; let the run go on", n, out.Replicas)
 	case n < advisedReplicas:
 		warn("%d replicas are too few for narrow intervals; use at least %d", n, advisedReplicas)
 	}
@@ -42,6 +53,7 @@ func (r *run) warnings(out *result.Result) []string {
 	case r.Model.Buffer == 0: // the content is always 0
 	case out.Tail[0].P == 0:
 		warn("the queue was never above 0: the capacity may cover the peak rate, or the horizon is too short")
+	case hiddenLevel(out.Tail[0]): // the cause is named above
 	case !slices.ContainsFunc(out.Tail, resolved):
 		warn("the horizon is too short to trust: no level is resolved, which takes %d separate excursions "+
 			"and replicas long enough to forget their empty start", LeastExcursions)
