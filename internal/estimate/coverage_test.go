@@ -80,6 +80,17 @@ func TestUnseenLoadIsNotResolved(t *testing.T) {
 			}
 		}
 	}
+	// Short of that, the intervals must allow for the batches from before the start.
+	const seeds = 30
+	covered := 0.0
+	for _, r := range runs(t, queue(skewed(0.5, 4), "run.horizon=1e5"), seeds) {
+		if l := r.Tail[0]; l.Lo <= 0.5 && 0.5 <= l.Hi {
+			covered++
+		}
+	}
+	if covered/seeds < 0.95-2*math.Sqrt(0.95*0.05/seeds) {
+		t.Errorf("sigma 4: %g of %d intervals cover", covered, seeds)
+	}
 	// A small buffer cuts the unseen batches, which then count only as loss.
 	if r := runs(t, queue(skewed(0.5, 5), "run.horizon=1e5", "queue.buffer=10"), 1)[0]; !r.Tail[0].Resolved || r.Loss.Resolved {
 		t.Errorf("with a buffer: got %+v and a loss of %+v", r.Tail[0], r.Loss)

@@ -136,7 +136,10 @@ func (r *run) allowForStart(q quantity, levels []result.Level) {
 			}
 		}
 	}
-	bias, beyond := 0.0, 0.0
+	bias, beyond, backlog := 0.0, 0.0, 0.0
+	if q.lasting {
+		backlog = r.backlogTime(horizon)
+	}
 	for i := len(levels) - 1; i >= 0; i-- {
 		l := &levels[i]
 		p := l.P
@@ -149,6 +152,9 @@ func (r *run) allowForStart(q quantity, levels []result.Level) {
 			beyond = p
 		}
 		l.Bias = input.Significant(bias, 3)
+		if l.P > 0 {
+			l.Bias = max(l.Bias, input.Significant(backlog, 3))
+		}
 	}
 }
 

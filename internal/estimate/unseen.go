@@ -37,17 +37,38 @@ func (r *run) unseenRate(room float64) float64 {
 
 // unseenTime returns the share of the time that the queue spends on unseen work,
 // which drains at the capacity less the rate of the rest.
-func (r *run) unseenTime() float64 {
-	if r.unseen == 0 {
+func (r *run) unseenTime() float64 { return r.timeOn(r.unseen) }
+
+func (r *run) timeOn(rate float64) float64 {
+	if rate == 0 {
 		return 0
 	}
-	return r.unseen / (max(r.slack, 0) + r.unseen)
+	return rate / (max(r.slack, 0) + rate)
+}
+
+func (r *run) mostlyUnseen() bool { return r.unseen > mostUnseen*r.Model.MeanRate() }
+
+// backlogTime returns the share of the time that the queue would spend, halfway
+// through a replica, on batches from before its start. It stands in for the
+// continued power law where the tail has none.
+func (r *run) backlogTime(horizon float64) float64 {
+	if r.decay > 0 || r.slack <= 0 || r.mostlyUnseen() {
+		return 0
+	}
+	drained, rate := r.slack*(r.Warmup+float64(horizon/2)), 0.0
+	for _, d := range r.raising {
+		if d.sudden && drained < r.Model.Buffer {
+			left := model.Excess(d.law, drained/d.gain) - model.Excess(d.law, r.Model.Buffer/d.gain)
+			rate += float64(max(left, 0) / model.Mean(d.law) * d.rate)
+		}
+	}
+	return r.timeOn(rate)
 }
 
 // hides reports whether unseen work may move an estimate of a share of time by
 // a tenth, or by more than its interval allows for.
 func (r *run) hides(p, hi float64) bool {
-	return r.unseen > mostUnseen*r.Model.MeanRate() || r.unseenTime() > min(p/10, (hi-p)/2)
+	return r.mostlyUnseen() || r.unseenTime() > min(p/10, (hi-p)/2)
 }
 
 // hiddenLevel reports whether unseen work alone keeps a level from being resolved.

@@ -98,7 +98,7 @@ func (s *stepper) check(cells [][]byte) error {
 	step, ok, err := s.advance(cell)
 	const otherwise = "or remove that column if the rows are equal intervals all the same"
 	switch {
-	case s.numbered && (err != nil || step <= 0):
+	case s.numbered && step <= 0: // also where the cell is no number
 		return nil
 	case err != nil:
 		return fmt.Errorf("column %s: %w", s.label, err)
