@@ -51,8 +51,11 @@ func TestUnitOfTimeAndOrderOfSourcesChangeNothing(t *testing.T) {
 			}
 			near(t, what, f.Value, want[i].Value, 1e-6)
 			for _, x := range []float64{0.7, 11, 1e3} {
-				// Where rounding decides if there is a value, one side may lack it.
-				if f.Log10P != nil && !math.IsNaN(f.Log10P(unit*x)+want[i].Log10P(x)) {
+				if f.Log10P == nil {
+					break
+				}
+				// Far down, rounding decides if there is a value, so one side may lack it.
+				if a, b := f.Log10P(unit*x), want[i].Log10P(x); !math.IsNaN(a+b) || a > -5 || b > -5 {
 					near(t, fmt.Sprint(what, " at ", x), probability(f, unit*x), probability(want[i], x), 1e-4)
 				}
 			}
