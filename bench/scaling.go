@@ -17,7 +17,7 @@ import (
 // notes how many checkpoints it wrote.
 func (s *speedSheet) runTimer(workers int, every time.Duration, checkpoints *float64) timer {
 	return func() (float64, error) {
-		study, err := scenario.Open("daniels-blondia-1", fmt.Sprint("run.horizon=", scalingSlots/2), "run.replicas=2")
+		study, err := scenario.Open("daniels-blondia-1", fmt.Sprint("run.horizon=", scalingSlots/16))
 		if err != nil {
 			return 0, err
 		}

@@ -18,7 +18,7 @@ type keyScratch struct {
 // countLevels adds a block to q.Slots. Its values are base + y, with y from low
 // to high; only the levels in that range cost anything.
 func countLevels[T lane](q *Queue, ops *recursion[T], y *[Block]T, base, low, high int64) {
-	first, last := q.levels.Bin(base+low), q.levels.Bin(base+high)
+	first, last := q.bin(base+low), q.bin(base+high)
 	if first == last {
 		q.Slots[first] += Block
 		return

@@ -29,8 +29,8 @@ func Cell(slot uint64) uint64 { return uint64(StridedCell(slot * Stride)) }
 
 // Fold moves the spare rows into the stretches that follow. On entry, near[i]
 // trains from the block before end at slot i; on return, the same for the next block.
-func (k *Kernel) Fold(g *Grid, near *[Reach]int32) {
-	active := int32(0)
+// It returns the number that came in.
+func (k *Kernel) Fold(g *Grid, near *[Reach]int32) (active int32) {
 	for i, n := range near {
 		last := &g[Block+i*Lanes+Lanes-1]
 		near[i], *last = -*last, 0
@@ -39,6 +39,7 @@ func (k *Kernel) Fold(g *Grid, near *[Reach]int32) {
 	}
 	g[0] += active
 	k.fold(g)
+	return active
 }
 
 // MaxWork is the ceiling on any amount of work, in a queue's whole units.

@@ -158,6 +158,14 @@ func lazy[T any](p **T) *T {
 	return *p
 }
 
+// bin returns the bin of a y, from the smaller table where it can.
+func (q *Queue) bin(y int64) int {
+	if total := uint64(y + q.Capacity); total < uint64(len(q.near)) {
+		return int(q.near[total])
+	}
+	return q.levels.Bin(y)
+}
+
 // endStretch ends the excursion if the stretch leaves no backlog. Looking only
 // here costs nothing per slot, and never splits one excursion in two.
 func (q *Queue) endStretch(backlog int64) {

@@ -107,7 +107,8 @@ func (q Question) byPlainRun(ctx context.Context, why error) func(float64) (tria
 			case level.P > min(10*q.Target, (1+q.Target)/2): // a run that is too short errs low
 				t.verdict = misses
 				return t, nil
-			case !level.Resolved && level.P < q.Target/30 && bursts >= min(5*shortest, longest):
+			case !level.Resolved && level.P < q.Target/30 && bursts >= min(5*shortest, longest) &&
+				level.Hi < max(q.Target, 0.05): // it is higher where the run cannot see the load
 				t.verdict, t.doubtful = meets, true
 				return t, nil
 			case bursts == longest:

@@ -109,9 +109,6 @@ func (g *Slots) Next() []*kernel.Arrivals {
 func (s *slotSource) next() {
 	grid := s.out.Grid
 	s.out.Peak = int64(s.ends.size)
-	for _, n := range s.near {
-		s.out.Peak += int64(n)
-	}
 	grid[0] += int32(s.ends.size)
 	if s.packet != nil {
 		s.packet.forget()
@@ -128,7 +125,7 @@ func (s *slotSource) next() {
 		grid[kernel.Cell(slot)]--
 	}
 	s.ends.advance()
-	s.kernel.Fold(grid, &s.near)
+	s.out.Peak += int64(s.kernel.Fold(grid, &s.near))
 	if s.packets != nil && !s.batches {
 		s.packetize()
 	}
