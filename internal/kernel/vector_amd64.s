@@ -850,11 +850,15 @@ loop18:
 	VANDPD         Y9, Y6, Y6
 	VPCMPGTW       18464(DX)(SI*1), Y8, Y8
 	VANDPD         Y8, Y7, Y7
-	VORPD          Y6, Y7, Y8
+	VORPD          Y7, Y6, Y8
 	VPMOVMSKB      Y8, DI
 	ANDL           $0xaaaaaaaa, DI
 	JEQ            plain19
-	MOVQ           SI, DI
+	VORPD          Y7, Y6, Y8
+	VPMOVMSKB      Y8, DI
+	ANDL           $0xaaaaaaaa, DI
+	JEQ            plain20
+	LEAQ           (SI), DI
 	SHRQ           $0x06, DI
 	IMUL3Q         $0x48, BX, R8
 	MOVQ           DI, (DX)(R8*1)
@@ -866,6 +870,7 @@ loop18:
 	VBROADCASTSD   c7fff7fff7fff7fff<>+0(SB), Y8
 	VANDPD         Y8, Y7, Y7
 
+plain20:
 plain19:
 	VPSRLW       X1, Y2, Y2
 	VPADDW       Y6, Y2, Y2
@@ -897,7 +902,7 @@ plain19:
 	XORQ         CX, CX
 	PCALIGN      $0x20
 
-loop20:
+loop21:
 	VPSRLW       X1, Y2, Y2
 	VANDPD       Y0, Y2, Y6
 	VPSUBW       Y3, Y6, Y7
@@ -922,7 +927,7 @@ loop20:
 	VMOVUPD      Y7, 32800(AX)(CX*1)
 	ADDQ         $0x00000040, CX
 	CMPQ         CX, $0x00000100
-	JLT          loop20
+	JLT          loop21
 	MOVQ         BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -944,14 +949,14 @@ TEXT ·foldAVX2(SB), NOSPLIT, $0-8
 	XORQ    CX, CX
 	PCALIGN $0x20
 
-loop21:
+loop22:
 	VMOVUPD 32768(AX)(CX*1), Y1
 	VPADDD  4(AX)(CX*1), Y1, Y1
 	VMOVUPD Y1, 4(AX)(CX*1)
 	VMOVUPD Y0, 32768(AX)(CX*1)
 	ADDQ    $0x00000020, CX
 	CMPQ    CX, $0x00000800
-	JLT     loop21
+	JLT     loop22
 	VZEROUPPER
 	RET
 
@@ -971,7 +976,7 @@ TEXT ·totalsAVX2(SB), NOSPLIT, $0-16
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop22:
+loop23:
 	VPADDD  (AX)(DX*1), Y0, Y0
 	VPADDD  32(AX)(DX*1), Y1, Y1
 	VPADDD  64(AX)(DX*1), Y2, Y2
@@ -982,7 +987,7 @@ loop22:
 	VPADDD  224(AX)(DX*1), Y7, Y7
 	ADDQ    $0x00000100, DX
 	CMPQ    DX, $0x00008000
-	JLT     loop22
+	JLT     loop23
 	VPADDD  Y0, Y2, Y0
 	VPADDD  Y4, Y6, Y2
 	VPADDD  Y0, Y2, Y0
@@ -1003,9 +1008,9 @@ TEXT ·composeNarrowAVX2(SB), NOSPLIT, $0-30
 	VBROADCASTSS rate+24(FP), Y0
 	VXORPD       Y1, Y1, Y1
 	CMPB         add+28(FP), $0x00
-	JEQ          unset23
+	JEQ          unset24
 	CMPB         capped+29(FP), $0x00
-	JEQ          unset25
+	JEQ          unset26
 	VMOVUPD      (DX), Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -1017,7 +1022,7 @@ TEXT ·composeNarrowAVX2(SB), NOSPLIT, $0-30
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop27:
+loop28:
 	LEAQ    16(BX), SI
 	VMOVUPD (AX)(BX*4), Y10
 	VMOVUPD Y1, (AX)(BX*4)
@@ -1073,16 +1078,16 @@ loop27:
 	VPMAXSD Y1, Y9, Y9
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop27
+	JLT     loop28
 	VMOVUPD Y5, 256(DX)
 	VMOVUPD Y3, 128(DX)
 	VMOVUPD Y4, 192(DX)
 	VMOVUPD Y9, 288(DX)
 	VMOVUPD Y7, 160(DX)
 	VMOVUPD Y8, 224(DX)
-	JMP     end26
+	JMP     end27
 
-unset25:
+unset26:
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -1092,7 +1097,7 @@ unset25:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop28:
+loop29:
 	LEAQ    16(BX), SI
 	VMOVUPD (AX)(BX*4), Y8
 	VMOVUPD Y1, (AX)(BX*4)
@@ -1128,7 +1133,7 @@ loop28:
 	VPMINSD Y6, Y7, Y7
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop28
+	JLT     loop29
 	VPSUBD  Y4, Y3, Y4
 	VMOVUPD Y3, 128(DX)
 	VMOVUPD Y4, 192(DX)
@@ -1136,12 +1141,12 @@ loop28:
 	VMOVUPD Y6, 160(DX)
 	VMOVUPD Y7, 224(DX)
 
-end26:
-	JMP end24
+end27:
+	JMP end25
 
-unset23:
+unset24:
 	CMPB    capped+29(FP), $0x00
-	JEQ     unset29
+	JEQ     unset30
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -1153,7 +1158,7 @@ unset23:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop31:
+loop32:
 	LEAQ    16(BX), SI
 	VMOVUPD (AX)(BX*4), Y10
 	VMOVUPD Y1, (AX)(BX*4)
@@ -1205,16 +1210,16 @@ loop31:
 	VPMAXSD Y1, Y9, Y9
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop31
+	JLT     loop32
 	VMOVUPD Y5, 256(DX)
 	VMOVUPD Y3, 128(DX)
 	VMOVUPD Y4, 192(DX)
 	VMOVUPD Y9, 288(DX)
 	VMOVUPD Y7, 160(DX)
 	VMOVUPD Y8, 224(DX)
-	JMP     end30
+	JMP     end31
 
-unset29:
+unset30:
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -1224,7 +1229,7 @@ unset29:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop32:
+loop33:
 	LEAQ    16(BX), SI
 	VMOVUPD (AX)(BX*4), Y8
 	VMOVUPD Y1, (AX)(BX*4)
@@ -1256,7 +1261,7 @@ loop32:
 	VPMINSD Y6, Y7, Y7
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop32
+	JLT     loop33
 	VPSUBD  Y4, Y3, Y4
 	VMOVUPD Y3, 128(DX)
 	VMOVUPD Y4, 192(DX)
@@ -1264,8 +1269,8 @@ loop32:
 	VMOVUPD Y6, 160(DX)
 	VMOVUPD Y7, 224(DX)
 
-end30:
-end24:
+end31:
+end25:
 	VZEROUPPER
 	RET
 
@@ -1276,7 +1281,7 @@ TEXT ·runNarrowAVX2(SB), NOSPLIT, $0-17
 	MOVQ    s+8(FP), CX
 	VXORPD  Y0, Y0, Y0
 	CMPB    capped+16(FP), $0x00
-	JEQ     unset33
+	JEQ     unset34
 	VMOVUPD 320(CX), Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
@@ -1292,7 +1297,7 @@ TEXT ·runNarrowAVX2(SB), NOSPLIT, $0-17
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop35:
+loop36:
 	LEAQ    16(DX), BX
 	VPADDD  (AX)(DX*4), Y1, Y11
 	VPMINSD 64(CX), Y11, Y12
@@ -1332,7 +1337,7 @@ loop35:
 	VPMAXSD Y12, Y10, Y10
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop35
+	JLT     loop36
 	VMOVUPD Y3, 576(CX)
 	VMOVUPD Y4, 384(CX)
 	VMOVUPD Y5, 448(CX)
@@ -1341,9 +1346,9 @@ loop35:
 	VMOVUPD Y9, 416(CX)
 	VMOVUPD Y10, 480(CX)
 	VMOVUPD Y7, 544(CX)
-	JMP     end34
+	JMP     end35
 
-unset33:
+unset34:
 	VMOVUPD 320(CX), Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -1357,7 +1362,7 @@ unset33:
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop36:
+loop37:
 	LEAQ    16(DX), BX
 	VPADDD  (AX)(DX*4), Y0, Y0
 	VPSUBD  Y2, Y0, Y8
@@ -1389,13 +1394,13 @@ loop36:
 	VPMAXSD Y8, Y7, Y7
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop36
+	JLT     loop37
 	VMOVUPD Y3, 448(CX)
 	VMOVUPD Y1, 512(CX)
 	VMOVUPD Y7, 480(CX)
 	VMOVUPD Y5, 544(CX)
 
-end34:
+end35:
 	VZEROUPPER
 	RET
 
@@ -1408,9 +1413,9 @@ TEXT ·composeWideAVX2(SB), NOSPLIT, $0-34
 	VBROADCASTSD rate+24(FP), Y0
 	VXORPD       Y1, Y1, Y1
 	CMPB         add+32(FP), $0x00
-	JEQ          unset37
+	JEQ          unset38
 	CMPB         capped+33(FP), $0x00
-	JEQ          unset39
+	JEQ          unset40
 	VMOVUPD      (DX), Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -1422,7 +1427,7 @@ TEXT ·composeWideAVX2(SB), NOSPLIT, $0-34
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop41:
+loop42:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD (AX)(BX*4), Y10
 	VMOVUPD   X1, (AX)(BX*4)
@@ -1478,7 +1483,7 @@ loop41:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop41
+	JLT       loop42
 	VMOVUPD   Y5, 512(DX)
 	VMOVUPD   Y3, 256(DX)
 	VMOVUPD   Y4, 384(DX)
@@ -1496,7 +1501,7 @@ loop41:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop42:
+loop43:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD 32(AX)(BX*4), Y10
 	VMOVUPD   X1, 32(AX)(BX*4)
@@ -1552,16 +1557,16 @@ loop42:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop42
+	JLT       loop43
 	VMOVUPD   Y5, 576(DX)
 	VMOVUPD   Y3, 320(DX)
 	VMOVUPD   Y4, 448(DX)
 	VMOVUPD   Y9, 608(DX)
 	VMOVUPD   Y7, 352(DX)
 	VMOVUPD   Y8, 480(DX)
-	JMP       end40
+	JMP       end41
 
-unset39:
+unset40:
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -1571,7 +1576,7 @@ unset39:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop43:
+loop44:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD (AX)(BX*4), Y8
 	VMOVUPD   X1, (AX)(BX*4)
@@ -1607,7 +1612,7 @@ loop43:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop43
+	JLT       loop44
 	VSUBPD    Y4, Y3, Y4
 	VMOVUPD   Y3, 256(DX)
 	VMOVUPD   Y4, 384(DX)
@@ -1623,7 +1628,7 @@ loop43:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop44:
+loop45:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD 32(AX)(BX*4), Y8
 	VMOVUPD   X1, 32(AX)(BX*4)
@@ -1659,7 +1664,7 @@ loop44:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop44
+	JLT       loop45
 	VSUBPD    Y4, Y3, Y4
 	VMOVUPD   Y3, 320(DX)
 	VMOVUPD   Y4, 448(DX)
@@ -1667,12 +1672,12 @@ loop44:
 	VMOVUPD   Y6, 352(DX)
 	VMOVUPD   Y7, 480(DX)
 
-end40:
-	JMP end38
+end41:
+	JMP end39
 
-unset37:
+unset38:
 	CMPB    capped+33(FP), $0x00
-	JEQ     unset45
+	JEQ     unset46
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -1684,7 +1689,7 @@ unset37:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop47:
+loop48:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD (AX)(BX*4), Y10
 	VMOVUPD   X1, (AX)(BX*4)
@@ -1736,7 +1741,7 @@ loop47:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop47
+	JLT       loop48
 	VMOVUPD   Y5, 512(DX)
 	VMOVUPD   Y3, 256(DX)
 	VMOVUPD   Y4, 384(DX)
@@ -1754,7 +1759,7 @@ loop47:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop48:
+loop49:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD 32(AX)(BX*4), Y10
 	VMOVUPD   X1, 32(AX)(BX*4)
@@ -1806,16 +1811,16 @@ loop48:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop48
+	JLT       loop49
 	VMOVUPD   Y5, 576(DX)
 	VMOVUPD   Y3, 320(DX)
 	VMOVUPD   Y4, 448(DX)
 	VMOVUPD   Y9, 608(DX)
 	VMOVUPD   Y7, 352(DX)
 	VMOVUPD   Y8, 480(DX)
-	JMP       end46
+	JMP       end47
 
-unset45:
+unset46:
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -1825,7 +1830,7 @@ unset45:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop49:
+loop50:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD (AX)(BX*4), Y8
 	VMOVUPD   X1, (AX)(BX*4)
@@ -1857,7 +1862,7 @@ loop49:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop49
+	JLT       loop50
 	VSUBPD    Y4, Y3, Y4
 	VMOVUPD   Y3, 256(DX)
 	VMOVUPD   Y4, 384(DX)
@@ -1873,7 +1878,7 @@ loop49:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop50:
+loop51:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD 32(AX)(BX*4), Y8
 	VMOVUPD   X1, 32(AX)(BX*4)
@@ -1905,7 +1910,7 @@ loop50:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop50
+	JLT       loop51
 	VSUBPD    Y4, Y3, Y4
 	VMOVUPD   Y3, 320(DX)
 	VMOVUPD   Y4, 448(DX)
@@ -1913,8 +1918,8 @@ loop50:
 	VMOVUPD   Y6, 352(DX)
 	VMOVUPD   Y7, 480(DX)
 
-end46:
-end38:
+end47:
+end39:
 	VZEROUPPER
 	RET
 
@@ -1925,7 +1930,7 @@ TEXT ·runWideAVX2(SB), NOSPLIT, $0-17
 	MOVQ    s+8(FP), CX
 	VXORPD  Y0, Y0, Y0
 	CMPB    capped+16(FP), $0x00
-	JEQ     unset51
+	JEQ     unset52
 	VMOVUPD 640(CX), Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
@@ -1941,7 +1946,7 @@ TEXT ·runWideAVX2(SB), NOSPLIT, $0-17
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop53:
+loop54:
 	LEAQ    16(DX), BX
 	VADDPD  (AX)(DX*8), Y1, Y11
 	VMINPD  128(CX), Y11, Y12
@@ -1981,7 +1986,7 @@ loop53:
 	VMAXPD  Y12, Y10, Y10
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop53
+	JLT     loop54
 	VMOVUPD Y3, 1152(CX)
 	VMOVUPD Y4, 768(CX)
 	VMOVUPD Y5, 896(CX)
@@ -2005,7 +2010,7 @@ loop53:
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop54:
+loop55:
 	LEAQ    16(DX), BX
 	VADDPD  64(AX)(DX*8), Y1, Y11
 	VMINPD  192(CX), Y11, Y12
@@ -2045,7 +2050,7 @@ loop54:
 	VMAXPD  Y12, Y10, Y10
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop54
+	JLT     loop55
 	VMOVUPD Y3, 1216(CX)
 	VMOVUPD Y4, 832(CX)
 	VMOVUPD Y5, 960(CX)
@@ -2054,9 +2059,9 @@ loop54:
 	VMOVUPD Y9, 864(CX)
 	VMOVUPD Y10, 992(CX)
 	VMOVUPD Y7, 1120(CX)
-	JMP     end52
+	JMP     end53
 
-unset51:
+unset52:
 	VMOVUPD 640(CX), Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -2070,7 +2075,7 @@ unset51:
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop55:
+loop56:
 	LEAQ    16(DX), BX
 	VADDPD  (AX)(DX*8), Y0, Y0
 	VSUBPD  Y2, Y0, Y8
@@ -2102,7 +2107,7 @@ loop55:
 	VMAXPD  Y8, Y7, Y7
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop55
+	JLT     loop56
 	VMOVUPD Y3, 896(CX)
 	VMOVUPD Y1, 1024(CX)
 	VMOVUPD Y7, 928(CX)
@@ -2120,7 +2125,7 @@ loop55:
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop56:
+loop57:
 	LEAQ    16(DX), BX
 	VADDPD  64(AX)(DX*8), Y0, Y0
 	VSUBPD  Y2, Y0, Y8
@@ -2152,13 +2157,13 @@ loop56:
 	VMAXPD  Y8, Y7, Y7
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop56
+	JLT     loop57
 	VMOVUPD Y3, 960(CX)
 	VMOVUPD Y1, 1088(CX)
 	VMOVUPD Y7, 992(CX)
 	VMOVUPD Y5, 1120(CX)
 
-end52:
+end53:
 	VZEROUPPER
 	RET
 
@@ -2172,7 +2177,7 @@ TEXT ·keysAVX2(SB), NOSPLIT, $0-32
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop57:
+loop58:
 	VMOVUPD     (AX)(DX*8), Y2
 	VSUBPD      Y0, Y2, Y2
 	VMULPD      Y1, Y2, Y2
@@ -2180,7 +2185,7 @@ loop57:
 	VMOVUPD     X2, (CX)(DX*4)
 	ADDQ        $0x00000004, DX
 	CMPQ        DX, $0x00002000
-	JLT         loop57
+	JLT         loop58
 	VZEROUPPER
 	RET
 
@@ -2193,7 +2198,7 @@ TEXT ·packAVX2(SB), NOSPLIT, $0-20
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop58:
+loop59:
 	VMOVUPD   (AX)(DX*4), Y1
 	VPSUBD    Y0, Y1, Y1
 	VMOVUPD   32(AX)(DX*4), Y2
@@ -2208,7 +2213,7 @@ loop58:
 	VMOVUPD   Y1, (CX)(DX*1)
 	ADDQ      $0x00000020, DX
 	CMPQ      DX, $0x00002000
-	JLT       loop58
+	JLT       loop59
 	VZEROUPPER
 	RET
 
@@ -2223,7 +2228,7 @@ TEXT ·countBytesAVX2(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop59:
+loop60:
 	VPBROADCASTB (CX)(BX*4), Y1
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
@@ -2232,7 +2237,7 @@ loop59:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop60:
+loop61:
 	VPCMPGTB     (AX)(SI*1), Y1, Y6
 	VPSUBB       Y6, Y2, Y2
 	VPCMPGTB     32(AX)(SI*1), Y1, Y6
@@ -2251,7 +2256,7 @@ loop60:
 	VPSUBB       Y6, Y5, Y5
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop60
+	JLT          loop61
 	VPADDB       Y2, Y3, Y1
 	VPADDB       Y4, Y5, Y2
 	VPSADBW      Y0, Y1, Y1
@@ -2264,7 +2269,7 @@ loop60:
 	VMOVD        X1, (CX)(BX*4)
 	ADDQ         $0x00000001, BX
 	CMPQ         BX, DX
-	JLT          loop59
+	JLT          loop60
 	VZEROUPPER
 	RET
 
@@ -2282,7 +2287,7 @@ TEXT ·countWordsAVX2(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop61:
+loop62:
 	VPBROADCASTD (CX)(BX*4), Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -2291,7 +2296,7 @@ loop61:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop62:
+loop63:
 	VPCMPGTD     (AX)(SI*1), Y0, Y5
 	VPSUBD       Y5, Y1, Y1
 	VPCMPGTD     32(AX)(SI*1), Y0, Y5
@@ -2310,7 +2315,7 @@ loop62:
 	VPSUBD       Y5, Y4, Y4
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, $0x00008000
-	JLT          loop62
+	JLT          loop63
 	VPADDD       Y1, Y2, Y0
 	VPADDD       Y3, Y4, Y1
 	VPADDD       Y1, Y0, Y0
@@ -2323,7 +2328,7 @@ loop62:
 	VMOVD        X0, (CX)(BX*4)
 	ADDQ         $0x00000001, BX
 	CMPQ         BX, DX
-	JLT          loop61
+	JLT          loop62
 	VZEROUPPER
 	RET
 
@@ -2340,7 +2345,7 @@ TEXT ·fillAVX512(SB), NOSPLIT, $0-32
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop63:
+loop64:
 	VPADDQ     Z0, Z3, Z4
 	VPROLQ     $0x17, Z4, Z4
 	VPADDQ     Z0, Z4, Z4
@@ -2353,7 +2358,7 @@ loop63:
 	VMOVUPD    Z4, (AX)(BX*8)
 	ADDQ       $0x00000008, BX
 	CMPQ       BX, CX
-	JLT        loop63
+	JLT        loop64
 	VMOVUPD    Z0, (DX)
 	VMOVUPD    Z1, 64(DX)
 	VMOVUPD    Z2, 128(DX)
@@ -2368,9 +2373,9 @@ TEXT ·hazardsAVX512(SB), NOSPLIT, $0-56
 	MOVQ   bits_base+0(FP), AX
 	MOVQ   dst_base+24(FP), CX
 	MOVQ   dst_len+32(FP), DX
-	JMP    test65
+	JMP    test66
 
-loop64:
+loop65:
 	VMOVUPD      (AX), Z1
 	VMOVUPD      64(AX), Z2
 	VMOVUPD      128(AX), Z3
@@ -2551,12 +2556,12 @@ loop64:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000020, DX
 
-test65:
+test66:
 	CMPQ DX, $0x00000020
-	JGE  loop64
-	JMP  test67
+	JGE  loop65
+	JMP  test68
 
-loop66:
+loop67:
 	VMOVUPD      (AX), Z1
 	VBROADCASTSD c3fefffffffffffff<>+0(SB), Z2
 	VBROADCASTSD c3ff0000000000000<>+0(SB), Z3
@@ -2620,9 +2625,9 @@ loop66:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000008, DX
 
-test67:
+test68:
 	CMPQ          DX, $0x00000008
-	JGE           loop66
+	JGE           loop67
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VMAXPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -2639,9 +2644,9 @@ TEXT ·logsAVX512(SB), NOSPLIT, $0-24
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	MOVQ x_len+8(FP), DX
-	JMP  test69
+	JMP  test70
 
-loop68:
+loop69:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -2799,12 +2804,12 @@ loop68:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000020, DX
 
-test69:
+test70:
 	CMPQ DX, $0x00000020
-	JGE  loop68
-	JMP  test71
+	JGE  loop69
+	JMP  test72
 
-loop70:
+loop71:
 	VMOVUPD      (AX), Z0
 	VBROADCASTSD c00095f619980c433<>+0(SB), Z1
 	VPADDQ       Z1, Z0, Z0
@@ -2860,9 +2865,9 @@ loop70:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000008, DX
 
-test71:
+test72:
 	CMPQ DX, $0x00000008
-	JGE  loop70
+	JGE  loop71
 	VZEROUPPER
 	RET
 
@@ -2874,9 +2879,9 @@ TEXT ·expsAVX512(SB), NOSPLIT, $0-40
 	MOVQ         x_base+0(FP), AX
 	MOVQ         x_base+0(FP), CX
 	MOVQ         x_len+8(FP), DX
-	JMP          test73
+	JMP          test74
 
-loop72:
+loop73:
 	VMOVUPD      (AX), Z2
 	VMOVUPD      64(AX), Z3
 	VMOVUPD      128(AX), Z4
@@ -3070,12 +3075,12 @@ loop72:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000020, DX
 
-test73:
+test74:
 	CMPQ DX, $0x00000020
-	JGE  loop72
-	JMP  test75
+	JGE  loop73
+	JMP  test76
 
-loop74:
+loop75:
 	VMOVUPD      (AX), Z2
 	VBROADCASTSD cc085e00000000000<>+0(SB), Z3
 	VBROADCASTSD c4085e00000000000<>+0(SB), Z4
@@ -3143,9 +3148,9 @@ loop74:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000008, DX
 
-test75:
+test76:
 	CMPQ DX, $0x00000008
-	JGE  loop74
+	JGE  loop75
 	VZEROUPPER
 	RET
 
@@ -3160,9 +3165,9 @@ TEXT ·wholesAVX512(SB), NOSPLIT, $0-73
 	MOVQ         x_base+0(FP), AX
 	MOVQ         dst_base+24(FP), CX
 	MOVQ         dst_len+32(FP), DX
-	JMP          test77
+	JMP          test78
 
-loop76:
+loop77:
 	VMOVUPD     (AX), Z5
 	VMOVUPD     64(AX), Z6
 	VMOVUPD     128(AX), Z7
@@ -3203,12 +3208,12 @@ loop76:
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x00000020, DX
 
-test77:
+test78:
 	CMPQ DX, $0x00000020
-	JGE  loop76
-	JMP  test79
+	JGE  loop77
+	JMP  test80
 
-loop78:
+loop79:
 	VMOVUPD     (AX), Z5
 	VMULPD      Z0, Z5, Z5
 	VRNDSCALEPD $0x09, Z5, Z5
@@ -3222,9 +3227,9 @@ loop78:
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x00000008, DX
 
-test79:
+test80:
 	CMPQ          DX, $0x00000008
-	JGE           loop78
+	JGE           loop79
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VMAXPD        Y0, Y3, Y3
 	VEXTRACTF128  $0x01, Y3, X0
@@ -3258,7 +3263,7 @@ TEXT ·denseAVX512(SB), NOSPLIT, $0-40
 	XORQ         CX, CX
 	PCALIGN      $0x20
 
-loop80:
+loop81:
 	VPADDQ       Z0, Z3, Z10
 	VPROLQ       $0x17, Z10, Z10
 	VPADDQ       Z0, Z10, Z10
@@ -3271,38 +3276,156 @@ loop80:
 	VPERMW       Z4, Z10, Z11
 	VPCMPGTW     Z10, Z11, K1
 	VPERMW.Z     Z5, Z10, K1, Z10
+	VPADDQ       Z0, Z3, Z11
+	VPROLQ       $0x17, Z11, Z11
+	VPADDQ       Z0, Z11, Z11
+	VPSLLQ       $0x11, Z1, Z12
+	VXORPD       Z1, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z2, Z1
+	VPTERNLOGQ   $0x96, Z0, Z12, Z2
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
+	VPERMW       Z4, Z11, Z12
+	VPCMPGTW     Z11, Z12, K1
+	VPERMW.Z     Z5, Z11, K1, Z11
+	VPADDQ       Z0, Z3, Z12
+	VPROLQ       $0x17, Z12, Z12
+	VPADDQ       Z0, Z12, Z12
+	VPSLLQ       $0x11, Z1, Z13
+	VXORPD       Z1, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z2, Z1
+	VPTERNLOGQ   $0x96, Z0, Z13, Z2
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
+	VPERMW       Z4, Z12, Z13
+	VPCMPGTW     Z12, Z13, K1
+	VPERMW.Z     Z5, Z12, K1, Z12
+	VPADDQ       Z0, Z3, Z13
+	VPROLQ       $0x17, Z13, Z13
+	VPADDQ       Z0, Z13, Z13
+	VPSLLQ       $0x11, Z1, Z14
+	VXORPD       Z1, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z2, Z1
+	VPTERNLOGQ   $0x96, Z0, Z14, Z2
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
+	VPERMW       Z4, Z13, Z14
+	VPCMPGTW     Z13, Z14, K1
+	VPERMW.Z     Z5, Z13, K1, Z13
+	VORPD        Z11, Z10, Z14
+	VORPD        Z12, Z14, Z14
+	VORPD        Z13, Z14, Z14
+	VPMOVW2M     Z14, K1
+	KORTESTD     K1, K1
+	JEQ          plain82
 	VPMOVW2M     Z10, K1
 	KORTESTD     K1, K1
-	JEQ          plain81
-	MOVQ         CX, DI
+	JEQ          plain83
+	LEAQ         (CX), DI
 	SHRQ         $0x06, DI
 	IMUL3Q       $0x48, BX, R8
 	MOVQ         DI, (DX)(R8*1)
 	INCQ         BX
 	VMOVUPD      Z10, 8(DX)(R8*1)
-	VBROADCASTSD c7fff7fff7fff7fff<>+0(SB), Z11
-	VANDPD       Z11, Z10, Z10
+	VBROADCASTSD c7fff7fff7fff7fff<>+0(SB), Z14
+	VANDPD       Z14, Z10, Z10
 
-plain81:
+plain83:
+	VPMOVW2M     Z11, K1
+	KORTESTD     K1, K1
+	JEQ          plain84
+	LEAQ         64(CX), DI
+	SHRQ         $0x06, DI
+	IMUL3Q       $0x48, BX, R8
+	MOVQ         DI, (DX)(R8*1)
+	INCQ         BX
+	VMOVUPD      Z11, 8(DX)(R8*1)
+	VBROADCASTSD c7fff7fff7fff7fff<>+0(SB), Z14
+	VANDPD       Z14, Z11, Z11
+
+plain84:
+	VPMOVW2M     Z12, K1
+	KORTESTD     K1, K1
+	JEQ          plain85
+	LEAQ         128(CX), DI
+	SHRQ         $0x06, DI
+	IMUL3Q       $0x48, BX, R8
+	MOVQ         DI, (DX)(R8*1)
+	INCQ         BX
+	VMOVUPD      Z12, 8(DX)(R8*1)
+	VBROADCASTSD c7fff7fff7fff7fff<>+0(SB), Z14
+	VANDPD       Z14, Z12, Z12
+
+plain85:
+	VPMOVW2M     Z13, K1
+	KORTESTD     K1, K1
+	JEQ          plain86
+	LEAQ         192(CX), DI
+	SHRQ         $0x06, DI
+	IMUL3Q       $0x48, BX, R8
+	MOVQ         DI, (DX)(R8*1)
+	INCQ         BX
+	VMOVUPD      Z13, 8(DX)(R8*1)
+	VBROADCASTSD c7fff7fff7fff7fff<>+0(SB), Z14
+	VANDPD       Z14, Z13, Z13
+
+plain86:
+plain82:
 	VPSRLVW      Z6, Z8, Z8
 	VPADDW       Z10, Z8, Z8
+	VANDPD       Z7, Z8, Z10
+	VPSUBW       Z9, Z10, Z14
+	VMOVUPD      Z10, Z9
+	VBROADCASTSD c0000000100000001<>+0(SB), Z10
+	VPMADDWD     Z10, Z14, Z10
+	VPADDD       (AX)(CX*1), Z10, Z10
+	VPSRAD       $0x10, Z14, Z14
+	VPADDD       16384(AX)(CX*1), Z14, Z14
+	VMOVUPD      Z10, (AX)(CX*1)
+	VMOVUPD      Z14, 16384(AX)(CX*1)
+	VPSRLVW      Z6, Z8, Z8
+	VPADDW       Z11, Z8, Z8
 	VANDPD       Z7, Z8, Z10
 	VPSUBW       Z9, Z10, Z11
 	VMOVUPD      Z10, Z9
 	VBROADCASTSD c0000000100000001<>+0(SB), Z10
 	VPMADDWD     Z10, Z11, Z10
-	VPADDD       (AX)(CX*1), Z10, Z10
+	VPADDD       64(AX)(CX*1), Z10, Z10
 	VPSRAD       $0x10, Z11, Z11
-	VPADDD       16384(AX)(CX*1), Z11, Z11
-	VMOVUPD      Z10, (AX)(CX*1)
-	VMOVUPD      Z11, 16384(AX)(CX*1)
-	ADDQ         $0x00000040, CX
+	VPADDD       16448(AX)(CX*1), Z11, Z11
+	VMOVUPD      Z10, 64(AX)(CX*1)
+	VMOVUPD      Z11, 16448(AX)(CX*1)
+	VPSRLVW      Z6, Z8, Z8
+	VPADDW       Z12, Z8, Z8
+	VANDPD       Z7, Z8, Z10
+	VPSUBW       Z9, Z10, Z11
+	VMOVUPD      Z10, Z9
+	VBROADCASTSD c0000000100000001<>+0(SB), Z10
+	VPMADDWD     Z10, Z11, Z10
+	VPADDD       128(AX)(CX*1), Z10, Z10
+	VPSRAD       $0x10, Z11, Z11
+	VPADDD       16512(AX)(CX*1), Z11, Z11
+	VMOVUPD      Z10, 128(AX)(CX*1)
+	VMOVUPD      Z11, 16512(AX)(CX*1)
+	VPSRLVW      Z6, Z8, Z8
+	VPADDW       Z13, Z8, Z8
+	VANDPD       Z7, Z8, Z10
+	VPSUBW       Z9, Z10, Z11
+	VMOVUPD      Z10, Z9
+	VBROADCASTSD c0000000100000001<>+0(SB), Z10
+	VPMADDWD     Z10, Z11, Z10
+	VPADDD       192(AX)(CX*1), Z10, Z10
+	VPSRAD       $0x10, Z11, Z11
+	VPADDD       16576(AX)(CX*1), Z11, Z11
+	VMOVUPD      Z10, 192(AX)(CX*1)
+	VMOVUPD      Z11, 16576(AX)(CX*1)
+	ADDQ         $0x00000100, CX
 	CMPQ         CX, $0x00004000
-	JLT          loop80
+	JLT          loop81
 	XORQ         CX, CX
 	PCALIGN      $0x20
 
-loop82:
+loop87:
 	VPSRLVW      Z6, Z8, Z8
 	VANDPD       Z7, Z8, Z4
 	VPSUBW       Z9, Z4, Z5
@@ -3316,7 +3439,7 @@ loop82:
 	VMOVUPD      Z5, 32768(AX)(CX*1)
 	ADDQ         $0x00000040, CX
 	CMPQ         CX, $0x00000100
-	JLT          loop82
+	JLT          loop87
 	VMOVUPD      Z0, (SI)
 	VMOVUPD      Z1, 64(SI)
 	VMOVUPD      Z2, 128(SI)
@@ -3333,14 +3456,14 @@ TEXT ·foldAVX512(SB), NOSPLIT, $0-8
 	XORQ    CX, CX
 	PCALIGN $0x20
 
-loop83:
+loop88:
 	VMOVUPD 32768(AX)(CX*1), Z1
 	VPADDD  4(AX)(CX*1), Z1, Z1
 	VMOVUPD Z1, 4(AX)(CX*1)
 	VMOVUPD Z0, 32768(AX)(CX*1)
 	ADDQ    $0x00000040, CX
 	CMPQ    CX, $0x00000800
-	JLT     loop83
+	JLT     loop88
 	VZEROUPPER
 	RET
 
@@ -3356,14 +3479,14 @@ TEXT ·totalsAVX512(SB), NOSPLIT, $0-16
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop84:
+loop89:
 	VPADDD  (AX)(DX*1), Z0, Z0
 	VPADDD  64(AX)(DX*1), Z1, Z1
 	VPADDD  128(AX)(DX*1), Z2, Z2
 	VPADDD  192(AX)(DX*1), Z3, Z3
 	ADDQ    $0x00000100, DX
 	CMPQ    DX, $0x00008000
-	JLT     loop84
+	JLT     loop89
 	VPADDD  Z0, Z1, Z0
 	VPADDD  Z2, Z3, Z1
 	VPADDD  Z0, Z1, Z0
@@ -3380,9 +3503,9 @@ TEXT ·composeNarrowAVX512(SB), NOSPLIT, $0-30
 	VBROADCASTSS rate+24(FP), Z0
 	VXORPD       Z1, Z1, Z1
 	CMPB         add+28(FP), $0x00
-	JEQ          unset85
+	JEQ          unset90
 	CMPB         capped+29(FP), $0x00
-	JEQ          unset87
+	JEQ          unset92
 	VMOVUPD      (DX), Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
@@ -3391,7 +3514,7 @@ TEXT ·composeNarrowAVX512(SB), NOSPLIT, $0-30
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop89:
+loop94:
 	LEAQ    16(BX), SI
 	VMOVUPD (AX)(BX*4), Z7
 	VMOVUPD Z1, (AX)(BX*4)
@@ -3421,20 +3544,20 @@ loop89:
 	VPMAXSD Z1, Z6, Z6
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop89
+	JLT     loop94
 	VMOVUPD Z6, 256(DX)
 	VMOVUPD Z3, 128(DX)
 	VMOVUPD Z4, 192(DX)
-	JMP     end88
+	JMP     end93
 
-unset87:
+unset92:
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop90:
+loop95:
 	LEAQ    16(BX), SI
 	VMOVUPD (AX)(BX*4), Z5
 	VMOVUPD Z1, (AX)(BX*4)
@@ -3454,17 +3577,17 @@ loop90:
 	VPMINSD Z3, Z4, Z4
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop90
+	JLT     loop95
 	VPSUBD  Z4, Z3, Z4
 	VMOVUPD Z3, 128(DX)
 	VMOVUPD Z4, 192(DX)
 
-end88:
-	JMP end86
+end93:
+	JMP end91
 
-unset85:
+unset90:
 	CMPB    capped+29(FP), $0x00
-	JEQ     unset91
+	JEQ     unset96
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
@@ -3473,7 +3596,7 @@ unset85:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop93:
+loop98:
 	LEAQ    16(BX), SI
 	VMOVUPD (AX)(BX*4), Z7
 	VMOVUPD Z1, (AX)(BX*4)
@@ -3501,20 +3624,20 @@ loop93:
 	VPMAXSD Z1, Z6, Z6
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop93
+	JLT     loop98
 	VMOVUPD Z6, 256(DX)
 	VMOVUPD Z3, 128(DX)
 	VMOVUPD Z4, 192(DX)
-	JMP     end92
+	JMP     end97
 
-unset91:
+unset96:
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop94:
+loop99:
 	LEAQ    16(BX), SI
 	VMOVUPD (AX)(BX*4), Z5
 	VMOVUPD Z1, (AX)(BX*4)
@@ -3532,13 +3655,13 @@ loop94:
 	VPMINSD Z3, Z4, Z4
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop94
+	JLT     loop99
 	VPSUBD  Z4, Z3, Z4
 	VMOVUPD Z3, 128(DX)
 	VMOVUPD Z4, 192(DX)
 
-end92:
-end86:
+end97:
+end91:
 	VZEROUPPER
 	RET
 
@@ -3549,7 +3672,7 @@ TEXT ·runNarrowAVX512(SB), NOSPLIT, $0-17
 	MOVQ    s+8(FP), CX
 	VXORPD  Z0, Z0, Z0
 	CMPB    capped+16(FP), $0x00
-	JEQ     unset95
+	JEQ     unset100
 	VMOVUPD 320(CX), Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
@@ -3560,7 +3683,7 @@ TEXT ·runNarrowAVX512(SB), NOSPLIT, $0-17
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop97:
+loop102:
 	LEAQ    16(DX), BX
 	VPADDD  (AX)(DX*4), Z1, Z7
 	VPMINSD Z5, Z7, Z8
@@ -3582,14 +3705,14 @@ loop97:
 	VPMAXSD Z8, Z6, Z6
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop97
+	JLT     loop102
 	VMOVUPD Z3, 576(CX)
 	VMOVUPD Z4, 384(CX)
 	VMOVUPD Z6, 448(CX)
 	VMOVUPD Z2, 512(CX)
-	JMP     end96
+	JMP     end101
 
-unset95:
+unset100:
 	VMOVUPD 320(CX), Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
@@ -3598,7 +3721,7 @@ unset95:
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop98:
+loop103:
 	LEAQ    16(DX), BX
 	VPADDD  (AX)(DX*4), Z0, Z0
 	VPSUBD  Z2, Z0, Z4
@@ -3616,11 +3739,11 @@ loop98:
 	VPMAXSD Z4, Z3, Z3
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop98
+	JLT     loop103
 	VMOVUPD Z3, 448(CX)
 	VMOVUPD Z1, 512(CX)
 
-end96:
+end101:
 	VZEROUPPER
 	RET
 
@@ -3633,9 +3756,9 @@ TEXT ·composeWideAVX512(SB), NOSPLIT, $0-34
 	VBROADCASTSD rate+24(FP), Z0
 	VXORPD       Z1, Z1, Z1
 	CMPB         add+32(FP), $0x00
-	JEQ          unset99
+	JEQ          unset104
 	CMPB         capped+33(FP), $0x00
-	JEQ          unset101
+	JEQ          unset106
 	VMOVUPD      (DX), Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
@@ -3649,7 +3772,7 @@ TEXT ·composeWideAVX512(SB), NOSPLIT, $0-34
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop103:
+loop108:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD (AX)(BX*4), Z12
 	VMOVUPD   Y1, (AX)(BX*4)
@@ -3705,16 +3828,16 @@ loop103:
 	VMAXPD    Z1, Z11, Z11
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop103
+	JLT       loop108
 	VMOVUPD   Z6, 512(DX)
 	VMOVUPD   Z3, 256(DX)
 	VMOVUPD   Z4, 384(DX)
 	VMOVUPD   Z11, 576(DX)
 	VMOVUPD   Z8, 320(DX)
 	VMOVUPD   Z9, 448(DX)
-	JMP       end102
+	JMP       end107
 
-unset101:
+unset106:
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
@@ -3724,7 +3847,7 @@ unset101:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop104:
+loop109:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD (AX)(BX*4), Z8
 	VMOVUPD   Y1, (AX)(BX*4)
@@ -3760,7 +3883,7 @@ loop104:
 	VMINPD    Z6, Z7, Z7
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop104
+	JLT       loop109
 	VSUBPD    Z4, Z3, Z4
 	VMOVUPD   Z3, 256(DX)
 	VMOVUPD   Z4, 384(DX)
@@ -3768,12 +3891,12 @@ loop104:
 	VMOVUPD   Z6, 320(DX)
 	VMOVUPD   Z7, 448(DX)
 
-end102:
-	JMP end100
+end107:
+	JMP end105
 
-unset99:
+unset104:
 	CMPB    capped+33(FP), $0x00
-	JEQ     unset105
+	JEQ     unset110
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
@@ -3787,7 +3910,7 @@ unset99:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop107:
+loop112:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD (AX)(BX*4), Z12
 	VMOVUPD   Y1, (AX)(BX*4)
@@ -3839,16 +3962,16 @@ loop107:
 	VMAXPD    Z1, Z11, Z11
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop107
+	JLT       loop112
 	VMOVUPD   Z6, 512(DX)
 	VMOVUPD   Z3, 256(DX)
 	VMOVUPD   Z4, 384(DX)
 	VMOVUPD   Z11, 576(DX)
 	VMOVUPD   Z8, 320(DX)
 	VMOVUPD   Z9, 448(DX)
-	JMP       end106
+	JMP       end111
 
-unset105:
+unset110:
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
@@ -3858,7 +3981,7 @@ unset105:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop108:
+loop113:
 	LEAQ      16(BX), SI
 	VCVTDQ2PD (AX)(BX*4), Z8
 	VMOVUPD   Y1, (AX)(BX*4)
@@ -3890,7 +4013,7 @@ loop108:
 	VMINPD    Z6, Z7, Z7
 	ADDQ      $0x00000020, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop108
+	JLT       loop113
 	VSUBPD    Z4, Z3, Z4
 	VMOVUPD   Z3, 256(DX)
 	VMOVUPD   Z4, 384(DX)
@@ -3898,8 +4021,8 @@ loop108:
 	VMOVUPD   Z6, 320(DX)
 	VMOVUPD   Z7, 448(DX)
 
-end106:
-end100:
+end111:
+end105:
 	VZEROUPPER
 	RET
 
@@ -3910,7 +4033,7 @@ TEXT ·runWideAVX512(SB), NOSPLIT, $0-17
 	MOVQ    s+8(FP), CX
 	VXORPD  Z0, Z0, Z0
 	CMPB    capped+16(FP), $0x00
-	JEQ     unset109
+	JEQ     unset114
 	VMOVUPD 640(CX), Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
@@ -3928,7 +4051,7 @@ TEXT ·runWideAVX512(SB), NOSPLIT, $0-17
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop111:
+loop116:
 	LEAQ    16(DX), BX
 	VADDPD  (AX)(DX*8), Z1, Z13
 	VMINPD  Z5, Z13, Z14
@@ -3968,7 +4091,7 @@ loop111:
 	VMAXPD  Z14, Z12, Z12
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop111
+	JLT     loop116
 	VMOVUPD Z3, 1152(CX)
 	VMOVUPD Z4, 768(CX)
 	VMOVUPD Z6, 896(CX)
@@ -3977,9 +4100,9 @@ loop111:
 	VMOVUPD Z10, 832(CX)
 	VMOVUPD Z12, 960(CX)
 	VMOVUPD Z8, 1088(CX)
-	JMP     end110
+	JMP     end115
 
-unset109:
+unset114:
 	VMOVUPD 640(CX), Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
@@ -3993,7 +4116,7 @@ unset109:
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop112:
+loop117:
 	LEAQ    16(DX), BX
 	VADDPD  (AX)(DX*8), Z0, Z0
 	VSUBPD  Z2, Z0, Z8
@@ -4025,13 +4148,13 @@ loop112:
 	VMAXPD  Z8, Z7, Z7
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, $0x00002000
-	JLT     loop112
+	JLT     loop117
 	VMOVUPD Z3, 896(CX)
 	VMOVUPD Z1, 1024(CX)
 	VMOVUPD Z7, 960(CX)
 	VMOVUPD Z5, 1088(CX)
 
-end110:
+end115:
 	VZEROUPPER
 	RET
 
@@ -4045,7 +4168,7 @@ TEXT ·keysAVX512(SB), NOSPLIT, $0-32
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop113:
+loop118:
 	VMOVUPD    (AX)(DX*8), Z2
 	VSUBPD     Z0, Z2, Z2
 	VMULPD     Z1, Z2, Z2
@@ -4053,7 +4176,7 @@ loop113:
 	VMOVUPD    Y2, (CX)(DX*4)
 	ADDQ       $0x00000008, DX
 	CMPQ       DX, $0x00002000
-	JLT        loop113
+	JLT        loop118
 	VZEROUPPER
 	RET
 
@@ -4066,7 +4189,7 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-20
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop114:
+loop119:
 	VMOVUPD   (AX)(DX*4), Z1
 	VPSUBD    Z0, Z1, Z1
 	VMOVUPD   64(AX)(DX*4), Z2
@@ -4081,7 +4204,7 @@ loop114:
 	VMOVUPD   Z1, (CX)(DX*1)
 	ADDQ      $0x00000040, DX
 	CMPQ      DX, $0x00002000
-	JLT       loop114
+	JLT       loop119
 	VZEROUPPER
 	RET
 
@@ -4096,7 +4219,7 @@ TEXT ·countBytesAVX512(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop115:
+loop120:
 	VPBROADCASTB (CX)(BX*4), Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
@@ -4105,7 +4228,7 @@ loop115:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop116:
+loop121:
 	VPCMPGTB      (AX)(SI*1), Z2, K1
 	VPSUBB        Z0, Z3, K1, Z3
 	VPCMPGTB      64(AX)(SI*1), Z2, K1
@@ -4124,7 +4247,7 @@ loop116:
 	VPSUBB        Z0, Z6, K1, Z6
 	ADDQ          $0x00000200, SI
 	CMPQ          SI, $0x00002000
-	JLT           loop116
+	JLT           loop121
 	VPADDB        Z3, Z4, Z2
 	VPADDB        Z5, Z6, Z3
 	VPSADBW       Z1, Z2, Z2
@@ -4139,7 +4262,7 @@ loop116:
 	VMOVD         X2, (CX)(BX*4)
 	ADDQ          $0x00000001, BX
 	CMPQ          BX, DX
-	JLT           loop115
+	JLT           loop120
 	VZEROUPPER
 	RET
 
@@ -4154,7 +4277,7 @@ TEXT ·countWordsAVX512(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop117:
+loop122:
 	VPBROADCASTD (CX)(BX*4), Z1
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
@@ -4163,7 +4286,7 @@ loop117:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop118:
+loop123:
 	VPCMPGTD      (AX)(SI*1), Z1, K1
 	VPSUBD        Z0, Z2, K1, Z2
 	VPCMPGTD      64(AX)(SI*1), Z1, K1
@@ -4182,7 +4305,7 @@ loop118:
 	VPSUBD        Z0, Z5, K1, Z5
 	ADDQ          $0x00000200, SI
 	CMPQ          SI, $0x00008000
-	JLT           loop118
+	JLT           loop123
 	VPADDD        Z2, Z3, Z1
 	VPADDD        Z4, Z5, Z2
 	VPADDD        Z2, Z1, Z1
@@ -4197,7 +4320,7 @@ loop118:
 	VMOVD         X1, (CX)(BX*4)
 	ADDQ          $0x00000001, BX
 	CMPQ          BX, DX
-	JLT           loop117
+	JLT           loop122
 	VZEROUPPER
 	RET
 
@@ -4218,7 +4341,7 @@ TEXT ·countNearAVX512(SB), NOSPLIT, $0-24
 	XORQ         CX, CX
 	PCALIGN      $0x20
 
-loop119:
+loop124:
 	VPMINSB        (AX)(CX*1), Z0, Z8
 	VPERMB         Z2, Z8, Z9
 	VGF2P8AFFINEQB $0x00, Z9, Z1, Z9
@@ -4441,7 +4564,7 @@ loop119:
 	VPADDW         Z8, Z7, Z7
 	ADDQ           $0x00000400, CX
 	CMPQ           CX, $0x00002000
-	JLT            loop119
+	JLT            loop124
 	VEXTRACTF64X4  $0x01, Z3, Y0
 	VPADDW         Y0, Y3, Y3
 	VEXTRACTF128   $0x01, Y3, X0
@@ -4491,7 +4614,7 @@ TEXT ·listAVX(SB), NOSPLIT, $0-48
 	SETHI    R9
 	PCALIGN  $0x20
 
-loop120:
+loop125:
 	MOVQ       (DX), R10
 	MOVQ       R10, R11
 	SHRQ       $0x0b, R11
@@ -4519,16 +4642,16 @@ loop120:
 	ADDQ       8(CX)(R10*8), SI
 	ADDQ       SI, R11
 	CMPQ       R11, $0x01
-	JNE        plain121
+	JNE        plain126
 	MOVQ       (DX), R10
 	MOVQ       R10, 32872(AX)(R8*8)
 	VMOVSD     X6, 32880(AX)(R8*8)
 	ADDQ       $0x02, R8
 
-plain121:
+plain126:
 	ADDQ   $0x08, DX
 	CMPQ   DX, BX
-	JCS    loop120
+	JCS    loop125
 	SHRQ   $0x01, DI
 	SHRQ   $0x01, R8
 	MOVQ   DI, 80(AX)
@@ -4563,7 +4686,7 @@ TEXT ·countLinesAVX(SB), NOSPLIT, $0-32
 	VXORPD  X4, X4, X4
 	PCALIGN $0x20
 
-loop122:
+loop127:
 	VMOVSD   (SI), X5
 	VMOVSD   8(SI), X6
 	MOVQ     (SI), R13
@@ -4572,11 +4695,11 @@ loop122:
 	VMOVSD   (DX)(R13*8), X7
 	VUCOMISD X5, X7
 
-higher123:
+higher128:
 	ADCQ     $0x00, R13
 	VMOVSD   (DX)(R13*8), X7
 	VUCOMISD X5, X7
-	JCS      higher123
+	JCS      higher128
 	VMAXSD   X4, X5, X8
 	VCMPSD   $0x00, X2, X7, X2
 	VSUBSD   X0, X5, X5
@@ -4614,7 +4737,7 @@ higher123:
 	ADCQ     $0x00, R8
 	ADDQ     $0x10, SI
 	CMPQ     SI, DI
-	JCS      loop122
+	JCS      loop127
 	MOVQ     R9, CX
 	SHLQ     $0x05, CX
 	VSUBSD   (BX)(CX*1), X0, X2

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // avo is made to read like assembly
 	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // likewise
 )
@@ -49,20 +51,28 @@ func (v isa) dense() {
 			VMOVUPD(sums[1], lower)
 		}
 	}
-	loop(U32(steps/2*row), row, func(i gp) {
-		patterns, plain := draw(i), label("plain")
+	// ifEscaped runs then if any of the patterns is an escape.
+	ifEscaped := func(patterns []vec, then func()) {
+		union, plain := patterns[0], label("plain")
+		for _, p := range patterns[1:] {
+			union = v.op(VORPD, p, union)
+		}
 		if v.masks() {
 			k := K()
-			VPMOVW2M(patterns[0], k)
+			VPMOVW2M(union, k)
 			KORTESTD(k, k)
 		} else {
 			signs := GP32()
-			VPMOVMSKB(v.op(VORPD, patterns[0], patterns[1]), signs)
+			VPMOVMSKB(union, signs)
 			ANDL(U32(0xaaaa_aaaa), signs)
 		}
 		JEQ(LabelRef(plain))
+		then()
+		Label(plain)
+	}
+	note := func(i gp, ahead int, patterns []vec) {
 		number, record := GP64(), GP64()
-		MOVQ(i, number)
+		LEAQ(at(i, ahead*row), number)
 		SHRQ(U8(6), number)
 		IMUL3Q(U8(escapedSize), noted, record)
 		MOVQ(number, indexed(s, record, 1, 0))
@@ -71,8 +81,24 @@ func (v isa) dense() {
 			VMOVUPD(part, indexed(s, record, 1, 8+p*v.width))
 			VANDPD(v.word(0x7fff_7fff_7fff_7fff), part, part)
 		}
-		Label(plain)
-		spread(i, 0, patterns)
+	}
+	together := 1 // rows; AVX-512 has the registers to share one test among several
+	if v.masks() {
+		together = 4
+	}
+	loop(U32(steps/2*row), together*row, func(i gp) {
+		rows := make([][]vec, together)
+		for r := range rows {
+			rows[r] = draw(i)
+		}
+		ifEscaped(slices.Concat(rows...), func() {
+			for r, patterns := range rows {
+				ifEscaped(patterns, func() { note(i, r, patterns) })
+			}
+		})
+		for r, patterns := range rows {
+			spread(i, r, patterns)
+		}
 	})
 	loop(U32(denseSpan*row), row, func(i gp) { spread(i, steps/2, nil) })
 	done()
