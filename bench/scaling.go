@@ -17,7 +17,7 @@ import (
 // notes how many checkpoints it wrote.
 func (s *speedSheet) runTimer(workers int, every time.Duration, checkpoints *float64) timer {
 	return func() (float64, error) {
-		study, err := scenario.Open("daniels-blondia-1", fmt.Sprint("run.horizon=", scalingSlots/16))
+		study, err := scenario.Open("daniels-blondia-1")
 		if err != nil {
 			return 0, err
 		}
@@ -38,7 +38,7 @@ func (s *speedSheet) runTimer(workers int, every time.Duration, checkpoints *flo
 	}
 }
 
-const scalingSlots = 4e9
+const scalingSlots = 16e9 // those of the main job
 
 // A checkpoint a second costs far less than the noise of a shared machine, so the
 // study writes a hundred a second and divides.
@@ -51,7 +51,9 @@ func (s *speedSheet) scaling() error {
 	one, two, saving := times[0].best, times[1].best, times[2].best
 	fmt.Fprintf(s, "kernel %s\tns per slot\tfigure\ttarget\n", s.best.Name)
 	s.row(true, "1 worker", fmt.Sprintf("%.3g\t\t", one))
-	s.row(one/two >= 1.8, "2 workers", fmt.Sprintf("%.3g\t%.2f times as fast\t1.8", two, one/two))
+	// Two cores are quiet together more rarely than one is, so the best rounds favour one worker.
+	gain := times[0].median / times[1].median
+	s.row(gain >= 1.8, "2 workers", fmt.Sprintf("%.3g\t%.2f times as fast in the median, %.2f at best\t1.8", two, gain, one/two))
 	s.row(true, fmt.Sprintf("2 workers, %.0f more checkpoints", many-few), fmt.Sprintf("%.3g\t%.1f%% slower\t", saving, 100*(1-two/saving)))
 	each := 2 * (saving - two) * scalingSlots / 1e9 / (many - few) // seconds of a worker
 	s.row(each < 0.02, "so a checkpoint a second", fmt.Sprintf("\t%.2f%% slower\t2%%", 100*each))

@@ -25,15 +25,16 @@ var baselines embed.FS
 func init() {
 	for _, s := range []struct {
 		name, short string
+		rounds      int
 		run         func(*speedSheet) error
 	}{
-		{"speed", "Time each kernel beside the C baselines, one core each", (*speedSheet).ratios},
-		{"cliffs", "Time variations of the workloads, per event", (*speedSheet).cliffs},
-		{"scaling", "Time whole runs: two workers against one, and the cost of checkpoints", (*speedSheet).scaling},
+		{"speed", "Time each kernel beside the C baselines, one core each", 20, (*speedSheet).ratios},
+		{"cliffs", "Time variations of the workloads, per event", 10, (*speedSheet).cliffs},
+		{"scaling", "Time whole runs: two workers against one, and the cost of checkpoints", 5, (*speedSheet).scaling},
 	} {
 		studies = append(studies, func() *cobra.Command {
 			cmd := &cobra.Command{Use: s.name, Short: s.short, Args: cobra.NoArgs}
-			rounds := cmd.Flags().Int("rounds", 20, "measurements of each figure, taken in turns; the best counts")
+			rounds := cmd.Flags().Int("rounds", s.rounds, "measurements of each figure, taken in turns; the best counts")
 			cmd.RunE = func(cmd *cobra.Command, _ []string) error { return runSpeedStudy(cmd.OutOrStdout(), *rounds, s.run) }
 			return cmd
 		})
