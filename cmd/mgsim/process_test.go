@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -130,17 +131,22 @@ func TestKilledAtRandomMoments(t *testing.T) {
 // endless starts a run that only a signal ends, and waits until it has saved.
 func endless(t *testing.T, dir string, output io.Writer) *exec.Cmd {
 	t.Helper()
-	cmd := exec.Command("mgsim", "run", "daniels-blondia-1", "--out", dir, "--horizon", "1e15", "--checkpoint-every", "10ms", "--workers", "1")
+	cmd := exec.Command("mgsim", "run", "daniels-blondia-1", "--out", dir, "--horizon", "1e12", "--checkpoint-every", "10ms", "--workers", "1")
 	cmd.Stdout, cmd.Stderr = output, output
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() { _ = cmd.Process.Kill() })
+	watchdog := time.AfterFunc(time.Minute, func() { _ = cmd.Process.Kill() })
+	t.Cleanup(func() { watchdog.Reset(0) })
 	await(t, "a checkpoint", hasCheckpoint(dir))
 	return cmd
 }
 
 func TestSignalsSaveAndExit75(t *testing.T) {
+	// Under nohup a child would inherit an ignored SIGHUP, unless this process handles it.
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	defer signal.Stop(hangups)
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGUSR1} {
 		dir, log := t.TempDir(), new(bytes.Buffer)
 		cmd := endless(t, dir, log)
