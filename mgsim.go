@@ -6,9 +6,9 @@ import (
 	"context"
 	"strings"
 
-	"mgsim/internal/campaign"
-	"mgsim/internal/result"
-	"mgsim/internal/scenario"
+	"mgsim/internal/run/campaign"
+	"mgsim/internal/run/result"
+	"mgsim/internal/run/scenario"
 )
 
 // Scenario is a checked queue with its sources and the settings of its run.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"mgsim/internal/speed"
+	"mgsim/internal/run/speed"
 )
 
 func (s *speedSheet) cliffs() error {
@@ -19,7 +19,7 @@ func (s *speedSheet) cliffs() error {
 		speed.Workload
 		sets string
 	}
-	fmt.Fprintf(s, "kernel %s\tns per start\tslower by\tlimit\n", s.best.Name)
+	fmt.Fprintf(s, "kernel %s\tns per start\tslower by\tlimit\n", s.best)
 	for _, group := range []struct {
 		limit float64
 		cases []variation // the first is the one to compare with

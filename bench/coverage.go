@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/reference"
-	"mgsim/internal/scenario"
-	"mgsim/internal/theory"
-	"mgsim/internal/verdict/trial"
+	"mgsim/internal/analysis/reference"
+	"mgsim/internal/analysis/theory"
+	"mgsim/internal/analysis/verdict/trial"
+	"mgsim/internal/run/scenario"
 )
 
 func init() { studies = append(studies, coverageStudy) }

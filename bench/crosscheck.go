@@ -15,11 +15,11 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"mgsim/internal/campaign"
-	"mgsim/internal/result"
-	"mgsim/internal/scenario"
-	"mgsim/internal/theory"
-	"mgsim/internal/verdict"
+	"mgsim/internal/analysis/theory"
+	"mgsim/internal/analysis/verdict"
+	"mgsim/internal/run/campaign"
+	"mgsim/internal/run/result"
+	"mgsim/internal/run/scenario"
 )
 
 func init() { studies = append(studies, crosscheckStudy) }

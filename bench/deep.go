@@ -11,11 +11,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/deep"
-	"mgsim/internal/model"
-	"mgsim/internal/reference"
-	"mgsim/internal/scenario"
-	"mgsim/internal/theory"
+	"mgsim/internal/analysis/deep"
+	"mgsim/internal/analysis/reference"
+	"mgsim/internal/analysis/theory"
+	"mgsim/internal/run/scenario"
+	"mgsim/model"
 )
 
 // deepRun is one run of a study of the deep-tail estimator. It keeps the first

@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/campaign"
-	"mgsim/internal/deep"
-	"mgsim/internal/model"
-	"mgsim/internal/reference"
+	"mgsim/internal/analysis/deep"
+	"mgsim/internal/analysis/reference"
+	"mgsim/internal/run/campaign"
+	"mgsim/model"
 )
 
 func init() {

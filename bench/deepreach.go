@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"mgsim/internal/deep"
-	"mgsim/internal/reference"
+	"mgsim/internal/analysis/deep"
+	"mgsim/internal/analysis/reference"
 )
 
 func init() {
@@ -55,13 +55,13 @@ func deepFigure(r *deepRun) {
 // deepIndependent checks the imports, and then that the estimate follows the exact
 // tail where the asymptote does not.
 func deepIndependent(r *deepRun) {
-	out, err := exec.CommandContext(r.ctx, "go", "list", "-deps", "mgsim/internal/deep").Output()
+	out, err := exec.CommandContext(r.ctx, "go", "list", "-deps", "mgsim/internal/analysis/deep").Output()
 	if r.err = err; err != nil {
 		return
 	}
 	packages := slices.DeleteFunc(strings.Fields(string(out)), func(name string) bool { return !strings.HasPrefix(name, "mgsim/") })
 	r.row("The estimator is built from %s\n", strings.ReplaceAll(strings.Join(packages, ", "), "mgsim/internal/", ""))
-	r.require(!slices.Contains(packages, "mgsim/internal/theory"), "package deep depends on package theory")
+	r.require(!slices.Contains(packages, "mgsim/internal/analysis/theory"), "package deep depends on package theory")
 
 	c := reference.Get("trains-1.2")
 	r.row("x\texact\tsimulated\t95%% interval\tasymptote")

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/reference"
-	"mgsim/internal/theory"
+	"mgsim/internal/analysis/reference"
+	"mgsim/internal/analysis/theory"
 )
 
 func init() { studies = append(studies, exactStudy) }

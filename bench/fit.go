@@ -14,10 +14,10 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"mgsim/internal/campaign"
-	"mgsim/internal/fit"
-	"mgsim/internal/scenario"
-	"mgsim/internal/series"
+	"mgsim/internal/run/campaign"
+	"mgsim/internal/run/scenario"
+	"mgsim/internal/trace/fit"
+	"mgsim/internal/trace/series"
 )
 
 func init() { studies = append(studies, fitStudy) }

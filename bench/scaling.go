@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"time"
 
-	"mgsim/internal/campaign"
-	"mgsim/internal/scenario"
+	"mgsim/internal/run/campaign"
+	"mgsim/internal/run/scenario"
 )
 
 // runTimer times a whole run of the main job in a folder, by the wall clock, and
@@ -49,7 +49,7 @@ func (s *speedSheet) scaling() error {
 		return err
 	}
 	one, two, saving := times[0].best, times[1].best, times[2].best
-	fmt.Fprintf(s, "kernel %s\tns per slot\tfigure\ttarget\n", s.best.Name)
+	fmt.Fprintf(s, "kernel %s\tns per slot\tfigure\ttarget\n", s.best)
 	s.row(true, "1 worker", fmt.Sprintf("%.3g\t\t", one))
 	// Two cores are quiet together more rarely than one is, so the best rounds favour one worker.
 	gain := times[0].median / times[1].median

@@ -15,8 +15,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/kernel"
-	"mgsim/internal/speed"
+	"mgsim/engine"
+	"mgsim/internal/run/speed"
 )
 
 //go:embed baseline/*.c
@@ -46,13 +46,13 @@ type speedSheet struct {
 	*tabwriter.Writer
 	rounds int
 	dir    string // scratch
-	best   *kernel.Kernel
+	best   string
 	missed []string
 }
 
 func runSpeedStudy(w io.Writer, rounds int, study func(*speedSheet) error) (err error) {
 	s := &speedSheet{Writer: tabwriter.NewWriter(w, 0, 0, 2, ' ', 0), rounds: max(rounds, 1)}
-	if s.best, err = kernel.Choose(); err != nil {
+	if s.best, err = engine.DefaultKernel(); err != nil {
 		return err
 	}
 	if s.dir, err = os.MkdirTemp("", "mgsim-bench"); err != nil {
@@ -104,7 +104,7 @@ func (s *speedSheet) measure(timers ...timer) ([]timings, error) {
 
 // engineTimer times a workload per slot or time unit or, if perStart is set, per
 // train, batch or On period.
-func engineTimer(w speed.Workload, k *kernel.Kernel, perStart bool, sets ...string) timer {
+func engineTimer(w speed.Workload, k string, perStart bool, sets ...string) timer {
 	return func() (float64, error) {
 		s, err := w.Scenario(sets...)
 		if err != nil {
@@ -156,19 +156,19 @@ func (s *speedSheet) ratios() error {
 			return err
 		}
 		timers := []timer{baseline}
-		for _, k := range kernel.Available() {
+		for _, k := range engine.Kernels() {
 			timers = append(timers, engineTimer(c.Workload, k, false))
 		}
 		times, err := s.measure(timers...)
 		if err != nil {
 			return err
 		}
-		for i, k := range kernel.Available() {
+		for i, k := range engine.Kernels() {
 			ratio, target := times[0].best/times[i+1].best, "-"
-			if c.targets[k.Name] > 0 {
-				target = fmt.Sprint(c.targets[k.Name])
+			if c.targets[k] > 0 {
+				target = fmt.Sprint(c.targets[k])
 			}
-			s.row(ratio >= c.targets[k.Name], c.Name+"\t"+k.Name,
+			s.row(ratio >= c.targets[k], c.Name+"\t"+k,
 				fmt.Sprintf("%.3g\t%.3g\t%.1f\t%.1f\t%s", times[0].best, times[i+1].best, ratio, times[0].median/times[i+1].median, target))
 		}
 	}

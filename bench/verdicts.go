@@ -10,12 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/reference"
-	"mgsim/internal/result"
-	"mgsim/internal/scenario"
-	"mgsim/internal/theory"
-	"mgsim/internal/verdict"
-	"mgsim/internal/verdict/trial"
+	"mgsim/internal/analysis/reference"
+	"mgsim/internal/analysis/theory"
+	"mgsim/internal/analysis/verdict"
+	"mgsim/internal/analysis/verdict/trial"
+	"mgsim/internal/run/result"
+	"mgsim/internal/run/scenario"
 )
 
 func init() { studies = append(studies, verdictsStudy, papersStudy) }

@@ -16,7 +16,7 @@ for os in linux darwin windows; do
     name=mgsim-$version-$os-$arch
     mkdir "$stage/$name"
     CGO_ENABLED=0 GOOS=$os GOARCH=$arch go build -trimpath \
-      -ldflags "-s -w -X mgsim/internal/version.release=$version" -o "$stage/$name/" ./cmd/mgsim
+      -ldflags "-s -w -X mgsim/internal/base/version.release=$version" -o "$stage/$name/" ./cmd/mgsim
     cp -R README.md LICENSE docs "$stage/$name/"
     if [[ $os == windows ]]; then
       archives+=("$name.zip")

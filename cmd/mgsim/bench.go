@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/kernel"
-	"mgsim/internal/speed"
+	"mgsim/engine"
+	"mgsim/internal/run/speed"
 )
 
 func init() { commands = append(commands, benchCommand) }
@@ -23,13 +23,13 @@ func benchCommand() *cobra.Command {
 	}
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		best, err := kernel.Choose()
+		best, err := engine.DefaultKernel()
 		if err != nil {
 			return err
 		}
-		kernels := kernel.Available()
+		kernels := engine.Kernels()
 		if os.Getenv("MGSIM_KERNEL") != "" {
-			kernels = []*kernel.Kernel{best}
+			kernels = []string{best}
 		}
 		rows, err := speed.Survey(kernels, runtime.GOMAXPROCS(0), 300*time.Millisecond)
 		if err != nil {

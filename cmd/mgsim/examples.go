@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/scenario"
+	"mgsim/internal/run/scenario"
 )
 
 func init() { commands = append(commands, examplesCommand) }

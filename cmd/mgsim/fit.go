@@ -11,12 +11,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/atomicfile"
-	"mgsim/internal/chart"
-	"mgsim/internal/fit"
-	"mgsim/internal/input"
-	"mgsim/internal/model"
-	"mgsim/internal/series"
+	"mgsim/internal/base/atomicfile"
+	"mgsim/internal/base/input"
+	"mgsim/internal/present/chart"
+	"mgsim/internal/trace/fit"
+	"mgsim/internal/trace/series"
 )
 
 func init() { commands = append(commands, fitCommand) }
@@ -69,7 +68,7 @@ func (f *fitFlags) check(cmd *cobra.Command, trace string) (err error) {
 		if err != nil {
 			return 0, err
 		}
-		return v, input.Within("--"+flag, v, model.Tiny, model.Huge)
+		return v, input.Within("--"+flag, v, input.Tiny, input.Huge)
 	}
 	if d, err := time.ParseDuration(f.bin); err == nil {
 		f.bin = fmt.Sprint(d.Seconds())

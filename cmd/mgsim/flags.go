@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/input"
-	"mgsim/internal/scenario"
+	"mgsim/internal/base/input"
+	"mgsim/internal/run/scenario"
 )
 
 // arguments accepts between least and most positional arguments.

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"mgsim/internal/input"
-	"mgsim/internal/version"
+	"mgsim/internal/base/input"
+	"mgsim/internal/base/version"
 )
 
 // Exit statuses.

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/campaign"
-	"mgsim/internal/input"
+	"mgsim/internal/base/input"
+	"mgsim/internal/run/campaign"
 )
 
 func init() { commands = append(commands, mergeCommand) }

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
-	"mgsim/internal/campaign"
-	"mgsim/internal/report"
-	"mgsim/internal/result"
+	"mgsim/internal/present/report"
+	"mgsim/internal/run/campaign"
+	"mgsim/internal/run/result"
 )
 
 // present writes the tables and the report of an outcome, unless ctx ends first,

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/chart"
-	"mgsim/internal/input"
-	"mgsim/internal/report"
+	"mgsim/internal/base/input"
+	"mgsim/internal/present/chart"
+	"mgsim/internal/present/report"
 )
 
 func init() { commands = append(commands, reportCommand) }

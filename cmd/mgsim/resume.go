@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/campaign"
+	"mgsim/internal/run/campaign"
 )
 
 func init() { commands = append(commands, resumeCommand) }

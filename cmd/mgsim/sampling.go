@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/deep"
-	"mgsim/internal/input"
+	"mgsim/internal/analysis/deep"
+	"mgsim/internal/base/input"
 )
 
 // samplingFlags say how long tail and size work.

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/input"
-	"mgsim/internal/progress"
-	"mgsim/internal/sizing"
+	"mgsim/internal/analysis/sizing"
+	"mgsim/internal/base/input"
+	"mgsim/internal/present/progress"
 )
 
 func init() { commands = append(commands, sizeCommand) }

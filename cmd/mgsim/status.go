@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/campaign"
-	"mgsim/internal/progress"
-	"mgsim/internal/report"
-	"mgsim/internal/result"
+	"mgsim/internal/present/progress"
+	"mgsim/internal/present/report"
+	"mgsim/internal/run/campaign"
+	"mgsim/internal/run/result"
 )
 
 func init() { commands = append(commands, statusCommand) }

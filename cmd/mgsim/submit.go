@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/campaign"
-	"mgsim/internal/input"
-	"mgsim/internal/slurm"
+	"mgsim/internal/base/input"
+	"mgsim/internal/run/campaign"
+	"mgsim/internal/run/slurm"
 )
 
 func init() { commands = append(commands, submitCommand) }

@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/deep"
-	"mgsim/internal/input"
-	"mgsim/internal/progress"
-	"mgsim/internal/result"
+	"mgsim/internal/analysis/deep"
+	"mgsim/internal/base/input"
+	"mgsim/internal/present/progress"
+	"mgsim/internal/run/result"
 )
 
 func init() { commands = append(commands, tailCommand) }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/theory"
+	"mgsim/internal/analysis/theory"
 )
 
 func init() { commands = append(commands, theoryCommand) }

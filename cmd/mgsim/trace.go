@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/campaign"
-	"mgsim/internal/input"
-	"mgsim/internal/scenario"
+	"mgsim/internal/base/input"
+	"mgsim/internal/run/campaign"
+	"mgsim/internal/run/scenario"
 )
 
 func init() { commands = append(commands, traceCommand) }

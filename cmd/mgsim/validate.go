@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/input"
-	"mgsim/internal/theory"
-	"mgsim/internal/verdict"
+	"mgsim/internal/analysis/theory"
+	"mgsim/internal/analysis/verdict"
+	"mgsim/internal/base/input"
 )
 
 func init() { commands = append(commands, validateCommand) }

@@ -6,10 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/checkpoint"
-	"mgsim/internal/engine"
-	"mgsim/internal/kernel"
-	"mgsim/internal/version"
+	"mgsim/engine"
+	"mgsim/internal/base/version"
+	"mgsim/internal/run/folder"
 )
 
 func init() { commands = append(commands, versionCommand) }
@@ -23,7 +22,7 @@ func versionCommand() *cobra.Command {
 	}
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		k, err := kernel.Choose()
+		k, err := engine.DefaultKernel()
 		if err != nil {
 			return err
 		}
@@ -33,9 +32,9 @@ func versionCommand() *cobra.Command {
 			Kernels    []string `json:"kernels"`
 			Stream     int      `json:"stream"`
 			Checkpoint int      `json:"checkpoint"`
-		}{version.String(), k.Name, nil, engine.StreamVersion, checkpoint.Format}
-		for _, other := range kernel.Available() {
-			d.Kernels = append(d.Kernels, other.Name)
+		}{version.String(), k, nil, engine.StreamVersion, folder.CheckpointFormat}
+		for _, other := range engine.Kernels() {
+			d.Kernels = append(d.Kernels, other)
 		}
 		if *asJSON {
 			return printJSON(cmd, d)

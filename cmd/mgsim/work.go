@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/campaign"
+	"mgsim/internal/run/campaign"
 )
 
 // workFlags are those that run and resume share.

@@ -1,0 +1,182 @@
+package kernel
+
+import (
+	"math"
+	"math/bits"
+	"sync"
+
+	"mgsim/rng"
+)
+
+const (
+	denseCells = 1 << 16
+	buckets    = 32
+	bucketSize = denseCells/buckets - 1 // a limit cannot take in the last cell
+	escape     = 1 << 15
+
+	// DenseSpan is the most slots that a pattern covers.
+	DenseSpan = 4
+)
+
+// Pattern is what the starts of one slot bring to it and to the next slots, in
+// fields of equal width from the lowest bits up. It is below 2^15.
+type Pattern uint16
+
+// Dense draws a pattern for every slot of a block, from 16 bits a slot. The low 5
+// bits pick a bucket. The slot gets the bucket's pattern if its bits, as an int16,
+// are below the bucket's limit, and otherwise has no starts. The assembly knows
+// the order of the fields.
+//
+// Each pattern so gets whole cells of the 2^16, never more than its probability
+// fills. The few cells left over are escapes, for which the caller draws from the
+// leftover probabilities, so the law is exact.
+type Dense struct {
+	limits   [buckets]int16
+	patterns [buckets]Pattern
+	planes   [4][buckets]uint8 // the low and high bytes of the two, for AVX2
+	width    uint64            // of a field, in bits
+	mask     uint64
+	cells    func() *[denseCells]Pattern // table, for the portable kernel
+}
+
+// NewDense takes patterns with their probabilities, the empty one first, and the
+// width of their fields. It returns the number of cells that each pattern lacks,
+// or nil if the escapes would not fit their bucket.
+func NewDense(patterns []Pattern, probabilities []float64, width int) (d *Dense, leftover []float64) {
+	d = &Dense{width: uint64(width), mask: 1<<width - 1}
+	d.cells = sync.OnceValue(d.table)
+	for _, p := range probabilities {
+		leftover = append(leftover, float64(p*denseCells))
+	}
+	escapes := denseCells - math.Floor(leftover[0])
+	leftover[0] -= math.Floor(leftover[0])
+	set := func(bucket int, p Pattern, cells float64) {
+		limit := int16(int(cells)*buckets + math.MinInt16)
+		d.limits[bucket], d.patterns[bucket] = limit, p
+		for plane, b := range []uint16{uint16(limit), uint16(limit) >> 8, uint16(p), uint16(p) >> 8} {
+			d.planes[plane][bucket] = uint8(b)
+		}
+	}
+	for bucket := 1; bucket < buckets; bucket++ {
+		best := 0
+		for i := range patterns {
+			if leftover[i] > leftover[best] && patterns[i] != 0 {
+				best = i
+			}
+		}
+		cells := min(math.Floor(leftover[best]), bucketSize)
+		set(bucket, patterns[best], cells)
+		leftover[best], escapes = leftover[best]-cells, escapes-cells
+	}
+	if escapes > bucketSize || d.Most() > int64(d.mask) {
+		return nil, nil
+	}
+	set(0, escape, escapes)
+	return d, leftover
+}
+
+// Most returns an amount that the patterns together bring to no slot.
+func (d *Dense) Most() (sum int64) {
+	for shift := uint64(0); shift < 15; shift += d.width {
+		most := uint64(0)
+		for _, p := range d.patterns {
+			most = max(most, uint64(p&^escape)>>shift&d.mask)
+		}
+		sum += int64(most)
+	}
+	return sum
+}
+
+// DenseScratch is working memory for Dense. Each rng.Lanes words of bits serve a
+// row of the upper half of a grid and the same row of the lower half: quarters 0
+// and 2 of a word the first, 1 and 3 the second.
+type DenseScratch struct {
+	escaped [Steps / 2]struct {
+		row      int
+		patterns [rng.Lanes]uint64
+	}
+	bits [Block / 4]uint64
+}
+
+// denseFunc adds the patterns to the grid, and returns the number of rows that it noted as escaped.
+type denseFunc func(w *rng.Wide, g *Grid, d *Dense, s *DenseScratch) int
+
+const (
+	quarters = 0x0001_0001_0001_0001 // times a 16-bit number, puts it in each quarter of a word
+	escapes  = escape * quarters
+)
+
+// Dense adds a pattern for each slot to the grid, and calls escaped with each cell that has none yet.
+func (k *Kernel) Dense(d *Dense, w *rng.Wide, g *Grid, s *DenseScratch, escaped func(cell int)) {
+	for i := range k.dense(w, g, d, s) {
+		found := uint64(0) // bit 16·quarter + 8 + word
+		for j, word := range &s.escaped[i].patterns {
+			found |= word & escapes >> (rng.Lanes - 1 - j)
+		}
+		for ; found != 0; found &= found - 1 {
+			bit := bits.TrailingZeros64(found)
+			escaped(s.escaped[i].row*Lanes + bit/16%2*Block/2 + bit%8*2 + bit/32)
+		}
+	}
+}
+
+// denseGo keeps, for each of the 32 half stretches, the sum of the patterns so far,
+// shifted so that its lowest field is the present slot.
+func denseGo(w *rng.Wide, g *Grid, d *Dense, s *DenseScratch) (noted int) {
+	w.Fill(s.bits[:])
+	var state [rng.Lanes]denseState
+	table := d.cells()
+	for row := range Steps/2 + DenseSpan {
+		patterns := &[rng.Lanes]uint64{}
+		if row < Steps/2 {
+			patterns = (*[rng.Lanes]uint64)(s.bits[row*rng.Lanes:])
+			if lookUp(table, patterns)&escapes != 0 {
+				s.escaped[noted].row, s.escaped[noted].patterns = row, *patterns
+				noted++
+			}
+		}
+		spread(&state, patterns, (*[Block/2 + Lanes]int32)(g[row*Lanes:]), d.width, d.mask*quarters)
+	}
+	return noted
+}
+
+type denseState struct{ pending, last uint64 }
+
+// table lists the pattern of every cell.
+func (d *Dense) table() *[denseCells]Pattern {
+	t := new([denseCells]Pattern)
+	for u := range t {
+		if int16(u) < d.limits[u%buckets] {
+			t[u] = d.patterns[u%buckets]
+		}
+	}
+	return t
+}
+
+// lookUp replaces random words by patterns, and returns the union of those.
+//
+//go:noinline
+func lookUp(table *[denseCells]Pattern, words *[rng.Lanes]uint64) (union uint64) {
+	_ = table[0] // no check for nil in the loop
+	for i, w := range words {
+		four := uint64(table[uint16(w)]) | uint64(table[uint32(w)>>16])<<16 | uint64(table[uint16(w>>32)])<<32 | uint64(table[w>>48])<<48
+		words[i], union = four, union|four
+	}
+	return union
+}
+
+//go:noinline
+func spread(state *[rng.Lanes]denseState, patterns *[rng.Lanes]uint64, rows *[Block/2 + Lanes]int32, width, mask uint64) {
+	_, _, _ = state[0], patterns[0], rows[0] // likewise
+	for i := range state {
+		s := &state[i]
+		pending := s.pending + patterns[i]&^escapes
+		now := pending & mask
+		change := (now | escapes) - s.last ^ escapes // four int16
+		s.pending, s.last = (pending-now)>>(width%64), now
+		rows[2*i] += int32(int16(change))
+		rows[2*i+Block/2] += int32(change) >> 16
+		rows[2*i+1] += int32(int16(change >> 32))
+		rows[2*i+Block/2+1] += int32(int64(change) >> 48)
+	}
+}

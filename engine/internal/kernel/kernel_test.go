@@ -1,0 +1,192 @@
+package kernel
+
+import (
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"mgsim/internal/base/input"
+	"mgsim/rng"
+)
+
+func eachVector(t *testing.T, test func(*testing.T, *Kernel)) {
+	if len(vectorKernels()) == 0 {
+		t.Skip("this CPU has no vector kernel")
+	}
+	for _, k := range vectorKernels() {
+		t.Run(k.Name, func(t *testing.T) { test(t, k) })
+	}
+}
+
+// The slices end inside larger ones, so a write beyond them shows as a difference.
+func TestNumbersEqualThePortableOnes(t *testing.T) {
+	eachVector(t, func(t *testing.T, vector *Kernel) {
+		for n := rng.Lanes; n <= 4096; n = 2*n + rng.Lanes {
+			run := func(k *Kernel) (all []uint64) {
+				w, bits, x := rng.NewWide(1, uint64(n), 0, 0), make([]uint64, n+32), make([]float64, n+32)
+				note := func(more float64) {
+					for _, v := range append(x, more) {
+						all = append(all, math.Float64bits(v))
+					}
+				}
+				k.Fill(&w, bits[16:16+n])
+				bits[16], bits[17] = 0, math.MaxUint64
+				inner := x[16 : 16+n]
+				note(k.Hazards(bits[16:], inner))
+				k.Logs(inner)
+				note(0)
+				k.Exps(inner, 30, 0.7) // reaches both limits
+				note(0)
+				whole := make([]int64, n+8)
+				for _, factor := range []float64{1e-300, 1} { // the second goes beyond 2^52
+					k.Wholes(inner, whole[:n], factor, 1, 3)
+					for _, v := range whole {
+						all = append(all, uint64(v))
+					}
+				}
+				return slices.Concat(all, bits, w[0][:], w[1][:], w[2][:], w[3][:])
+			}
+			if !slices.Equal(run(vector), run(&portable)) {
+				t.Fatalf("%d numbers differ", n)
+			}
+		}
+	})
+}
+
+type guardedGrid struct {
+	before [Lanes]int32
+	Grid
+	after [Lanes]int32
+}
+
+// testDense has five patterns, and 1% of the slots escape.
+func testDense(width int) (*Dense, []Pattern, []float64, []float64) {
+	patterns, probabilities := []Pattern{0, 0x1, 0x12, 0x1111, 0x2223, 0x3, 0}, []float64{0.6, 0.25, 0.1, 0.0399, 1e-4 - 1e-12, 1e-12, 0.01}
+	d, leftover := NewDense(patterns, probabilities, width)
+	return d, patterns, probabilities, leftover
+}
+
+func TestDenseAndFoldEqualThePortableOnes(t *testing.T) {
+	eachVector(t, func(t *testing.T, vector *Kernel) {
+		for _, width := range []int{4, 15} {
+			d, _, _, _ := testDense(width)
+			run := func(k *Kernel) (g guardedGrid, near [Reach]int32, escapes []int, w rng.Wide) {
+				w, near[3] = rng.NewWide(2, 0, 0, 0), 7
+				for range 3 {
+					k.Dense(d, &w, &g.Grid, new(DenseScratch), func(cell int) { escapes = append(escapes, cell) })
+				}
+				k.Fold(&g.Grid, &near)
+				return g, near, escapes, w
+			}
+			got, gotNear, gotEscapes, gotWide := run(vector)
+			want, wantNear, wantEscapes, wantWide := run(&portable)
+			if got != want || got.before != got.after || gotNear != wantNear || gotWide != wantWide ||
+				!slices.Equal(gotEscapes, wantEscapes) || len(wantEscapes) == 0 {
+				t.Fatalf("width %d differs", width)
+			}
+		}
+	})
+}
+
+// Every one of the 2^16 cells is tried: with the leftovers they must give the law exactly.
+func TestDenseIsExact(t *testing.T) {
+	d, patterns, probabilities, leftover := testDense(4)
+	cells := map[Pattern]float64{}
+	for _, p := range d.table() {
+		cells[p]++
+	}
+	for i, p := range probabilities {
+		if got := (cells[patterns[i]] + leftover[i]) / denseCells; math.Abs(got/p-1) > 1e-12 {
+			t.Errorf("P(%#x) = %v, want %v", patterns[i], got, p)
+		}
+		cells[escape], cells[patterns[i]] = cells[escape]-leftover[i], 0
+	}
+	if math.Abs(cells[escape]) > 1e-9 {
+		t.Errorf("the escapes and the leftovers differ by %v cells", cells[escape])
+	}
+}
+
+// Each slot must get the fields of its own pattern and of those before it, and an
+// escape must be reported at its own cell.
+func TestDenseSpreadsPatternsOverSlots(t *testing.T) {
+	d, _, _, _ := testDense(4)
+	w, a, s := rng.NewWide(3, 0, 0, 0), NewArrivals(1), new(DenseScratch)
+	escaped := map[int]bool{}
+	portable.Dense(d, &w, a.Grid, s, func(cell int) { escaped[cell] = true })
+	portable.Fold(a.Grid, new([Reach]int32))
+	var want [Block + DenseSpan]int64
+	for slot := range uint64(Block) {
+		cell := int(Cell(slot))
+		p := Pattern(s.bits[cell%(Block/2)/2] >> (cell%2*32 + cell/(Block/2)*16))
+		if escaped[cell] != (p == escape) {
+			t.Fatalf("slot %d has pattern %#x, and escaped is %v", slot, p, escaped[cell])
+		}
+		for j := range uint64(DenseSpan) {
+			want[slot+j] += int64(p % escape >> (4 * j) % 16)
+		}
+	}
+	var (
+		work [Steps]int64
+		got  []int64
+	)
+	Gather([]*Arrivals{a}, &work, func() { got = append(got, work[:]...) })
+	if !slices.Equal(got, want[:Block]) {
+		t.Errorf("got %v…, want %v…", got[:40], want[:40])
+	}
+}
+
+// Amounts from 1 to 2^40 take every path, and pass each bound between two of them.
+func TestAdvanceEqualsTheSlotBySlotQueue(t *testing.T) {
+	for _, kernel := range Available() {
+		r := rand.New(rand.NewPCG(3, 3))
+		for trial := range 400 {
+			size := func(bits int) int64 { return 1 + r.Int64N(1<<r.IntN(bits)) }
+			rate, step, levels := size(38), []int64{1, 1, 10, size(30)}[r.IntN(4)], []int64{0}
+			if trial%2 == 0 {
+				rate = size(17)
+			}
+			for x := 1.0; x*float64(step) < MaxWork; x = math.Ceil(x * 1.3) {
+				levels = append(levels, int64(x)*step)
+			}
+			buffer := []int64{MaxWork, size(61), rate * size(12)}[r.IntN(3)]
+			rules := NewRules(rate*size(3)-rate/3, buffer, r.IntN(2) == 0, r.IntN(2) == 0, levels)
+			backlog, seed := min(size(61)-1, max(rules.Ceiling, 0))*r.Int64N(2), r.Uint64()
+			run := func(advance func(*Queue, []*Arrivals)) Counts {
+				q, r := kernel.NewQueue(rules), rand.New(rand.NewPCG(seed, 0))
+				q.Backlog = backlog
+				sources := []*Arrivals{NewArrivals(rate), NewArrivals(1)}[:1+r.IntN(2)]
+				for range 3 {
+					for _, a := range sources {
+						active, most := int32(0), 1+r.Int32N(4)
+						for slot := range uint64(Block) {
+							n := r.Int32N(most)
+							a.Grid[Cell(slot)], active = n-active, n
+						}
+						a.Peak = 3
+						a.Lump(Block-1-r.Uint64N(1<<r.IntN(14)), r.Int64N(1<<r.IntN(24)))
+					}
+					advance(q, sources)
+				}
+				return q.Counts
+			}
+			if got, want := run((*Queue).Advance), run(func(q *Queue, a []*Arrivals) { q.Run(a, -1, Block) }); !reflect.DeepEqual(got, want) {
+				t.Fatalf("%s, trial %d, rate %d, step %d:\ngot  %v\nwant %v", kernel.Name, trial, rate, step, got, want)
+			}
+		}
+	}
+}
+
+func TestChoose(t *testing.T) {
+	for _, want := range Available() {
+		t.Setenv("MGSIM_KERNEL", want.Name)
+		if got, err := Choose(""); got != want {
+			t.Errorf("%s: got %v, %v", want.Name, got, err)
+		}
+	}
+	t.Setenv("MGSIM_KERNEL", "neon")
+	if _, err := Choose(""); !input.IsBad(err) {
+		t.Errorf("an unknown kernel: got %v", err)
+	}
+}

@@ -1,0 +1,60 @@
+package kernel
+
+import (
+	"mgsim/internal/base/det"
+	"mgsim/rng"
+)
+
+var portable = Kernel{
+	Name:    "portable",
+	fill:    (*rng.Wide).Fill,
+	hazards: hazardsGo,
+	logs:    logsGo,
+	exps:    expsGo,
+	wholes:  wholesGo,
+	list:    listGo,
+	count:   countGo,
+	dense:   denseGo,
+	fold:    foldGo,
+}
+
+func hazardsGo(bits []uint64, dst []float64) (largest float64) {
+	for i := range dst {
+		e := -det.LogBounded(rng.Unit(bits[i]))
+		if dst[i] = e; e > largest {
+			largest = e
+		}
+	}
+	return largest
+}
+
+func logsGo(x []float64) {
+	for i := range x {
+		x[i] = det.LogBounded(x[i])
+	}
+}
+
+func expsGo(x []float64, inner, outer float64) {
+	for i := range x {
+		x[i] = outer * det.ExpBounded(max(-det.ExpLimit, min(float64(inner*x[i]), det.ExpLimit)))
+	}
+}
+
+func wholesGo(x []float64, dst []int64, factor, up, least float64) (fit bool) {
+	plus, lowest := int64(up), int64(least)
+	for i, v := range x[:len(dst)] {
+		if v *= factor; v < Longest {
+			dst[i] = max(int64(v)+plus, lowest)
+		} else {
+			dst[i] = Longest
+		}
+	}
+	return true
+}
+
+func foldGo(g *Grid) {
+	for i := range Reach * Lanes {
+		g[i+1] += g[Block+i]
+		g[Block+i] = 0
+	}
+}

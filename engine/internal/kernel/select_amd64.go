@@ -1,0 +1,57 @@
+package kernel
+
+import (
+	"golang.org/x/sys/cpu"
+
+	"mgsim/histogram"
+	"mgsim/rng"
+)
+
+func vectorKernels() []*Kernel {
+	var kernels []*Kernel
+	if cpu.X86.HasAVX2 {
+		kernels = append(kernels, &avx2)
+	}
+	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL {
+		kernels = append(kernels, &avx512)
+	}
+	return kernels
+}
+
+func init() {
+	if cpu.X86.HasAVX512VBMI && cpu.X86.HasAVX512GFNI && cpu.X86.HasAVX512BITALG { // Ice Lake, Zen 4 and later
+		avx512.lanes.countNear = countNearAVX512
+	}
+}
+
+// denseAfterFill serves AVX2, which has too few registers to draw the bits as it goes.
+func denseAfterFill(w *rng.Wide, g *Grid, d *Dense, s *DenseScratch) int {
+	fillAVX2(w, s.bits[:])
+	return denseAVX2(w, g, d, s)
+}
+
+func countLines(f *Fluid, levels *histogram.Index[float64], sums []BinSums) {
+	countLinesAVX(f, &levels.Guide()[0], &levels.Levels()[0], &sums[0])
+}
+
+var avx2 = Kernel{
+	Name: "avx2", fill: fillAVX2, hazards: hazardsAVX2, logs: logsAVX2, exps: expsAVX2,
+	dense: denseAfterFill, fold: foldAVX2, wholes: wholesAVX2, list: listAVX, count: countLines,
+	lanes: &laneOps{
+		totals: totalsAVX2,
+		narrow: recursion[int32]{composeNarrowAVX2, runNarrowAVX2, nil, 1 << 31},
+		wide:   recursion[float64]{composeWideAVX2, runWideAVX2, keysAVX2, 1 << 53},
+		pack:   packAVX2, countBytes: countBytesAVX2, countWords: countWordsAVX2,
+	},
+}
+
+var avx512 = Kernel{
+	Name: "avx512", fill: fillAVX512, hazards: hazardsAVX512, logs: logsAVX512, exps: expsAVX512,
+	dense: denseAVX512, fold: foldAVX512, wholes: wholesAVX512, list: listAVX, count: countLines,
+	lanes: &laneOps{
+		totals: totalsAVX512,
+		narrow: recursion[int32]{composeNarrowAVX512, runNarrowAVX512, nil, 1 << 31},
+		wide:   recursion[float64]{composeWideAVX512, runWideAVX512, keysAVX512, 1 << 53},
+		pack:   packAVX512, countBytes: countBytesAVX512, countWords: countWordsAVX512,
+	},
+}

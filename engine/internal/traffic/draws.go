@@ -1,0 +1,208 @@
+package traffic
+
+import (
+	"math"
+	"math/bits"
+
+	"mgsim/engine/internal/kernel"
+	"mgsim/internal/base/det"
+	"mgsim/model"
+	"mgsim/rng"
+)
+
+// chunk is the most numbers drawn at a time; it keeps the buffers in the first cache.
+const chunk = 512
+
+// scratch is working memory that the sources of one replica share.
+type scratch struct {
+	bits    [chunk]uint64 // for positions and guides
+	fine    [chunk]uint64 // for hazards
+	hard    [chunk]int64
+	reals   [2][chunk]float64
+	wholes  [2][chunk]int64
+	numbers [chunk]int64 // of starts
+	slots   [chunk]uint16
+	missed  [chunk]uint16 // the draws that a guide left unsure
+	dense   kernel.DenseScratch
+}
+
+// draws makes a source's random numbers, at most a chunk at a time. What is drawn
+// and not used is dropped, which biases nothing, since the draws are independent.
+type draws struct {
+	kernel *kernel.Kernel
+	*scratch
+	wide   rng.Wide
+	stream rng.Stream
+}
+
+func padded(n int) int { return (n + rng.Lanes - 1) &^ (rng.Lanes - 1) }
+
+// fill returns at least n random words in buffer.
+func (d *draws) fill(buffer *[chunk]uint64, n int) []uint64 {
+	words := buffer[:padded(n)]
+	d.kernel.Fill(&d.wide, words)
+	return words
+}
+
+// continuous draws n values. They are dst[i] times the factor.
+func (d *draws) continuous(s *sampler, dst *[chunk]float64, n int) (factor float64) {
+	factor = d.invert(s, d.fill(&d.fine, n), dst[:padded(n)])
+	if _, whole := s.law.(model.Geometric); whole {
+		for i, v := range dst[:n] {
+			dst[i] = math.Floor(v*factor) + 1
+		}
+		return 1
+	}
+	return factor
+}
+
+// invert is the law's InverseHazard of each word's exponential number, but for
+// rounding to whole numbers and a factor.
+func (d *draws) invert(s *sampler, words []uint64, x []float64) (factor float64) {
+	if d.kernel.Hazards(words, x) > rng.DeepTail {
+		for i, e := range x {
+			x[i] = d.stream.Deepen(e)
+		}
+	}
+	if s.hazard > 0 {
+		for i := range x {
+			x[i] += s.hazard
+		}
+	}
+	switch l := model.Unrounded(s.law).(type) {
+	case model.Exponential:
+		return l.Mean
+	case model.Geometric:
+		return 1 / l.Decay()
+	case model.Pareto:
+		d.kernel.Exps(x, 1/l.Alpha, l.Scale)
+		if !math.IsInf(l.Max, 1) {
+			for i := range x {
+				x[i] = min(x[i], l.Max)
+			}
+		}
+	case model.Lomax:
+		d.kernel.Exps(x, 1/l.Alpha, 1)
+		for i := range x {
+			x[i]--
+		}
+		return l.Scale
+	case model.Weibull:
+		d.kernel.Logs(x)
+		d.kernel.Exps(x, 1/l.Shape, l.Scale)
+	case model.Lognormal:
+		for i, e := range x {
+			x[i] = det.NormalQuantile(e)
+		}
+		d.kernel.Exps(x, l.Sigma, l.Scale)
+	default:
+		for i, e := range x {
+			x[i] = l.InverseHazard(e)
+		}
+	}
+	return 1
+}
+
+// invertWhole is invert with the rounding, for the first len(dst) of d.fine. It
+// may write as far as the next multiple of rng.Lanes.
+func (d *draws) invertWhole(s *sampler, dst []int64) {
+	n := padded(len(dst))
+	x := d.reals[0][:n]
+	d.kernel.Wholes(x, dst[:n], d.invert(s, d.fine[:], x), float64(s.up), float64(s.least))
+}
+
+// hardValues draws n values given that they fall in a cell of the guide that is unsure.
+func (d *draws) hardValues(s *sampler, dst []int64) {
+	for i, word := range d.fill(&d.fine, len(dst))[:len(dst)] {
+		pick, rest := bits.Mul64(word, uint64(len(s.open)))
+		d.fine[i] = uint64(s.open[pick])<<(64-guideBits) | rest>>guideBits
+	}
+	d.invertWhole(s, dst)
+}
+
+// reserve holds hard values, which are cheaper by the dozen.
+type reserve struct {
+	values [32]int64
+	left   int
+}
+
+// settle returns the value that a guide's entry stands for.
+func (d *draws) settle(s *sampler, r *reserve, v uint16) uint64 {
+	if v != unsure {
+		return uint64(v)
+	}
+	if r.left == 0 {
+		d.hardValues(s, r.values[:])
+		r.left = len(r.values)
+	}
+	r.left--
+	return uint64(r.values[r.left])
+}
+
+// whole draws n values into dst.
+func (d *draws) whole(s *sampler, dst *[chunk]int64, n int) {
+	if s.guide == nil {
+		d.fill(&d.fine, n)
+		d.invertWhole(s, dst[:n])
+		return
+	}
+	if misses := lookUp(s.guide, d.fill(&d.bits, (n+3)/4)[:(n+3)/4], dst, &d.missed); misses > 0 {
+		d.hardValues(s, d.hard[:misses])
+		for i, v := range d.hard[:misses] {
+			dst[d.missed[i]] = v
+		}
+	}
+}
+
+// lookUp reads four values from each word, and lists those that are unsure.
+//
+//go:noinline
+func lookUp(guide *[guideSize]uint16, words []uint64, dst *[chunk]int64, missed *[chunk]uint16) (misses uint) {
+	_, _ = guide[0], dst[0] // no check for nil in the loop
+	for i, w := range words {
+		at := uint(4*i) % chunk &^ 3
+		a, b := int64(guide[w%guideSize]), int64(guide[uint32(w)>>(32-guideBits)])
+		c, d := int64(guide[w>>32%guideSize]), int64(guide[w>>(64-guideBits)])
+		if dst[at], dst[at|1], dst[at|2], dst[at|3] = a, b, c, d; a|b|c|d == unsure {
+			for j := at; j < at+4; j++ {
+				missed[misses%chunk] = uint16(j)
+				misses += uint(dst[j%chunk]+1) >> 16
+			}
+		}
+	}
+	return misses
+}
+
+// crowd is the number of draws from which on counting them beats making them.
+const crowd = 1 << 15
+
+// partition calls visit with the values of n draws and how often each came. It
+// halves the range of the uniform number until a part has one value or few draws.
+func (d *draws) partition(s *sampler, n int64, visit func(value, times int64)) {
+	var split func(n int64, lo, hi float64, atLo, atHi int64)
+	split = func(n int64, lo, hi float64, atLo, atHi int64) {
+		mid := float64((lo + hi) / 2)
+		switch {
+		case n == 0:
+		case atLo == atHi || mid == lo || mid == hi:
+			visit(atHi, n)
+		case n <= 32:
+			for range n {
+				visit(s.at(lo+float64((hi-lo)*d.stream.Uniform())), 1)
+			}
+		default:
+			lower, atMid := d.stream.Binomial(n, 0.5), s.at(mid)
+			split(lower, lo, mid, atLo, atMid)
+			split(n-lower, mid, hi, atMid, atHi)
+		}
+	}
+	split(n, 0, 1, s.at(0), s.at(1))
+}
+
+// addTimes returns total + value·times, or kernel.MaxWork if that is less.
+func addTimes(total, value, times int64) int64 {
+	if times > 0 && value > (kernel.MaxWork-total)/times {
+		return kernel.MaxWork
+	}
+	return total + value*times
+}

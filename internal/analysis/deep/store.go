@@ -1,0 +1,91 @@
+package deep
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"path/filepath"
+	"slices"
+
+	"mgsim/internal/base/input"
+	"mgsim/internal/run/result"
+)
+
+// store is the deep.json of a folder: the sums of every level, seed and resolution
+// that has been asked for there.
+type store struct {
+	dir, model string
+	all        []Sums
+}
+
+// openStore reads the store of a folder, which may have none yet. Model is the scenario's hash.
+func openStore(dir, model string) (*store, error) {
+	s := &store{dir: dir, model: model}
+	file, err := result.OpenDeep(dir)
+	if err != nil || file == nil {
+		return s, err
+	}
+	path := filepath.Join(dir, result.DeepFile)
+	if file.Model != model {
+		return nil, input.Errorf("%s belongs to another model; use another folder, or remove the file", path)
+	}
+	err = json.Unmarshal(file.Sums, &s.all)
+	if err == nil && slices.ContainsFunc(s.all, Sums.impossible) {
+		err = errors.New("its sums contradict each other")
+	}
+	if err != nil {
+		return nil, input.Errorf("%s is damaged (%w); remove it and run `mgsim tail` again", path, err)
+	}
+	return s, nil
+}
+
+// impossible reports whether no samples can have these sums.
+func (s Sums) impossible() bool {
+	const slack = 1 + 1e-9
+	return min(s.X, s.Unit, s.Sum, s.Squares, s.Largest, s.Allowance, float64(s.Samples)) < 0 ||
+		s.Largest > s.Sum*slack || s.Squares > s.Largest*s.Sum*slack || s.Sum*s.Sum > float64(s.Samples)*s.Squares*slack
+}
+
+func compareKeys(a, b Sums) int {
+	return cmp.Or(cmp.Compare(a.X, b.X), cmp.Compare(a.Seed, b.Seed), cmp.Compare(a.Resolution, b.Resolution))
+}
+
+func (s *store) find(key Sums) int {
+	return slices.IndexFunc(s.all, func(saved Sums) bool { return compareKeys(saved, key) == 0 })
+}
+
+// resume replaces each level by what is saved for its X, Seed and Resolution, if anything.
+func (s *store) resume(levels []Sums) {
+	for i, level := range levels {
+		if at := s.find(level); at >= 0 {
+			levels[i] = s.all[at]
+		}
+	}
+}
+
+// save writes these levels beside the others. Where several seeds or resolutions
+// have the same X, other commands get the narrowest interval.
+func (s *store) save(levels []Sums) error {
+	for _, level := range levels {
+		if at := s.find(level); at >= 0 {
+			s.all[at] = level
+		} else if level.Batches > 0 {
+			s.all = append(s.all, level)
+		}
+	}
+	slices.SortFunc(s.all, compareKeys)
+	sums, err := json.Marshal(append([]Sums{}, s.all...))
+	if err != nil {
+		return err
+	}
+	file := result.Deep{Format: result.DeepFormat, Model: s.model, Tail: []result.Level{}, Sums: sums}
+	var best Sums
+	for i, level := range s.all {
+		if i == 0 || level.X != best.X {
+			best, file.Tail = level, append(file.Tail, level.Level())
+		} else if level.resolved() && !best.resolved() || level.resolved() == best.resolved() && level.Precision() < best.Precision() {
+			best, file.Tail[len(file.Tail)-1] = level, level.Level()
+		}
+	}
+	return file.Write(s.dir)
+}

@@ -1,0 +1,133 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"mgsim/internal/analysis/theory"
+	"mgsim/internal/run/result"
+	"mgsim/internal/run/scenario"
+	"mgsim/model"
+)
+
+// estimateWords writes a mean or a loss.
+func estimateWords(e *result.Estimate) string {
+	value, lo, hi := interval(e.Value, e.Lo, e.Hi, 6)
+	if !e.Resolved {
+		return value + " (unresolved)"
+	}
+	return fmt.Sprintf("%s (%s to %s)", value, lo, hi)
+}
+
+func counted(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+func timeUnit(m model.Model) string {
+	if m.Continuous {
+		return "time unit"
+	}
+	return "slot"
+}
+
+// extent says in one line how much was simulated.
+func (r *run) extent() string {
+	m := r.scenario.Model
+	if r.result == nil {
+		return fmt.Sprintf("load %.4g, deep-tail estimates only", m.Load())
+	}
+	text := fmt.Sprintf("load %.4g, %s of %s %ss", m.Load(), counted(r.result.Replicas, "replica"), exactly(r.result.Horizon), timeUnit(m))
+	if !r.result.Complete {
+		text += ", unfinished"
+	}
+	return text
+}
+
+// scenarioWords describes a scenario, a sentence or two an item.
+func scenarioWords(s *scenario.Scenario) []string {
+	const listed = 20
+	m := s.Model
+	words := []string{queueWords(m)}
+	for _, source := range m.Sources[:min(len(m.Sources), listed)] {
+		words = append(words, sourceWords(m, source))
+	}
+	if len(m.Sources) > listed {
+		words = append(words, fmt.Sprintf("The scenario's file, below, has %s more.", counted(len(m.Sources)-listed, "source")))
+	}
+	facts := theory.Describe(m)
+	text := fmt.Sprintf("The traffic offers work at a mean rate of %.6g, so the load is %.6g.", facts.MeanRate, facts.Load)
+	if facts.Hurst > 0.5 {
+		text += fmt.Sprintf(" It is long-range dependent, with Hurst parameter %.4g.", facts.Hurst)
+	}
+	if facts.TailIndex > 0 && !m.Finite() {
+		text += fmt.Sprintf(" It takes %s to overload the queue, so far out the tail should fall like x^−%.4g.",
+			counted(facts.Bursts, "long burst"), facts.TailIndex)
+	}
+	return append(words, text)
+}
+
+func queueWords(m model.Model) string {
+	buffer := "has no limit"
+	if m.Finite() {
+		buffer = "holds " + exactly(m.Buffer) + ", and work beyond that is lost"
+	}
+	if m.Continuous {
+		return fmt.Sprintf("A fluid queue in continuous time serves work at rate %.6g. Its buffer %s.", m.Capacity, buffer)
+	}
+	when := "before"
+	if m.AfterService {
+		when = "after"
+	}
+	return fmt.Sprintf("A queue in slotted time serves work at rate %.6g per slot. Its buffer %s. Its content Q is read %s each slot's service.", m.Capacity, buffer, when)
+}
+
+func sourceWords(m model.Model, s model.Source) string {
+	unit := timeUnit(m)
+	if s.Kind == model.OnOff {
+		return fmt.Sprintf("%s, of rate %.6g while on. On periods are %s; Off periods are %s.",
+			counted(s.Count, "On-Off source"), s.Rate, s.Length, s.Off)
+	}
+	noun := map[model.Kind]string{model.Trains: "Trains", model.Batches: "Batches"}[s.Kind]
+	text := fmt.Sprintf("%s start as a Poisson process of rate %.6g per %s.", noun, s.ArrivalRate, unit)
+	if s.Starts != nil {
+		text = fmt.Sprintf("%s start in each slot, in a number that is %s.", noun, s.Starts)
+	}
+	if s.Repeat > 0 {
+		text += fmt.Sprintf(" With probability %.6g a slot repeats the number of the slot before.", s.Repeat)
+	}
+	text += fmt.Sprintf(" Their length is %s.", s.Length)
+	work := fmt.Sprintf("rate %.6g", s.Rate)
+	if s.Packets != nil {
+		work += fmt.Sprintf(", times a number of packets, drawn anew in each slot, that is %s", s.Packets)
+	}
+	if s.Kind == model.Batches {
+		return text + " The work of that length, at " + work + ", arrives all at once."
+	}
+	return text + " While it lasts, each brings work at " + work + "."
+}
+
+// startWords says how the replicas began.
+func startWords(s *scenario.Scenario) string {
+	text := "Each replica begins with an empty queue and its sources in their stationary state"
+	if s.Empty {
+		text = "Each replica begins with an empty queue and idle sources"
+	}
+	if s.Warmup > 0 {
+		text += fmt.Sprintf(", and is counted after a warm-up of %s %ss", exactly(s.Warmup), timeUnit(s.Model))
+	}
+	return text + "."
+}
+
+// sentence gives a message a capital and a full stop.
+func sentence(text string) string {
+	if text == "" {
+		return ""
+	}
+	first, size := utf8.DecodeRuneInString(text)
+	return string(unicode.ToUpper(first)) + strings.TrimSuffix(text[size:], ".") + "."
+}

@@ -1,0 +1,116 @@
+// Package result defines the files in which a run reports its estimates.
+package result
+
+import (
+	"encoding/json"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"mgsim/internal/base/input"
+)
+
+// Names of files in a run's folder.
+const (
+	File         = "result.json"
+	ScenarioFile = "scenario.toml"
+	TableFile    = "tail.csv"
+	PageFile     = "report.html"
+)
+
+// Format is the version of result.json that this release writes.
+const Format = 1
+
+// Result is the content of result.json. It holds no clock time, host name or
+// path, so equal runs give equal bytes.
+type Result struct {
+	Format   int      `json:"format"`
+	Complete bool     `json:"complete"`
+	Load     float64  `json:"load"`
+	Replicas int      `json:"replicas"`
+	Horizon  float64  `json:"horizon"`
+	Seeds    []uint64 `json:"seeds,omitempty"` // only in a merge of several seeds
+
+	Tail []Level   `json:"tail"`
+	Mean *Estimate `json:"mean"`           // nil where it is infinite
+	Loss *Estimate `json:"loss,omitempty"` // only with a finite buffer
+
+	ActivityStart     []Level `json:"activity_start"`
+	ActivityPeriod    []Level `json:"activity_period"`
+	ActivityIncrement []Level `json:"activity_increment"`
+	BusyMax           []Level `json:"busy_max"`
+
+	Warnings []string `json:"warnings"`
+}
+
+// Level is an estimate of P(value > X) with its 95% interval.
+type Level struct {
+	X        float64 `json:"x"`
+	P        float64 `json:"p"`
+	Lo       float64 `json:"lo"`
+	Hi       float64 `json:"hi"`
+	Resolved bool    `json:"resolved"`
+	Basis
+}
+
+// Estimate is a number with its 95% interval.
+type Estimate struct {
+	Value float64 `json:"value"`
+	Lo    float64 `json:"lo"`
+	Hi    float64 `json:"hi"`
+	// Resolved says that the interval can be trusted.
+	Resolved bool `json:"resolved"`
+	Basis
+}
+
+// Basis is what an interval was made from, so that it can be made again at
+// another confidence. Deep-tail estimates have none.
+type Basis struct {
+	Error      float64 `json:"standard_error,omitempty"`
+	Groups     int     `json:"groups,omitempty"`      // of replicas, whose spread gave Error
+	Excursions float64 `json:"excursions,omitempty"`  // separate ones that contributed
+	Index      float64 `json:"index,omitempty"`       // stable index of rare upward errors
+	IndexBelow float64 `json:"index_below,omitempty"` // of downward ones, from long Off periods
+	Bias       float64 `json:"bias,omitempty"`        // what starting with an empty queue may have cost
+}
+
+// JSON returns the bytes of result.json.
+func (r *Result) JSON() ([]byte, error) {
+	data, err := json.MarshalIndent(r, "", "  ")
+	return append(data, '\n'), err
+}
+
+// Read returns the result stored in a run's folder.
+func Read(dir string) (*Result, error) {
+	path := filepath.Join(dir, File)
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		if _, err := os.Stat(filepath.Join(dir, ScenarioFile)); err == nil {
+			return nil, input.Errorf("%s has no %s yet; `mgsim resume %[1]s` goes on with the run, and `mgsim status` shows its estimates", dir, File)
+		}
+		return nil, input.Errorf("%s has no %s; make one with `mgsim run SCENARIO --out %[1]s`", dir, File)
+	} else if err != nil {
+		return nil, err
+	}
+	var r Result
+	if err := json.Unmarshal(data, &r); err != nil {
+		return nil, input.Errorf("%s is damaged (%w); `mgsim resume %s` writes it again", path, err, dir)
+	}
+	if r.Format != Format {
+		return nil, input.Errorf("%s has format %d, and this mgsim reads format %d; use a newer one", path, r.Format, Format)
+	}
+	return &r, nil
+}
+
+// Levels returns the list with the given key in result.json, or nil. The mean and
+// the loss come as one level at X = 0.
+func (r *Result) Levels(key string) []Level {
+	if e := map[string]*Estimate{"mean": r.Mean, "loss": r.Loss}[key]; e != nil {
+		return []Level{{P: e.Value, Lo: e.Lo, Hi: e.Hi, Resolved: e.Resolved, Basis: e.Basis}}
+	}
+	return map[string][]Level{
+		"tail": r.Tail, "activity_start": r.ActivityStart, "activity_period": r.ActivityPeriod,
+		"activity_increment": r.ActivityIncrement, "busy_max": r.BusyMax,
+	}[key]
+}

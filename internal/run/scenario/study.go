@@ -1,0 +1,124 @@
+package scenario
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"mgsim/internal/base/input"
+)
+
+// Study is what one file describes: a single scenario, or the grid of a [sweep].
+type Study struct {
+	Name   string
+	Keys   []string // the swept keys, sorted; empty without a sweep
+	Points []Point  // the last key varies fastest
+
+	values tree
+}
+
+// Point is one scenario of a study.
+type Point struct {
+	*Scenario
+	Values []string // of the swept keys
+	Folder string   // its sub-folder; "" without a sweep
+}
+
+// Open reads a file, or else the built-in scenario of that name, and applies
+// overrides of the form KEY=VALUE. It checks everything but stability.
+func Open(name string, sets ...string) (*Study, error) {
+	base := strings.TrimSuffix(filepath.Base(name), filepath.Ext(name))
+	if !strings.EqualFold(filepath.Ext(name), ".toml") {
+		base = filepath.Base(name)
+	}
+	info, err := os.Stat(name)
+	if err != nil || info.IsDir() {
+		if text, err := Builtin(name); err == nil {
+			return Parse(strings.ToLower(base), bytes.NewReader(text), sets...)
+		}
+	}
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		hint := "; `mgsim examples` lists the built-in ones"
+		files, _ := filepath.Glob(filepath.Join(filepath.Dir(name), "*.toml")) // only a hint
+		if near := input.Nearest(name, append(Builtins(), files...)); near != "" {
+			hint = input.Hint(name, []string{near})
+		}
+		return nil, input.Errorf("%s: no such file or built-in scenario%s", name, hint)
+	case err == nil && info.IsDir():
+		return nil, input.Errorf("%s is a folder; name a scenario file, such as the scenario.toml in a run's folder", name)
+	}
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, input.Errorf("%w", err)
+	}
+	defer file.Close()
+	study, err := Parse(base, file, sets...)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return study, nil
+}
+
+// Parse is Open for text.
+func Parse(name string, text io.Reader, sets ...string) (*Study, error) {
+	values, err := decode(text)
+	if err != nil {
+		return nil, err
+	}
+	if one, ok := values["source"].(tree); ok { // [source] for [[source]]
+		values["source"] = []any{one}
+	}
+	sweep := map[string][]any{}
+	if err := flatten("", values["sweep"], sweep); err != nil {
+		return nil, err
+	}
+	delete(values, "sweep")
+	for _, set := range sets {
+		if err := apply(set, values, sweep); err != nil {
+			return nil, err
+		}
+	}
+	study := &Study{Name: name, Keys: slices.Sorted(maps.Keys(sweep)), values: values}
+	if err := study.expand(sweep); err != nil {
+		return nil, err
+	}
+	values["sweep"] = sweep
+	return study, nil
+}
+
+// Single returns the scenario of a study that has no sweep.
+func (s *Study) Single() (*Scenario, error) {
+	if len(s.Keys) > 0 {
+		return nil, input.Errorf("sweep: this command takes one scenario; choose a point with --set %s=%s",
+			s.Keys[0], s.Points[0].Values[0])
+	}
+	return s.Points[0].Scenario, nil
+}
+
+// CheckStable refuses a study with a queue that grows without bound.
+func (s *Study) CheckStable() error {
+	for _, p := range s.Points {
+		if err := p.Model.CheckStable(); err != nil {
+			return atPoint(p.Folder, err)
+		}
+	}
+	return nil
+}
+
+// TOML returns a file that Parse reads back as the same study.
+func (s *Study) TOML() ([]byte, error) {
+	if len(s.Keys) == 0 {
+		return s.Points[0].TOML(), nil
+	}
+	return toml.Marshal(s.values)
+}

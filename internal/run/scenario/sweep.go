@@ -1,0 +1,164 @@
+package scenario
+
+import (
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"mgsim/internal/base/input"
+)
+
+// flatten collects the lists of [sweep], whose dotted keys may be quoted or not.
+func flatten(key string, value any, sweep map[string][]any) error {
+	switch v := value.(type) {
+	case nil:
+		return nil
+	case tree:
+		for _, name := range slices.Sorted(maps.Keys(v)) {
+			if err := flatten(strings.TrimPrefix(key+"."+name, "."), v[name], sweep); err != nil {
+				return err
+			}
+		}
+		return nil
+	case []any:
+		if sweep[key] != nil {
+			return input.Errorf("sweep.%s: listed twice; keep one", key)
+		}
+		if len(v) > 0 && key != "" {
+			sweep[key] = v
+			return nil
+		}
+	}
+	return input.Errorf(`%s: give each key a list of values, as in "queue.capacity" = [1, 2]`, strings.TrimSuffix("sweep."+key, "."))
+}
+
+func (s *Study) expand(sweep map[string][]any) error {
+	size := 1
+	for _, list := range sweep {
+		if size *= len(list); size > maxPoints {
+			return input.Errorf("sweep: the grid has more points than the limit of %d; shorten its lists", maxPoints)
+		}
+	}
+	if err := s.checkKeys(); err != nil {
+		return err
+	}
+	if err := s.checkEffort(sweep, size); err != nil {
+		return err
+	}
+	seen, laws := map[string]bool{}, lawCache{}
+	for n := range size {
+		p, values, err := s.point(sweep, n, size)
+		if err == nil {
+			p.Scenario, err = build(s.Name, values, laws)
+		}
+		if err == nil && seen[p.Folder] {
+			err = input.Errorf("it appears twice; remove the repeated value")
+		}
+		if err != nil {
+			return atPoint(p.Folder, err)
+		}
+		seen[p.Folder] = true
+		s.Points = append(s.Points, p)
+	}
+	return nil
+}
+
+// checkKeys refuses two swept keys of which one would undo the other.
+func (s *Study) checkKeys() error {
+	if len(s.Keys) > maxSwept {
+		return input.Errorf("sweep: %d keys, and the limit is %d; move those with one value to their tables", len(s.Keys), maxSwept)
+	}
+	for i, key := range s.Keys {
+		for _, earlier := range s.Keys[:i] {
+			if !within(key, earlier) && (replaces(key, earlier) || replaces(earlier, key)) {
+				return input.Errorf("sweep: %s and %s say the same thing twice; keep one", earlier, key)
+			}
+		}
+	}
+	return nil
+}
+
+const maxSwept = 100
+
+func (s *Study) checkEffort(sweep map[string][]any, size int) error {
+	key := "source"
+	if size > 1 {
+		key = "sweep"
+	}
+	// Every point copies the file, which is known without making the copies.
+	copies := budget{}
+	if err := copies.spend(float64(entries(s.values))*float64(size)*4, key); err != nil {
+		return err
+	}
+	laws := budget{seen: map[string]bool{}}
+	for n := range size {
+		p, values, err := s.point(sweep, n, size)
+		if err != nil {
+			return atPoint(p.Folder, err)
+		}
+		if err := laws.spend(laws.effort(values), key); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+var unsafeInName = regexp.MustCompile(`[^a-z0-9_.,=+-]+`)
+
+// point returns the n-th of size points, without its scenario, and the values of that.
+func (s *Study) point(sweep map[string][]any, n, size int) (p Point, values tree, err error) {
+	if values, err = lowerKeys(s.values, 0); err != nil {
+		return p, nil, err
+	}
+	var names []string
+	for _, key := range s.Keys {
+		size /= len(sweep[key])
+		value, err := lowerValue(sweep[key][n/size%len(sweep[key])], 0) // a copy, which later keys may change
+		if err != nil {
+			return p, nil, err
+		}
+		p.Values = append(p.Values, formatValue(value))
+		names = append(names, key+"="+formatValue(value))
+		if err := assign(values, key, value); err != nil {
+			return p, nil, fmt.Errorf("sweep: %w", err)
+		}
+	}
+	p.Folder = unsafeInName.ReplaceAllString(strings.ToLower(strings.Join(names, ",")), "_")
+	if len(p.Folder) > 200 {
+		p.Folder = fmt.Sprint("point-", n)
+	}
+	return p, values, nil
+}
+
+// formatValue writes a value as --set reads it.
+func formatValue(value any) string {
+	var words []string
+	switch v := value.(type) {
+	case float64:
+		return formatNumber(v)
+	case []any:
+		for _, item := range v {
+			words = append(words, formatValue(item))
+		}
+		return "[" + strings.Join(words, ",") + "]"
+	case tree:
+		for _, key := range slices.Sorted(maps.Keys(v)) {
+			if word, ok := v[key].(string); ok {
+				words = append(words, fmt.Sprintf("%s=%q", key, word))
+			} else {
+				words = append(words, key+"="+formatValue(v[key]))
+			}
+		}
+		return "{" + strings.Join(words, ",") + "}"
+	}
+	return fmt.Sprint(value)
+}
+
+func atPoint(folder string, err error) error {
+	if folder == "" {
+		return err
+	}
+	return fmt.Errorf("sweep point %s: %w", folder, err)
+}

@@ -1,0 +1,101 @@
+// Package speed times the engine on standard workloads.
+package speed
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"sync"
+	"time"
+
+	"mgsim/engine"
+	"mgsim/internal/run/scenario"
+)
+
+// Workload is a scenario with a name.
+type Workload struct{ Name, Text string }
+
+// Trains is the slotted queue of Pareto trains.
+func Trains(rate, alpha float64) Workload {
+	return Workload{
+		fmt.Sprintf("trains %g %g", rate, alpha),
+		fmt.Sprintf(`source = [{kind = "trains", arrival_rate = %g, length = {law = "pareto", alpha = %g}}]`, rate, alpha),
+	}
+}
+
+// The other standard workloads. Their names are the arguments of the C baselines.
+var (
+	OnOff = Workload{"onoff 20 3 20 2 3", `queue = {capacity = 3, observe = "after-service"}
+		source = [{kind = "onoff", count = 20, rate = 2, on = {law = "pareto", alpha = 3}, off = {law = "geometric", mean = 20}}]`}
+	Fluid = Workload{"fluid 1 1.5 4.5", `queue = {time = "continuous", capacity = 4.5}
+		source = [{kind = "trains", arrival_rate = 1, length = {law = "pareto", alpha = 1.5}}]`}
+)
+
+// Scenario parses the workload, with overrides as for --set.
+func (w Workload) Scenario(sets ...string) (*scenario.Scenario, error) {
+	study, err := scenario.Parse(w.Name, strings.NewReader(w.Text), sets...)
+	if err != nil {
+		return nil, err
+	}
+	return study.Single()
+}
+
+// Rate returns the slots or time units that the workers simulate in a second,
+// each with a replica of its own and with all statistics on.
+func Rate(s *scenario.Scenario, k string, workers int, span time.Duration) (float64, error) {
+	e, err := engine.New(engine.Spec{Model: s.Model, Levels: s.Levels, Kernel: k})
+	if err != nil {
+		return 0, err
+	}
+	rates := make([]float64, workers)
+	var group sync.WaitGroup
+	for i := range rates {
+		group.Go(func() {
+			r := e.Start(s.Seed, i)
+			r.Advance(math.Inf(1), 1) // which allocates
+			from, began := r.Time(), time.Now()
+			for blocks := 1; time.Since(began) < span; blocks += blocks/16 + 1 {
+				r.Advance(math.Inf(1), blocks)
+			}
+			rates[i] = (r.Time() - from) / time.Since(began).Seconds()
+		})
+	}
+	group.Wait()
+	sum := 0.0
+	for _, rate := range rates {
+		sum += rate
+	}
+	return sum, nil
+}
+
+// Row is one measurement.
+type Row struct {
+	Workload string  `json:"workload"`
+	Kernel   string  `json:"kernel"`
+	Workers  int     `json:"workers"`
+	Rate     float64 `json:"rate"` // slots or time units a second
+}
+
+// Survey times each model family with one worker on each kernel, and with all
+// workers on the last.
+func Survey(kernels []string, workers int, span time.Duration) ([]Row, error) {
+	var rows []Row
+	for _, w := range []Workload{Trains(0.4, 1.8), OnOff, Fluid} {
+		s, err := w.Scenario()
+		if err != nil {
+			return nil, err
+		}
+		for i := range len(kernels) + min(workers-1, 1) {
+			k, n := kernels[len(kernels)-1], workers
+			if i < len(kernels) {
+				k, n = kernels[i], 1
+			}
+			rate, err := Rate(s, k, n, span)
+			if err != nil {
+				return nil, err
+			}
+			rows = append(rows, Row{w.Name, k, n, rate})
+		}
+	}
+	return rows, nil
+}

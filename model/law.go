@@ -1,0 +1,60 @@
+package model
+
+import (
+	"math"
+
+	"mgsim/rng"
+)
+
+// Law is the distribution of a random number L ≥ 0. Its methods use package det
+// only, since they decide sample paths.
+type Law interface {
+	// Survival returns P(L > t).
+	Survival(t float64) float64
+	// InverseHazard returns the least t with P(L > t) ≤ exp(−e). An exponential e
+	// gives a draw of L, and adding −ln P(L > t) to it a draw given L > t.
+	InverseHazard(e float64) float64
+	// Moment returns E[L^n; L > t] for n = 1 or 2, or +Inf if that diverges.
+	Moment(n int, t float64) float64
+	// Residual draws what remains of a duration that is in progress at a random
+	// moment. Its density is P(L > t)/E[L].
+	Residual(s *rng.Stream) float64
+	// TailIndex returns α if P(L > t) ~ t^−α, and +Inf for every lighter tail.
+	TailIndex() float64
+	// String describes the law in words.
+	String() string
+}
+
+// Mean returns E[L].
+func Mean(l Law) float64 { return l.Moment(1, 0) }
+
+// Excess returns E[max(L − t, 0)], the integral of P(L > u) from t up.
+func Excess(l Law, t float64) float64 {
+	if math.IsInf(t, 1) {
+		return 0
+	}
+	return max(l.Moment(1, t)-float64(t*l.Survival(t)), 0)
+}
+
+// Draw returns one value of the law.
+func Draw(l Law, s *rng.Stream) float64 { return l.InverseHazard(s.Exponential()) }
+
+// Median returns the least t with P(L > t) ≤ ½.
+func Median(l Law) float64 { return l.InverseHazard(math.Ln2) }
+
+// Largest returns the upper end of the law's range, which may be +Inf.
+func Largest(l Law) float64 { return l.InverseHazard(math.Inf(1)) }
+
+// Unrounded returns the law that l rounds to whole numbers, or else l itself.
+func Unrounded(l Law) Law {
+	if r, ok := l.(Rounded); ok {
+		return r.Base
+	}
+	return l
+}
+
+// lightTail is embedded by the laws that have all their moments.
+type lightTail struct{}
+
+// TailIndex implements Law.
+func (lightTail) TailIndex() float64 { return math.Inf(1) }
