@@ -102,15 +102,3 @@ func Read(dir string) (*Result, error) {
 	}
 	return &r, nil
 }
-
-// Levels returns the list with the given key in result.json, or nil. The mean and
-// the loss come as one level at X = 0.
-func (r *Result) Levels(key string) []Level {
-	if e := map[string]*Estimate{"mean": r.Mean, "loss": r.Loss}[key]; e != nil {
-		return []Level{{P: e.Value, Lo: e.Lo, Hi: e.Hi, Resolved: e.Resolved, Basis: e.Basis}}
-	}
-	return map[string][]Level{
-		"tail": r.Tail, "activity_start": r.ActivityStart, "activity_period": r.ActivityPeriod,
-		"activity_increment": r.ActivityIncrement, "busy_max": r.BusyMax,
-	}[key]
-}
