@@ -49,28 +49,22 @@ func tailCommand() *cobra.Command {
 		}
 		defer release()
 		meter := progress.New(cmd.ErrOrStderr())
-		sums, err := deep.Tail(ctx, deep.Request{
-			Scenario: s, Levels: levels, Until: sampling.until, Workers: sampling.workers, Dir: *out,
-			Progress: func(sums []deep.Sums) { meter.Show(deep.Progress(sums, sampling.until)) },
+		answer, err := deep.Run(ctx, deep.Request{
+			Scenario: s, Levels: levels, Until: sampling.until, Workers: sampling.workers, Dir: *out, Progress: meter.Show,
 		})
 		meter.Close()
 		if err != nil {
 			return err
 		}
-		document, done := tailDocument{Reached: true, Warnings: []string{}}, true
-		for _, level := range sums {
-			document.Tail, done = append(document.Tail, level.Level()), done && level.Done(sampling.until)
-			if why := level.Shortfall(sampling.until); why != "" {
-				document.Reached, document.Warnings = false, append(document.Warnings, why)
-				fmt.Fprintln(cmd.ErrOrStderr(), "warning:", why)
-			}
+		for _, warning := range answer.Warnings {
+			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
 		}
 		if *asJSON {
-			err = printJSON(cmd, document)
+			err = printJSON(cmd, tailDocument{Tail: answer.Levels(), Reached: answer.Reached, Warnings: answer.Warnings})
 		} else {
-			err = printDeepTail(cmd.OutOrStdout(), sums)
+			err = printDeepTail(cmd.OutOrStdout(), answer.Estimates)
 		}
-		if err != nil || done {
+		if err != nil || answer.Done {
 			return err
 		}
 		return sampling.stopped(cmd, context.Cause(ctx), *out)
@@ -89,19 +83,19 @@ func tailLevels(words []string) ([]float64, error) {
 	return levels, deep.CheckLevels("--at", levels)
 }
 
-func printDeepTail(w io.Writer, sums []deep.Sums) error {
+func printDeepTail(w io.Writer, estimates []deep.Estimate) error {
 	table := newTable(w)
 	fmt.Fprintln(table, "x\tP(Q > x)\t95% interval\tprecision\tsamples")
-	for _, s := range sums {
-		switch level := s.Level(); {
-		case s.Negligible():
+	for _, s := range estimates {
+		switch level := s.Level; {
+		case s.Negligible:
 			fmt.Fprintf(table, "%g\tbelow %g\t-\t-\t0\n", s.X, level.Hi)
-		case math.IsInf(s.Precision(), 1):
+		case math.IsInf(s.Precision, 1):
 			fmt.Fprintf(table, "%g\t-\tunresolved\t-\t%d\n", s.X, s.Samples)
 		case !level.Resolved:
 			fmt.Fprintf(table, "%g\t%.1g\tunresolved\t-\t%d\n", s.X, level.P, s.Samples)
 		default:
-			fmt.Fprintf(table, "%g\t%.4g\t%.4g to %.4g\t±%.2g%%\t%d\n", s.X, level.P, level.Lo, level.Hi, 100*s.Precision(), s.Samples)
+			fmt.Fprintf(table, "%g\t%.4g\t%.4g to %.4g\t±%.2g%%\t%d\n", s.X, level.P, level.Lo, level.Hi, 100*s.Precision, s.Samples)
 		}
 	}
 	return table.Flush()

@@ -16,7 +16,7 @@ import (
 
 func level(t *testing.T, m model.Model, x, until float64) result.Level {
 	t.Helper()
-	s, err := deep.Estimate(t.Context(), m, deep.Sums{X: x, Seed: 1, Resolution: deep.DefaultResolution}, until, 1)
+	s, err := deep.SampleUntil(t.Context(), m, deep.Sums{X: x, Seed: 1, Resolution: deep.DefaultResolution}, until, 1)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -30,7 +30,7 @@ func start(x float64) Sums { return Sums{X: x, Seed: 1, Resolution: DefaultResol
 
 func estimate(t *testing.T, m model.Model, x, until float64) Sums {
 	t.Helper()
-	s, err := Estimate(t.Context(), m, start(x), until, 1)
+	s, err := SampleUntil(t.Context(), m, start(x), until, 1)
 	if err != nil {
 		t.Fatal(err)
 	}

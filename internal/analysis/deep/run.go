@@ -44,6 +44,7 @@ func CheckLevels(flag string, levels []float64) error {
 // Job adds samples to the sums of some levels.
 type Job struct {
 	Model   model.Model
+	Of      Quantity // "" is OfTail
 	Levels  []Sums // with at least X, Seed and Resolution set
 	Workers int
 	// Enough says when a level needs no more. It is asked after every batch, in
@@ -56,7 +57,7 @@ type Job struct {
 // Run works until every level has enough, or returns the cause that ended ctx.
 // The levels take turns, so all have an estimate early on.
 func (j *Job) Run(ctx context.Context) error {
-	if err := checkModel(j.Model); err != nil {
+	if err := Refusal(j.Model, j.Of); err != nil {
 		return err
 	}
 	var open []int

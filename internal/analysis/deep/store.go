@@ -14,13 +14,28 @@ import (
 // store is the deep.json of a folder: the sums of every level, seed and resolution
 // that has been asked for there.
 type store struct {
-	dir, model string
-	all        []Sums
+	dir  string
+	of   Quantity
+	file result.Deep
+	all  []Sums
+}
+
+// fields returns where the file keeps the levels and the sums of the store's quantity.
+func (s *store) fields() (*[]result.Level, *json.RawMessage) {
+	switch s.of {
+	case OfLoss:
+		return &s.file.Loss, &s.file.LossSums
+	case OfActivityStart:
+		return &s.file.ActivityStart, &s.file.ActivityStartSums
+	default:
+		return &s.file.Tail, &s.file.Sums
+	}
 }
 
 // openStore reads the store of a folder, which may have none yet. Model is the scenario's hash.
-func openStore(dir, model string) (*store, error) {
-	s := &store{dir: dir, model: model}
+func openStore(dir, model string, of Quantity) (*store, error) {
+	s := &store{dir: dir, of: of}
+	s.file = result.Deep{Format: result.DeepFormat, Model: model, Tail: []result.Level{}, Sums: json.RawMessage("[]")}
 	file, err := result.OpenDeep(dir)
 	if err != nil || file == nil {
 		return s, err
@@ -29,7 +44,10 @@ func openStore(dir, model string) (*store, error) {
 	if file.Model != model {
 		return nil, input.Errorf("%s belongs to another model; use another folder, or remove the file", path)
 	}
-	err = json.Unmarshal(file.Sums, &s.all)
+	s.file = *file
+	if _, sums := s.fields(); *sums != nil || of == OfTail {
+		err = json.Unmarshal(*sums, &s.all)
+	}
 	if err == nil && slices.ContainsFunc(s.all, Sums.impossible) {
 		err = errors.New("its sums contradict each other")
 	}
@@ -78,14 +96,25 @@ func (s *store) save(levels []Sums) error {
 	if err != nil {
 		return err
 	}
-	file := result.Deep{Format: result.DeepFormat, Model: s.model, Tail: []result.Level{}, Sums: sums}
+	published := []result.Level{}
 	var best Sums
 	for i, level := range s.all {
-		if i == 0 || level.X != best.X {
-			best, file.Tail = level, append(file.Tail, level.Level())
-		} else if level.resolved() && !best.resolved() || level.resolved() == best.resolved() && level.Precision() < best.Precision() {
-			best, file.Tail[len(file.Tail)-1] = level, level.Level()
+		switch {
+		case i == 0 || level.X != best.X:
+			best, published = level, append(published, level.Level())
+		case level.betterThan(best):
+			best, published[len(published)-1] = level, level.Level()
 		}
 	}
-	return file.Write(s.dir)
+	levelsField, sumsField := s.fields()
+	*levelsField, *sumsField = published, sums
+	return s.file.Write(s.dir)
+}
+
+// betterThan prefers a resolved level, and then the narrower interval.
+func (s Sums) betterThan(other Sums) bool {
+	if s.resolved() != other.resolved() {
+		return s.resolved()
+	}
+	return s.Precision() < other.Precision()
 }

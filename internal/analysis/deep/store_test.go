@@ -13,7 +13,7 @@ import (
 
 func open(t *testing.T, dir, model string) *store {
 	t.Helper()
-	s, err := openStore(dir, model)
+	s, err := openStore(dir, model, OfTail)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -26,7 +26,7 @@ func TestResumesTheFirstFormat(t *testing.T) {
 	levels := []Sums{start(1e6)}
 	open(t, "testdata/format-1", c.Hash()).resume(levels)
 	before := levels[0]
-	after, err := Estimate(t.Context(), c.Model, before, 0.04, 1)
+	after, err := SampleUntil(t.Context(), c.Model, before, 0.04, 1)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -83,7 +83,7 @@ func TestDamageIsNoticed(t *testing.T) {
 		if err := os.WriteFile(filepath.Join(dir, result.DeepFile), data, 0o666); err != nil {
 			t.Fatal(err)
 		}
-		if _, err := openStore(dir, hash); !input.IsBad(err) {
+		if _, err := openStore(dir, hash, OfTail); !input.IsBad(err) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}

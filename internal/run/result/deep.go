@@ -21,10 +21,24 @@ const DeepFormat = 1
 type Deep struct {
 	Format int    `json:"format"`
 	Model  string `json:"model"` // the scenario's hash
-	// Tail has rising levels. One is resolved only if its interval can be trusted.
-	Tail []Level `json:"tail"`
-	// Sums is what the estimator needs in order to go on.
-	Sums json.RawMessage `json:"sums"`
+
+	// Each list has rising levels. One is resolved only if its interval can be trusted.
+	Tail          []Level `json:"tail"`
+	Loss          []Level `json:"loss,omitempty"` // X is the buffer
+	ActivityStart []Level `json:"activity_start,omitempty"`
+
+	// The sums are what the estimator needs in order to go on with each list.
+	Sums              json.RawMessage `json:"sums"`
+	LossSums          json.RawMessage `json:"loss_sums,omitempty"`
+	ActivityStartSums json.RawMessage `json:"activity_start_sums,omitempty"`
+}
+
+// List returns the list with the given JSON name. It is nil for any other name, and if d is nil.
+func (d *Deep) List(name string) []Level {
+	if d == nil {
+		return nil
+	}
+	return map[string][]Level{"tail": d.Tail, "loss": d.Loss, "activity_start": d.ActivityStart}[name]
 }
 
 // ReadDeep returns the deep-tail estimates in a folder, or nil if it has none.
