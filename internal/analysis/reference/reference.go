@@ -30,8 +30,10 @@ type Case struct {
 type Point struct{ X, P float64 }
 
 // Names lists the cases.
-func Names() []string {
-	names, _ := fs.Glob(files, "testdata/*.toml") // the pattern is well-formed
+func Names() []string { return namesIn("testdata") }
+
+func namesIn(dir string) []string {
+	names, _ := fs.Glob(files, dir+"/*.toml") // the pattern is well-formed
 	for i, name := range names {
 		names[i] = strings.TrimSuffix(path.Base(name), ".toml")
 	}
@@ -45,11 +47,21 @@ func Get(name string, sets ...string) Case {
 		ActivityStart map[string]float64 `json:"activity_start"`
 		Mean, Loss    float64
 	}
-	if err := json.Unmarshal(must(files.ReadFile("testdata/"+name+".json")), &exact); err != nil {
+	s, text := read("testdata", name, sets)
+	if err := json.Unmarshal(text, &exact); err != nil {
 		panic(err)
 	}
-	study := must(scenario.Parse(name, bytes.NewReader(must(files.ReadFile("testdata/"+name+".toml"))), sets...))
-	return Case{must(study.Single()), points(exact.Tail), points(exact.ActivityStart), exact.Mean, exact.Loss}
+	return Case{
+		Scenario: s, Tail: points(exact.Tail), ActivityStart: points(exact.ActivityStart),
+		Mean: exact.Mean, Loss: exact.Loss,
+	}
+}
+
+// read returns the scenario of a case, and its answers as JSON.
+func read(dir, name string, sets []string) (*scenario.Scenario, []byte) {
+	text := must(files.ReadFile(path.Join(dir, name+".toml")))
+	study := must(scenario.Parse(name, bytes.NewReader(text), sets...))
+	return must(study.Single()), must(files.ReadFile(path.Join(dir, name+".json")))
 }
 
 // Scenario parses the text of a scenario, with overrides as for --set. It panics

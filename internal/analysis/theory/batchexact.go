@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"mgsim/internal/analysis/facts"
 	"mgsim/model"
 )
 
@@ -19,7 +20,7 @@ func batchExact(m model.Model) ([]Formula, string) {
 	mean := 0.0
 	for _, s := range m.Sources {
 		services = append(services, service{s.Length, s.ArrivalRate, s.Rate / m.Capacity})
-		mean += asymptoticVariance(s) / (2 * slack(m))
+		mean += facts.AsymptoticVariance(s) / (2 * facts.Slack(m))
 	}
 	work := pollaczek(services...)
 	const source = "Pollaczek and Khinchine, as in Boxma, (5.5)"

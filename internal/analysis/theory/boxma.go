@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/input"
 	"mgsim/model"
 )
@@ -39,7 +40,7 @@ func (a activity) startLoad(m model.Model) float64 {
 }
 
 // drift returns the mean growth of the content during one long burst of a source.
-func drift(m model.Model, s model.Source) float64 { return gain(s) - slack(m) }
+func drift(m model.Model, s model.Source) float64 { return facts.Gain(s) - facts.Slack(m) }
 
 // boxmaOne is Theorem 5.1, which allows any law of the Off periods.
 func boxmaOne(m model.Model) ([]Formula, string) {
@@ -80,7 +81,7 @@ func boxmaStart(m model.Model, source string) ([]Formula, string) {
 	}
 	s, slope := heavy[0], input.Tidy(1-alpha)
 	d := drift(m, s)
-	logWeight := math.Log(s.StartRate()*d/slack(m)) + logPowerExcess(s.Length, 1/d)
+	logWeight := math.Log(s.StartRate()*d/facts.Slack(m)) + logPowerExcess(s.Length, 1/d)
 	f := curve(Asymptote, ActivityStart, source, slope, powerLaw(logWeight, slope))
 	f.Details = constantDetails(weightDetail(logWeight))
 	return []Formula{f}, ""

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/input"
 	"mgsim/model"
 )
@@ -94,16 +95,16 @@ func heaviest(m model.Model) (heavy []model.Source, alpha float64, why string) {
 		}
 	}
 	return heavy, alpha, every(m, "starts and packets with lighter tails than the lengths", func(s model.Source) bool {
-		return min(tailIndex(s.Starts), tailIndex(s.Packets)) > alpha
+		return min(facts.TailIndexOf(s.Starts), facts.TailIndexOf(s.Packets)) > alpha
 	})
 }
 
 // oneOverloads asks that one long burst of each heavy class overloads the queue.
 func oneOverloads(m model.Model, heavy []model.Source) string {
 	for _, s := range heavy {
-		if k := burstsNeeded(m, gain(s)); s.Kind != model.Batches && k > 1 {
+		if k := facts.BurstsNeeded(m, facts.Gain(s)); s.Kind != model.Batches && k > 1 {
 			return fmt.Sprintf("needs one long burst to overload the queue; with the rest at its mean, one brings the rate "+
-				"to %.6g, and the capacity is %.6g", m.MeanRate()+gain(s), m.Capacity)
+				"to %.6g, and the capacity is %.6g", m.MeanRate()+facts.Gain(s), m.Capacity)
 		}
 	}
 	return ""
@@ -118,7 +119,7 @@ func canQueue(m model.Model) string {
 		}
 		peak += float64(s.Count) * s.Rate
 	}
-	return unless(peak > m.Capacity+rateNoise(m), "needs a peak rate above the capacity; here no work has to wait")
+	return unless(peak > m.Capacity+facts.RateNoise(m), "needs a peak rate above the capacity; here no work has to wait")
 }
 
 // fast asks that every source alone fills the capacity, or with strict exceeds it.

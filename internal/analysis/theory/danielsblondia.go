@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/input"
 	"mgsim/model"
 )
@@ -34,7 +35,7 @@ func longTrainTail(m model.Model, source string, rise func(model.Source) float64
 	}
 	logWeight := logSumOver(heavy, func(s model.Source) float64 {
 		return math.Log(s.ArrivalRate*s.ActiveRate()) + logTailWeight(s.Length) + (alpha-1)*math.Log(rise(s))
-	}) - math.Log((alpha-1)*slack(m))
+	}) - math.Log((alpha-1)*facts.Slack(m))
 	slope := input.Tidy(1 - alpha)
 	f := curve(Asymptote, Tail, source, slope, powerLaw(logWeight, slope))
 	f.Details = constantDetails(weightDetail(logWeight))

@@ -1,9 +1,7 @@
 package theory
 
 import (
-	"math"
-
-	"mgsim/internal/base/input"
+	"mgsim/internal/analysis/facts"
 	"mgsim/model"
 )
 
@@ -13,11 +11,7 @@ type Facts struct {
 	MeanRate float64
 	Hurst    float64 // ½ without long-range dependence
 
-	// Bursts is the number of long bursts in the likeliest set that overloads the
-	// queue. It is 0 if there is no such set, or if the load is not below 1.
-	Bursts int
-	// TailIndex is κ if, with an infinite buffer, P(Q > x) falls like x^−κ; else 0.
-	TailIndex float64
+	facts.Overload
 
 	// Autocovariance is that of the offered rate, and Variance that of the work
 	// offered in a time t. In slots their arguments are whole. They return +Inf
@@ -29,19 +23,19 @@ type Facts struct {
 // Describe returns the facts of a model. The curves cost nothing until they are called.
 func Describe(m model.Model) Facts {
 	m = withKnownMoments(m)
-	facts := Facts{Load: m.Load(), MeanRate: m.MeanRate()}
-	alpha := 2.0
-	for _, s := range m.Sources {
-		if s.Kind != model.Batches {
-			alpha = min(alpha, s.Length.TailIndex(), tailIndex(s.Off))
-		}
+	f := Facts{Load: m.Load(), MeanRate: m.MeanRate(), Hurst: facts.Hurst(m), Overload: facts.CheapestOverload(m)}
+	f.Autocovariance, f.Variance = secondOrder(m)
+	return f
+}
+
+// InfiniteMean is facts.InfiniteMean.
+func InfiniteMean(m model.Model) string { return facts.InfiniteMean(m) }
+
+// tailSlope returns the log-log slope of P(Q > x), or 0 if it is no power law.
+func tailSlope(m model.Model) float64 {
+	index := facts.CheapestOverload(m).TailIndex
+	if m.Finite() || index == 0 {
+		return 0
 	}
-	facts.Hurst = input.Tidy((3 - alpha) / 2)
-	if underloaded(m) == "" {
-		if o := cheapestOverload(m); !math.IsInf(o.index, 1) {
-			facts.Bursts, facts.TailIndex = o.bursts, o.index
-		}
-	}
-	facts.Autocovariance, facts.Variance = secondOrder(m)
-	return facts
+	return -index
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"sync"
 
+	"mgsim/internal/analysis/facts"
 	"mgsim/model"
 )
 
@@ -14,7 +15,7 @@ func gaussian(m model.Model) ([]Formula, string) {
 	if why := cmp.Or(unlimited(m), fewClasses(m), canQueue(m),
 		every(m, "independent Poisson starts, or memoryless On and Off periods", quickVariance),
 		every(m, "work of finite variance in a window", func(s model.Source) bool {
-			return tailIndex(s.Packets) > 2 && (s.Kind != model.Batches || s.Length.TailIndex() > 2)
+			return facts.TailIndexOf(s.Packets) > 2 && (s.Kind != model.Batches || s.Length.TailIndex() > 2)
 		})); why != "" {
 		return nil, why
 	}
@@ -22,7 +23,7 @@ func gaussian(m model.Model) ([]Formula, string) {
 		_, v := secondOrder(m)
 		return v
 	})
-	net := slack(m)
+	net := facts.Slack(m)
 	f := curve(Approximation, Tail, "Addie, Neame and Zukerman, sections 3.3 and 6.2", 0, func(x float64) float64 {
 		w, ok := windowsFor(m, x, net)
 		if !ok {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/input"
 	"mgsim/model"
 )
@@ -20,28 +21,28 @@ func heavyTraffic(m model.Model) ([]Formula, string) {
 	if m.TailIndex() > 2 {
 		spread := 0.0
 		for _, s := range m.Sources {
-			spread += asymptoticVariance(s)
+			spread += facts.AsymptoticVariance(s)
 		}
 		if spread == 0 {
 			return nil, "needs random traffic"
 		}
-		decay := 2 * slack(m) / spread
+		decay := 2 * facts.Slack(m) / spread
 		f := curve(Approximation, Tail, source, 0, func(x float64) float64 { return -decay * x })
 		f.Notes = notes
 		return []Formula{f}, ""
 	}
 	heavy, alpha, why := heaviest(m)
 	if why := cmp.Or(why, unless(alpha < 2, "needs finite variance, or lengths with a tail index below 2"),
-		every(m, "Off periods with a lighter tail than the lengths", func(s model.Source) bool { return tailIndex(s.Off) > alpha }),
+		every(m, "Off periods with a lighter tail than the lengths", func(s model.Source) bool { return facts.TailIndexOf(s.Off) > alpha }),
 		oneOverloads(m, heavy)); why != "" {
 		return nil, why
 	}
 	// The work less its mean tends to a stable process with the Laplace exponent κ·s^α.
 	index := input.Tidy(alpha - 1)
 	logKappa := math.Log(math.Gamma(1-index)) + logSumOver(heavy, func(s model.Source) float64 {
-		return math.Log(s.StartRate()*gain(s)) + logPowerExcess(s.Length, 1/gain(s))
+		return math.Log(s.StartRate()*facts.Gain(s)) + logPowerExcess(s.Length, 1/facts.Gain(s))
 	})
-	logArgument := powerLaw(math.Log(slack(m))-logKappa, index)
+	logArgument := powerLaw(math.Log(facts.Slack(m))-logKappa, index)
 	f := curve(Approximation, Tail, source, -index, func(x float64) float64 { return logMittagLeffler(index, logArgument(x)) })
 	f.Notes = notes
 	return []Formula{f}, ""

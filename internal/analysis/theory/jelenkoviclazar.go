@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/input"
 	"mgsim/model"
 )
@@ -28,7 +29,7 @@ func subexponentialOn(m model.Model) string {
 // A share of d counts the time in which the content drains after a long burst,
 // and a share of d + c − ρ counts the time in which it builds up as well.
 func longBurstTail(m model.Model, sources []model.Source, of, source string, drift func(model.Source) float64) Formula {
-	net, slope := slack(m), 0.0
+	net, slope := facts.Slack(m), 0.0
 	if alpha := sources[0].Length.TailIndex(); !math.IsInf(alpha, 1) {
 		slope = input.Tidy(1 - alpha)
 	}
@@ -68,7 +69,7 @@ func jelenkovicLazar(m model.Model) ([]Formula, string) {
 	if why := oneOverloads(m, heavy); why != "" {
 		return nil, why
 	}
-	net := slack(m)
+	net := facts.Slack(m)
 	rise := func(s model.Source) float64 { return s.Rate - net }
 	tail := longBurstTail(m, heavy, Tail, "Jelenković and Lazar, Theorem 8", rise)
 	tail.Notes = []string{"rests on the paper's Conjecture 1"}
@@ -96,7 +97,7 @@ func jelenkovicLazarN(m model.Model) ([]Formula, string) {
 		unless(m.Sources[0].Count > 1, "needs a count above 1"), unlimited(m), oneOverloads(m, m.Sources)); why != "" {
 		return nil, why
 	}
-	s, net := m.Sources[0], slack(m)
+	s, net := m.Sources[0], facts.Slack(m)
 	f := longBurstTail(m, m.Sources, Tail, "Jelenković and Lazar, (15)", func(model.Source) float64 { return s.Rate - net })
 	f.Kind = Approximation
 	if alpha := s.Length.TailIndex(); !math.IsInf(alpha, 1) {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"sync"
 
+	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/input"
 	"mgsim/model"
 )
@@ -17,8 +18,8 @@ func largeBuffer(m model.Model) ([]Formula, string) {
 		return nil, why
 	}
 	rate := heavy[0].Rate
-	needed := burstsNeeded(m, rate)
-	drift := needed*rate - slack(m)
+	needed := facts.BurstsNeeded(m, rate)
+	drift := needed*rate - facts.Slack(m)
 	logLong := logSumOver(heavy, func(s model.Source) float64 {
 		return math.Log(s.ArrivalRate) + logPowerExcess(s.Length, 1/drift)
 	})
@@ -34,7 +35,7 @@ func largeBuffer(m model.Model) ([]Formula, string) {
 		}
 	})
 	f.Notes = []string{"the slope is the claim; the weight is rough"}
-	if cheapestOverload(m).critical {
+	if facts.CheapestOverload(m).Critical {
 		f.Notes = append(f.Notes, "one burst fewer fills the capacity exactly, which makes the true tail heavier")
 	}
 	return []Formula{f}, ""
@@ -68,7 +69,7 @@ func (q burstSplit) onsetEstimate(alpha float64) float64 {
 	return q.lastLevel(1e60, 2, func(x float64) bool {
 		alone := logPoisson(q.needed, q.at(window(x/(q.needed*q.rate-q.slack))).logLong)
 		for k := q.needed - 1; k >= max(q.needed-2, 0); k-- {
-			if net := q.slack - k*q.rate; net > rateNoise(q.Model) {
+			if net := q.slack - k*q.rate; net > facts.RateNoise(q.Model) {
 				t := window(hurst * x / ((1 - hurst) * net))
 				if logPoisson(k, q.at(t).logLong)+logNormalTail((x+net*t)/math.Sqrt(q.variance(t))) > alone {
 					return true

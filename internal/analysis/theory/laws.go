@@ -46,23 +46,6 @@ func unrounded(l model.Law) model.Law {
 	return model.Unrounded(l)
 }
 
-// tailIndex is Law.TailIndex for a law that may be absent.
-func tailIndex(l model.Law) float64 {
-	if l == nil {
-		return math.Inf(1)
-	}
-	return l.TailIndex()
-}
-
-// variance returns that of a law, or 0 if it is absent.
-func variance(l model.Law) float64 {
-	if l == nil || model.Largest(l) == l.InverseHazard(1e-300) {
-		return 0
-	}
-	mean := model.Mean(l)
-	return max(l.Moment(2, 0)-mean*mean, 0)
-}
-
 // logTailWeight returns ln K for a law with P(L > t) ~ K·t^−α, and else NaN.
 func logTailWeight(l model.Law) float64 {
 	if math.IsInf(l.TailIndex(), 1) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/det"
 	"mgsim/model"
 )
@@ -51,7 +52,7 @@ func tsybakovGeorganas(m model.Model) ([]Formula, string) {
 	}
 	ln := math.Log
 	lambda, mean, active := s.ArrivalRate, model.Mean(s.Length), s.MeanActive()
-	c, k := m.Capacity/s.Rate, burstsNeeded(m, s.Rate)
+	c, k := m.Capacity/s.Rate, facts.BurstsNeeded(m, s.Rate)
 	common := k*(ln(gamma)+logTailWeight(s.Length)+(1-gamma)*ln(m.Buffer/s.Rate)) - ln(active)
 
 	a := 2 * lambda

@@ -5,6 +5,7 @@ import (
 	"math"
 	"sync"
 
+	"mgsim/internal/analysis/facts"
 	"mgsim/model"
 )
 
@@ -15,7 +16,7 @@ func manySources(m model.Model) ([]Formula, string) {
 		return nil, why
 	}
 	classes := sync.OnceValue(func() []*overlaps { return allOverlaps(m) })
-	net := slack(m)
+	net := facts.Slack(m)
 	f := curve(Approximation, Tail, "Addie, Neame and Zukerman, (7) and section 6.3", 0, func(x float64) float64 {
 		w, ok := windowsFor(m, x, net)
 		if !ok || x > 1e12*m.Capacity {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/input"
 	"mgsim/model"
 )
@@ -19,7 +20,7 @@ func markovExact(m model.Model) ([]Formula, string) {
 			return s.Kind == model.Batches || isGeometric(s.Length) && (s.Off == nil || isGeometric(s.Off))
 		}),
 		every(m, "a random On or Off period", func(s model.Source) bool {
-			return s.Off == nil || variance(s.Length)+variance(s.Off) > 0
+			return s.Off == nil || facts.Variance(s.Length)+facts.Variance(s.Off) > 0
 		}),
 		unless(math.IsInf(m.TailIndex(), 1), "needs laws without a power-law tail"),
 		unless(unit > 0, "needs a capacity, rates and buffer that are small whole multiples of one unit"),

@@ -3,6 +3,7 @@ package theory
 import (
 	"cmp"
 
+	"mgsim/internal/analysis/facts"
 	"mgsim/model"
 )
 
@@ -46,12 +47,12 @@ func trainMean(m model.Model) ([]Formula, string) {
 		lambda += s.ArrivalRate
 		mu += s.MeanActive()
 		mu2 += s.ArrivalRate * s.Length.Moment(2, 0)
-		spread += startsVariance(s)
+		spread += facts.StartsVariance(s)
 	}
 	mu, mu2 = mu/lambda, mu2/lambda
 	s, rho := m.Sources[0], m.Load()
 	lambda2, beta := spread+lambda*lambda, s.ActiveRate()/m.Capacity
-	beta2 := beta*beta + variance(s.Packets)*(s.Rate/m.Capacity)*(s.Rate/m.Capacity)
+	beta2 := beta*beta + facts.Variance(s.Packets)*(s.Rate/m.Capacity)*(s.Rate/m.Capacity)
 	work := mu * beta
 	mean := rho + (work*work*(lambda2-lambda)+lambda*beta*(beta-1+rho)*(mu2-mu)+lambda*mu*(beta2-beta))/(2*(1-rho))
 	mean += s.Repeat / (1 - s.Repeat) * (work*work*spread/(1-rho) - rho)
@@ -70,11 +71,11 @@ func regenerativeMean(m model.Model) ([]Formula, string) {
 	}
 	var spread, missing float64
 	for _, s := range m.Sources {
-		spread += asymptoticVariance(s)
+		spread += facts.AsymptoticVariance(s)
 		missing += s.MeanRate() * s.Repeat / (1 - s.Repeat)
 		mean := model.Mean(s.Length)
 		if s.Kind != model.Batches {
-			missing += s.StartRate() * gain(s) * (s.Length.Moment(2, 0) - mean) / 2
+			missing += s.StartRate() * facts.Gain(s) * (s.Length.Moment(2, 0) - mean) / 2
 		}
 		if s.Kind == model.OnOff {
 			missing -= s.MeanRate() * mean / (mean + model.Mean(s.Off))

@@ -5,6 +5,7 @@ import (
 	"math"
 	"sync"
 
+	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/det"
 	"mgsim/model"
 )
@@ -44,7 +45,7 @@ type burstSplit struct {
 
 func newBurstSplit(m model.Model) burstSplit {
 	rate := m.Sources[0].Rate
-	return burstSplit{m, allOverlaps(m), rate, slack(m), burstsNeeded(m, rate)}
+	return burstSplit{m, allOverlaps(m), rate, facts.Slack(m), facts.BurstsNeeded(m, rate)}
 }
 
 // split holds, for a window, ln β and the variance of the short bursts' work.

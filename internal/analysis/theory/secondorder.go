@@ -4,6 +4,7 @@ import (
 	"math"
 	"sync"
 
+	"mgsim/internal/analysis/facts"
 	"mgsim/model"
 )
 
@@ -67,7 +68,7 @@ func sourceSecondOrder(s model.Source, slots bool) (cov, variance timeCurve) {
 
 // packetNoise returns the variance that random packets add to each slot.
 func packetNoise(s model.Source) float64 {
-	return s.MeanActive() * s.Rate * s.Rate * variance(s.Packets)
+	return s.MeanActive() * s.Rate * s.Rate * facts.Variance(s.Packets)
 }
 
 func poissonCovariance(s model.Source, lag float64) float64 {
@@ -85,8 +86,8 @@ func geometricWindow(p, t float64) float64 {
 
 func batchSecondOrder(s model.Source, slots bool) (cov, workVariance timeCurve) {
 	work := model.Mean(s.Length) * s.ActiveRate()
-	shared := work * work * startsVariance(s)
-	own := packetNoise(s) + s.ArrivalRate*s.ActiveRate()*s.ActiveRate()*variance(s.Length)
+	shared := work * work * facts.StartsVariance(s)
+	own := packetNoise(s) + s.ArrivalRate*s.ActiveRate()*s.ActiveRate()*facts.Variance(s.Length)
 	cov = func(lag float64) float64 {
 		switch {
 		case lag == 0 && slots:
@@ -102,7 +103,7 @@ func batchSecondOrder(s model.Source, slots bool) (cov, workVariance timeCurve) 
 }
 
 // onVariance returns the variance of the rate of On-Off sources.
-func onVariance(s model.Source) float64 { return s.MeanRate() * gain(s) }
+func onVariance(s model.Source) float64 { return s.MeanRate() * facts.Gain(s) }
 
 func markovOnOffSecondOrder(s model.Source, slots bool) (cov, variance timeCurve) {
 	peak, turn := onVariance(s), 1/model.Mean(s.Length)+1/model.Mean(s.Off)
@@ -180,7 +181,7 @@ func renewalLags(s model.Source) []float64 {
 			offBegins[t] += on[t-1] / mean
 		}
 		stays += onBegins[t] - offBegins[t]
-		lags[t] = s.MeanRate() * (s.Rate*stays - (s.Rate - gain(s)))
+		lags[t] = s.MeanRate() * (s.Rate*stays - (s.Rate - facts.Gain(s)))
 	}
 	return lags
 }
@@ -202,7 +203,7 @@ func correlatedStartLags(s model.Source) []float64 {
 		filtered[k] += carry * s.Repeat
 		carry = carry*s.Repeat + longer[k]
 	}
-	spread, rate := startsVariance(s), s.ActiveRate()
+	spread, rate := facts.StartsVariance(s), s.ActiveRate()
 	lags := make([]float64, lastLag+1)
 	// Older trains, or a longer memory of the starts, are beyond these sums.
 	beyond := longer[ages]*model.Excess(s.Length, ages) > 1e-4*model.Mean(s.Length) || math.Pow(s.Repeat, lastLag)*longer[ages] > 1e-4

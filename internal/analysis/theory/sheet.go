@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"mgsim/histogram"
+	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/input"
 	"mgsim/model"
 )
@@ -161,7 +162,7 @@ func defaultLevels(m model.Model) []float64 {
 	unit, spread := 0.0, 0.0
 	for _, s := range m.Sources {
 		unit = max(unit, s.Rate*model.Median(s.Length))
-		spread += asymptoticVariance(s)
+		spread += facts.AsymptoticVariance(s)
 	}
 	var levels []float64
 	if !m.Finite() && (heavy || !finite(spread) || underloaded(m) != "") {
@@ -172,7 +173,7 @@ func defaultLevels(m model.Model) []float64 {
 	}
 	last := m.Buffer
 	if !m.Finite() {
-		last = max(15*spread/slack(m), 10*unit)
+		last = max(15*spread/facts.Slack(m), 10*unit)
 	}
 	levels = []float64{0}
 	if last == 0 {
