@@ -1,121 +1,226 @@
-// Package folder guards the folder of a run: one process at a time, and one model.
+// Package folder is the one way into the folder of a run or a sweep. It names the
+// files, admits one process at a time, refuses files from a newer mgsim, and checks
+// that the scenario, the result, the deep-tail estimates and the checkpoints belong
+// together.
+//
+// Open and OpenResults read what a folder holds. Lock and Claim are for a process that
+// brings a scenario of its own and means to write.
 package folder
 
 import (
-	"context"
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"time"
-
-	"github.com/gofrs/flock"
 
 	"mgsim/internal/base/input"
+	"mgsim/internal/base/parallel"
 	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
 )
 
-// SweepFile stands in the folder of a sweep where scenario.toml does in that of a run.
-const SweepFile = "sweep.toml"
+// Contents is what the folder of a run or a sweep holds.
+type Contents struct {
+	Dir   string
+	Study *scenario.Study
+	Plan  Plan
+	Runs  []*Run // one for each of Study.Points; a single run has Dir itself
+}
 
-const lockFile = ".lock"
+// Run is what the folder of a single run, or of one point of a sweep, holds.
+type Run struct {
+	scenario.Point
+	Dir    string
+	Plan   Plan
+	Result *result.Result // nil if there is none. While a run is extended, it has the earlier size
+	Deep   *result.Deep   // nil if there is none
 
-// Lock makes the folder if need be, and keeps other processes out of it. The
-// system drops the lock when its process dies, so none is ever stale.
-func Lock(dir string) (unlock func(), err error) {
-	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
-		return nil, input.Errorf("%s is a file; name a folder for the results", dir)
+	// Damage says why Result or Deep is nil although its file is there.
+	Damage error
+	// Stored is the content of scenario.toml as Claim found it, or nil.
+	Stored *scenario.Scenario
+
+	saved []ReplicaID // the replicas that have a checkpoint
+}
+
+// IsSweep reports whether the folder is that of a sweep.
+func (c *Contents) IsSweep() bool { return len(c.Study.Keys) > 0 }
+
+// DeepTail returns the deep-tail estimates of P(Q > x), if there are any.
+func (r *Run) DeepTail() []result.Level {
+	if r.Deep == nil {
+		return nil
 	}
-	if inBusySweep(dir) {
-		return nil, InUse(dir)
+	return r.Deep.Tail
+}
+
+// HasWork reports whether replicas have run in the folder.
+func (r *Run) HasWork() bool { return len(r.saved) > 0 || r.Result != nil }
+
+// Open reads the folder of a run or a sweep, which may be in use, or a copy without
+// checkpoints. It changes no file.
+func Open(dir string) (*Contents, error) {
+	study, err := Study(dir)
+	if err != nil {
+		return nil, err
 	}
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return nil, fmt.Errorf("cannot make the folder for the results: %w", err)
+	plan, err := ReadPlan(dir)
+	if err != nil {
+		return nil, err
 	}
-	lock := flock.New(filepath.Join(dir, lockFile), flock.SetPermissions(0o666), flock.SetFlag(os.O_CREATE|os.O_RDWR))
-	// Locked holds the lock for an instant.
-	ctx, cancel := context.WithTimeout(context.Background(), 200*time.Millisecond)
-	defer cancel()
-	switch _, err := lock.TryLockContext(ctx, 20*time.Millisecond); {
-	case errors.Is(err, context.DeadlineExceeded):
-		return nil, InUse(dir)
-	case err != nil && !errors.Is(err, errors.ErrUnsupported): // some cluster file systems have no locks
-		return nil, fmt.Errorf("cannot write in %s: %w", dir, err)
+	c := &Contents{Dir: dir, Study: study, Plan: plan, Runs: make([]*Run, len(study.Points))}
+	if c.IsSweep() {
+		c.Plan.Place(study, study)
 	}
-	return func() { _ = lock.Unlock() }, nil // closing the file unlocks it in any case
+	err = parallel.Each(len(c.Runs), 0, func(i int) (err error) {
+		c.Runs[i], err = c.openRun(study.Points[i])
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return c, nil
 }
 
-// InUse is the error for a folder in which another process works.
-func InUse(dir string) error {
-	return input.Errorf("%s is in use: another mgsim process is running there and holds its lock; "+
-		"watch it with `mgsim status`, or choose another folder", dir)
-}
-
-// Busy reports whether a process works in the folder, or in the sweep that it is a point of.
-func Busy(dir string) bool { return Locked(dir) || inBusySweep(dir) }
-
-func inBusySweep(dir string) bool {
-	parent := filepath.Join(dir, "..")
-	return Has(parent, SweepFile) && Locked(parent)
-}
-
-// Locked reports whether a process holds the folder's own lock.
-func Locked(dir string) bool {
-	lock := flock.New(filepath.Join(dir, lockFile), flock.SetFlag(os.O_RDONLY))
-	free, err := lock.TryRLock()
-	return err == nil && lock.Unlock() == nil && !free
-}
-
-// Has reports whether the folder has an entry of that name.
-func Has(dir, name string) bool {
-	_, err := os.Stat(filepath.Join(dir, name))
-	return err == nil
-}
-
-// Study returns the run or sweep that a folder holds, with overrides as for --set.
-func Study(dir string, sets ...string) (*scenario.Study, error) {
-	for _, name := range []string{SweepFile, result.ScenarioFile} {
-		if Has(dir, name) {
-			return scenario.Open(filepath.Join(dir, name), sets...)
+func (c *Contents) openRun(p scenario.Point) (*Run, error) {
+	r, err := readRun(filepath.Join(c.Dir, p.Folder), p)
+	if err != nil {
+		return nil, err
+	}
+	if c.IsSweep() && c.Plan.Until != nil {
+		// Each point has come to a horizon of its own, and counts the rule's levels too.
+		if own, err := Study(r.Dir); err == nil {
+			reached := *p.Scenario
+			reached.Horizon, reached.Levels = own.Points[0].Horizon, own.Points[0].Levels
+			r.Scenario = &reached
 		}
+	}
+	_, conflict, err := r.compareModel()
+	if err != nil {
+		return nil, err
+	}
+	if conflict == "" {
+		conflict = r.compareSize()
+	}
+	if conflict != "" {
+		return nil, Edited(c.Dir, conflict)
+	}
+	return r, nil
+}
+
+// OpenResults is Open for a reader of estimates. It also refuses a damaged result.json
+// or deep.json, and a single run that has neither.
+func OpenResults(dir string) (*Contents, error) {
+	c, err := Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	for _, r := range c.Runs {
+		if r.Damage != nil {
+			return nil, r.Damage
+		}
+	}
+	if r := c.Runs[0]; !c.IsSweep() && r.Result == nil && r.Deep == nil {
+		return nil, input.Errorf("%s has no %s yet; `mgsim resume %[1]s` goes on with the run, "+
+			"and `mgsim status` shows its estimates", dir, ResultFile)
+	}
+	return c, nil
+}
+
+// Study returns the run or sweep that a folder describes, with overrides as for --set.
+// It does not look at the other files.
+func Study(dir string, sets ...string) (*scenario.Study, error) {
+	if name := StudyFile(dir); Has(dir, name) {
+		return scenario.Open(filepath.Join(dir, name), sets...)
 	}
 	if _, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) {
 		return nil, input.Errorf("%s: no such folder; name the --out folder of a run", dir)
 	}
-	return nil, input.Errorf("%s holds no run: it has no %s; name the --out folder of one", dir, result.ScenarioFile)
+	if Has(dir, planFile) {
+		return nil, input.Errorf("%s has lost its %s or %s; the `mgsim run` command that made the folder "+
+			"writes it again, and keeps the work", dir, ScenarioFile, SweepFile)
+	}
+	return nil, input.Errorf("%s holds no run: it has no %s; name the --out folder of one", dir, ScenarioFile)
 }
 
-// Holds returns the scenario in a folder, or nil if it has none. It refuses a
-// folder with another model than s, or with results of unknown origin.
-func Holds(dir string, s *scenario.Scenario) (*scenario.Scenario, error) {
+// Claim reads a folder in which work on s is to be done, and which need not exist. It
+// refuses one with another model, or with results of unknown origin. It changes no file.
+func Claim(dir string, s *scenario.Scenario) (*Run, error) {
 	if Has(dir, SweepFile) {
 		return nil, Taken(dir, "it holds a sweep")
 	}
-	if !Has(dir, result.ScenarioFile) {
-		for _, name := range []string{result.File, result.TableFile, result.DeepFile, result.PageFile} {
+	r, err := readRun(dir, scenario.Point{Scenario: s})
+	if err != nil {
+		return nil, err
+	}
+	if r.Stored, err = storedScenario(dir, s); err != nil {
+		return nil, err
+	}
+	difference := ""
+	if r.Stored != nil && r.Stored != s {
+		difference = scenario.Difference(s, r.Stored)
+	}
+	confirmed, conflict, err := r.compareModel()
+	switch {
+	case difference != "" && confirmed:
+		return nil, Edited(dir, difference)
+	case difference != "":
+		return nil, Taken(dir, difference)
+	case err != nil:
+		return nil, err
+	case conflict != "" && r.Stored != nil:
+		return nil, Edited(dir, conflict)
+	case conflict != "":
+		return nil, Taken(dir, conflict)
+	case r.Stored == nil && !confirmed:
+		for _, name := range []string{ResultFile, TableFile, DeepFile, PageFile} {
 			if Has(dir, name) {
-				return nil, Taken(dir, fmt.Sprintf("it has a %s but no %s", name, result.ScenarioFile))
+				return nil, Taken(dir, fmt.Sprintf("it has a %s but no %s", name, ScenarioFile))
 			}
 		}
+	}
+	return r, nil
+}
+
+// storedScenario returns the scenario in a folder, or nil if it has none. If that is
+// the expected one to the byte it is not parsed, which can take long.
+func storedScenario(dir string, expected *scenario.Scenario) (*scenario.Scenario, error) {
+	text, err := os.ReadFile(filepath.Join(dir, ScenarioFile))
+	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
+	}
+	if err == nil && bytes.Equal(text, expected.TOML()) {
+		return expected, nil
 	}
 	study, err := Study(dir)
 	if err != nil {
 		return nil, err
 	}
-	there, err := study.Single()
+	if len(study.Keys) > 0 {
+		return nil, Taken(dir, "its "+ScenarioFile+" is a sweep")
+	}
+	return study.Points[0].Scenario, nil
+}
+
+// Holds is Claim for a caller that needs only Run.Stored.
+func Holds(dir string, s *scenario.Scenario) (*scenario.Scenario, error) {
+	r, err := Claim(dir, s)
 	if err != nil {
-		return nil, Taken(dir, "its scenario.toml is a sweep")
+		return nil, err
 	}
-	if difference := scenario.Difference(s, there); difference != "" {
-		return nil, Taken(dir, difference)
-	}
-	return there, nil
+	return r.Stored, nil
 }
 
 // Taken is the error for a folder whose results must not be overwritten.
 func Taken(dir, reason string) error {
 	return input.Errorf("%s holds a different scenario: %s; choose another folder with --out", dir, reason)
+}
+
+// Edited is the error for a folder whose scenario is not that of its work.
+func Edited(dir, reason string) error {
+	return input.Errorf("%s does not describe the work in its folder: %s. If the file was edited, undo that, "+
+		"or move it away and repeat the `mgsim run` command; a changed scenario needs another folder with --out",
+		filepath.Join(dir, StudyFile(dir)), reason)
 }
