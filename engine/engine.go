@@ -4,12 +4,10 @@
 package engine
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
 	"mgsim/engine/internal/kernel"
-	"mgsim/engine/internal/traffic"
 	"mgsim/model"
 )
 
@@ -75,17 +73,6 @@ func (e *Engine) blockTime() float64 {
 	return kernel.Block
 }
 
-// State is a replica between two blocks. It holds no kernel's working memory, so
-// any kernel can go on from it.
-type State struct {
-	Block     int64           `json:"block"`      // blocks done, warm-up included
-	BlockTime float64         `json:"block_time"` // slots or time units in a block
-	PerWork   float64         `json:"per_work"`   // whole units in a unit of work
-	Sources   []traffic.State `json:"sources"`
-	Slots     *kernel.Counts  `json:"slots,omitempty"`
-	Fluid     *fluidCounts    `json:"fluid,omitempty"`
-}
-
 // system is a queue with its sources. Positions within a block are shares of it.
 type system interface {
 	start(empty bool)
@@ -93,8 +80,8 @@ type system interface {
 	// not negative, counting begins there.
 	run(restart, to float64)
 	trace(write func(work float64) bool) bool
-	save(*State)
-	restore(*State) error
+	save(*snapshot)
+	restore(*snapshot) error
 	tally() Tally
 }
 
@@ -119,10 +106,9 @@ func (e *Engine) Start(seed uint64, number int) *Replica {
 	return r
 }
 
-var errState = errors.New("the state does not fit the model")
-
 // Restore returns the replica that a state was taken from.
-func (e *Engine) Restore(s *State) (*Replica, error) {
+func (e *Engine) Restore(state *State) (*Replica, error) {
+	s := &state.saved
 	if s.Block < 0 || s.Block > 1<<60 || s.BlockTime != e.blockTime() || s.PerWork != e.units.perWork {
 		return nil, errState
 	}
@@ -136,9 +122,9 @@ func (e *Engine) Restore(s *State) (*Replica, error) {
 
 // State returns a copy of the replica's state.
 func (r *Replica) State() *State {
-	s := &State{Block: r.block, BlockTime: r.engine.blockTime(), PerWork: r.engine.units.perWork}
-	r.system.save(s)
-	return s
+	s := snapshot{Block: r.block, BlockTime: r.engine.blockTime(), PerWork: r.engine.units.perWork}
+	r.system.save(&s)
+	return &State{saved: s}
 }
 
 // Time returns how far the replica is, counted from the end of the warm-up.

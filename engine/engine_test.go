@@ -90,7 +90,7 @@ func TestFluidClockKeepsItsPrecision(t *testing.T) {
 	e := mustEngine(t, reference.Get("bursts-exponential", "run.start=empty").Scenario, fastest())
 	early := e.Start(1, 0)
 	state := early.State()
-	state.Block = 1 << 31 // about time 2e12
+	state.saved.Block = 1 << 31 // about time 2e12
 	late, err := e.Restore(state)
 	if err != nil {
 		t.Fatal(err)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"mgsim/engine/internal/bins"
 	"mgsim/engine/internal/kernel"
 	"mgsim/engine/internal/traffic"
 	"mgsim/histogram"
@@ -12,7 +13,7 @@ import (
 
 type fluidPlan struct {
 	*traffic.FluidPlan
-	levels     *histogram.Index[float64]
+	levels     *bins.Index[float64]
 	effects    [kernel.Tags]kernel.Effect
 	tick       float64 // in time
 	overloaded bool
@@ -34,7 +35,7 @@ func edges(levels []float64) []float64 {
 
 func newFluidPlan(e *Engine) *fluidPlan {
 	m := e.spec.Model
-	p := &fluidPlan{FluidPlan: traffic.NewFluidPlan(m), levels: histogram.NewIndex(edges(e.levels), math.Inf(1)), overloaded: m.Load() >= 1, plain: !m.Finite()}
+	p := &fluidPlan{FluidPlan: traffic.NewFluidPlan(m), levels: bins.NewIndex(edges(e.levels), math.Inf(1)), overloaded: m.Load() >= 1, plain: !m.Finite()}
 	p.tick = p.Duration / kernel.Ticks
 	for i, s := range m.Sources {
 		if s.Kind == model.Batches {
@@ -120,9 +121,9 @@ func (f *fluid) derive() {
 	}
 }
 
-func (f *fluid) save(state *State) { state.Sources, state.Fluid = f.sources.States(), f.clone() }
+func (f *fluid) save(state *snapshot) { state.Sources, state.Fluid = f.sources.States(), f.clone() }
 
-func (f *fluid) restore(state *State) error {
+func (f *fluid) restore(state *snapshot) error {
 	c, bins := state.Fluid, f.levels.Bins()
 	if c == nil || !(c.Left >= 0 && c.Left <= f.buffer) || c.Height < 0 || c.Height >= bins ||
 		slices.ContainsFunc(c.histograms(), func(h *histogram.Histogram) bool { return len(*h) != bins }) {

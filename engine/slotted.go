@@ -57,13 +57,13 @@ func (s *slotted) trace(write func(float64) bool) bool {
 	return more
 }
 
-func (s *slotted) save(state *State) {
+func (s *slotted) save(state *snapshot) {
 	counts := s.queue.Counts
 	counts.Slots, counts.Heights = slices.Clone(counts.Slots), slices.Clone(counts.Heights)
 	state.Sources, state.Slots = s.sources.States(), &counts
 }
 
-func (s *slotted) restore(state *State) error {
+func (s *slotted) restore(state *snapshot) error {
 	if state.Slots == nil || !s.queue.Restore(*state.Slots) {
 		return errState
 	}

@@ -1,6 +1,7 @@
 package rng
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"testing"
@@ -36,7 +37,7 @@ func TestPhiloxKnownAnswers(t *testing.T) {
 // The vector is the output of the reference xoshiro256plusplus.c, as published in
 // the tests of the rand_xoshiro crate.
 func TestXoshiroKnownAnswers(t *testing.T) {
-	s := Stream{1, 2, 3, 4}
+	s := Stream{state: [4]uint64{1, 2, 3, 4}}
 	for i, want := range []uint64{
 		41943041, 58720359, 3588806011781223, 3591011842654386, 9228616714210784205,
 		9973669472204895162, 14011001112246962877, 12406186145184390807, 15849039046786891736, 10450023813501588000,
@@ -47,22 +48,47 @@ func TestXoshiroKnownAnswers(t *testing.T) {
 	}
 }
 
-func TestWideIsEightStreams(t *testing.T) {
-	w, words := NewWide(9, 1, 2, 3), make([]uint64, 10*Lanes)
-	w.Fill(words[:2*Lanes])
-	w.Fill(words[2*Lanes:])
-	for lane := range Lanes {
-		s := New(9, Path{1, 2, 3, uint64(lane)})
-		for i := lane; i < len(words); i += Lanes {
-			if want := s.Uint64(); words[i] != want {
-				t.Fatalf("word %d is %x, want %x", i, words[i], want)
-			}
+func TestStoringBeforeEveryDrawChangesNothing(t *testing.T) {
+	straight, stored := New(9, Path{1}), New(9, Path{1})
+	for i := range 100 {
+		marshal, unmarshal := stored.MarshalJSON, stored.UnmarshalJSON
+		if i%2 == 0 {
+			marshal, unmarshal = stored.MarshalBinary, stored.UnmarshalBinary
+		}
+		data, err := marshal()
+		stored = Stream{}
+		if err := errors.Join(err, unmarshal(data)); err != nil || stored.Uint64() != straight.Uint64() {
+			t.Fatalf("draw %d differs: %v", i, err)
+		}
+	}
+	for _, text := range []string{"[0,0,0,0]", "[1,2,3]", "[1,2,3,4,5]", "null"} {
+		if stored.UnmarshalJSON([]byte(text)) == nil || stored.UnmarshalBinary([]byte(text)) == nil {
+			t.Errorf("%s is taken for a stream", text)
 		}
 	}
 }
 
+func TestMisusePanicsAndDoesNotHang(t *testing.T) {
+	s := New(1, Path{})
+	for name, misuse := range map[string]func(){
+		"zero stream": func() { new(Stream).Exponential() },
+		"gamma":       func() { s.Gamma(0) },
+		"poisson":     func() { s.Poisson(math.NaN()) },
+		"binomial":    func() { s.Binomial(-1, 0.5) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			defer func() {
+				if recover() == nil {
+					t.Error("no panic")
+				}
+			}()
+			misuse()
+		})
+	}
+}
+
 // Each sampler's share of draws up to 9 points must be within 4.6 binomial standard
-// errors of the law's: 150 comparisons, so a false alarm has odds below 0.1%.
+// errors of the law's: 160 comparisons, so a false alarm has odds below 0.1%.
 func TestSamplers(t *testing.T) {
 	type law interface {
 		CDF(float64) float64
@@ -91,7 +117,7 @@ func TestSamplers(t *testing.T) {
 	check(distuv.UnitUniform, s.Uniform)
 	check(distuv.Exponential{Rate: 1}, s.Exponential)
 	check(distuv.UnitNormal, s.Normal)
-	for _, shape := range []float64{1, 2.5, 1e4} {
+	for _, shape := range []float64{1, 2.5, 1e4, 0.3} {
 		check(distuv.Gamma{Alpha: shape, Beta: 1}, func() float64 { return s.Gamma(shape) })
 	}
 	for _, mean := range []float64{0.3, 9.9, 10, 700, 800, 604_800} {
@@ -104,17 +130,16 @@ func TestSamplers(t *testing.T) {
 	}
 }
 
-// A single uniform ends the tail at 36.7. Beyond DeepTail the law must go on, memoryless.
+// A single uniform ends the tail at 36.7. Beyond deepTail the law must go on, memoryless.
 func TestExponentialTailHasNoEnd(t *testing.T) {
 	const n = 100_000
 	s, sum := New(1, Path{}), 0.0
 	for range n {
-		sum += s.Deepen(36.7) - DeepTail
+		least := New(s.Uint64(), Path{})
+		least.state[0], least.state[3] = 0, 0 // so its next output is 0
+		sum += least.Exponential() - deepTail
 	}
 	if math.Abs(sum/n-1) > 4/math.Sqrt(n) {
 		t.Errorf("the mean excess is %g, want 1", sum/n)
-	}
-	if Unit(0) <= 0 || Unit(math.MaxUint64) >= 1 {
-		t.Errorf("Unit spans %v to %v", Unit(0), Unit(math.MaxUint64))
 	}
 }

@@ -4,8 +4,6 @@ import (
 	"math"
 	"math/bits"
 	"sync"
-
-	"mgsim/rng"
 )
 
 const (
@@ -87,19 +85,19 @@ func (d *Dense) Most() (sum int64) {
 	return sum
 }
 
-// DenseScratch is working memory for Dense. Each rng.Lanes words of bits serve a
+// DenseScratch is working memory for Dense. Each BundleSize words of bits serve a
 // row of the upper half of a grid and the same row of the lower half: quarters 0
 // and 2 of a word the first, 1 and 3 the second.
 type DenseScratch struct {
 	escaped [Steps / 2]struct {
 		row      int
-		patterns [rng.Lanes]uint64
+		patterns [BundleSize]uint64
 	}
 	bits [Block / 4]uint64
 }
 
 // denseFunc adds the patterns to the grid, and returns the number of rows that it noted as escaped.
-type denseFunc func(w *rng.Wide, g *Grid, d *Dense, s *DenseScratch) int
+type denseFunc func(w *Bundle, g *Grid, d *Dense, s *DenseScratch) int
 
 const (
 	quarters = 0x0001_0001_0001_0001 // times a 16-bit number, puts it in each quarter of a word
@@ -107,11 +105,11 @@ const (
 )
 
 // Dense adds a pattern for each slot to the grid, and calls escaped with each cell that has none yet.
-func (k *Kernel) Dense(d *Dense, w *rng.Wide, g *Grid, s *DenseScratch, escaped func(cell int)) {
+func (k *Kernel) Dense(d *Dense, w *Bundle, g *Grid, s *DenseScratch, escaped func(cell int)) {
 	for i := range k.dense(w, g, d, s) {
 		found := uint64(0) // bit 16·quarter + 8 + word
 		for j, word := range &s.escaped[i].patterns {
-			found |= word & escapes >> (rng.Lanes - 1 - j)
+			found |= word & escapes >> (BundleSize - 1 - j)
 		}
 		for ; found != 0; found &= found - 1 {
 			bit := bits.TrailingZeros64(found)
@@ -122,14 +120,14 @@ func (k *Kernel) Dense(d *Dense, w *rng.Wide, g *Grid, s *DenseScratch, escaped 
 
 // denseGo keeps, for each of the 32 half stretches, the sum of the patterns so far,
 // shifted so that its lowest field is the present slot.
-func denseGo(w *rng.Wide, g *Grid, d *Dense, s *DenseScratch) (noted int) {
-	w.Fill(s.bits[:])
-	var state [rng.Lanes]denseState
+func denseGo(w *Bundle, g *Grid, d *Dense, s *DenseScratch) (noted int) {
+	fillGo(w, s.bits[:])
+	var state [BundleSize]denseState
 	table := d.cells()
 	for row := range Steps/2 + DenseSpan {
-		patterns := &[rng.Lanes]uint64{}
+		patterns := &[BundleSize]uint64{}
 		if row < Steps/2 {
-			patterns = (*[rng.Lanes]uint64)(s.bits[row*rng.Lanes:])
+			patterns = (*[BundleSize]uint64)(s.bits[row*BundleSize:])
 			if lookUp(table, patterns)&escapes != 0 {
 				s.escaped[noted].row, s.escaped[noted].patterns = row, *patterns
 				noted++
@@ -156,7 +154,7 @@ func (d *Dense) table() *[denseCells]Pattern {
 // lookUp replaces random words by patterns, and returns the union of those.
 //
 //go:noinline
-func lookUp(table *[denseCells]Pattern, words *[rng.Lanes]uint64) (union uint64) {
+func lookUp(table *[denseCells]Pattern, words *[BundleSize]uint64) (union uint64) {
 	_ = table[0] // no check for nil in the loop
 	for i, w := range words {
 		four := uint64(table[uint16(w)]) | uint64(table[uint32(w)>>16])<<16 | uint64(table[uint16(w>>32)])<<32 | uint64(table[w>>48])<<48
@@ -166,7 +164,7 @@ func lookUp(table *[denseCells]Pattern, words *[rng.Lanes]uint64) (union uint64)
 }
 
 //go:noinline
-func spread(state *[rng.Lanes]denseState, patterns *[rng.Lanes]uint64, rows *[Block/2 + Lanes]int32, width, mask uint64) {
+func spread(state *[BundleSize]denseState, patterns *[BundleSize]uint64, rows *[Block/2 + Lanes]int32, width, mask uint64) {
 	_, _, _ = state[0], patterns[0], rows[0] // likewise
 	for i := range state {
 		s := &state[i]

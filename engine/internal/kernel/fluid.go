@@ -3,7 +3,7 @@ package kernel
 import (
 	"math"
 
-	"mgsim/histogram"
+	"mgsim/engine/internal/bins"
 )
 
 // An event of a fluid queue is a key: its tick within the block, then a tag that
@@ -73,7 +73,7 @@ func (k *Kernel) List(f *Fluid, events []uint64, effects *[Tags]Effect) (net flo
 }
 
 // Count adds the lines to the sums of their bins, and sets the heights.
-func (k *Kernel) Count(f *Fluid, levels *histogram.Index[float64], sums []BinSums) {
+func (k *Kernel) Count(f *Fluid, levels *bins.Index[float64], sums []BinSums) {
 	if f.NHeights = 0; f.NLines > 0 {
 		k.count(f, levels, sums[:levels.Bins()])
 	}
@@ -117,7 +117,7 @@ func listGo(f *Fluid, events []uint64, effects *[Tags]Effect) (net float64) {
 // countGo adds the span of a line that stays within one bin to that bin. Any other
 // line spends `pace` ticks on a unit of work. It adds what a rise from 0 to its end
 // would at that pace, and takes away what a rise from 0 to its beginning would.
-func countGo(f *Fluid, levels *histogram.Index[float64], sums []BinSums) {
+func countGo(f *Fluid, levels *bins.Index[float64], sums []BinSums) {
 	from, bin, before, area := f.Content, f.Bin, 0.0, f.Area
 	for _, l := range f.Lines[:f.NLines] {
 		next, bits := levels.Bin(l.To), math.Float64bits(l.To)

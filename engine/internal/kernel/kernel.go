@@ -7,25 +7,24 @@ import (
 	"os"
 	"strings"
 
-	"mgsim/histogram"
+	"mgsim/engine/internal/bins"
 	"mgsim/internal/base/input"
-	"mgsim/rng"
 )
 
 //go:generate go run -C gen . -out ../vector_amd64.s
 
 // Kernel is one implementation of the loops. Slices of numbers passed to it have
-// a length that is a positive multiple of rng.Lanes.
+// a length that is a positive multiple of BundleSize.
 type Kernel struct {
 	Name string
 
-	fill    func(w *rng.Wide, dst []uint64)
+	fill    func(w *Bundle, dst []uint64)
 	hazards func(bits []uint64, dst []float64) (largest float64)
 	logs    func(x []float64)
 	exps    func(x []float64, inner, outer float64)
 	wholes  func(x []float64, dst []int64, factor, up, least float64) (fit bool)
 	list    func(f *Fluid, events []uint64, effects *[Tags]Effect) float64
-	count   func(f *Fluid, levels *histogram.Index[float64], sums []BinSums)
+	count   func(f *Fluid, levels *bins.Index[float64], sums []BinSums)
 	dense   denseFunc
 	fold    func(g *Grid)
 	lanes   *laneOps // nil if the queue is run slot by slot
@@ -56,9 +55,9 @@ func Choose(name string) (*Kernel, error) {
 }
 
 // Fill is w.Fill(dst).
-func (k *Kernel) Fill(w *rng.Wide, dst []uint64) { k.fill(w, dst) }
+func (k *Kernel) Fill(w *Bundle, dst []uint64) { k.fill(w, dst) }
 
-// Hazards sets dst[i] to −ln rng.Unit(bits[i]), and returns the largest.
+// Hazards sets dst[i] to −ln Unit(bits[i]), and returns the largest.
 func (k *Kernel) Hazards(bits []uint64, dst []float64) float64 {
 	return k.hazards(bits[:len(dst)], dst)
 }

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"mgsim/internal/base/input"
-	"mgsim/rng"
 )
 
 func eachVector(t *testing.T, test func(*testing.T, *Kernel)) {
@@ -23,9 +22,9 @@ func eachVector(t *testing.T, test func(*testing.T, *Kernel)) {
 // The slices end inside larger ones, so a write beyond them shows as a difference.
 func TestNumbersEqualThePortableOnes(t *testing.T) {
 	eachVector(t, func(t *testing.T, vector *Kernel) {
-		for n := rng.Lanes; n <= 4096; n = 2*n + rng.Lanes {
+		for n := BundleSize; n <= 4096; n = 2*n + BundleSize {
 			run := func(k *Kernel) (all []uint64) {
-				w, bits, x := rng.NewWide(1, uint64(n), 0, 0), make([]uint64, n+32), make([]float64, n+32)
+				w, bits, x := NewBundle(1, uint64(n), 0, 0), make([]uint64, n+32), make([]float64, n+32)
 				note := func(more float64) {
 					for _, v := range append(x, more) {
 						all = append(all, math.Float64bits(v))
@@ -72,8 +71,8 @@ func TestDenseAndFoldEqualThePortableOnes(t *testing.T) {
 	eachVector(t, func(t *testing.T, vector *Kernel) {
 		for _, width := range []int{4, 15} {
 			d, _, _, _ := testDense(width)
-			run := func(k *Kernel) (g guardedGrid, near [Reach]int32, escapes []int, w rng.Wide) {
-				w, near[3] = rng.NewWide(2, 0, 0, 0), 7
+			run := func(k *Kernel) (g guardedGrid, near [Reach]int32, escapes []int, w Bundle) {
+				w, near[3] = NewBundle(2, 0, 0, 0), 7
 				for range 3 {
 					k.Dense(d, &w, &g.Grid, new(DenseScratch), func(cell int) { escapes = append(escapes, cell) })
 				}
@@ -112,7 +111,7 @@ func TestDenseIsExact(t *testing.T) {
 // escape must be reported at its own cell.
 func TestDenseSpreadsPatternsOverSlots(t *testing.T) {
 	d, _, _, _ := testDense(4)
-	w, a, s := rng.NewWide(3, 0, 0, 0), NewArrivals(1), new(DenseScratch)
+	w, a, s := NewBundle(3, 0, 0, 0), NewArrivals(1), new(DenseScratch)
 	escaped := map[int]bool{}
 	portable.Dense(d, &w, a.Grid, s, func(cell int) { escaped[cell] = true })
 	portable.Fold(a.Grid, new([Reach]int32))

@@ -2,12 +2,11 @@ package kernel
 
 import (
 	"mgsim/internal/base/det"
-	"mgsim/rng"
 )
 
 var portable = Kernel{
 	Name:    "portable",
-	fill:    (*rng.Wide).Fill,
+	fill:    fillGo,
 	hazards: hazardsGo,
 	logs:    logsGo,
 	exps:    expsGo,
@@ -20,7 +19,7 @@ var portable = Kernel{
 
 func hazardsGo(bits []uint64, dst []float64) (largest float64) {
 	for i := range dst {
-		e := -det.LogBounded(rng.Unit(bits[i]))
+		e := -det.LogBounded(Unit(bits[i]))
 		if dst[i] = e; e > largest {
 			largest = e
 		}

@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"mgsim/histogram"
+	"mgsim/engine/internal/bins"
 )
 
 // Rules are the fixed parts of a slotted queue, in whole units of work.
@@ -18,9 +18,9 @@ type Rules struct {
 	Before            bool
 	Overloaded        bool // a full buffer ends an excursion, as an empty one does
 
-	levels *histogram.Index[int64] // the levels of the content, as levels of y
-	step   int64                   // divides every difference of two levels
-	near   []uint16                // the bin of each small W + A that does not pass the ceiling
+	levels *bins.Index[int64] // the levels of the content, as levels of y
+	step   int64              // divides every difference of two levels
+	near   []uint16           // the bin of each small W + A that does not pass the ceiling
 }
 
 // NewRules takes the levels of the content, which never fall.
@@ -39,7 +39,7 @@ func NewRules(capacity, buffer int64, before, overloaded bool, levels []int64) *
 		r.Ceiling -= capacity
 	}
 	r.step = max(r.step, 1)
-	r.levels = histogram.NewIndex(shifted, 2*MaxWork)
+	r.levels = bins.NewIndex(shifted, 2*MaxWork)
 	for i := range min(r.Ceiling+capacity+1, nearSize) {
 		r.near = append(r.near, uint16(r.levels.Bin(i-capacity)))
 	}

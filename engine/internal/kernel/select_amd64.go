@@ -3,8 +3,7 @@ package kernel
 import (
 	"golang.org/x/sys/cpu"
 
-	"mgsim/histogram"
-	"mgsim/rng"
+	"mgsim/engine/internal/bins"
 )
 
 func vectorKernels() []*Kernel {
@@ -25,12 +24,12 @@ func init() {
 }
 
 // denseAfterFill serves AVX2, which has too few registers to draw the bits as it goes.
-func denseAfterFill(w *rng.Wide, g *Grid, d *Dense, s *DenseScratch) int {
+func denseAfterFill(w *Bundle, g *Grid, d *Dense, s *DenseScratch) int {
 	fillAVX2(w, s.bits[:])
 	return denseAVX2(w, g, d, s)
 }
 
-func countLines(f *Fluid, levels *histogram.Index[float64], sums []BinSums) {
+func countLines(f *Fluid, levels *bins.Index[float64], sums []BinSums) {
 	countLinesAVX(f, &levels.Guide()[0], &levels.Levels()[0], &sums[0])
 }
 

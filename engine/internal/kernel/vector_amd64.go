@@ -2,10 +2,8 @@
 
 package kernel
 
-import "mgsim/rng"
-
 //go:noescape
-func fillAVX2(w *rng.Wide, dst []uint64)
+func fillAVX2(w *Bundle, dst []uint64)
 
 //go:noescape
 func hazardsAVX2(bits []uint64, dst []float64) float64
@@ -20,7 +18,7 @@ func expsAVX2(x []float64, inner, outer float64)
 func wholesAVX2(x []float64, dst []int64, factor, up, least float64) bool
 
 //go:noescape
-func denseAVX2(w *rng.Wide, grid *Grid, d *Dense, s *DenseScratch) int
+func denseAVX2(w *Bundle, grid *Grid, d *Dense, s *DenseScratch) int
 
 //go:noescape
 func foldAVX2(grid *Grid)
@@ -53,7 +51,7 @@ func countBytesAVX2(keys *[Block]int8, limits []int32)
 func countWordsAVX2(keys *[Block]int32, limits []int32)
 
 //go:noescape
-func fillAVX512(w *rng.Wide, dst []uint64)
+func fillAVX512(w *Bundle, dst []uint64)
 
 //go:noescape
 func hazardsAVX512(bits []uint64, dst []float64) float64
@@ -68,7 +66,7 @@ func expsAVX512(x []float64, inner, outer float64)
 func wholesAVX512(x []float64, dst []int64, factor, up, least float64) bool
 
 //go:noescape
-func denseAVX512(w *rng.Wide, grid *Grid, d *Dense, s *DenseScratch) int
+func denseAVX512(w *Bundle, grid *Grid, d *Dense, s *DenseScratch) int
 
 //go:noescape
 func foldAVX512(grid *Grid)

@@ -31,16 +31,16 @@ type scratch struct {
 type draws struct {
 	kernel *kernel.Kernel
 	*scratch
-	wide   rng.Wide
+	bundle kernel.Bundle
 	stream rng.Stream
 }
 
-func padded(n int) int { return (n + rng.Lanes - 1) &^ (rng.Lanes - 1) }
+func padded(n int) int { return (n + kernel.BundleSize - 1) &^ (kernel.BundleSize - 1) }
 
 // fill returns at least n random words in buffer.
 func (d *draws) fill(buffer *[chunk]uint64, n int) []uint64 {
 	words := buffer[:padded(n)]
-	d.kernel.Fill(&d.wide, words)
+	d.kernel.Fill(&d.bundle, words)
 	return words
 }
 
@@ -59,9 +59,9 @@ func (d *draws) continuous(s *sampler, dst *[chunk]float64, n int) (factor float
 // invert is the law's InverseHazard of each word's exponential number, but for
 // rounding to whole numbers and a factor.
 func (d *draws) invert(s *sampler, words []uint64, x []float64) (factor float64) {
-	if d.kernel.Hazards(words, x) > rng.DeepTail {
+	if d.kernel.Hazards(words, x) > kernel.DeepTail {
 		for i, e := range x {
-			x[i] = d.stream.Deepen(e)
+			x[i] = kernel.Deepen(&d.stream, e)
 		}
 	}
 	if s.hazard > 0 {
@@ -104,7 +104,7 @@ func (d *draws) invert(s *sampler, words []uint64, x []float64) (factor float64)
 }
 
 // invertWhole is invert with the rounding, for the first len(dst) of d.fine. It
-// may write as far as the next multiple of rng.Lanes.
+// may write as far as the next multiple of kernel.BundleSize.
 func (d *draws) invertWhole(s *sampler, dst []int64) {
 	n := padded(len(dst))
 	x := d.reals[0][:n]

@@ -87,7 +87,7 @@ func (l *layer) escapes() float64 { return l.totals[len(l.totals)-1] / (1 << 16)
 
 func (s *slotSource) drawLayer(l *layer) {
 	s.out.Peak += l.most
-	s.kernel.Dense(l.dense, &s.wide, s.out.Grid, &s.dense, func(cell int) {
+	s.kernel.Dense(l.dense, &s.bundle, s.out.Grid, &s.dense, func(cell int) {
 		u := s.stream.Uniform() * l.totals[len(l.totals)-1]
 		i := len(l.totals) - 1
 		for i > 0 && l.totals[i-1] >= u {

@@ -4,7 +4,6 @@ import (
 	"mgsim/engine/internal/kernel"
 	"mgsim/internal/base/det"
 	"mgsim/model"
-	"mgsim/rng"
 )
 
 // poissonRecipe splits Poisson starts by length. The trains of each length are an
@@ -127,7 +126,7 @@ func (d *draws) total(t total) int64 {
 	if n := t.table.guide[word>>(64-guideBits)]; n != unsure {
 		return int64(n)
 	}
-	return t.table.whole(d.stream.Deepen(-det.LogBounded(rng.Unit(word))))
+	return t.table.whole(kernel.Deepen(&d.stream, -det.LogBounded(kernel.Unit(word))))
 }
 
 func (s *slotSource) startPoisson() {

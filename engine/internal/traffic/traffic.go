@@ -11,10 +11,10 @@ import (
 
 // State is all that a source carries from one block to the next.
 type State struct {
-	Wide   rng.Wide   `json:"wide"`             // for draws in bulk
-	Stream rng.Stream `json:"stream"`           // for single draws
-	Ends   []byte     `json:"ends,omitempty"`   // of the active trains, as a packed calendar
-	Starts []byte     `json:"starts,omitempty"` // of the next On periods
+	Bundle kernel.Bundle `json:"wide"`             // for draws in bulk
+	Stream rng.Stream    `json:"stream"`           // for single draws
+	Ends   []byte        `json:"ends,omitempty"`   // of the active trains, as a packed calendar
+	Starts []byte        `json:"starts,omitempty"` // of the next On periods
 	// In slots, Near[i] more trains end just before slot i of the coming block.
 	Near []int32 `json:"near,omitempty"`
 	Last int64   `json:"last,omitempty"` // the previous slot's number of starts
@@ -39,20 +39,20 @@ func (s *source) seed(k *kernel.Kernel, scratch *scratch, seed uint64, replica, 
 	s.starts.reset(0)
 	s.draws = draws{
 		kernel: k, scratch: scratch,
-		wide:   rng.NewWide(seed, uint64(replica), uint64(index), roleWide),
+		bundle: kernel.NewBundle(seed, uint64(replica), uint64(index), roleWide),
 		stream: rng.New(seed, rng.Path{uint64(replica), uint64(index), roleSingle}),
 	}
 }
 
 func (s *source) state() State {
-	return State{Wide: s.wide, Stream: s.stream, Ends: s.ends.pack(), Starts: s.starts.pack()}
+	return State{Bundle: s.bundle, Stream: s.stream, Ends: s.ends.pack(), Starts: s.starts.pack()}
 }
 
 // restore takes the state at the start of a block. Offsets lie below size.
 func (s *source) restore(state State, block int64, size uint64, onOff int) error {
-	s.wide, s.stream = state.Wide, state.Stream
+	s.bundle, s.stream = state.Bundle, state.Stream
 	if !s.ends.unpack(block, state.Ends, size) || !s.starts.unpack(block, state.Starts, size) || s.starts.size != onOff ||
-		s.stream == (rng.Stream{}) || s.wide == (rng.Wide{}) {
+		s.stream == (rng.Stream{}) || s.bundle == (kernel.Bundle{}) {
 		return errState
 	}
 	return nil

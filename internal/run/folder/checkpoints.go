@@ -3,11 +3,10 @@ package folder
 import (
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"path/filepath"
 
-	"mgsim/internal/base/atomicfile"
+	"mgsim/checkpoint"
+	"mgsim/engine"
 	"mgsim/internal/base/input"
 )
 
@@ -23,60 +22,59 @@ type ReplicaID struct {
 // Checkpoints is the checkpoints of one model in one run's folder.
 type Checkpoints struct{ Dir, Model string }
 
-// paths returns the files of the newest generation and of the one before.
-func (s Checkpoints) paths(id ReplicaID) [2]string {
-	stem := filepath.Join(s.Dir, CheckpointDir, fmt.Sprintf("seed-%d-replica-%04d", id.Seed, id.Replica))
-	return [2]string{stem + ".zst", stem + ".prev.zst"}
+// Damage is a checkpoint file that could not be used.
+type Damage = checkpoint.Damage
+
+func (s Checkpoints) path(id ReplicaID) string {
+	return filepath.Join(s.Dir, CheckpointDir, fmt.Sprintf("seed-%d-replica-%04d.zst", id.Seed, id.Replica))
 }
 
 // Save writes a record, and keeps the one before it.
 func (s Checkpoints) Save(r *Record) error {
-	data, err := r.Encode()
-	if err != nil {
-		return err
-	}
-	paths := s.paths(ReplicaID{r.Seed, r.Replica})
-	return atomicfile.Rotate(paths[0], paths[1], data)
+	path := s.path(ReplicaID{Seed: r.Seed, Replica: r.Replica})
+	return blameUser(checkpoint.File[*Record]{Path: path, Version: checkpointVersion}.Save(r))
 }
-
-// Damage is a file that could not be used.
-type Damage struct {
-	Path string
-	Err  error
-}
-
-// SetAside renames the file, so that saving cannot put it in the place of a sound one.
-func (d Damage) SetAside() error { return os.Rename(d.Path, d.Path+".damaged") }
 
 // Load returns the newest sound record of a replica, or nil if there is none,
 // and the damaged files that it passed over.
 func (s Checkpoints) Load(id ReplicaID) (*Record, []Damage, error) {
-	var damage []Damage
-	for _, path := range s.paths(id) {
-		r, err := read(path)
-		switch {
-		case errors.Is(err, fs.ErrNotExist):
-		case errors.Is(err, errDamaged):
-			damage = append(damage, Damage{path, err})
-		case err != nil:
-			return nil, nil, fmt.Errorf("checkpoint %s: %w", path, err)
-		case r.Model != s.Model || (ReplicaID{r.Seed, r.Replica}) != id:
-			return nil, nil, input.Errorf("checkpoint %s belongs to another model or replica; "+
-				"move it away, or restore the scenario.toml that it was made with", path)
-		default:
-			return r, damage, nil
-		}
+	loaded, err := checkpoint.File[Record]{Path: s.path(id), Version: checkpointVersion}.Load()
+	if err != nil || !loaded.Found {
+		return nil, loaded.Damaged, blameUser(err)
 	}
-	return nil, damage, nil
+	record := &loaded.State
+	if err := s.checkOwner(id, record); err != nil {
+		return nil, nil, err
+	}
+	if record.State == nil {
+		return nil, nil, input.Errorf("checkpoint %s has no state; move it away", s.path(id))
+	}
+	return record, loaded.Damaged, nil
 }
 
-func read(path string) (*Record, error) {
-	if info, err := os.Stat(path); err == nil && info.Size() > 2*maxPlain {
-		return nil, fmt.Errorf("%w: it is too large", errDamaged)
+// LoadTally is Load for the counts alone, in a fraction of the time and memory. A replica with no
+// sound record has counted nothing.
+func (s Checkpoints) LoadTally(id ReplicaID) (engine.Tally, []Damage, error) {
+	loaded, err := checkpoint.File[statelessRecord]{Path: s.path(id), Version: checkpointVersion}.Load()
+	if err != nil || !loaded.Found {
+		return engine.Tally{}, loaded.Damaged, blameUser(err)
 	}
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
+	record := &loaded.State.Record
+	return record.Tally, loaded.Damaged, s.checkOwner(id, record)
+}
+
+func (s Checkpoints) checkOwner(id ReplicaID, r *Record) error {
+	if r.Model == s.Model && r.Seed == id.Seed && r.Replica == id.Replica {
+		return nil
 	}
-	return decode(data)
+	return input.Errorf("checkpoint %s belongs to another model or replica; "+
+		"move it away, or restore the scenario.toml that it was made with", s.path(id))
+}
+
+// blameUser turns the error for an undamaged file that this release cannot use into bad input.
+func blameUser(err error) error {
+	if errors.Is(err, checkpoint.ErrNewer) || errors.Is(err, checkpoint.ErrState) {
+		return input.Errorf("%v", err)
+	}
+	return err
 }

@@ -7,13 +7,14 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"strings"
 	"testing"
 
-	"github.com/klauspost/compress/zstd"
-
+	"mgsim/checkpoint"
 	"mgsim/engine"
 	"mgsim/internal/analysis/reference"
 	"mgsim/internal/base/input"
+	"mgsim/model"
 )
 
 func engineOf(t testing.TB, name string) *engine.Engine {
@@ -37,82 +38,83 @@ func must[T any](v T, err error) func(testing.TB) T {
 	}
 }
 
-func TestEveryCutAndEveryChangedByteIsNoticed(t *testing.T) {
-	e, id := engineOf(t, "trains-1.5"), ReplicaID{5, 2}
-	store := Checkpoints{t.TempDir(), "m"}
-	if err := errors.Join(os.Mkdir(filepath.Join(store.Dir, CheckpointDir), 0o777), store.Save(record(e, 3)), store.Save(record(e, 9))); err != nil {
-		t.Fatal(err)
-	}
-	path := store.paths(id)[0]
-	whole := must(os.ReadFile(path))(t)
-	for i := range whole {
-		changed := bytes.Clone(whole)
-		changed[i] ^= 1 << (i % 8)
-		for _, data := range [][]byte{whole[:i], changed, append(whole[:len(whole):len(whole)], whole[:i+1]...)} {
-			if err := os.WriteFile(path, data, 0o666); err != nil {
-				t.Fatal(err)
-			}
-			got, damage, err := store.Load(id)
-			if err != nil || len(damage) != 1 || damage[0].Path != path || got.State.Block != 3 {
-				t.Fatalf("at byte %d: got %+v, %v, %v; want the previous generation", i, got, damage, err)
-			}
-		}
-	}
+func emptyStore(t testing.TB, model string) Checkpoints {
+	store := Checkpoints{Dir: t.TempDir(), Model: model}
+	must(0, os.Mkdir(filepath.Join(store.Dir, CheckpointDir), 0o777))(t)
+	return store
 }
 
-func TestFileIsPlainZstd(t *testing.T) {
-	want := record(engineOf(t, "bursts-exponential"), 4)
-	unpacker := must(zstd.NewReader(nil))(t)
-	defer unpacker.Close()
-	plain := must(unpacker.DecodeAll(must(want.Encode())(t), nil))(t)
-	if !bytes.Equal(plain, must(json.Marshal(want))(t)) {
-		t.Errorf("got %s", plain)
+var recordID = ReplicaID{Seed: 5, Replica: 2}
+
+func TestADamagedCheckpointGivesWayToTheOneBefore(t *testing.T) {
+	e, store := engineOf(t, "trains-1.5"), emptyStore(t, "m")
+	want := record(e, 3)
+	must(0, errors.Join(store.Save(want), store.Save(record(e, 9)), os.Truncate(store.path(recordID), 100)))(t)
+	if got, damage, err := store.Load(recordID); err != nil || len(damage) != 1 || !reflect.DeepEqual(got.Tally, want.Tally) {
+		t.Errorf("Load: got %+v, %v, %v", got, damage, err)
+	}
+	if got, damage, err := store.LoadTally(recordID); err != nil || len(damage) != 1 || !reflect.DeepEqual(got, want.Tally) {
+		t.Errorf("LoadTally: got %+v, %v, %v", got, damage, err)
 	}
 }
 
 func TestLaterVersionsAndOtherModelsAreRefusedNotReplaced(t *testing.T) {
-	for _, versions := range [][2]uint32{{CheckpointFormat + 1, engine.StreamVersion}, {CheckpointFormat, engine.StreamVersion + 1}} {
-		if _, err := decode(must(seal([]byte("{}"), versions[0], versions[1]))(t)); !input.IsBad(err) {
-			t.Errorf("versions %v: got %v", versions, err)
+	r := record(engineOf(t, "trains-1.5"), 1)
+	for name, c := range map[string]struct {
+		model   string
+		version checkpoint.Version
+	}{
+		"later format":  {"m", checkpoint.Version{Format: CheckpointFormat + 1}},
+		"later stream":  {"m", checkpoint.Version{Stream: engine.StreamVersion + 1}},
+		"another model": {"another", checkpointVersion},
+	} {
+		store := emptyStore(t, c.model)
+		must(0, checkpoint.File[*Record]{Path: store.path(recordID), Version: c.version}.Save(r))(t)
+		_, _, err := store.Load(recordID)
+		if _, _, tallyErr := store.LoadTally(recordID); !input.IsBad(err) || !input.IsBad(tallyErr) {
+			t.Errorf("%s: got %v and %v", name, err, tallyErr)
 		}
-	}
-	store := Checkpoints{t.TempDir(), "another"}
-	if err := errors.Join(os.Mkdir(filepath.Join(store.Dir, CheckpointDir), 0o777), store.Save(record(engineOf(t, "trains-1.5"), 1))); err != nil {
-		t.Fatal(err)
-	}
-	if _, _, err := store.Load(ReplicaID{5, 2}); !input.IsBad(err) {
-		t.Errorf("another model: got %v", err)
 	}
 }
 
-// FuzzDecode takes the bytes as a file and, since a changed file fails its checksum,
-// also as the content of a sound one. What is read must be safe to restore.
+// The limit is on the number of sources, whatever objects each of them holds.
+func TestTheMostSourcesLoadAndMoreDoNot(t *testing.T) {
+	for sources, sound := range map[int]bool{model.MaxSources: true, model.MaxSources + 1: false} {
+		list := strings.Repeat(`{"nested":{"deeper":{}}},`, sources)
+		text := `{"model":"m","seed":5,"replica":2,"state":{"sources":[` + strings.TrimSuffix(list, ",") + `]}}`
+		store := emptyStore(t, "m")
+		file := checkpoint.File[json.RawMessage]{Path: store.path(recordID), Version: checkpointVersion}
+		must(0, file.Save(json.RawMessage(text)))(t)
+		if got, damage, err := store.Load(recordID); (got != nil) != sound || len(damage) > 0 || !sound && !input.IsBad(err) {
+			t.Errorf("%d sources: got %v, %v", sources, damage, err)
+		}
+	}
+}
+
+// FuzzDecode takes the bytes as the content of a sound file. What is read must be safe to restore.
 func FuzzDecode(f *testing.F) {
 	var engines []*engine.Engine
 	for _, name := range []string{"trains-1.2", "autoregressive", "onoff-slotted", "pareto-and-exponential"} {
 		e := engineOf(f, name)
 		engines = append(engines, e)
-		f.Add(must(record(e, 2).Encode())(f))
 		f.Add(must(json.Marshal(record(e, 2)))(f))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		for _, file := range [][]byte{data, must(seal(data, CheckpointFormat, engine.StreamVersion))(t)} {
-			r, err := decode(file)
+		var r Record
+		if json.Unmarshal(data, &r) != nil || r.State == nil {
+			return
+		}
+		for _, e := range engines {
+			replica, err := e.Restore(r.State)
 			if err != nil {
-				if !errors.Is(err, errDamaged) && !input.IsBad(err) {
-					t.Fatal(err)
-				}
 				continue
 			}
-			first := must(r.Encode())(t)
-			if second := must(must(decode(first))(t).Encode())(t); !reflect.DeepEqual(first, second) {
+			var again Record
+			first := must(json.Marshal(r))(t)
+			if json.Unmarshal(first, &again) != nil || !bytes.Equal(first, must(json.Marshal(again))(t)) {
 				t.Fatal("the record changes when it is saved and read again")
 			}
-			for _, e := range engines {
-				if replica, err := e.Restore(r.State); err == nil {
-					replica.Advance(1e15, 2)
-				}
-			}
+			replica.Advance(1e15, 2)
 		}
 	})
 }

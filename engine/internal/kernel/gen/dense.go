@@ -18,7 +18,7 @@ const (
 
 // dense mirrors kernel.denseGo.
 func (v isa) dense() {
-	v.text("dense", "(w *rng.Wide, grid *Grid, d *Dense, s *DenseScratch) int")
+	v.text("dense", "(w *Bundle, grid *Grid, d *Dense, s *DenseScratch) int")
 	grid, d, s, noted := pointer("grid"), pointer("d"), pointer("s"), GP64()
 	XORQ(noted, noted)
 	draw, done := v.patternsByShuffle(d, s), func() {}

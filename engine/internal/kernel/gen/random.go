@@ -15,7 +15,7 @@ func (v isa) rotate(x vec, n uint8) {
 	VPOR(high, x, x)
 }
 
-// xoshiro is a rng.Wide in registers, in parts of one vector.
+// xoshiro is a Bundle in registers, in parts of one vector.
 type xoshiro struct {
 	isa
 	wide   gp
@@ -63,7 +63,7 @@ func (x xoshiro) next(part int) vec {
 }
 
 func (v isa) fill() {
-	v.text("fill", "(w *rng.Wide, dst []uint64)")
+	v.text("fill", "(w *Bundle, dst []uint64)")
 	dst, n := Load(Param("dst").Base(), GP64()), Load(Param("dst").Len(), GP64())
 	x := v.loadXoshiro(pointer("w"))
 	loop(n, 8, func(i gp) {

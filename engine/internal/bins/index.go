@@ -1,29 +1,31 @@
-package histogram
+// Package bins finds the bin of a value among rising levels, without a logarithm or a search.
+package bins
 
 import "math"
 
-// A cell is a float64's sign, exponent and 3 more bits. It is at most 12.5% wide,
-// so it has at most one of the usual levels.
+// A cell is the top 15 bits of a float64: its sign, its exponent and 3 more bits. A cell
+// is at most 12.5% wide, so it holds at most one of the usual levels, ten a decade.
 const (
 	cellShift = 49
 	cells     = 1 << (64 - cellShift)
 )
 
-// Index finds bins without a logarithm, from the leading bits of a value's
-// distance above the first level.
+// Index finds bins from the cell of a value's distance above the first level.
 type Index[T int64 | float64] struct {
 	guide  [cells]uint16 // the lowest bin that meets each cell
 	levels []T           // with a last one that no value exceeds
-	origin T
+	origin T             // the first level
 }
 
 // NewIndex takes levels that never fall, and a number that no value exceeds.
 func NewIndex[T int64 | float64](levels []T, beyond T) *Index[T] {
 	ix := &Index[T]{levels: append(levels[:len(levels):len(levels)], beyond), origin: levels[0]}
-	c := uint64(cells / 2) // the cells from here on are negative
+	// Go down from the largest positive cell. The negative ones, in the upper half, keep bin 0.
+	c := uint64(cells/2 - 1)
 	for bin := len(levels); bin > 0; bin-- {
-		for below := cell(levels[bin-1] - ix.origin); c-1 > below; c-- {
-			ix.guide[c-1] = uint16(bin)
+		lowerEdge := cell(levels[bin-1] - ix.origin)
+		for ; c > lowerEdge; c-- {
+			ix.guide[c] = uint16(bin)
 		}
 	}
 	return ix
@@ -39,7 +41,7 @@ func (ix *Index[T]) Bin(v T) int {
 	if v > ix.levels[bin] { // compiled without a branch, which would be hard to predict
 		step = 1
 	}
-	for bin += step; v > ix.levels[bin]; {
+	for bin += step; v > ix.levels[bin]; { // only where extra levels crowd a cell
 		bin++
 	}
 	return bin
@@ -51,5 +53,5 @@ func (ix *Index[T]) Bins() int { return len(ix.levels) }
 // Levels returns the upper edge of each bin.
 func (ix *Index[T]) Levels() []T { return ix.levels }
 
-// Guide returns the bin at which Bin begins, by the top 15 bits of the distance.
+// Guide returns, for each cell, the bin at which Bin begins. The assembly reads it.
 func (ix *Index[T]) Guide() []uint16 { return ix.guide[:] }
