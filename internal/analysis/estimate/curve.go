@@ -1,57 +1,40 @@
 package estimate
 
 import (
-	"math"
-	"slices"
-
-	"mgsim/engine"
 	"mgsim/histogram"
-	"mgsim/internal/base/det"
 	"mgsim/internal/base/input"
 	"mgsim/internal/run/result"
 )
 
-// quantity is a random value of which each replica keeps a histogram.
-type quantity struct {
-	of func(*engine.Tally) histogram.Histogram
-	// lasting says that one long burst gives many hits in a row. Otherwise each
-	// hit is a period of its own.
-	lasting bool
-	timed   bool                        // the weights are times, not counts
-	lag     func(value float64) float64 // time that a value takes to build up
-	ceiling float64                     // no value is larger
+// LeastExcursions is the number of separate excursions that resolve a level. A
+// Poisson count of 50 has a relative error of 14%, and is nearly normal.
+const LeastExcursions = 50
+
+// weights holds one replica's total weight, and then its weight above each level.
+// The weights are times for the tail, and numbers of periods for the other curves.
+type weights []float64
+
+func cumulate(h histogram.Histogram) weights {
+	w := make(weights, len(h)+1)
+	for bin := len(h) - 1; bin >= 0; bin-- {
+		w[bin] = w[bin+1] + h[bin]
+	}
+	return w
 }
 
-// periods fills the lists of continuous time.
-func (r *run) periods(out *result.Result) {
-	list := func(q quantity) []result.Level {
-		if !slices.ContainsFunc(r.tallies, func(t engine.Tally) bool { return q.of(&t).Above(-1) > 0 }) {
-			return []result.Level{}
-		}
-		return r.reported(r.curve(q), q.ceiling)
-	}
-	buffer := r.Model.Buffer
-	out.ActivityStart = list(quantity{
-		func(t *engine.Tally) histogram.Histogram { return t.ActivityStart }, true, false, r.drainTime, buffer})
-	out.ActivityPeriod = list(quantity{
-		func(t *engine.Tally) histogram.Histogram { return t.ActivityPeriod }, false, false, math.Abs, math.Inf(1)})
-	out.ActivityIncrement = list(quantity{
-		func(t *engine.Tally) histogram.Histogram { return t.ActivityIncrement }, false, false, r.drainTime, buffer})
-	out.BusyMax = list(quantity{
-		func(t *engine.Tally) histogram.Histogram { return t.BusyMax }, false, false, r.drainTime, buffer})
-}
+func (w weights) total() float64 { return w[0] }
+
+// above returns the weight above the i-th level. Beyond the list it is 0, as its last entry is.
+func (w weights) above(i int) float64 { return w[min(i+1, len(w)-1)] }
 
 // curve estimates P(value > x) at every level.
-func (r *run) curve(q quantity) []result.Level {
+func (r *run) curve(q result.Quantity) []result.Level {
 	var pooled histogram.Histogram
-	above := make([][]float64, len(r.tallies)) // by replica: the total, then the weight above each level
+	byReplica := make([]weights, len(r.tallies))
 	for i := range r.tallies {
-		h := q.of(&r.tallies[i])
+		h := q.Counted(&r.tallies[i])
 		pooled.Merge(h)
-		above[i] = make([]float64, len(h)+1)
-		for bin := len(h) - 1; bin >= 0; bin-- {
-			above[i][bin] = above[i][bin+1] + h[bin]
-		}
+		byReplica[i] = cumulate(h)
 	}
 	levels := make([]result.Level, len(r.levels))
 	for i, x := range r.levels {
@@ -59,151 +42,95 @@ func (r *run) curve(q quantity) []result.Level {
 			levels[i] = result.Level{X: x, Basis: levels[i-1].Basis}
 			continue
 		}
-		p, b := ratio(len(above), func(replica int) (part, whole float64) {
-			weights := above[replica]
-			return weights[min(i+1, len(weights)-1)], weights[0]
+		p, basis := ratio(len(byReplica), func(replica int) (part, whole float64) {
+			return byReplica[replica].above(i), byReplica[replica].total()
 		})
-		b.Excursions = pooled.Above(i)
-		switch {
-		case q.timed && p > 0:
-			b.Excursions = r.excursions.Above(i)
-		case q.lasting:
-			b.Excursions = min(b.Excursions, r.excursions.Above(i))
-		}
 		if p > 0 {
-			b.Index, b.IndexBelow = r.indices(q.lasting, b.Excursions)
+			basis.Excursions = r.excursionsAbove(q, i, pooled)
+			basis.Index, basis.IndexBelow = r.curveIndices(q, basis.Excursions)
 		}
-		levels[i] = result.Level{X: x, P: min(input.Significant(p, digits), 1), Basis: b}
+		levels[i] = result.Level{X: x, P: min(input.Significant(p, valueDigits), 1), Basis: basis}
 	}
 	r.allowForStart(q, levels)
-	r.setIntervals(q, levels, pooled.Above(-1))
+	r.setIntervals(q, levels, total(pooled))
 	return levels
 }
 
-// indices returns the stable indices of upward and downward errors in the share
-// of values above a level that so many excursions reach.
-func (r *run) indices(lasting bool, excursions float64) (above, below float64) {
-	below = r.indexBelow()
-	if !lasting {
-		// Only a source that stays off ties one period to the next.
-		if below == 0 || len(r.Model.Sources) == 1 && r.Model.Sources[0].Count == 1 {
-			return 2, 0
-		}
-		return below, below
+// excursionsAbove returns the number of separate occasions on which a quantity passed the i-th level.
+func (r *run) excursionsAbove(q result.Quantity, i int, pooled histogram.Histogram) float64 {
+	switch {
+	case q.Key == result.Tail:
+		return r.excursions.Above(i)
+	case q.Correlated:
+		return min(pooled.Above(i), r.excursions.Above(i))
 	}
-	return leastOf(r.raising, func(d drawn) float64 {
-		if d.sudden && float64(d.gain*d.largest()) > r.Model.Buffer {
-			return 2 // the buffer cuts what such a draw can do
-		}
-		return sumIndex(d.law, d.count, excursions)
-	}), below
-}
-
-// indexBelow returns the index of the errors that long Off periods cause, or 0
-// if those are as good as normal.
-func (r *run) indexBelow() float64 {
-	if index := leastOf(r.lowering, func(d drawn) float64 { return sumIndex(d.law, d.count, d.count) }); index < 1.99 {
-		return index
-	}
-	return 0
-}
-
-// drainTime returns the time that the mean drift takes to move the content by an
-// amount. In a finite buffer at a load near 1, diffusion gets there first.
-func (r *run) drainTime(work float64) float64 {
-	if work == 0 {
-		return 0
-	}
-	time := work / math.Abs(r.slack)
-	if r.Model.Finite() {
-		time = min(time, work*work/r.spread)
-	}
-	return time
-}
-
-// allowForStart sets each level's Bias. A replica starts with an empty queue, so
-// it lacks a value y until y has had time to build up. The share of the horizon
-// lost in this way is averaged over the values above the level. Under a power law
-// most of it comes from values that no replica saw, so the law is continued
-// from the roughly known level that gives it the most weight.
-func (r *run) allowForStart(q quantity, levels []result.Level) {
-	horizon := r.time / float64(len(r.tallies))
-	known, weight := 0, 0.0
-	for i, l := range levels {
-		if q.lasting && r.decay > 0 && l.Excursions >= LeastExcursions/5 {
-			if w := det.Log(l.P) + float64(r.decay*det.Log(l.X)); known == 0 || w > weight {
-				known, weight = i, w
-			}
-		}
-	}
-	bias, beyond, backlog := 0.0, 0.0, 0.0
-	if q.lasting {
-		backlog = r.backlogTime(horizon)
-	}
-	for i := len(levels) - 1; i >= 0; i-- {
-		l := &levels[i]
-		p := l.P
-		if known > 0 && i > known && l.X < q.ceiling {
-			p = max(p, levels[known].P*det.Pow(l.X/levels[known].X, -r.decay))
-		}
-		if p > beyond {
-			lag := q.lag(min(r.levels[min(i+1, len(levels)-1)], q.ceiling))
-			bias += float64((p - beyond) * min(max(lag-r.Warmup, 0)/horizon, 1))
-			beyond = p
-		}
-		l.Bias = input.Significant(bias, 3)
-		if l.P > 0 {
-			l.Bias = max(l.Bias, input.Significant(backlog, 3))
-		}
-	}
+	return pooled.Above(i)
 }
 
 // setIntervals completes the levels of a histogram with the given total weight.
-func (r *run) setIntervals(q quantity, levels []result.Level, total float64) {
-	ceiling := 1.0   // the upper end at the level before
-	var stay float64 // the weight of one excursion at the last level that many reach
-	var stayAt float64
+func (r *run) setIntervals(q result.Quantity, levels []result.Level, total float64) {
+	var deepest result.Level // the last resolved level so far
+	hiBefore := 1.0          // the upper end at the level before, which holds for this one too
 	for i := range levels {
 		l := &levels[i]
-		switch {
-		case l.X >= q.ceiling:
+		if l.X >= r.ceiling(q) {
 			// The value is exactly 0, and the interval says what counting alone shows.
-			l.Hi = input.Significant(min(poissonMost(0)/total, 1), digits)
+			l.Hi = input.Significant(min(poissonUpper(0)/total, 1), valueDigits)
 			continue
-		case l.Groups < leastReplicas:
+		}
+		if l.Groups < leastReplicas {
 			l.Hi = 1
 			continue
-		case l.P > 0:
-			// Equal replicas still leave the doubt of one excursion more or less.
-			one := min(l.P, 1-l.P)
-			if l.P == 1 {
-				one = 1
-			}
-			l.Error = max(l.Error, input.Significant(one/max(l.Excursions, 1), 4))
+		}
+		if l.P > 0 {
+			l.Error = max(l.Error, oneExcursion(*l))
 			l.Lo, l.Hi = Interval(l.P, 1, l.Basis, Miss)
 		}
-		hidden := q.lasting && r.hides(l.P, l.Hi)
-		if l.Resolved = l.Excursions >= LeastExcursions && l.Bias < l.P && !hidden; l.Resolved {
-			stay, stayAt = l.P/l.Excursions, l.X
+		hidden := q.Correlated && r.hides(l.P, l.Hi)
+		l.Resolved = l.Excursions >= LeastExcursions && l.Bias < l.P && !hidden
+		if l.Resolved {
+			deepest = *l
 		} else {
-			// The excursions that came may be too few, and shorter than is usual.
-			weight := 1 / total
-			if q.lasting {
-				weight = max(q.lag(l.X), r.meanLength) / r.time
-				if !q.timed {
-					weight = max(weight, 1/total)
-				}
-				weight = max(weight, stay)
-				if stayAt > 0 {
-					weight = max(weight, stay*l.X/stayAt)
-				}
+			missed := float64(missedExcursions(l.Excursions) * r.excursionShare(q, l.X, total, deepest))
+			_, hi := outward(l.P, 0, missed+l.Bias, 1)
+			hi = max(hi, l.Hi)
+			if hidden {
+				hi = input.Significant(hi+r.unseenTime(), valueDigits)
 			}
-			_, hi := outward(l.P, 0, float64((poissonMost(l.Excursions)-l.Excursions)*weight)+l.Bias, 1)
-			if hi = max(l.Hi, hi); hidden {
-				hi = input.Significant(hi+r.unseenTime(), digits)
-			}
-			l.Hi = min(hi, ceiling)
+			l.Hi = min(hi, hiBefore)
 		}
-		ceiling = l.Hi
+		hiBefore = l.Hi
 	}
+}
+
+// oneExcursion returns the least standard error of a level: replicas that happen
+// to be equal still leave the doubt of one excursion more or less.
+func oneExcursion(l result.Level) float64 {
+	rarer := min(l.P, 1-l.P)
+	if l.P == 1 {
+		rarer = 1
+	}
+	return input.Significant(rarer/max(l.Excursions, 1), errorDigits)
+}
+
+// excursionShare returns what one more excursion past x would add to an estimate.
+// It is not taken from the few that came, which may be shorter than is usual.
+func (r *run) excursionShare(q result.Quantity, x, total float64, deepestResolved result.Level) float64 {
+	if !q.Correlated {
+		return 1 / total
+	}
+	share := max(r.drainTime(x), r.meanLength) / r.time
+	if q.Key != result.Tail {
+		share = max(share, 1/total) // it has at least one period
+	}
+	if deepestResolved.Resolved {
+		// An excursion stays above a level at least as long as it does above a resolved
+		// one, and under a power law longer in proportion to the level.
+		stay := deepestResolved.P / deepestResolved.Excursions
+		share = max(share, stay)
+		if deepestResolved.X > 0 {
+			share = max(share, stay*x/deepestResolved.X)
+		}
+	}
+	return share
 }

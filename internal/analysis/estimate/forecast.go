@@ -33,7 +33,8 @@ func Forecast(m model.Model, l result.Level, precision float64) (factor float64,
 	switch {
 	case l.Excursions < LeastExcursions:
 		return max(factor, LeastExcursions/max(l.Excursions, 1)),
-			fmt.Sprintf("%g of the %d separate excursions that resolve it have passed %g", l.Excursions, LeastExcursions, l.X)
+			fmt.Sprintf("%g of the %d separate excursions that resolve it have passed %g",
+				l.Excursions, LeastExcursions, l.X)
 	case !l.Resolved:
 		return max(factor, 2), "the replicas are too short to forget that they start with an empty queue"
 	case width > precision:

@@ -5,107 +5,123 @@ import (
 
 	"mgsim/internal/base/det"
 	"mgsim/internal/base/input"
+	"mgsim/internal/run/result"
 	"mgsim/model"
 )
 
-// A sum of many heavy-tailed terms is usually too low, because its mean counts
-// terms larger than any that came. Let t be the size that one term exceeds on
-// average. The unseen share is the mean of all that lies beyond t, over the root
-// of the summed squares of the terms cut at t. For Pareto terms of index α < 2
-// it tends to √(1 − α/2)/(α − 1). Read backwards, that gives an index to any
-// law and any number of terms: cut Pareto, lognormal, or α near 2.
+// A sum of n heavy-tailed terms L is usually too low, because its mean counts terms
+// larger than any that came. Let t be the size that one term exceeds on average:
+// n·P(L > t) = 1. The usual shortfall, in units of the spread that the run shows, is
+//
+//	s = n·E[(L − t)⁺] / √(n·E[min(L, t)²]).
+//
+// For Pareto terms of index α < 2 it tends to √(1 − α/2)/(α − 1). Solving that for α
+// gives a stable index to any law and any n: cut Pareto, lognormal, or α near 2.
 
-const leastIndex = 1.001
+const (
+	normalIndex = 2     // of the normal law
+	leastIndex  = 1.001 // at 1 the shortfall is infinite
+	// nearlyNormal is the index from which the multiplier is Student's to within 1%.
+	nearlyNormal = 1.99
+)
 
-func unseenShare(index float64) float64 { return math.Sqrt((2-index)/2) / (index - 1) }
+// shortfall returns s for Pareto terms of an index.
+func shortfall(index float64) float64 { return math.Sqrt((2-index)/2) / (index - 1) }
 
-func indexOf(share float64) float64 {
-	if math.IsNaN(share) { // no term differs from the others
-		return 2
+// indexOf is the inverse of shortfall.
+func indexOf(s float64) float64 {
+	if math.IsNaN(s) { // no term differs from the others
+		return normalIndex
 	}
-	return max(1+2/(1+math.Sqrt(1+float64(8*share*share))), leastIndex)
+	return max(1+2/(1+math.Sqrt(1+float64(8*s*s))), leastIndex)
 }
 
 // sumIndex returns the index of a sum with one term for each of the top largest
-// among count draws of a law. A term is what the draw has beyond the least of them.
-func sumIndex(l model.Law, count, top float64) float64 {
-	count = max(count, 2)
-	from, least := 0.0, 0.0
-	if top = max(top, 2); top < count {
-		from = det.Log(count / top)
-		least = l.InverseHazard(from)
+// draws. A term is what the draw has beyond the least of them.
+func (d draws) sumIndex(top float64) float64 {
+	count, top := max(d.count, 2), max(top, 2)
+	leastHazard, least := 0.0, 0.0
+	if top < count {
+		leastHazard = det.Log(count / top)
+		least = d.law.InverseHazard(leastHazard)
 	}
-	unseen := count * model.Excess(l, l.InverseHazard(det.Log(count)))
-	return indexOf(unseen / rootOfSquares(l, count, from, func(t float64) float64 { return t - least }))
+	unseen := count * model.Excess(d.law, d.largest())
+	seen := d.rootOfSquares(leastHazard, func(length float64) float64 { return length - least })
+	return indexOf(unseen / seen)
 }
 
-// areaIndex returns the index of a sum of L·min(L, full) over count draws: the
+// areaIndex returns the index of the sum of L·min(L, full) over the draws: the
 // areas under the content of a queue that a burst of length full fills.
-func areaIndex(l model.Law, count, full float64) float64 {
-	count = max(count, 2)
-	t := l.InverseHazard(det.Log(count))
-	beyond := max(l.Moment(2, t)-float64(t*t*l.Survival(t)), 0)
+func (d draws) areaIndex(full float64) float64 {
+	t := d.largest()
+	beyond := max(d.law.Moment(2, t)-float64(t*t*d.law.Survival(t)), 0) // E[(L² − t²)⁺]
 	if !math.IsInf(full, 1) {
-		beyond = min(beyond, (full+max(min(t, full-t), 0))*model.Excess(l, t))
+		// Past t the area grows at the slope full, or at most full + t on the way there.
+		slope := full + max(min(t, full-t), 0)
+		beyond = min(beyond, slope*model.Excess(d.law, t))
 	}
-	return indexOf(count * beyond / rootOfSquares(l, count, 0, func(t float64) float64 { return t * min(t, full) }))
+	seen := d.rootOfSquares(0, func(length float64) float64 { return length * min(length, full) })
+	return indexOf(max(d.count, 2) * beyond / seen)
 }
 
-// rootOfSquares returns the root of the expected sum of term(L)² over count
-// draws, each cut at the size that one of them exceeds on average. It leaves out
-// draws below l.InverseHazard(from).
-func rootOfSquares(l model.Law, count, from float64, term func(float64) float64) float64 {
-	const steps = 24
-	to := det.Log(count)
-	step, last := (to-from)/steps, term(l.InverseHazard(to))
-	sum := float64(last * last)
+// rootOfSquares returns √(n·E[term(min(L, t))²]), without the draws whose hazard
+// −ln P(L > ·) is below leastHazard. It integrates over the hazard by the midpoint rule.
+func (d draws) rootOfSquares(leastHazard float64, term func(length float64) float64) float64 {
+	const steps = 24 // about one for each factor e in the number of draws
+	mostHazard := det.Log(max(d.count, 2))
+	step := (mostHazard - leastHazard) / steps
+	cut := term(d.largest()) // the one draw beyond t
+	sum := float64(cut * cut)
 	for i := range steps {
-		e := from + float64((float64(i)+0.5)*step)
-		size := term(l.InverseHazard(e))
-		sum += float64(size * size * det.Exp(to-e) * step)
+		hazard := leastHazard + float64((float64(i)+0.5)*step)
+		size := term(d.law.InverseHazard(hazard))
+		sum += float64(size * size * det.Exp(mostHazard-hazard) * step)
 	}
 	return math.Sqrt(sum)
 }
 
-// drawn is a law of a model and the number of draws that a run takes from it.
-type drawn struct {
-	law   model.Law
-	count float64
-	// gain is the work that one unit of a large draw adds to the mean offered.
-	gain float64
-	// sudden says that this work comes all at once.
-	sudden bool
-	rate   float64 // the mean rate of the source
-}
-
-// largest returns the value that one of the draws exceeds on average.
-func (d drawn) largest() float64 { return d.law.InverseHazard(det.Log(max(d.count, 2))) }
-
-// draws lists the laws whose large values raise the content, and those whose
-// large values lower it, for a run of the given total time.
-func draws(m model.Model, time float64) (raising, lowering []drawn) {
-	for _, s := range m.Sources {
-		bursts, gain := s.StartRate()*time, s.ActiveRate()
-		if s.Kind == model.OnOff {
-			gain -= s.MeanRate() / float64(s.Count)
-			lowering = append(lowering, drawn{law: s.Off, count: bursts})
-		}
-		raising = append(raising, drawn{s.Length, bursts, gain, s.Kind == model.Batches, s.MeanRate()})
-		if s.Starts != nil {
-			raising = append(raising, drawn{s.Starts, time * (1 - s.Repeat), gain * model.Mean(s.Length), true, s.MeanRate()})
-		}
-		if s.Packets != nil {
-			raising = append(raising, drawn{s.Packets, s.MeanActive() * time, s.Rate, true, s.MeanRate()})
-		}
-	}
-	return raising, lowering
-}
-
 // leastOf returns the least index among the laws.
-func leastOf(laws []drawn, index func(drawn) float64) float64 {
-	least := 2.0
+func leastOf(laws []draws, index func(draws) float64) float64 {
+	least := float64(normalIndex)
 	for _, d := range laws {
 		least = min(least, index(d))
 	}
-	return input.Significant(least, 4)
+	return input.Significant(least, errorDigits)
+}
+
+// cutByBuffer reports whether the run meets draws that fill the buffer at once,
+// so that larger ones can add nothing to the content.
+func (r *run) cutByBuffer(d draws) bool {
+	return d.atOnce && float64(d.gain*d.largest()) > r.Model.Buffer
+}
+
+// curveIndices returns the stable indices of upward and downward errors in the
+// share of values above a level that so many excursions reach.
+func (r *run) curveIndices(q result.Quantity, excursions float64) (above, below float64) {
+	below = r.indexBelow()
+	if q.Correlated {
+		above = leastOf(r.raising, func(d draws) float64 {
+			if r.cutByBuffer(d) {
+				return normalIndex
+			}
+			return d.sumIndex(excursions)
+		})
+		return above, below
+	}
+	// Only a source that stays off, while others go on, ties one period to the next.
+	loneSource := len(r.Model.Sources) == 1 && r.Model.Sources[0].Count == 1
+	if below == 0 || loneSource {
+		return normalIndex, 0
+	}
+	return below, below
+}
+
+// indexBelow returns the index of the errors that long Off periods cause, or 0
+// if those are as good as normal.
+func (r *run) indexBelow() float64 {
+	index := leastOf(r.lowering, func(d draws) float64 { return d.sumIndex(d.count) })
+	if index >= nearlyNormal {
+		return 0
+	}
+	return index
 }

@@ -10,43 +10,41 @@ import (
 	"mgsim/internal/run/result"
 )
 
-const (
-	// Miss is the probability that an interval of result.json may miss.
-	Miss = 0.05
-	// LeastExcursions is the number of separate excursions that resolve a level.
-	LeastExcursions = 50
+// Miss is the probability that an interval of result.json may miss.
+const Miss = 0.05
 
-	leastReplicas = 2
-	mostGroups    = 64 // more replicas are pooled, which brings each value nearer its limit law
-	digits        = 7
+const (
+	leastReplicas = 2  // that have a spread
+	mostGroups    = 64 // more replicas are pooled, which brings each group's value nearer its limit law
 )
 
 // ratio estimates E[part]/E[whole] from the replicas, with its standard error by
 // the delta method and the number of groups of replicas that gave it.
 func ratio(replicas int, of func(replica int) (part, whole float64)) (value float64, b result.Basis) {
-	size := (replicas + mostGroups - 1) / mostGroups
-	groups := (replicas + size - 1) / size
+	groupSize := (replicas + mostGroups - 1) / mostGroups
+	groups := (replicas + groupSize - 1) / groupSize
 	parts, wholes := make([]float64, groups), make([]float64, groups)
-	var parted, total float64
+	var allParts, allWholes float64
 	for i := range replicas {
 		part, whole := of(i)
 		parts[i%groups] += part
 		wholes[i%groups] += whole
-		parted += part
-		total += whole
+		allParts += part
+		allWholes += whole
 	}
-	if total == 0 {
+	if allWholes == 0 {
 		return 0, b
 	}
-	value = parted / total
+	value = allParts / allWholes
 	var residuals []float64
 	for i, whole := range wholes {
 		if whole > 0 {
-			residuals = append(residuals, (parts[i]-float64(value*whole))/total)
+			residuals = append(residuals, (parts[i]-float64(value*whole))/allWholes)
 		}
 	}
-	if b.Groups = len(residuals); b.Groups >= leastReplicas {
-		b.Error = input.Significant(stat.StdDev(residuals, nil)*math.Sqrt(float64(b.Groups)), 4)
+	b.Groups = len(residuals)
+	if b.Groups >= leastReplicas {
+		b.Error = input.Significant(stat.StdDev(residuals, nil)*math.Sqrt(float64(b.Groups)), errorDigits)
 	}
 	return value, b
 }
@@ -55,16 +53,16 @@ func ratio(replicas int, of func(replica int) (part, whole float64)) (value floa
 // probability, at most ¼. The value cannot exceed most, which may be +Inf.
 func Interval(value, most float64, b result.Basis, miss float64) (lo, hi float64) {
 	t := student(b.Groups, miss/2)
-	up, down := max(multiplier(b.Index, b.Groups, miss/2), t), t
+	errorsAbove, errorsBelow := max(multiplier(b.Index, b.Groups, miss/2), t), t
 	if b.IndexBelow > 0 {
 		// Long Off periods mirror long bursts: most runs come out too high.
-		down = max(multiplier(b.IndexBelow, b.Groups, miss/2), t)
+		errorsBelow = max(multiplier(b.IndexBelow, b.Groups, miss/2), t)
 	}
-	// Close to 0 or to most, the error grows with the distance from there, as that
-	// of a Poisson count does. The score interval allows for it.
-	skew := float64(t*b.Error*t*b.Error) / 2
-	above, below := float64(up*b.Error), float64(down*b.Error)
+	above, below := float64(errorsAbove*b.Error), float64(errorsBelow*b.Error)
 	if value > 0 && value < most {
+		// Close to 0 or to most, the variance grows with the distance from there, as that
+		// of a Poisson count does. This is the second-order term of the score interval.
+		skew := float64(t*b.Error*t*b.Error) / 2
 		above += skew / value
 		below += skew / (most - value)
 	}
@@ -72,17 +70,21 @@ func Interval(value, most float64, b result.Basis, miss float64) (lo, hi float64
 	return outward(value, below, above, most)
 }
 
-// outward returns value − below and value + above within [0, most]. Rounding
-// never leaves a side without width.
+// outward returns value − below and value + above, rounded, within [0, most].
 func outward(value, below, above, most float64) (lo, hi float64) {
-	least := value * 1e-6
-	return max(input.Significant(value-max(below, least), digits), 0),
-		min(input.Significant(value+max(above, least), digits), most)
+	lastDigit := value * 1e-6 // of valueDigits, so that rounding never leaves a side without width
+	lo = input.Significant(value-max(below, lastDigit), valueDigits)
+	hi = input.Significant(value+max(above, lastDigit), valueDigits)
+	return max(lo, 0), min(hi, most)
 }
 
-// poissonMost returns the upper end of the 95% interval for the mean of a Poisson
+// poissonUpper returns the upper end of the 95% interval for the mean of a Poisson
 // count, by Byar's approximation.
-func poissonMost(count float64) float64 {
+func poissonUpper(count float64) float64 {
+	const z = 1.96 // a normal value exceeds it with the probability Miss/2
 	n := count + 1
-	return n * det.Pow(1-1/(9*n)+1.96/(3*math.Sqrt(n)), 3)
+	return n * det.Pow(1-1/(9*n)+z/(3*math.Sqrt(n)), 3)
 }
+
+// missedExcursions returns by how many a count of excursions may fall short of its mean.
+func missedExcursions(count float64) float64 { return poissonUpper(count) - count }

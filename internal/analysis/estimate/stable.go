@@ -12,40 +12,43 @@ import (
 	"mgsim/rng"
 )
 
+// Student's statistic of stable values has no closed form, so its quantiles are
+// simulated, from a fixed seed, the first time that they are needed.
+
 // stableGrid holds the indices at which Student's statistic is simulated.
 var stableGrid = []float64{2, 1.95, 1.9, 1.8, 1.7, 1.6, 1.5, 1.4, 1.3, 1.2, 1.1, 1.05}
 
 const (
-	poolBits = 13      // 2^poolBits stable values stand for the law
-	trials   = 1 << 17 // samples of the statistic
-	kept     = trials / 8
+	poolBits = 13         // 2^poolBits stable values stand for the law
+	trials   = 1 << 17    // samples of the statistic; they give its 2.5% quantile to about 1%
+	kept     = trials / 8 // the least of them, since no side of an interval misses more often than 1/8
 )
 
 // student returns the value that Student's statistic of n normal values exceeds
 // with the given probability.
 func student(n int, miss float64) float64 {
-	return input.Significant(-distuv.StudentsT{Sigma: 1, Nu: float64(n - 1)}.Quantile(miss), 4)
+	return input.Significant(-distuv.StudentsT{Sigma: 1, Nu: float64(n - 1)}.Quantile(miss), errorDigits)
 }
 
 // multiplier returns the number of standard errors by which the mean of n values
 // of a stable law, totally skewed to the right, falls short of the law's mean with
-// probability miss ≤ 1/8. It is close to linear in the index's unseen share, and
+// probability miss ≤ 1/8. It is close to linear in the index's shortfall, and
 // so is interpolated in that.
 func multiplier(index float64, n int, miss float64) float64 {
 	i := 1
 	for i < len(stableGrid)-1 && stableGrid[i] > index {
 		i++
 	}
-	a, b := stableGrid[i-1], stableGrid[i]
-	at := gridMultiplier(a, n, miss)
-	if index >= a {
-		return at
+	lighter, heavier := stableGrid[i-1], stableGrid[i]
+	atLighter := gridMultiplier(lighter, n, miss)
+	if index >= lighter {
+		return atLighter
 	}
-	w := (unseenShare(index) - unseenShare(a)) / (unseenShare(b) - unseenShare(a))
-	if i == 1 {
-		w *= w // next to the normal law it is linear in the index itself
+	weight := (shortfall(index) - shortfall(lighter)) / (shortfall(heavier) - shortfall(lighter))
+	if lighter == normalIndex {
+		weight *= weight // next to the normal law it is linear in the index itself
 	}
-	return at + float64(w*(gridMultiplier(b, n, miss)-at))
+	return atLighter + float64(weight*(gridMultiplier(heavier, n, miss)-atLighter))
 }
 
 type stableKey struct {
@@ -56,10 +59,10 @@ type stableKey struct {
 var simulated = memo.Of(func(k stableKey) []float32 { return leastStatistics(k.index, k.n) })
 
 func gridMultiplier(index float64, n int, miss float64) float64 {
-	if index == 2 {
+	if index == normalIndex {
 		return student(n, miss)
 	}
-	least := simulated(stableKey{index, n})
+	least := simulated(stableKey{index: index, n: n})
 	// Beyond the 20 most extreme trials, the tail is continued as Student's.
 	const rarest = 20.0 / trials
 	if miss < rarest {
@@ -77,7 +80,7 @@ func leastStatistics(index float64, n int) []float32 {
 		var sum, squares float64
 		var bits uint64
 		for j := range n {
-			if j%(64/poolBits) == 0 {
+			if j%(64/poolBits) == 0 { // one random word picks several values
 				bits = stream.Uint64()
 			}
 			x := pool[bits%uint64(len(pool))]
@@ -85,8 +88,9 @@ func leastStatistics(index float64, n int) []float32 {
 			sum += x
 			squares += float64(x * x)
 		}
-		spread := max(float64(float64(n)*squares)-float64(sum*sum), 1e-30) / float64(n-1)
-		statistics[i] = float32(sum / math.Sqrt(spread))
+		const leastSpread = 1e-30 // for n equal picks, which would divide by 0
+		varianceOfSum := max(float64(float64(n)*squares)-float64(sum*sum), leastSpread) / float64(n-1)
+		statistics[i] = float32(sum / math.Sqrt(varianceOfSum))
 	}
 	slices.Sort(statistics)
 	return slices.Clone(statistics[:kept])
@@ -99,18 +103,21 @@ func stablePool(index float64) *[1 << poolBits]float64 {
 	var pool [1 << poolBits]float64
 	for i := range pool {
 		angle := math.Pi * (float64(i) + 0.5) / float64(len(pool))
-		_, u := math.Modf(float64(float64(i)*(math.Phi-1)) + 0.5)
-		ratio := -det.Log(u) / sine((index-1)*angle)
-		pool[i] = -sine(index*angle) * det.Pow(sine(angle), -1/index) * det.Pow(ratio, 1-1/index)
+		_, uniform := math.Modf(float64(float64(i)*(math.Phi-1)) + 0.5)
+		exponential := -det.Log(uniform)
+		pool[i] = -sine(index*angle) * det.Pow(sine(angle), -1/index) *
+			det.Pow(exponential/sine((index-1)*angle), 1-1/index)
 	}
 	return &pool
 }
 
-// sine returns sin x for x from 0 to 2π, with the same bits on every CPU.
+// sine returns sin x for x from 0 to 2π, with the same bits on every CPU. It sums
+// the Taylor series of sin(π − x) by Horner's rule.
 func sine(x float64) float64 {
+	const lastPower = 31 // π^33/33! is below the precision of a float64
 	x = math.Pi - float64(x)
 	sum := 1.0
-	for k := 30.0; k > 0; k -= 2 {
+	for k := lastPower - 1.0; k > 0; k -= 2 {
 		sum = 1 - float64(sum*x*x)/(k*(k+1))
 	}
 	return x * sum

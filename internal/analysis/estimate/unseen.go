@@ -11,64 +11,53 @@ import (
 // with each other on a value that is far too low, and no multiple of their spread
 // makes up for it.
 
-// mostUnseen is the share of a law's mean beyond which its draws are not trusted.
-const mostUnseen = 0.5
+const (
+	// mostUnseen is the share of a law's mean beyond which its draws are not trusted.
+	mostUnseen = 0.5
+	// unseenMargin is how many times larger than the effect of unseen work a resolved estimate is.
+	unseenMargin = 10
+)
 
-// unseenRate returns the work in unit time that lies in draws too large for the
+// unseenWork returns the work in unit time that lies in draws too large for the
 // run to meet, over the laws for which that is most of their mean. Work that comes
 // all at once counts only as far as it fits the room.
-func (r *run) unseenRate(room float64) float64 {
+func (r *run) unseenWork(room float64) float64 {
 	rate := 0.0
 	for _, d := range r.raising {
-		seen := 0.0
+		largestSeen := 0.0
 		if d.count > 1 {
-			seen = d.law.InverseHazard(det.Log(d.count))
+			largestSeen = d.law.InverseHazard(det.Log(d.count))
 		}
-		beyond := model.Excess(d.law, seen)
-		if d.sudden {
+		beyond := model.Excess(d.law, largestSeen)
+		if d.atOnce {
 			beyond -= model.Excess(d.law, room/d.gain)
 		}
-		if share := beyond / model.Mean(d.law); share > mostUnseen {
-			rate += float64(share * d.rate)
+		share := beyond / model.Mean(d.law)
+		if share > mostUnseen {
+			rate += float64(share * d.sourceRate)
 		}
 	}
 	return min(rate, r.Model.MeanRate())
 }
 
-// unseenTime returns the share of the time that the queue spends on unseen work,
-// which drains at the capacity less the rate of the rest.
-func (r *run) unseenTime() float64 { return r.timeOn(r.unseen) }
+// unseenTime returns the share of the time that the queue spends on unseen work.
+func (r *run) unseenTime() float64 { return r.timeSpentOn(r.unseenRate) }
 
-func (r *run) timeOn(rate float64) float64 {
-	if rate == 0 {
+// timeSpentOn returns the share of the time that the queue spends on a part u of the
+// mean rate that comes in huge bursts. They drain at the capacity less the rest, d + u.
+func (r *run) timeSpentOn(u float64) float64 {
+	if u == 0 {
 		return 0
 	}
-	return rate / (max(r.slack, 0) + rate)
+	return u / (max(r.slack, 0) + u)
 }
 
-func (r *run) mostlyUnseen() bool { return r.unseen > mostUnseen*r.Model.MeanRate() }
+func (r *run) mostlyUnseen() bool { return r.unseenRate > mostUnseen*r.Model.MeanRate() }
 
-// backlogTime returns the share of the time that the queue would spend, halfway
-// through a replica, on batches from before its start. It stands in for the
-// continued power law where the tail has none.
-func (r *run) backlogTime(horizon float64) float64 {
-	if r.decay > 0 || r.slack <= 0 || r.mostlyUnseen() {
-		return 0
-	}
-	drained, rate := r.slack*(r.Warmup+float64(horizon/2)), 0.0
-	for _, d := range r.raising {
-		if d.sudden && drained < r.Model.Buffer {
-			left := model.Excess(d.law, drained/d.gain) - model.Excess(d.law, r.Model.Buffer/d.gain)
-			rate += float64(max(left, 0) / model.Mean(d.law) * d.rate)
-		}
-	}
-	return r.timeOn(rate)
-}
-
-// hides reports whether unseen work may move an estimate of a share of time by
-// a tenth, or by more than its interval allows for.
+// hides reports whether unseen work may move an estimate p of a share of time by
+// a tenth, or by more than half of what its interval allows for.
 func (r *run) hides(p, hi float64) bool {
-	return r.mostlyUnseen() || r.unseenTime() > min(p/10, (hi-p)/2)
+	return r.mostlyUnseen() || r.unseenTime() > min(p/unseenMargin, (hi-p)/2)
 }
 
 // hiddenLevel reports whether unseen work alone keeps a level from being resolved.
