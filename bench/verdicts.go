@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"mgsim/internal/analysis/reference"
-	"mgsim/internal/analysis/theory"
 	"mgsim/internal/analysis/verdict"
 	"mgsim/internal/analysis/verdict/trial"
 	"mgsim/internal/run/result"
@@ -81,14 +80,14 @@ func papersStudy() *cobra.Command {
 		table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
 		fmt.Fprintln(table, "formula\tagrees\tinconclusive\tdiffers")
 		tails := paperRows(table, reference.Get("trains-1.8", "run.horizon="+*horizon).Scenario, *seeds,
-			paperForm{"Daniëls–Blondia's asymptote", asymptote, theory.Tail, true},
-			paperForm{"doubled", "2*" + asymptote, theory.Tail, false},
-			paperForm{"halved", "0.5*" + asymptote, theory.Tail, false},
-			paperForm{"with x^-0.9 for x^-0.8", strings.Replace(asymptote, "(1-alpha)", "-0.9", 1), theory.Tail, false})
+			paperForm{"Daniëls–Blondia's asymptote", asymptote, result.Tail, true},
+			paperForm{"doubled", "2*" + asymptote, result.Tail, false},
+			paperForm{"halved", "0.5*" + asymptote, result.Tail, false},
+			paperForm{"with x^-0.9 for x^-0.8", strings.Replace(asymptote, "(1-alpha)", "-0.9", 1), result.Tail, false})
 		geometric := `source = [{kind = "trains", arrival_rate = 0.2, length = {law = "geometric", mean = 2.5}}]`
 		means := paperRows(table, reference.Scenario(geometric, "run.horizon=1e6"), *seeds,
-			paperForm{"Fiems–De Turck's (5), corrected", "rho + (mu^2*(lambda2-lambda) + rho*lambda*(mu2-mu))/(2*(1-rho))", theory.Mean, true},
-			paperForm{"as it reads", "rho + (mu^2*(lambda2-lambda) + lambda*(mu2-mu))/(1-rho)", theory.Mean, false})
+			paperForm{"Fiems–De Turck's (5), corrected", "rho + (mu^2*(lambda2-lambda) + rho*lambda*(mu2-mu))/(2*(1-rho))", result.Mean, true},
+			paperForm{"as it reads", "rho + (mu^2*(lambda2-lambda) + lambda*(mu2-mu))/(1-rho)", result.Mean, false})
 		return errors.Join(tails, means, table.Flush())
 	}
 	return cmd

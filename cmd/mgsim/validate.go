@@ -7,9 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/analysis/theory"
 	"mgsim/internal/analysis/verdict"
 	"mgsim/internal/base/input"
+	"mgsim/internal/present/progress"
+	"mgsim/internal/run/result"
 )
 
 func init() { commands = append(commands, validateCommand) }
@@ -52,9 +53,12 @@ func validateCommand() *cobra.Command {
 		if !flags.Changed("formula") {
 			formula = nil
 		} else if *of == "" {
-			options.Of = theory.Tail
+			options.Of = result.Tail
 		}
+		meter := progress.New(cmd.ErrOrStderr())
+		options.Progress = meter.Show
 		report, err := verdict.Validate(args[0], formula, options)
+		meter.Close()
 		if err != nil {
 			return err
 		}

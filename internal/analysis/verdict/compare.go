@@ -2,6 +2,7 @@ package verdict
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -32,26 +33,30 @@ type comparison struct {
 }
 
 // compare sets a formula beside the estimates, and marks the points.
-func compare(f theory.Formula, catalogue []theory.Formula, r *result.Result, deep []result.Level, o Options) *comparison {
+func compare(f theory.Formula, catalogue []theory.Formula, r *result.Result, deep *result.Deep, o Options) *comparison {
 	c := &comparison{
 		Verdict: Verdict{Name: f.Name, Kind: f.Kind, Of: f.Of, Points: []Point{}},
 		formula: f, tolerance: cmp.Or(o.Tolerance, DefaultTolerance),
 	}
 	if i := slices.IndexFunc(catalogue, func(g theory.Formula) bool {
 		return g.Kind == theory.Exact && g.Of == f.Of
-	}); i >= 0 && f.Kind != theory.Exact && !single(f.Of) {
+	}); i >= 0 && f.Kind != theory.Exact && !result.IsNumber(f.Of) {
 		c.exact = &catalogue[i]
 	}
 	reach := f.Reach
 	if o.Thorough {
 		reach *= patience
 	}
-	for _, p := range estimates(f.Of, r, deep) {
+	points := estimates(f.Of, r, deep)
+	for i, p := range points {
+		if o.Progress != nil {
+			o.Progress(float64(i)/float64(len(points)), fmt.Sprintf("%s at x = %g", f.Name, p.X))
+		}
 		if p.Resolved {
 			c.resolved++
 		}
 		value := f.Value
-		if !single(f.Of) {
+		if !result.IsNumber(f.Of) {
 			if p.X > reach {
 				continue
 			}
@@ -69,7 +74,7 @@ func compare(f theory.Formula, catalogue []theory.Formula, r *result.Result, dee
 }
 
 // estimates returns a point for each estimate of a quantity, rising.
-func estimates(of string, r *result.Result, deep []result.Level) []Point {
+func estimates(of string, r *result.Result, deep *result.Deep) []Point {
 	var points []Point
 	add := func(levels []result.Level, deep bool) {
 		for _, l := range levels {
@@ -79,8 +84,8 @@ func estimates(of string, r *result.Result, deep []result.Level) []Point {
 	if r != nil {
 		add(r.Levels(of), false)
 	}
-	if of == theory.Tail {
-		add(deep, true)
+	if !result.IsNumber(of) {
+		add(deep.List(of), true)
 	}
 	slices.SortStableFunc(points, func(a, b Point) int { return cmp.Compare(a.X, b.X) })
 	return points
@@ -110,7 +115,7 @@ func deepStart(points []Point) float64 {
 // firstJudged returns the least level at which a formula claims to hold.
 func firstJudged(f theory.Formula, points []Point, o Options) float64 {
 	switch {
-	case single(f.Of):
+	case result.IsNumber(f.Of):
 		return 0
 	case o.From != nil:
 		return *o.From
@@ -126,7 +131,7 @@ func (p Point) interval(of string, miss float64) (lo, hi float64) {
 	l := p.level
 	if l.Groups > 1 && l.Index > 1 && l.Error > 0 {
 		most := 1.0
-		if of == theory.Mean {
+		if q, _ := result.QuantityOf(of); !q.IsShare() {
 			most = math.Inf(1)
 		}
 		return estimate.Interval(l.P, most, l.Basis, miss)
@@ -226,7 +231,7 @@ func (c *comparison) strays(p Point) bool {
 // goes back from there while the estimates stay within the tolerance.
 func (c *comparison) findOnset() {
 	pinned := c.last(func(p Point) bool { return p.Pinned })
-	if single(c.Of) || pinned <= c.last(c.strays) {
+	if result.IsNumber(c.Of) || pinned <= c.last(c.strays) {
 		return
 	}
 	for _, p := range slices.Backward(c.Points[:pinned+1]) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"mgsim/internal/analysis/theory"
+	"mgsim/internal/run/result"
 )
 
 // decide sets the outcome and its reason.
@@ -31,7 +32,7 @@ func (c *comparison) outcome() (Outcome, string) {
 	switch {
 	case pinned < 0:
 		return Inconclusive, c.whyNotPinned()
-	case single(c.Of):
+	case result.IsNumber(c.Of):
 		return Agrees, c.ratioAt(c.Points[pinned])
 	case c.Onset == nil:
 		stray := c.Points[slices.IndexFunc(c.Points[pinned:], c.strays)+pinned]
@@ -58,9 +59,9 @@ func (c *comparison) percent() string { return fmt.Sprintf("%.4g%%", 100*c.toler
 func (c *comparison) ratioAt(p Point) string {
 	place := fmt.Sprintf("at x = %g ", p.X)
 	switch {
-	case single(c.Of) && p.Formula > 0:
+	case result.IsNumber(c.Of) && p.Formula > 0:
 		return fmt.Sprintf("the simulation gives %.5g (%.5g to %.5g) and the formula %.5g", p.Simulated, p.level.Lo, p.level.Hi, p.Formula)
-	case single(c.Of):
+	case result.IsNumber(c.Of):
 		place = ""
 	}
 	if p.Formula == 0 {
@@ -74,7 +75,7 @@ func (c *comparison) whyNotJudged() string {
 	switch {
 	case len(c.Points) == 0 && c.resolved == 0:
 		return "the folder has no estimate of " + c.Of + " to compare with"
-	case single(c.Of):
+	case result.IsNumber(c.Of):
 		return "the " + c.Of + " is not resolved; use a longer horizon"
 	case c.resolved == 0:
 		return "no level is resolved; use a longer horizon, and at least 2 replicas"
@@ -100,7 +101,7 @@ func (c *comparison) whyDiffers() string {
 			}
 		}
 	}
-	if single(c.Of) {
+	if result.IsNumber(c.Of) {
 		return c.ratioAt(worst)
 	}
 	reason := fmt.Sprintf("off by more than %s at %d of %d levels; %s", c.percent(), outside, judged, c.ratioAt(worst))
@@ -115,7 +116,7 @@ func (c *comparison) whyDiffers() string {
 
 func (c *comparison) whyNotSetIn(outside int) string {
 	at := c.ratioAt(c.Points[outside])
-	if single(c.Of) {
+	if result.IsNumber(c.Of) {
 		return "claimed only for large buffers, and not yet met: " + at
 	}
 	if slices.ContainsFunc(c.Points, func(p Point) bool { return p.Judged }) {
@@ -134,7 +135,7 @@ func (c *comparison) whyNotPinned() string {
 		}
 	}
 	lead := "no level is pinned within " + c.percent() + " and none is outside; at best, "
-	if single(c.Of) {
+	if result.IsNumber(c.Of) {
 		lead = "too uncertain for a tolerance of " + c.percent() + ": "
 	}
 	return lead + c.ratioAt(best) + "; use a longer horizon or a wider tolerance"

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"text/tabwriter"
+
+	"mgsim/internal/run/result"
 )
 
 // padding is what an empty last column leaves at the end of a line.
@@ -33,7 +35,7 @@ func (r *Report) Write(w io.Writer, all bool) error {
 		if v.FittedSlope != nil && v.PredictedSlope != nil {
 			fmt.Fprintf(table, "  log-log slope: %.3g fitted, %.3g predicted\n", *v.FittedSlope, *v.PredictedSlope)
 		}
-		if !single(v.Of) {
+		if !result.IsNumber(v.Of) {
 			writePoints(table, v, all)
 		}
 	}

@@ -19,14 +19,14 @@ const farLevel = 1e30
 
 // JudgeUser returns the verdict on a formula that the user wrote for the quantity
 // o.Of, by default the tail.
-func JudgeUser(m model.Model, r *result.Result, deep []result.Level, text string, o Options) (Verdict, error) {
-	of := cmp.Or(o.Of, theory.Tail)
-	e, err := compile(text, m, !single(of))
+func JudgeUser(m model.Model, r *result.Result, deep *result.Deep, text string, o Options) (Verdict, error) {
+	of := cmp.Or(o.Of, result.Tail)
+	e, err := compile(text, m, !result.IsNumber(of))
 	if err != nil {
 		return Verdict{}, err
 	}
 	f := theory.Formula{Name: userName, Kind: userName, Of: of, Reach: math.Inf(1)}
-	if single(of) {
+	if result.IsNumber(of) {
 		f.Value = e.at(0)
 	} else {
 		f.Log10P = func(x float64) float64 { return math.Log10(e.at(x)) }
@@ -42,7 +42,7 @@ func JudgeUser(m model.Model, r *result.Result, deep []result.Level, text string
 	c.decide()
 	// With --from the user has said where the formula holds. Without it, the miss
 	// may be that of an asymptote that sets in late.
-	if c.Verdict.Verdict == Differs && o.From == nil && !single(of) {
+	if c.Verdict.Verdict == Differs && o.From == nil && !result.IsNumber(of) {
 		c.allowForLateOnset(catalogue)
 	}
 	return c.Verdict, nil

@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"mgsim/internal/analysis/reference"
-	"mgsim/internal/analysis/theory"
 	"mgsim/internal/analysis/verdict"
 	"mgsim/internal/base/input"
 	"mgsim/internal/run/result"
@@ -100,7 +99,7 @@ func TestUsersAsymptote(t *testing.T) {
 				deep = append(deep, result.Level{X: p.X, P: p.P, Lo: 0.99 * p.P, Hi: 1.01 * p.P, Resolved: true})
 			}
 		}
-		v, err := verdict.JudgeUser(c.Model, nil, deep, try.formula, verdict.Options{From: try.from})
+		v, err := verdict.JudgeUser(c.Model, nil, &result.Deep{Tail: deep}, try.formula, verdict.Options{From: try.from})
 		if err != nil || v.Verdict != try.want || v.Fails() != (try.want == verdict.Differs) {
 			t.Errorf("%+v: %s (%s), %v", try, v.Verdict, v.Reason, err)
 		}
@@ -113,7 +112,7 @@ func TestLateOnsetWithoutABuiltInAsymptote(t *testing.T) {
 		verdict.Inconclusive: levels(0.01, 1.6, 1.3, 1.05),
 		verdict.Differs:      levels(0.01, 1.6, 1.4, 1.3),
 	} {
-		if v, err := verdict.JudgeUser(m, nil, tail, "0.5/x", verdict.Options{Of: theory.Tail}); err != nil || v.Verdict != want {
+		if v, err := verdict.JudgeUser(m, nil, &result.Deep{Tail: tail}, "0.5/x", verdict.Options{Of: result.Tail}); err != nil || v.Verdict != want {
 			t.Errorf("got %s (%s), %v; want %s", v.Verdict, v.Reason, err, want)
 		}
 	}

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"mgsim/internal/analysis/theory"
+	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/input"
 	"mgsim/model"
 )
@@ -41,7 +41,7 @@ func variables(m model.Model) map[string]float64 {
 	}
 	all["lambda"], all["rho"], all["load"], all["mean_rate"] = lambda, m.Load(), m.Load(), m.MeanRate()
 	all["c"], all["capacity"], all["buffer"] = m.Capacity, m.Capacity, m.Buffer
-	if bursts := theory.Describe(m).Bursts; bursts > 0 {
+	if bursts := facts.CheapestOverload(m).Bursts; bursts > 0 {
 		all["bursts"] = float64(bursts)
 	}
 	all["pi"], all["e"] = math.Pi, math.E

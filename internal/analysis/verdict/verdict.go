@@ -30,6 +30,9 @@ type Options struct {
 	From      *float64 // least level to judge; nil leaves it to the formula's kind
 	Of        string   // the only quantity to judge; "" for all
 	Thorough  bool     // go beyond a formula's Reach, which may take seconds
+
+	// Progress, unless it is nil, is told the share of the work that is done.
+	Progress func(share float64, words string)
 }
 
 // Verdict is the comparison of one formula with the simulation.
@@ -96,12 +99,15 @@ func Formulas(m model.Model) []theory.Formula {
 
 // JudgeFormulas returns a verdict on each formula, those on the tail first. The
 // result may be nil if there are deep levels.
-func JudgeFormulas(formulas []theory.Formula, r *result.Result, deep []result.Level, o Options) []Verdict {
+func JudgeFormulas(formulas []theory.Formula, r *result.Result, deep *result.Deep, o Options) []Verdict {
 	verdicts := []Verdict{}
-	for _, f := range formulas {
-		if o.Of == "" || o.Of == f.Of {
-			verdicts = append(verdicts, JudgeFormula(f, r, deep, o, formulas...))
+	wanted := slices.DeleteFunc(slices.Clone(formulas), func(f theory.Formula) bool { return o.Of != "" && o.Of != f.Of })
+	for i, f := range wanted {
+		own := o
+		if o.Progress != nil {
+			own.Progress = func(share float64, words string) { o.Progress((float64(i)+share)/float64(len(wanted)), words) }
 		}
+		verdicts = append(verdicts, JudgeFormula(f, r, deep, own, formulas...))
 	}
 	slices.SortStableFunc(verdicts, func(a, b Verdict) int {
 		return cmp.Compare(slices.Index(Quantities, a.Of), slices.Index(Quantities, b.Of))
@@ -111,17 +117,11 @@ func JudgeFormulas(formulas []theory.Formula, r *result.Result, deep []result.Le
 
 // JudgeFormula returns the verdict on one formula. The exact ones in the
 // catalogue sharpen it.
-func JudgeFormula(f theory.Formula, r *result.Result, deep []result.Level, o Options, catalogue ...theory.Formula) Verdict {
+func JudgeFormula(f theory.Formula, r *result.Result, deep *result.Deep, o Options, catalogue ...theory.Formula) Verdict {
 	c := compare(f, catalogue, r, deep, o)
 	c.decide()
 	return c.Verdict
 }
 
-// Quantities lists what a formula may be of.
-var Quantities = []string{
-	theory.Tail, theory.Mean, theory.Loss,
-	theory.ActivityStart, theory.ActivityPeriod, theory.ActivityIncrement, theory.BusyMax,
-}
-
-// single reports whether a quantity is one number, not a list of levels.
-func single(of string) bool { return of == theory.Mean || of == theory.Loss }
+// Quantities lists the keys of what a formula may be of.
+var Quantities = result.Keys()

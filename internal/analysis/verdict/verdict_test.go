@@ -16,7 +16,7 @@ import (
 
 // powerLaw is 0.5/x.
 func powerLaw(kind theory.Kind) theory.Formula {
-	return theory.Formula{Name: "law", Kind: kind, Of: theory.Tail, Slope: -1, Reach: math.Inf(1),
+	return theory.Formula{Name: "law", Kind: kind, Of: result.Tail, Slope: -1, Reach: math.Inf(1),
 		Log10P: func(x float64) float64 { return math.Log10(0.5 / x) }}
 }
 
@@ -100,7 +100,7 @@ func TestAnExactValueSettlesOnlyNarrowIntervalsThatHoldIt(t *testing.T) {
 		exact := powerLaw(theory.Exact)
 		exact.Log10P = func(x float64) float64 { return math.Log10(c.exact * 0.5 / x) }
 		formulas := []theory.Formula{exact, powerLaw(theory.Asymptote)}
-		if v := verdict.JudgeFormulas(formulas, nil, levels(c.width, 1.08), verdict.Options{})[1]; v.Verdict != c.want {
+		if v := verdict.JudgeFormulas(formulas, nil, &result.Deep{Tail: levels(c.width, 1.08)}, verdict.Options{})[1]; v.Verdict != c.want {
 			t.Errorf("%+v: %s (%s)", c, v.Verdict, v.Reason)
 		}
 	}
@@ -108,7 +108,7 @@ func TestAnExactValueSettlesOnlyNarrowIntervalsThatHoldIt(t *testing.T) {
 
 func TestSlopesRatiosAndDeepLevels(t *testing.T) {
 	all := levels(0.01, 0.1, 1, 2, 4) // doubling each decade
-	v := verdict.JudgeFormulas([]theory.Formula{powerLaw(theory.Asymptote)}, &result.Result{Tail: all[:3]}, all[3:], verdict.Options{})[0]
+	v := verdict.JudgeFormulas([]theory.Formula{powerLaw(theory.Asymptote)}, &result.Result{Tail: all[:3]}, &result.Deep{Tail: all[3:]}, verdict.Options{})[0]
 	if want := math.Log10(2) - 1; math.Abs(*v.FittedSlope-want) > 1e-3 || *v.PredictedSlope != -1 {
 		t.Errorf("slopes %g and %g, want %g and -1", *v.FittedSlope, *v.PredictedSlope, want)
 	}
@@ -143,5 +143,17 @@ func TestARightExactFormulaRarelyDiffers(t *testing.T) {
 		if len(results) > 11 {
 			t.Errorf("%s: differs in %d of 100 runs", name, len(results))
 		}
+	}
+}
+
+func TestProgressRisesOverAllFormulas(t *testing.T) {
+	var shares []float64
+	options := verdict.Options{Progress: func(share float64, _ string) { shares = append(shares, share) }}
+	f := theory.Formula{Name: "flat", Kind: theory.Exact, Of: result.Tail, Reach: math.Inf(1),
+		Log10P: func(float64) float64 { return -1 }}
+	r := &result.Result{Tail: []result.Level{{X: 1, P: 0.1, Hi: 1}, {X: 2, P: 0.1, Hi: 1}}}
+	verdict.JudgeFormulas([]theory.Formula{f, f}, r, nil, options)
+	if want := []float64{0, 0.25, 0.5, 0.75}; !slices.Equal(shares, want) {
+		t.Errorf("got %v, want %v", shares, want)
 	}
 }

@@ -5,8 +5,8 @@ package chart
 import (
 	"math"
 	"slices"
-	"strings"
-	"unicode"
+
+	"mgsim/internal/base/terminal"
 )
 
 // Plot is a figure. Its legend lies below the axes, where it hides no data.
@@ -59,25 +59,11 @@ const Styles = 8
 // Neutral is the grey style of a reference line or area.
 const Neutral = -1
 
-// Plain replaces what a terminal, an XML parser or a line of text would act on:
-// control and formatting characters, and invalid UTF-8.
-func Plain(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsGraphic(r) {
-			return r
-		}
-		return unicode.ReplacementChar
-	}, text)
-}
+// Plain is terminal.Plain.
+func Plain(text string) string { return terminal.Plain(text) }
 
-// Shorten returns Plain(text), cut to at most width characters.
-func Shorten(text string, width int) string {
-	runes := []rune(Plain(text))
-	if len(runes) <= width {
-		return string(runes)
-	}
-	return string(runes[:max(width-3, 0)]) + "..."[:max(min(width, 3), 0)]
-}
+// Shorten is terminal.Shorten.
+func Shorten(text string, width int) string { return terminal.Shorten(text, width) }
 
 // entry is a row of the legend.
 type entry struct {

@@ -3,20 +3,15 @@ package chart
 import (
 	"io"
 	"math"
-	"os"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/term"
+	"mgsim/internal/base/terminal"
 )
 
-// Colour reports whether w is a terminal that wants colour.
-func Colour(w io.Writer) bool {
-	file, ok := w.(*os.File)
-	return ok && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb" &&
-		term.IsTerminal(int(file.Fd())) && understandsEscapes(file)
-}
+// Colour is terminal.Colour, but false for a guarded writer.
+func Colour(w io.Writer) bool { return terminal.Raw(w) == w && terminal.Colour(w) }
 
 // Paint returns text in the terminal's colour for a style.
 func Paint(text string, style int) string {

@@ -47,7 +47,7 @@ func newRun(name string, s *scenario.Scenario, r *result.Result, deep []result.L
 	})
 	for _, given := range formulas {
 		f := formula{Formula: given, label: given.Name}
-		f.verdict = verdict.JudgeFormula(f.Formula, r, deep, verdict.Options{}, formulas...)
+		f.verdict = verdict.JudgeFormula(f.Formula, r, &result.Deep{Tail: deep}, verdict.Options{}, formulas...)
 		if slices.ContainsFunc(formulas, func(g theory.Formula) bool { return g.Name == f.Name && g.Of == f.Of && g.Upper != f.Upper }) &&
 			f.Kind == theory.Bound {
 			f.label += "-" + strings.TrimSuffix(f.claim(), " bound")

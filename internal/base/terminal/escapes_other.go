@@ -1,6 +1,6 @@
 //go:build !windows
 
-package chart
+package terminal
 
 import "os"
 

@@ -1,4 +1,4 @@
-package chart
+package terminal
 
 import (
 	"os"
