@@ -45,6 +45,9 @@ func (l Lognormal) Residual(s *rng.Stream) float64 {
 	return float64(Draw(l, s) * det.Exp(float64(l.Sigma*l.Sigma)) * s.Uniform())
 }
 
+// Subexponential returns true. See [Law].
+func (Lognormal) Subexponential() bool { return true }
+
 func (l Lognormal) String() string {
 	return fmt.Sprintf("lognormal (sigma %.6g, median %.6g)", l.Sigma, l.Scale)
 }

@@ -60,6 +60,9 @@ func (l Lomax) Residual(s *rng.Stream) float64 { return Draw(Lomax{l.Alpha - 1, 
 // TailIndex implements Law.
 func (l Lomax) TailIndex() float64 { return l.Alpha }
 
+// TailScale returns Scale. See [Law].
+func (l Lomax) TailScale() float64 { return l.Scale }
+
 func (l Lomax) String() string {
 	return fmt.Sprintf("Lomax (alpha %.6g, scale %.6g)", l.Alpha, l.Scale)
 }

@@ -126,6 +126,9 @@ func (l Pareto) TailIndex() float64 {
 	return math.Inf(1)
 }
 
+// TailScale returns Scale. See [Law].
+func (l Pareto) TailScale() float64 { return l.Scale }
+
 func (l Pareto) String() string {
 	if math.IsInf(l.Max, 1) {
 		return fmt.Sprintf("Pareto (alpha %.6g, scale %.6g)", l.Alpha, l.Scale)

@@ -66,6 +66,7 @@ func NewLaw(key string, spec LawSpec, use Use) (Law, error) {
 	if err != nil {
 		return nil, err
 	}
+	law = withMoments(law)
 	if mean := Mean(law); !(mean > 0) || math.IsInf(mean, 1) {
 		return nil, input.Errorf("%s: the mean is %g; choose parameters that give a positive, finite mean", key, mean)
 	}

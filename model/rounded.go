@@ -12,11 +12,22 @@ import (
 type Rounded struct {
 	Base Law
 	Down bool
+
+	moments [2]float64 // E[L] and E[L²], each a long sum; 0 if not known
 }
 
 func round(l Law) Rounded {
 	_, down := l.(Pareto)
-	return Rounded{l, down}
+	return Rounded{Base: l, Down: down}
+}
+
+// withMoments returns a law whose mean and second moment cost nothing.
+func withMoments(l Law) Law {
+	if r, ok := l.(Rounded); ok {
+		r.moments = [2]float64{r.Moment(1, 0), r.Moment(2, 0)}
+		return r
+	}
+	return l
 }
 
 // smooth returns an uncut law and a shift such that P(L > m) is its survival at
@@ -49,6 +60,9 @@ func (l Rounded) InverseHazard(e float64) float64 {
 // of ((m+1)^n − m^n)·P(L > m). Terms are added one by one where P(L > m) first
 // falls, and by the Euler–Maclaurin formula from there.
 func (l Rounded) Moment(n int, t float64) float64 {
+	if t == 0 && l.moments[n-1] > 0 {
+		return l.moments[n-1]
+	}
 	if float64(n) >= l.TailIndex() {
 		return math.Inf(1)
 	}

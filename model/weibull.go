@@ -43,6 +43,9 @@ func (l Weibull) Residual(s *rng.Stream) float64 {
 	return float64(l.InverseHazard(s.Gamma(1+1/l.Shape)) * s.Uniform())
 }
 
+// Subexponential reports whether Shape < 1. See [Law].
+func (l Weibull) Subexponential() bool { return l.Shape < 1 }
+
 func (l Weibull) String() string {
 	return fmt.Sprintf("Weibull (shape %.6g, scale %.6g)", l.Shape, l.Scale)
 }

@@ -13,7 +13,7 @@ import (
 var (
 	tableNames = []string{"queue", "source", "run", "sweep"}
 	queueKeys  = []string{"time", "capacity", "buffer", "observe"}
-	runKeys    = []string{"horizon", "slots", "replicas", "seed", "warmup", "start", "levels"}
+	runKeys    = []string{"horizon", "slots", "replicas", "seed", "warmup", "start", "levels", "deep"}
 	trainKeys  = []string{"length", "arrival_rate", "load", "starts", "repeat", "packets"}
 	onOffKeys  = []string{"count", "on", "off"}
 )
@@ -203,6 +203,7 @@ func (s *Scenario) readRun(t *table) {
 	s.Replicas = int(t.whole("replicas", 16, 1, MaxReplicas))
 	s.Seed = t.seed("seed")
 	s.Empty = t.word("start", "stationary", "stationary", "empty") == "empty"
+	s.Deep = t.number("deep", 0, 0, maxDeep)
 	levels := t.list("levels")
 	if len(levels) > maxLevels {
 		t.refuse("levels", "%d levels, and the limit is %d; list fewer", len(levels), maxLevels)

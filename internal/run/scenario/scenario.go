@@ -17,6 +17,7 @@ import (
 const (
 	MaxHorizon  = 1e15 // below 2^53, so that a count of slots is exact as a float64
 	MaxReplicas = 10_000
+	maxDeep     = 1e60 // the furthest level of the deep estimator
 	maxLevels   = 1000
 	maxPoints   = 10_000
 )
@@ -32,6 +33,7 @@ type Scenario struct {
 	Warmup   float64
 	Empty    bool      // sources begin idle, not in their stationary state
 	Levels   []float64 // extra levels, rising
+	Deep     float64   // the level to which the deep estimator carries the curve on; 0 is off
 
 	queue   []setting   // as resolved: defaults filled in, one spelling
 	sources [][]setting // likewise
@@ -66,6 +68,9 @@ func (s *Scenario) TOML() []byte {
 		{"replicas", strconv.Itoa(s.Replicas)},
 		{"seed", strconv.FormatUint(s.Seed, 10)},
 	}, s.path()...))
+	if s.Deep > 0 {
+		text = fmt.Appendf(text, "deep = %s\n", formatNumber(s.Deep))
+	}
 	return text[1:]
 }
 

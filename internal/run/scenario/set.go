@@ -31,21 +31,21 @@ func parseSet(text string) (key string, value any, err error) {
 }
 
 // apply makes one override, of the file's values or of its sweep.
-func apply(set string, values tree, sweep map[string][]any) error {
+func apply(set string, values tree, sweep *grid) error {
 	key, value, err := parseSet(set)
 	if err != nil {
 		return err
 	}
 	key, sweeps := strings.CutPrefix(strings.ReplaceAll(key, `"`, ""), "sweep.")
-	for _, swept := range slices.Sorted(maps.Keys(sweep)) {
+	for _, swept := range slices.Sorted(maps.Keys(sweep.lists)) {
 		if replaces(key, swept) { // a key that is set is swept no more
-			delete(sweep, swept)
+			sweep.remove(swept, sweeps && key == swept)
 		} else if !sweeps && (within(key, swept) || replaces(swept, key)) {
 			return input.Errorf("--set %s: the sweep of %s would undo it; set that first, or sweep this with --set 'sweep.%[1]s=[VALUE]'", key, swept)
 		}
 	}
 	if sweeps {
-		return flatten(key, value, sweep)
+		return sweep.add(key, value)
 	}
 	return assign(values, key, value)
 }

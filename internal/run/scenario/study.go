@@ -20,8 +20,9 @@ import (
 // Study is what one file describes: a single scenario, or the grid of a [sweep].
 type Study struct {
 	Name   string
-	Keys   []string // the swept keys, sorted; empty without a sweep
-	Points []Point  // the last key varies fastest
+	Keys   []string   // the swept keys, sorted; empty without a sweep
+	Axes   [][]string // the keys again, grouped: those of one axis advance in step
+	Points []Point    // the last axis varies fastest
 
 	values tree
 }
@@ -78,8 +79,8 @@ func Parse(name string, text io.Reader, sets ...string) (*Study, error) {
 	if one, ok := values["source"].(tree); ok { // [source] for [[source]]
 		values["source"] = []any{one}
 	}
-	sweep := map[string][]any{}
-	if err := flatten("", values["sweep"], sweep); err != nil {
+	sweep := &grid{lists: map[string][]any{}}
+	if err := sweep.add("", values["sweep"]); err != nil {
 		return nil, err
 	}
 	delete(values, "sweep")
@@ -88,19 +89,25 @@ func Parse(name string, text io.Reader, sets ...string) (*Study, error) {
 			return nil, err
 		}
 	}
-	study := &Study{Name: name, Keys: slices.Sorted(maps.Keys(sweep)), values: values}
-	if err := study.expand(sweep); err != nil {
+	study := &Study{Name: name, Keys: slices.Sorted(maps.Keys(sweep.lists)), values: values}
+	if study.Axes, err = sweep.axes(); err != nil {
 		return nil, err
 	}
-	values["sweep"] = sweep
+	if err := study.expand(sweep.lists); err != nil {
+		return nil, err
+	}
+	values["sweep"] = sweep.table()
 	return study, nil
 }
 
 // Single returns the scenario of a study that has no sweep.
 func (s *Study) Single() (*Scenario, error) {
 	if len(s.Keys) > 0 {
-		return nil, input.Errorf("sweep: this command takes one scenario; choose a point with --set %s=%s",
-			s.Keys[0], s.Points[0].Values[0])
+		var sets []string
+		for i, key := range s.Keys {
+			sets = append(sets, fmt.Sprintf("--set %s=%s", key, s.Points[0].Values[i]))
+		}
+		return nil, input.Errorf("sweep: this command takes one scenario; choose a point with %s", strings.Join(sets, " "))
 	}
 	return s.Points[0].Scenario, nil
 }

@@ -10,34 +10,11 @@ import (
 	"mgsim/internal/base/input"
 )
 
-// flatten collects the lists of [sweep], whose dotted keys may be quoted or not.
-func flatten(key string, value any, sweep map[string][]any) error {
-	switch v := value.(type) {
-	case nil:
-		return nil
-	case tree:
-		for _, name := range slices.Sorted(maps.Keys(v)) {
-			if err := flatten(strings.TrimPrefix(key+"."+name, "."), v[name], sweep); err != nil {
-				return err
-			}
-		}
-		return nil
-	case []any:
-		if sweep[key] != nil {
-			return input.Errorf("sweep.%s: listed twice; keep one", key)
-		}
-		if len(v) > 0 && key != "" {
-			sweep[key] = v
-			return nil
-		}
-	}
-	return input.Errorf(`%s: give each key a list of values, as in "queue.capacity" = [1, 2]`, strings.TrimSuffix("sweep."+key, "."))
-}
-
 func (s *Study) expand(sweep map[string][]any) error {
 	size := 1
-	for _, list := range sweep {
-		if size *= len(list); size > maxPoints {
+	for _, axis := range s.Axes {
+		size *= len(sweep[axis[0]])
+		if size > maxPoints {
 			return input.Errorf("sweep: the grid has more points than the limit of %d; shorten its lists", maxPoints)
 		}
 	}
@@ -112,10 +89,17 @@ func (s *Study) point(sweep map[string][]any, n, size int) (p Point, values tree
 	if values, err = lowerKeys(s.values, 0); err != nil {
 		return p, nil, err
 	}
+	position := map[string]int{} // in each key's list
+	for _, axis := range s.Axes {
+		length := len(sweep[axis[0]])
+		size /= length
+		for _, key := range axis {
+			position[key] = n / size % length
+		}
+	}
 	var names []string
 	for _, key := range s.Keys {
-		size /= len(sweep[key])
-		value, err := lowerValue(sweep[key][n/size%len(sweep[key])], 0) // a copy, which later keys may change
+		value, err := lowerValue(sweep[key][position[key]], 0) // a copy, which later keys may change
 		if err != nil {
 			return p, nil, err
 		}
