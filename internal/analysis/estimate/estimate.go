@@ -110,7 +110,7 @@ func (r *run) estimateAll(out *result.Result) {
 			q.SetNumber(out, r.loss(tail))
 		case q.Moment > 0:
 			if facts.InfiniteMoment(r.Model, q.Moment) == "" {
-				q.SetNumber(out, r.mean(tail))
+				q.SetNumber(out, r.moment(q.Moment, tail))
 			}
 		case r.hasCounted(q):
 			q.SetLevels(out, r.reported(q, r.curve(q)))

@@ -14,7 +14,6 @@ import (
 	"mgsim/histogram"
 	"mgsim/internal/analysis/estimate"
 	"mgsim/internal/analysis/reference"
-	"mgsim/internal/analysis/verdict"
 	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
 )
@@ -43,13 +42,14 @@ func checkSound(r *result.Result) error {
 	if err != nil {
 		return err
 	}
-	if bytes.Contains(bytes.Replace(data, []byte(`"mean": null`), nil, 1), []byte("null")) {
-		return fmt.Errorf("a list is null in %s", data)
-	}
-	for _, of := range verdict.Quantities {
-		for _, l := range r.Levels(of) {
-			if !(0 <= l.Lo && l.Lo <= l.P && l.P <= l.Hi && l.Lo < l.Hi) || of != "mean" && l.Hi > 1 || l.Resolved && l.P == 0 {
-				return fmt.Errorf("%s: %+v", of, l)
+	for _, q := range result.Quantities {
+		if q.Moment == 0 && bytes.Contains(data, []byte(`"`+q.Key+`": null`)) {
+			return fmt.Errorf("%s is null in %s", q.Key, data)
+		}
+		for _, l := range q.Levels(r) {
+			ordered := 0 <= l.Lo && l.Lo <= l.P && l.P <= l.Hi && l.Lo < l.Hi
+			if !ordered || q.IsShare() && l.Hi > 1 || l.Resolved && l.P == 0 {
+				return fmt.Errorf("%s: %+v", q.Key, l)
 			}
 		}
 	}

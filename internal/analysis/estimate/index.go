@@ -50,9 +50,14 @@ func (d draws) sumIndex(top float64) float64 {
 	return indexOf(unseen / seen)
 }
 
-// areaIndex returns the index of the sum of L·min(L, full) over the draws: the
-// areas under the content of a queue that a burst of length full fills.
-func (d draws) areaIndex(full float64) float64 {
+// areaIndex returns the index of the sum of L·min(L, full)^k over the draws: the
+// areas under Q^k, in a queue that a burst of length full fills.
+func (d draws) areaIndex(k int, full float64) float64 {
+	area := func(length float64) float64 { return length * power(min(length, full), k) }
+	seen := d.rootOfSquares(0, area)
+	if k > 1 {
+		return indexOf(d.sumBeyondLargest(area) / seen)
+	}
 	t := d.largest()
 	beyond := max(d.law.Moment(2, t)-float64(t*t*d.law.Survival(t)), 0) // E[(L² − t²)⁺]
 	if !math.IsInf(full, 1) {
@@ -60,8 +65,19 @@ func (d draws) areaIndex(full float64) float64 {
 		slope := full + max(min(t, full-t), 0)
 		beyond = min(beyond, slope*model.Excess(d.law, t))
 	}
-	seen := d.rootOfSquares(0, func(length float64) float64 { return length * min(length, full) })
 	return indexOf(max(d.count, 2) * beyond / seen)
+}
+
+// sumBeyondLargest returns n·E[(term(L) − term(t))⁺], by the midpoint rule in the hazard.
+func (d draws) sumBeyondLargest(term func(length float64) float64) float64 {
+	const step, steps = 0.5, 80 // out to draws that one run in e^40 meets
+	from := det.Log(max(d.count, 2))
+	atLargest, sum := term(d.largest()), 0.0
+	for i := range steps {
+		further := float64((float64(i) + 0.5) * step)
+		sum += float64((term(d.law.InverseHazard(from+further)) - atLargest) * det.Exp(-further) * step)
+	}
+	return sum
 }
 
 // rootOfSquares returns √(n·E[term(min(L, t))²]), without the draws whose hazard

@@ -67,7 +67,7 @@ func Interval(value, most float64, b result.Basis, miss float64) (lo, hi float64
 		below += skew / (most - value)
 	}
 	above = math.Sqrt(float64(above*above) + float64(b.Bias*b.Bias))
-	return outward(value, below, above, most)
+	return outward(value, below+b.Margin, above+b.Margin, most)
 }
 
 // outward returns value − below and value + above, rounded, within [0, most].

@@ -7,16 +7,20 @@ import (
 	"mgsim/internal/run/result"
 )
 
-// mean estimates the mean content, given the tail at every level.
-func (r *run) mean(tail []result.Level) *result.Estimate {
+// moment estimates E[Q^k], given the tail at every level. The engine sums Q exactly;
+// higher powers come from the histogram, so that they cost the kernels nothing.
+func (r *run) moment(k int, tail []result.Level) *result.Estimate {
 	value, basis := ratio(len(r.tallies), func(i int) (part, whole float64) {
 		return r.tallies[i].Area, r.tallies[i].Time
 	})
-	// The mean is the integral of the tail, and so are its bias and its rough upper end.
+	if k > 1 {
+		value, basis = r.binnedMoment(k, value)
+	}
+	// E[Q^k] is the integral of the tail over x^k, and so are its bias and its rough upper end.
 	// Its excursions are those that reach the level below which half of the integral lies.
 	var integral, bias, roughHi float64
 	for i, l := range tail[:len(tail)-1] {
-		step := min(tail[i+1].X, r.Model.Buffer) - l.X
+		step := float64(power(min(tail[i+1].X, r.Model.Buffer), k)) - float64(power(l.X, k))
 		if step <= 0 {
 			break
 		}
@@ -30,32 +34,42 @@ func (r *run) mean(tail []result.Level) *result.Estimate {
 		}
 	}
 	basis.Bias = input.Significant(bias, biasDigits)
-	basis.Index, basis.IndexBelow = r.meanIndex(), r.indexBelow()
+	basis.Index, basis.IndexBelow = r.momentIndex(k), r.indexBelow()
 	return number{
-		value: value, ceiling: r.Model.Buffer, basis: basis, roughHi: roughHi,
+		value: value, ceiling: power(r.Model.Buffer, k), basis: basis, roughHi: roughHi,
 		hidden: slices.ContainsFunc(tail, hiddenLevel),
 	}.withInterval()
 }
 
-// meanIndex returns the stable index of errors in the mean content. A burst that
-// overloads the queue alone leaves an area that grows like the square of its
-// length, which halves the index. In general excursions higher than x come at a
-// rate x^−(κ+1), each with an area of order x².
-func (r *run) meanIndex() float64 {
+// power returns x^k.
+func power(x float64, k int) float64 {
+	product := 1.0
+	for range k {
+		product = float64(product * x)
+	}
+	return product
+}
+
+// momentIndex returns the stable index of errors in E[Q^k]. A burst that overloads
+// the queue alone leaves an area that grows like its length to the power k + 1,
+// which divides the index by that. In general excursions higher than x come at a
+// rate x^−(κ+1), each with an area of order x^(k+1).
+func (r *run) momentIndex(k int) float64 {
 	buffer := r.Model.Buffer
 	index := leastOf(r.raising, func(d draws) float64 {
 		switch {
 		case r.cutByBuffer(d):
 			return normalIndex
 		case d.atOnce:
-			return d.areaIndex(buffer / d.gain)
+			return d.areaIndex(k, buffer/d.gain)
 		case r.slack > 0 && d.gain > r.slack:
-			return d.areaIndex(buffer / (d.gain - r.slack))
+			return d.areaIndex(k, buffer/(d.gain-r.slack))
 		}
 		return d.sumIndex(d.count)
 	})
 	if r.tailIndex > 0 && !r.Model.Finite() {
-		index = min(index, max(input.Significant((r.tailIndex+1)/2, errorDigits), leastIndex))
+		ofExcursions := input.Significant((r.tailIndex+1)/float64(k+1), errorDigits)
+		index = min(index, max(ofExcursions, leastIndex))
 	}
 	return index
 }

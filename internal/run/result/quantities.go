@@ -12,6 +12,7 @@ import (
 const (
 	Tail              = "tail"
 	Mean              = "mean"
+	SecondMoment      = "second_moment"
 	Loss              = "loss"
 	ActivityStart     = "activity_start"
 	ActivityPeriod    = "activity_period"
@@ -24,9 +25,10 @@ type Unit string
 
 // The units of the quantities.
 const (
-	Work  Unit = "work"
-	Time  Unit = "time"
-	Share Unit = "share" // from 0 to 1
+	Work        Unit = "work"
+	WorkSquared Unit = "work²"
+	Time        Unit = "time"
+	Share       Unit = "share" // from 0 to 1
 )
 
 // Quantity is something that a run estimates: a single number, or a curve, which
@@ -74,6 +76,12 @@ var Quantities = []Quantity{
 		Title:  "Mean content",
 		Words:  "the mean content",
 		number: func(r *Result) **Estimate { return &r.Mean },
+	},
+	{
+		Key: SecondMoment, Symbol: "E[Q²]", Unit: WorkSquared, Moment: 2,
+		Title:  "Second moment of the content",
+		Words:  "the second moment of the content",
+		number: func(r *Result) **Estimate { return &r.SecondMoment },
 	},
 	{
 		Key: Loss, Symbol: "loss", Unit: Share, OnlyFinite: true,

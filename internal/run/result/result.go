@@ -32,9 +32,10 @@ type Result struct {
 	Horizon  float64  `json:"horizon"`
 	Seeds    []uint64 `json:"seeds,omitempty"` // only in a merge of several seeds
 
-	Tail []Level   `json:"tail"`
-	Mean *Estimate `json:"mean"`           // nil where it is infinite
-	Loss *Estimate `json:"loss,omitempty"` // only with a finite buffer
+	Tail         []Level   `json:"tail"`
+	Mean         *Estimate `json:"mean"`           // nil where it is infinite
+	SecondMoment *Estimate `json:"second_moment"`  // nil where it is infinite
+	Loss         *Estimate `json:"loss,omitempty"` // only with a finite buffer
 
 	ActivityStart     []Level `json:"activity_start"`
 	ActivityPeriod    []Level `json:"activity_period"`
@@ -73,6 +74,7 @@ type Basis struct {
 	Index      float64 `json:"index,omitempty"`       // stable index of rare upward errors
 	IndexBelow float64 `json:"index_below,omitempty"` // of downward ones, from long Off periods
 	Bias       float64 `json:"bias,omitempty"`        // what starting with an empty queue may have cost
+	Margin     float64 `json:"margin,omitempty"`      // a systematic error that may go either way, as from the width of the bins
 }
 
 // JSON returns the bytes of result.json.
