@@ -7,7 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"mgsim/internal/base/input"
-	"mgsim/internal/run/campaign"
+	"mgsim/internal/present/chart"
+	"mgsim/internal/run/session"
 )
 
 func init() { commands = append(commands, mergeCommand) }
@@ -27,14 +28,16 @@ func mergeCommand() *cobra.Command {
 		if *out == "" {
 			return input.Errorf("--out is missing; name the folder for the joined run")
 		}
-		outcome, err := campaign.Merge(args, *out, *partial, cmd.ErrOrStderr())
-		if err == nil {
-			err = present(cmd.Context(), cmd, outcome, *asJSON)
+		outcome, err := session.Merge(cmd.Context(), args, *out, *partial, cmd.ErrOrStderr())
+		if err != nil {
+			return err
 		}
-		if err == nil && !outcome.Complete {
-			err = fmt.Errorf("%w: the run is not complete; merge again later, or finish it with `mgsim resume %s`", errStopped, *out)
+		printOutcome(cmd, outcome, *asJSON)
+		if !outcome.Complete {
+			return fmt.Errorf("%w: the run is not complete; merge again later, or finish it with `mgsim resume %s`",
+				errStopped, chart.Plain(*out))
 		}
-		return err
+		return nil
 	}
 	return cmd
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"mgsim/internal/run/campaign"
+	"mgsim/internal/run/session"
 )
 
 func init() { commands = append(commands, resumeCommand) }
@@ -20,8 +21,8 @@ func resumeCommand() *cobra.Command {
 	}
 	sets, work := takesRunKeys(cmd, "horizon", "replicas"), takesWork(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		return work.do(func(ctx context.Context, o campaign.Options) (*campaign.Outcome, error) {
-			return campaign.Resume(ctx, args[0], o, sets()...)
+		return work.do(func(ctx context.Context, o campaign.Options) (*session.Outcome, error) {
+			return session.Resume(ctx, args[0], o, sets()...)
 		})
 	}
 	return cmd

@@ -1,14 +1,19 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
+	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"mgsim/internal/base/input"
 	"mgsim/internal/run/campaign"
+	"mgsim/internal/run/folder"
+	"mgsim/internal/run/session"
 )
 
 func init() { commands = append(commands, runCommand) }
@@ -26,15 +31,16 @@ func runCommand() *cobra.Command {
 	}
 	source, work := takesScenario(cmd, "horizon", "replicas", "seed"), takesWork(cmd)
 	out := cmd.Flags().String("out", "", "the `DIR` for checkpoints and results (default runs/NAME)")
-	shard := cmd.Flags().String("shard", "", "run only share `I/N` of the replicas, counting from 0")
-	until := cmd.Flags().String("until", "", "stop before the horizon once the interval is within this `SHARE`, such as 5%")
+	shardText := cmd.Flags().String("shard", "", "run only share `I/N` of the replicas, counting from 0")
+	until := cmd.Flags().String("until", "",
+		"stop before the horizon once the interval is within this `SHARE`, such as 5%")
 	at := cmd.Flags().StringSlice("at", nil, "the level `X` at which --until is judged; or several")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		study, err := source.study(args[0])
 		if err != nil {
 			return err
 		}
-		own, err := campaign.ParseShard(*shard)
+		shard, err := parseShard(*shardText)
 		if err != nil {
 			return err
 		}
@@ -42,30 +48,49 @@ func runCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		dir := *out
-		if dir == "" {
-			if dir = filepath.Join("runs", study.Name); own.Count > 0 {
-				dir += fmt.Sprintf("-shard-%d-of-%d", own.Index, own.Count)
-			}
-		}
-		return work.do(func(ctx context.Context, o campaign.Options) (*campaign.Outcome, error) {
-			o.Shard, o.Until = own, rule
-			return campaign.Run(ctx, study, dir, o)
+		dir := cmp.Or(*out, defaultFolder(study.Name, shard))
+		return work.do(func(ctx context.Context, o campaign.Options) (*session.Outcome, error) {
+			o.Shard, o.Until = shard, rule
+			return session.Run(ctx, study, dir, o)
 		})
 	}
 	return cmd
 }
 
-func parseUntil(share string, at []string) (*campaign.Until, error) {
-	if (share == "") != (len(at) == 0) {
-		return nil, input.Errorf("--until and --at go together, as in --until 5%% --at 100")
-	} else if share == "" {
+func defaultFolder(name string, shard folder.Shard) string {
+	if !shard.IsWhole() {
+		name += fmt.Sprintf("-shard-%d-of-%d", shard.Index, shard.Count)
+	}
+	return filepath.Join("runs", name)
+}
+
+// parseShard reads --shard I/N; "" is the whole run.
+func parseShard(text string) (folder.Shard, error) {
+	if text == "" {
+		return folder.Shard{}, nil
+	}
+	left, right, _ := strings.Cut(text, "/")
+	index, indexErr := strconv.Atoi(left)
+	count, countErr := strconv.Atoi(right)
+	if indexErr != nil || countErr != nil || index < 0 || index >= count || count > folder.MaxShards {
+		return folder.Shard{}, input.Errorf("--shard %s: write I/N with I from 0 to N−1 and N at most %d, such as 0/4",
+			text, folder.MaxShards)
+	}
+	return folder.NewShard(index, count), nil
+}
+
+// parseUntil reads --until and --at; without them there is no rule.
+func parseUntil(share string, at []string) (*folder.Until, error) {
+	if share == "" && len(at) == 0 {
 		return nil, nil
+	}
+	if share == "" || len(at) == 0 {
+		return nil, input.Errorf("--until and --at go together, as in --until 5%% --at 100")
 	}
 	precision, err := input.Share("--until", share)
 	if err != nil {
 		return nil, err
 	}
 	levels, err := parseLevels("--at", at)
-	return &campaign.Until{Precision: precision, At: levels}, err
+	return &folder.Until{Precision: precision, At: levels}, err
 }

@@ -14,7 +14,7 @@ import (
 // release is called, writing to a closed pipe does not end the process.
 func interruptible(parent context.Context, limit time.Duration) (ctx context.Context, release func()) {
 	ctx, cancel := context.WithCancelCause(parent)
-	signals := make(chan os.Signal, 8)
+	signals := make(chan os.Signal, 8) // room for one of each, since a full channel drops them
 	signal.Notify(signals, syscall.SIGPIPE, os.Interrupt)
 	for _, s := range stopSignals {
 		if !signal.Ignored(s) { // as under nohup
@@ -33,13 +33,12 @@ func interruptible(parent context.Context, limit time.Duration) (ctx context.Con
 			}
 		}
 	}()
-	timer := time.AfterFunc(limit, func() {
-		if limit > 0 {
-			cancel(fmt.Errorf("the time limit of %v", limit))
-		}
-	})
+	stopTimer := func() {}
+	if limit > 0 {
+		ctx, stopTimer = context.WithTimeoutCause(ctx, limit, fmt.Errorf("the time limit of %v", limit))
+	}
 	return ctx, func() {
-		timer.Stop()
+		stopTimer()
 		signal.Stop(signals)
 		close(signals)
 		cancel(nil)

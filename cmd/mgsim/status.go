@@ -2,14 +2,15 @@ package main
 
 import (
 	"fmt"
-	"path/filepath"
+	"io"
 
 	"github.com/spf13/cobra"
 
+	"mgsim/internal/present/chart"
 	"mgsim/internal/present/progress"
-	"mgsim/internal/present/report"
 	"mgsim/internal/run/campaign"
 	"mgsim/internal/run/result"
+	"mgsim/internal/run/session"
 )
 
 func init() { commands = append(commands, statusCommand) }
@@ -31,31 +32,34 @@ func statusCommand() *cobra.Command {
 		if *asJSON {
 			return printJSON(cmd, statusDocumentOf(s))
 		}
-		out := cmd.OutOrStdout()
-		fmt.Fprintf(out, "%s: %s, %.1f%% of %s %s", args[0], s.State(), 100*s.Share(), progress.Count(s.Total), s.Unit)
-		if !s.Complete && (s.Running || s.Rate > 0) {
-			fmt.Fprintf(out, "; %s", campaign.Pace(s.Rate, s.Total-s.Done, s.Unit))
-		}
-		fmt.Fprintln(out)
-		if p := s.Points[0]; !s.Sweep {
-			if stored, err := report.Open(args[0]); err == nil && s.Done == 0 { // as after `tail --out`
-				return stored.Summary(out)
-			}
-			p.Scenario.Name = filepath.Base(args[0])
-			return report.New(p.Scenario, p.Result).Summary(out)
-		}
-		for _, p := range s.Points {
-			state := "waiting"
-			if p.Result != nil {
-				state = map[bool]string{true: "complete", false: "begun"}[p.Result.Complete]
-			}
-			fmt.Fprintf(out, "  %-8s  %s\n", state, p.Folder)
-		}
-		return nil
+		return printStatus(cmd.OutOrStdout(), s)
 	}
 	return cmd
 }
 
+func printStatus(w io.Writer, s *campaign.Status) error {
+	fmt.Fprintf(w, "%s: %s, %.1f%% of %s %s",
+		chart.Plain(s.Dir), s.State(), 100*s.Share(), progress.Count(s.Total), s.Unit)
+	if !s.Complete && (s.Running || s.Rate > 0) {
+		fmt.Fprintf(w, "; %s", campaign.Pace(s.Rate, s.Total-s.Done, s.Unit))
+	}
+	fmt.Fprintln(w)
+	if !s.Sweep {
+		return session.ReportOf(s).Summary(w)
+	}
+	for _, p := range s.Points {
+		state := "begun"
+		if p.Result == nil {
+			state = "waiting"
+		} else if p.Result.Complete {
+			state = "complete"
+		}
+		fmt.Fprintf(w, "  %-8s  %s\n", state, p.Folder)
+	}
+	return nil
+}
+
+// statusDocument is what --json prints. It has Result for a single run, and Points for a sweep.
 type statusDocument struct {
 	State       string                 `json:"state"`
 	Complete    bool                   `json:"complete"`
@@ -67,12 +71,14 @@ type statusDocument struct {
 }
 
 func statusDocumentOf(s *campaign.Status) statusDocument {
-	d := statusDocument{State: s.State(), Complete: s.Complete, Progress: s.Share(), Rate: s.Rate, Points: s.Points}
+	d := statusDocument{State: s.State(), Complete: s.Complete, Progress: s.Share(), Rate: s.Rate}
 	if s.Rate > 0 {
 		d.SecondsLeft = new((s.Total - s.Done) / s.Rate)
 	}
-	if !s.Sweep {
-		d.Result, d.Points = s.Points[0].Result, nil
+	if s.Sweep {
+		d.Points = s.Points
+	} else {
+		d.Result = s.Points[0].Result
 	}
 	return d
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"mgsim/internal/base/input"
-	"mgsim/internal/run/campaign"
+	"mgsim/internal/run/folder"
 	"mgsim/internal/run/slurm"
 )
 
@@ -39,7 +39,7 @@ func submitCommand() *cobra.Command {
 		if job.Study, err = source.study(args[0]); err != nil {
 			return err
 		}
-		if job.Shards, err = parseCount("--shards", *shards, campaign.MaxShards); err != nil {
+		if job.Shards, err = parseCount("--shards", *shards, folder.MaxShards); err != nil {
 			return err
 		}
 		if job.Time, err = parseDuration("--time", *limit); err != nil {

@@ -2,15 +2,15 @@ package main
 
 import (
 	"bufio"
-	"errors"
 	"io"
-	"io/fs"
+	"math"
 	"os"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
 	"mgsim/internal/base/input"
+	"mgsim/internal/base/outfile"
 	"mgsim/internal/run/campaign"
 	"mgsim/internal/run/scenario"
 )
@@ -31,33 +31,37 @@ func traceCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if !cmd.Flags().Changed("horizon") && s.Horizon > 1e7 {
-			return input.Errorf("--horizon is missing, and the scenario's own would give %g lines; say how many you want", s.Horizon)
+		if !cmd.Flags().Changed("horizon") && s.Horizon > mostLinesUnasked {
+			return input.Errorf("--horizon is missing, and the scenario's own would give %g lines; "+
+				"say how many you want", s.Horizon)
 		}
 		if *out == "" || *out == "-" {
 			return writeTrace(cmd.OutOrStdout(), s)
 		}
-		if holdsOtherData(*out) {
-			return input.Errorf("--out: %s exists and is not a trace; choose another name", *out)
-		}
-		file, err := os.Create(*out)
-		if errors.Is(err, fs.ErrNotExist) {
-			return input.Errorf("--out: %w; make the folder first", err)
-		} else if err != nil {
+		file := outfile.File{Flag: "--out", Path: *out, Inputs: args, Log: cmd.ErrOrStderr()}
+		if err := file.Check(); err != nil {
 			return err
 		}
-		return errors.Join(writeTrace(file, s), file.Close())
+		if cannotBeTrace(*out) {
+			return input.Errorf("--out: %s exists and is not a trace; choose another name", *out)
+		}
+		return file.Stream(func(w io.Writer) error { return writeTrace(w, s) })
 	}
 	return cmd
 }
 
-func holdsOtherData(path string) bool {
+// mostLinesUnasked is some tens of megabytes; the horizon of a run would fill a disk.
+const mostLinesUnasked = 1e7
+
+// cannotBeTrace reports whether a file begins with anything but a digit. Naming such
+// a file, say a run's result.json, is a slip.
+func cannotBeTrace(path string) bool {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return false
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return false // creating it will report the cause
+		return false
 	}
 	defer file.Close()
 	first, err := bufio.NewReader(file).ReadByte()
@@ -65,19 +69,25 @@ func holdsOtherData(path string) bool {
 }
 
 func writeTrace(w io.Writer, s *scenario.Scenario) error {
-	buffered := bufio.NewWriterSize(w, 1<<16)
+	buffered := bufio.NewWriterSize(w, 64<<10)
 	err := campaign.Trace(s, func(work float64) error {
-		line := buffered.AvailableBuffer()
-		if whole := int64(min(work, 1e15)); float64(whole) == work {
-			line = strconv.AppendInt(line, whole, 10)
-		} else {
-			line = strconv.AppendFloat(line, work, 'g', 12, 64)
-		}
-		_, err := buffered.Write(append(line, '\n'))
+		_, err := buffered.Write(append(appendWork(buffered.AvailableBuffer(), work), '\n'))
 		return err
 	})
 	if err != nil {
 		return err
 	}
 	return buffered.Flush()
+}
+
+// appendWork writes whole numbers in full, and others without the digits that are only rounding.
+func appendWork(line []byte, work float64) []byte {
+	const (
+		largestWhole = 1e15 // below 2^53, so every whole number up to it is exact
+		digits       = 12
+	)
+	if work <= largestWhole && work == math.Trunc(work) {
+		return strconv.AppendInt(line, int64(work), 10)
+	}
+	return strconv.AppendFloat(line, work, 'g', digits, 64)
 }

@@ -1,64 +1,56 @@
+// Package campaign runs the replicas of a scenario or a sweep over workers, and
+// keeps their work in a folder from which it can be resumed, extended and merged.
+//
+// A campaign goes through three steps. It admits its folder: it reads what is there,
+// and refuses work that it would spoil. It settles the folder, which then describes
+// the campaign. Only then does it add checkpoints and publish results.
 package campaign
 
 import (
-	"context"
+	"bytes"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
-	"time"
 
 	"mgsim/engine"
 	"mgsim/internal/base/atomicfile"
 	"mgsim/internal/base/input"
+	"mgsim/internal/base/parallel"
 	"mgsim/internal/run/folder"
-	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
 )
-
-// Options say how to run. Only Shard and Until bear on the result.
-type Options struct {
-	Workers int           // 0 for the CPUs that the process is given
-	Every   time.Duration // between checkpoints; 0 for a minute
-	Log     io.Writer     // for progress and warnings
-	Shard   Shard
-	Until   *Until
-}
-
-// Outcome is the state in which a command leaves a folder.
-type Outcome struct {
-	Dir      string
-	Sweep    bool
-	Complete bool
-	Points   []PointResult
-}
-
-// PointResult is the result of a plain run, or of one point of a sweep.
-type PointResult struct {
-	Folder   string             `json:"folder"`
-	Values   map[string]string  `json:"values"` // of the swept keys
-	Result   *result.Result     `json:"result"` // nil for a point that has not begun, or that a stop passed over
-	Scenario *scenario.Scenario `json:"-"`
-}
 
 // maxJobs limits the replicas of all points together, whose counts stay in memory.
 const maxJobs = 1_000_000
 
 // campaign is a study in its folder.
 type campaign struct {
-	study  *scenario.Study
-	dir    string
-	plan   Plan
-	points []*point
+	study   *scenario.Study
+	dir     string
+	plan    folder.Plan
+	points  []*point // one for each of study.Points
+	loaders int      // goroutines that read and write the folder; 0 for one on each CPU
 }
 
-func newCampaign(study *scenario.Study, dir string, p Plan) *campaign {
-	c := &campaign{study: study, dir: dir, plan: p}
-	for i, sp := range study.Points {
-		own := p
-		own.Shard = p.Shard.ofPoint(i)
-		c.points = append(c.points, &point{Scenario: *sp.Scenario, dir: filepath.Join(dir, sp.Folder), plan: own})
+// newCampaign returns a campaign whose points have no folders yet; see locatePoints.
+func newCampaign(study *scenario.Study, dir string, plan folder.Plan) *campaign {
+	own := *study
+	own.Points = slices.Clone(study.Points) // the folder may give them other names
+	c := &campaign{study: &own, dir: dir, plan: plan}
+	for _, p := range own.Points {
+		c.points = append(c.points, &point{Scenario: *p.Scenario, hash: p.Hash(), plan: folder.Plan{Until: plan.Until}})
 	}
 	return c
+}
+
+// locatePoints gives each point its folder and its share of the replicas, by the plan.
+func (c *campaign) locatePoints() {
+	for i, p := range c.points {
+		p.dir = filepath.Join(c.dir, c.study.Points[i].Folder)
+		p.plan.Shard = c.plan.ShardOf(c.study.Points[i])
+		p.inSweep = c.sweep()
+	}
 }
 
 // Check refuses a study that cannot be run.
@@ -68,8 +60,10 @@ func Check(study *scenario.Study) error {
 		if _, err := engine.Levels(specOf(p.Scenario)); err != nil {
 			return err
 		}
-		if jobs += p.Replicas; jobs > maxJobs {
-			return input.Errorf("sweep: its points have more than %d replicas in all, which is the limit; lower run.replicas", maxJobs)
+		jobs += p.Replicas
+		if jobs > maxJobs {
+			return input.Errorf("sweep: its points have more than %d replicas in all, which is the limit; "+
+				"lower run.replicas", maxJobs)
 		}
 	}
 	return study.CheckStable()
@@ -77,163 +71,145 @@ func Check(study *scenario.Study) error {
 
 func (c *campaign) sweep() bool { return len(c.study.Keys) > 0 }
 
-// open locks the folder, refuses one that holds other work, and then makes it
-// describe the campaign.
-func (c *campaign) open(log io.Writer) (unlock func(), err error) {
-	if err := Check(c.study); err != nil {
-		return nil, err
-	}
-	if unlock, err = folder.Lock(c.dir); err != nil {
-		return nil, err
-	}
-	if err = c.admit(); err == nil {
-		err = c.settle(log)
-	}
+func (c *campaign) complete() bool {
+	return !slices.ContainsFunc(c.points, func(p *point) bool { return !p.complete() })
+}
+
+// eachPoint calls do for all points, on all loaders.
+func (c *campaign) eachPoint(do func(*point) error) error {
+	return parallel.Each(len(c.points), c.loaders, func(i int) error { return do(c.points[i]) })
+}
+
+// open locks, admits and settles the folder. Each further check is made under the
+// lock, before anything changes.
+func (c *campaign) open(log io.Writer, further ...func() error) (unlock func(), err error) {
+	unlock, err = folder.Lock(c.dir)
 	if err != nil {
-		unlock()
 		return nil, err
+	}
+	settle := func() error { return c.settle(log) }
+	for _, step := range append(further, c.admit, settle) {
+		if err := step(); err != nil {
+			unlock()
+			return nil, err
+		}
 	}
 	return unlock, nil
 }
 
+// admit loads the folder, and refuses one that holds other work. It changes no file.
 func (c *campaign) admit() error {
-	if old, err := ReadPlan(c.dir); err != nil {
+	stored, err := folder.ReadPlan(c.dir)
+	if err != nil {
 		return err
-	} else if old.Format > 0 && old.Shard != c.plan.Shard && (c.sweep() || hasWork(c.dir)) {
-		return input.Errorf("%s holds %v, not %v; give each shard a folder of its own with --out, and join them with `mgsim merge`",
-			c.dir, old.Shard, c.plan.Shard)
 	}
-	if c.sweep() && folder.Has(c.dir, result.ScenarioFile) {
+	otherShard := stored.Format > 0 && stored.Shard != c.plan.Shard
+	if c.sweep() {
+		if otherShard {
+			return c.refuseShard(stored.Shard)
+		}
+		if err := c.admitSweep(stored); err != nil {
+			return err
+		}
+	}
+	c.locatePoints()
+	if err := c.eachPoint((*point).claim); err != nil {
+		return err
+	}
+	if otherShard && c.points[0].found.HasWork() {
+		return c.refuseShard(stored.Shard)
+	}
+	if err := load(c.points, c.loaders); err != nil {
+		return err
+	}
+	return c.eachPoint((*point).checkHorizon)
+}
+
+func (c *campaign) refuseShard(stored folder.Shard) error {
+	return input.Errorf("%s holds %v, not %v; give each shard a folder of its own with --out, "+
+		"and join them with `mgsim merge`", c.dir, stored, c.plan.Shard)
+}
+
+// admitSweep refuses a sweep that lacks a point of the folder's, and places the points.
+func (c *campaign) admitSweep(stored folder.Plan) error {
+	if folder.Has(c.dir, folder.ScenarioFile) {
 		return folder.Taken(c.dir, "it holds a single run, and this is a sweep")
 	}
-	if c.sweep() && folder.Has(c.dir, folder.SweepFile) {
-		old, err := folder.Study(c.dir)
-		if err != nil {
-			return err
-		}
-		kept := map[string]bool{}
-		for _, p := range c.study.Points {
-			kept[p.Folder] = true
-		}
-		if i := slices.IndexFunc(old.Points, func(p scenario.Point) bool { return !kept[p.Folder] }); i >= 0 {
-			return folder.Taken(c.dir, "its sweep has the point "+old.Points[i].Folder+", and this one has not")
+	old, err := c.storedSweep(stored)
+	if err != nil {
+		return err
+	}
+	if old != nil {
+		kept := c.pointsByKey()
+		for _, p := range old.Points {
+			if kept[folder.PointKey(p)] == nil {
+				return folder.Taken(c.dir, "its sweep has the point "+p.Folder+", and this one has not")
+			}
 		}
 	}
-	for _, p := range c.points {
-		if c.sweep() && folder.Locked(p.dir) {
-			return folder.InUse(p.dir)
-		}
-		if err := p.admit(); err != nil {
-			return err
-		}
+	if c.plan.Points == nil {
+		c.plan.Points = stored.Points
 	}
+	c.plan.Place(c.study, old)
 	return nil
 }
 
+// storedSweep returns the sweep that the folder has held so far, or nil.
+func (c *campaign) storedSweep(stored folder.Plan) (*scenario.Study, error) {
+	own, err := c.study.TOML()
+	if err != nil {
+		return nil, err
+	}
+	text, err := os.ReadFile(filepath.Join(c.dir, folder.SweepFile))
+	switch {
+	case os.IsNotExist(err) && stored.Format == 0:
+		return nil, nil
+	case os.IsNotExist(err), bytes.Equal(text, own): // the file was lost, or parsing it would tell nothing new
+		return c.study, nil
+	}
+	return folder.Study(c.dir)
+}
+
+func (c *campaign) pointsByKey() map[string]*point {
+	points := map[string]*point{}
+	for i, p := range c.points {
+		points[folder.PointKey(c.study.Points[i])] = p
+	}
+	return points
+}
+
+// settle makes the folder describe the campaign.
 func (c *campaign) settle(log io.Writer) error {
 	if c.sweep() {
 		text, err := c.study.TOML()
-		if err == nil {
-			err = c.plan.write(c.dir)
-		}
-		if err == nil {
-			err = atomicfile.Write(filepath.Join(c.dir, folder.SweepFile), text)
-		}
 		if err != nil {
 			return err
 		}
+		// The plan comes first, so that the sweep never has a point without a place.
+		if err := c.plan.Write(c.dir); err != nil {
+			return err
+		}
+		if err := atomicfile.Write(filepath.Join(c.dir, folder.SweepFile), text); err != nil {
+			return err
+		}
 	}
-	for _, p := range c.points {
-		p.reportDamage(log)
+	c.reportDamage(log)
+	return c.eachPoint(func(p *point) error {
 		if c.plan.Until != nil {
-			p.Horizon = c.plan.Until.first(p)
+			p.Horizon = p.firstRound()
 		}
-		// The points of a large sweep get their folders when their turn comes.
-		if !c.sweep() || hasWork(p.dir) {
-			if err := p.settle(); err != nil {
-				return err
-			}
+		if c.sweep() && !p.found.HasWork() {
+			return nil // a large sweep starts sooner if a point gets its folder when its turn comes
 		}
-	}
-	return nil
-}
-
-// outcome collects the results, each through get.
-func (c *campaign) outcome(get func(*point) (*result.Result, error)) (*Outcome, error) {
-	o := &Outcome{Dir: c.dir, Sweep: c.sweep(), Complete: true}
-	for i, p := range c.points {
-		r := PointResult{Folder: c.study.Points[i].Folder, Values: map[string]string{}, Scenario: &p.Scenario}
-		for k, key := range c.study.Keys {
-			r.Values[key] = c.study.Points[i].Values[k]
-		}
-		if !c.sweep() || p.furthest() > 0 {
-			var err error
-			if r.Result, err = get(p); err != nil {
-				return nil, err
-			}
-		}
-		o.Points, o.Complete = append(o.Points, r), o.Complete && p.complete()
-	}
-	return o, nil
-}
-
-// Run does the work of a study that its folder still lacks. When ctx ends, it
-// saves and returns an outcome that is not complete.
-func Run(ctx context.Context, study *scenario.Study, dir string, o Options) (*Outcome, error) {
-	k, err := engine.DefaultKernel()
-	if err != nil {
-		return nil, err
-	}
-	if o.Until != nil {
-		if o.Until, err = o.Until.prepare(study, o.Shard); err != nil {
-			return nil, err
-		}
-	}
-	c := newCampaign(study, dir, Plan{Shard: o.Shard, Until: o.Until})
-	unlock, err := c.open(o.Log)
-	if err != nil {
-		return nil, err
-	}
-	defer unlock()
-	if err := c.absorbShards(o.Log); err != nil {
-		return nil, err
-	}
-	for more := true; more; {
-		if err := newPool(c, k, o).run(ctx); err != nil {
-			return nil, err
-		}
-		if o.Until == nil {
-			break
-		}
-		if more, err = o.Until.nextRound(c, o.Log); err != nil {
-			return nil, err
-		}
-		more = more && ctx.Err() == nil
-	}
-	// A stop must be prompt. The points that it passes over have their checkpoints,
-	// and get their results from the next run.
-	hurry := time.Now().Add(patience / 4)
-	stopped := slices.ContainsFunc(c.points, func(p *point) bool { return !p.complete() })
-	return c.outcome(func(p *point) (*result.Result, error) {
-		if stopped && c.sweep() && time.Now().After(hurry) {
-			return nil, nil
-		}
-		return p.publish()
+		return p.settle()
 	})
 }
 
-// Resume is Run for the study and the options that a folder holds, with overrides as for --set.
-func Resume(ctx context.Context, dir string, o Options, sets ...string) (*Outcome, error) {
-	p, err := ReadPlan(dir)
-	if err != nil {
-		return nil, err
+func (c *campaign) reportDamage(log io.Writer) {
+	for _, p := range c.points {
+		for _, d := range p.damage {
+			warn(log, "checkpoint %s is %v; the previous generation is used, or else its replica starts again",
+				d.Path, d.Err)
+		}
 	}
-	if o.Shard, o.Until = p.Shard, p.Until; p.Until != nil {
-		sets = append(p.Until.sets(), sets...)
-	}
-	study, err := folder.Study(dir, sets...)
-	if err != nil {
-		return nil, err
-	}
-	return Run(ctx, study, dir, o)
 }

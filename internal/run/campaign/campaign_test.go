@@ -15,7 +15,6 @@ import (
 	"mgsim/engine"
 	"mgsim/internal/base/input"
 	"mgsim/internal/run/folder"
-	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
 )
 
@@ -45,6 +44,14 @@ func run(t *testing.T, s *scenario.Study, dir string, o Options) (string, string
 	return dir, log.String()
 }
 
+func resume(t *testing.T, dir string, sets ...string) (*Outcome, error) {
+	s, o, err := Recall(dir, Options{Log: io.Discard}, sets...)
+	if err != nil {
+		return nil, err
+	}
+	return Run(t.Context(), s, dir, o)
+}
+
 func fresh(t *testing.T, s *scenario.Study) string {
 	t.Helper()
 	dir, _ := run(t, s, "", Options{})
@@ -53,8 +60,8 @@ func fresh(t *testing.T, s *scenario.Study) string {
 
 func sameResult(t *testing.T, what, got, want string) {
 	t.Helper()
-	a, errA := os.ReadFile(filepath.Join(got, result.File))
-	b, errB := os.ReadFile(filepath.Join(want, result.File))
+	a, errA := os.ReadFile(filepath.Join(got, folder.ResultFile))
+	b, errB := os.ReadFile(filepath.Join(want, folder.ResultFile))
 	if errA != nil || errB != nil || !bytes.Equal(a, b) {
 		t.Fatalf("%s: the results differ (%v, %v):\n%.600s\n%.600s", what, errA, errB, a, b)
 	}
@@ -102,7 +109,7 @@ func TestExtendedRunEqualsAFreshOne(t *testing.T) {
 	for _, name := range families {
 		dir := fresh(t, study(t, name, "run.horizon=30_000", "run.replicas=3", "run.warmup=5000"))
 		run(t, study(t, name, "run.replicas=3", "run.warmup=5000"), dir, Options{})
-		if _, err := Resume(t.Context(), dir, Options{Log: io.Discard}, "run.replicas=7"); err != nil {
+		if _, err := resume(t, dir, "run.replicas=7"); err != nil {
 			t.Fatal(err)
 		}
 		sameResult(t, name, dir, fresh(t, study(t, name, "run.warmup=5000")))
@@ -127,7 +134,7 @@ func TestFinishedRunIsLeftAlone(t *testing.T) {
 		_, err := Run(t.Context(), study(t, families[0], set), dir, Options{Log: io.Discard})
 		refused(t, err, word, "--out")
 	}
-	_, err := Run(t.Context(), s, dir, Options{Log: io.Discard, Shard: Shard{0, 2}})
+	_, err := Run(t.Context(), s, dir, Options{Log: io.Discard, Shard: folder.NewShard(0, 2)})
 	refused(t, err, "shard 0/2")
 	unlock, err := folder.Lock(dir)
 	if err != nil {
@@ -170,7 +177,7 @@ func TestRateCountsNewWorkOnly(t *testing.T) {
 func TestStoppedRunReportsAndCanBeShortened(t *testing.T) {
 	dir := t.TempDir()
 	status := stop(t, study(t, families[0], "run.horizon=1e14", "run.replicas=2"), dir)
-	if r, err := result.Read(dir); err != nil || r.Complete || status.State() != "stopped" || len(r.Tail) == 0 {
+	if r, err := folder.ReadResult(dir); err != nil || r.Complete || status.State() != "stopped" || len(r.Tail) == 0 {
 		t.Fatalf("got %+v and %+v, %v", status, r, err)
 	}
 	shorter := study(t, families[0], fmt.Sprint("run.horizon=", status.Done+1), "run.replicas=2")
@@ -206,7 +213,7 @@ func TestDamagedCheckpointsAreNamedAndNeverUsed(t *testing.T) {
 	}
 	_, err := Merge([]string{dir}, t.TempDir(), false, io.Discard)
 	refused(t, err, "not finished")
-	if err := os.Remove(filepath.Join(dir, result.File)); err != nil {
+	if err := os.Remove(filepath.Join(dir, folder.ResultFile)); err != nil {
 		t.Fatal(err)
 	}
 	_, log := run(t, s, dir, Options{})
@@ -225,7 +232,7 @@ func shards(t *testing.T, s *scenario.Study, n int) []string {
 	t.Helper()
 	dirs := make([]string, n)
 	for i := range dirs {
-		dirs[i], _ = run(t, s, "", Options{Shard: Shard{i, n}})
+		dirs[i], _ = run(t, s, "", Options{Shard: folder.NewShard(i, n)})
 	}
 	return dirs
 }
@@ -266,7 +273,7 @@ func TestMergeRefusals(t *testing.T) {
 	if o, err := Merge(d[:3], out, true, io.Discard); err != nil || o.Complete {
 		t.Fatalf("a partial merge: got %+v, %v", o, err)
 	}
-	if _, err := Resume(t.Context(), out, Options{Log: io.Discard}); err != nil {
+	if _, err := resume(t, out); err != nil {
 		t.Fatal(err)
 	}
 	sameResult(t, "a partial merge, resumed", out, fresh(t, s))
@@ -278,7 +285,7 @@ func TestSeedsMergeAndExtend(t *testing.T) {
 	}
 	a, b := seeds("run.horizon=1e4")
 	out := merge(t, a, b)
-	o, err := Resume(t.Context(), out, Options{Log: io.Discard}, "run.horizon=5e4")
+	o, err := resume(t, out, "run.horizon=5e4")
 	if err != nil || o.Points[0].Result.Replicas != 10 || fmt.Sprint(o.Points[0].Result.Seeds) != "[1 9]" {
 		t.Fatalf("got %+v, %v", o, err)
 	}
@@ -293,7 +300,7 @@ func TestSweepPointsEqualSingleRuns(t *testing.T) {
 	dir := fresh(t, sweep("[0.1]"))
 	s := sweep("[0.1,0.3]")
 	run(t, s, dir, Options{Workers: 3})
-	if _, err := Resume(t.Context(), dir, Options{Log: io.Discard}); err != nil {
+	if _, err := resume(t, dir); err != nil {
 		t.Fatal(err)
 	}
 	merged := merge(t, shards(t, s, 5)...)
@@ -310,9 +317,9 @@ func TestUntilStopsReproducibly(t *testing.T) {
 	s := func(horizon string) *scenario.Study {
 		return study(t, "fiems-de-turck-packets", "run.horizon="+horizon, "run.replicas=16")
 	}
-	rule := Options{Until: &Until{Precision: 0.01, At: []float64{17}}}
+	rule := Options{Until: &folder.Until{Precision: 0.01, At: []float64{17}}}
 	want, log := run(t, s("1e9"), "", rule)
-	r, err := result.Read(want)
+	r, err := folder.ReadResult(want)
 	if err != nil || r.Horizon >= 1e8 || !strings.Contains(log, "is reached") {
 		t.Fatalf("got %+v, %v: %s", r, err, log)
 	}
@@ -325,15 +332,15 @@ func TestUntilStopsReproducibly(t *testing.T) {
 	if !strings.Contains(log, "not reached") || !strings.Contains(log, "--horizon") {
 		t.Errorf("a horizon that is too short: %s", log)
 	}
-	if r, err := result.Read(dir); err != nil || !strings.Contains(fmt.Sprint(r.Warnings), "not reached") {
+	if r, err := folder.ReadResult(dir); err != nil || !strings.Contains(fmt.Sprint(r.Warnings), "not reached") {
 		t.Errorf("its result has no warning: %v, %v", r, err)
 	}
-	if _, log := run(t, s("1e5"), "", Options{Until: &Until{Precision: 0.01, At: []float64{1e4}}}); !strings.Contains(log, "excursion") {
+	if _, log := run(t, s("1e5"), "", Options{Until: &folder.Until{Precision: 0.01, At: []float64{1e4}}}); !strings.Contains(log, "excursion") {
 		t.Errorf("a level without hits: %s", log)
 	}
 	rule.Workers = 5
 	run(t, s("1e9"), dir, rule)
-	if _, err := Resume(t.Context(), dir, Options{Log: io.Discard}); err != nil {
+	if _, err := resume(t, dir); err != nil {
 		t.Fatal(err)
 	}
 	sameResult(t, "in two parts", dir, want)
@@ -346,7 +353,7 @@ func TestSimulateEqualsRun(t *testing.T) {
 		t.Fatal(err)
 	}
 	got, _ := r.JSON()
-	if want, err := os.ReadFile(filepath.Join(fresh(t, s), result.File)); err != nil || !bytes.Equal(got, want) {
+	if want, err := os.ReadFile(filepath.Join(fresh(t, s), folder.ResultFile)); err != nil || !bytes.Equal(got, want) {
 		t.Errorf("the results differ (%v)", err)
 	}
 }

@@ -30,7 +30,7 @@ func TestStoredRunsOpenAndExtend(t *testing.T) {
 				t.Fatalf("got %+v, %v", status, err)
 			}
 			for _, p := range status.Points {
-				want, err := result.Read(filepath.Join(dir, p.Folder))
+				want, err := folder.ReadResult(filepath.Join(dir, p.Folder))
 				if err != nil {
 					t.Fatal(err)
 				}
@@ -42,7 +42,7 @@ func TestStoredRunsOpenAndExtend(t *testing.T) {
 				}
 			}
 
-			if _, err := Resume(t.Context(), dir, Options{Log: io.Discard}, "run.horizon=2e5"); err != nil {
+			if _, err := resume(t, dir, "run.horizon=2e5"); err != nil {
 				t.Fatal(err)
 			}
 			if timing, _ := readTiming(dir); timing.Found != status.Done {
@@ -52,7 +52,7 @@ func TestStoredRunsOpenAndExtend(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			plan, _ := ReadPlan(dir)
+			plan, _ := folder.ReadPlan(dir)
 			want, _ := run(t, s, "", Options{Shard: plan.Shard})
 			for _, p := range s.Points {
 				sameResult(t, "extended", filepath.Join(dir, p.Folder), filepath.Join(want, p.Folder))

@@ -3,7 +3,6 @@ package campaign
 import (
 	"bytes"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,60 +11,74 @@ import (
 	"mgsim/internal/analysis/estimate"
 	"mgsim/internal/base/atomicfile"
 	"mgsim/internal/base/input"
+	"mgsim/internal/base/parallel"
 	"mgsim/internal/present/progress"
 	"mgsim/internal/run/folder"
 	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
 )
 
-// point is one scenario in its folder: a plain run, or one point of a sweep.
+// point is one scenario in its folder: a single run, or one point of a sweep.
 type point struct {
 	scenario.Scenario
-	dir  string
-	plan Plan
+	hash    string // of the scenario, kept because that of a long table is slow
+	dir     string
+	inSweep bool
+	plan    folder.Plan
+	found   *folder.Run // the folder's files, as they were read or last written
 
 	ids     []folder.ReplicaID // the replicas that the folder is to hold, in the order of merging
 	tallies []engine.Tally     // what their checkpoints have counted
 	damage  []folder.Damage
+
+	summary     *result.Result // the latest that result has made,
+	summaryTime float64        // and the time that had been counted then
+	unwritten   error          // why the latest publish left result.json as it was
 }
 
 func specOf(s *scenario.Scenario) engine.Spec {
 	return engine.Spec{Model: s.Model, Warmup: s.Warmup, Empty: s.Empty, Levels: s.Levels}
 }
 
-func (p *point) store() folder.Checkpoints { return folder.Checkpoints{Dir: p.dir, Model: p.Hash()} }
+func (p *point) store() folder.Checkpoints { return folder.Checkpoints{Dir: p.dir, Model: p.hash} }
 
-func (p *point) seeds() []SeedRange {
-	// A merge that was killed between two files may have left the own seed among the others.
-	others := slices.DeleteFunc(slices.Clone(p.plan.Merged), func(r SeedRange) bool { return r.Seed == p.Seed })
-	return append([]SeedRange{{p.Seed, p.Replicas}}, others...)
-}
+func (p *point) seeds() []folder.SeedRange { return p.plan.Seeds(&p.Scenario) }
 
-// load lists the point's replicas and reads their checkpoints. It changes no file.
-func (p *point) load() error {
-	store := p.store()
-	for _, r := range p.seeds() {
-		for replica := range r.Replicas {
-			if !p.plan.Shard.owns(replica) {
-				continue
+// load lists the replicas of some points and reads their checkpoints. It changes no file.
+func load(points []*point, workers int) error {
+	type replica struct {
+		*point
+		index  int
+		damage []folder.Damage
+	}
+	var replicas []replica
+	for _, p := range points {
+		for _, s := range p.seeds() {
+			for n := range s.Replicas {
+				if p.plan.Shard.Owns(n) {
+					replicas = append(replicas, replica{point: p, index: len(p.ids)})
+					p.ids = append(p.ids, folder.ReplicaID{Seed: s.Seed, Replica: n})
+				}
 			}
-			id, tally := folder.ReplicaID{Seed: r.Seed, Replica: replica}, engine.Tally{}
-			record, damage, err := store.Load(id)
-			if err != nil {
-				return err
-			} else if record != nil {
-				tally = record.Tally
-			}
-			p.ids, p.tallies, p.damage = append(p.ids, id), append(p.tallies, tally), append(p.damage, damage...)
 		}
+		p.tallies = make([]engine.Tally, len(p.ids))
 	}
-	return nil
-}
-
-func (p *point) reportDamage(log io.Writer) {
-	for _, d := range p.damage {
-		fmt.Fprintf(log, "warning: checkpoint %s is %v; the previous generation is used, or else its replica starts again\n", d.Path, d.Err)
+	err := parallel.Each(len(replicas), workers, func(i int) error {
+		r := &replicas[i]
+		if !r.found.HasWork() {
+			return nil
+		}
+		record, damage, err := r.store().Load(r.ids[r.index])
+		if record != nil {
+			r.tallies[r.index] = record.Tally
+		}
+		r.damage = damage
+		return err
+	})
+	for _, r := range replicas {
+		r.point.damage = append(r.point.damage, r.damage...)
 	}
+	return err
 }
 
 // furthest returns the time of the replica that is furthest.
@@ -77,54 +90,72 @@ func (p *point) furthest() float64 {
 	return time
 }
 
+// reached is furthest, but also counts a complete result whose checkpoints are gone.
+func (p *point) reached() float64 {
+	if r := p.found.Result; r != nil && r.Complete {
+		return max(p.furthest(), r.Horizon)
+	}
+	return p.furthest()
+}
+
+// time returns the time counted by all replicas together.
+func (p *point) time() float64 {
+	if p.complete() {
+		return float64(len(p.tallies)) * p.Horizon
+	}
+	sum := 0.0
+	for _, t := range p.tallies {
+		sum += t.Time
+	}
+	return sum
+}
+
 func (p *point) complete() bool {
 	return !slices.ContainsFunc(p.tallies, func(t engine.Tally) bool { return t.Time < p.Horizon })
 }
 
-func hasWork(dir string) bool {
-	entries, _ := os.ReadDir(filepath.Join(dir, folder.CheckpointDir)) // no folder, no work
-	return len(entries) > 0 || folder.Has(dir, result.File)
-}
-
-// admit loads the point, and refuses a folder with work that it would spoil.
-func (p *point) admit() error {
-	there, err := folder.Holds(p.dir, &p.Scenario)
-	if err != nil {
+// claim reads the point's folder, and refuses one with another model, another seed or
+// more replicas.
+func (p *point) claim() (err error) {
+	if p.inSweep && folder.Locked(p.dir) {
+		return folder.InUse(p.dir)
+	}
+	if p.found, err = folder.Claim(p.dir, &p.Scenario); err != nil {
 		return err
 	}
-	if there == nil || !hasWork(p.dir) {
-		return p.load()
+	there := p.found.SeedsFound()
+	if p.plan.Merged == nil && len(there) > 0 && there[0].Seed == p.Seed {
+		p.plan.Merged = p.found.Plan.Merged
 	}
-	old := &point{Scenario: *there}
-	if old.plan, err = ReadPlan(p.dir); err != nil {
-		return err
+	asked := map[uint64]int{}
+	for _, s := range p.seeds() {
+		asked[s.Seed] = s.Replicas
 	}
-	if p.plan.Merged == nil && p.Seed == old.Seed {
-		p.plan.Merged = old.plan.Merged
-	}
-	for _, r := range old.seeds() {
-		i := slices.IndexFunc(p.seeds(), func(n SeedRange) bool { return n.Seed == r.Seed })
-		if i < 0 {
-			return folder.Taken(p.dir, fmt.Sprintf("run.seed is %d there and %d here", r.Seed, p.Seed))
+	for _, s := range there {
+		if asked[s.Seed] == 0 {
+			return folder.Taken(p.dir, fmt.Sprintf("run.seed is %d there and %d here", s.Seed, p.Seed))
 		}
-		if n := p.seeds()[i].Replicas; n < r.Replicas {
+		if asked[s.Seed] < s.Replicas {
 			return input.Errorf("%s holds a run with run.replicas = %d, more than the %d asked for; "+
-				"ask for at least as many, or choose another folder with --out", p.dir, r.Replicas, n)
+				"ask for at least as many, or choose another folder with --out", p.dir, s.Replicas, asked[s.Seed])
 		}
-	}
-	if err := p.load(); err != nil {
-		return err
-	}
-	reached := p.furthest()
-	if r, err := result.Read(p.dir); err == nil && r.Complete {
-		reached = max(reached, r.Horizon)
-	}
-	if reached > p.Horizon {
-		return input.Errorf("%s holds a run that has reached time %s, beyond run.horizon = %s; "+
-			"ask for at least the %s that it was given, or choose another folder with --out",
-			p.dir, progress.Count(reached), progress.Count(p.Horizon), progress.Count(max(old.Horizon, reached)))
 	}
 	return nil
+}
+
+// checkHorizon refuses a horizon that the folder's work has passed.
+func (p *point) checkHorizon() error {
+	reached := p.reached()
+	if reached <= p.Horizon {
+		return nil
+	}
+	given := reached
+	if p.found.Stored != nil {
+		given = max(given, p.found.Stored.Horizon)
+	}
+	return input.Errorf("%s holds a run that has reached time %s, beyond run.horizon = %s; "+
+		"ask for at least the %s that it was given, or choose another folder with --out",
+		p.dir, progress.Count(reached), progress.Count(p.Horizon), progress.Count(given))
 }
 
 // settle makes the folder describe the point, and clears what a crash left.
@@ -141,63 +172,60 @@ func (p *point) settle() error {
 		}
 	}
 	p.damage = nil
-	if err := p.plan.write(p.dir); err != nil {
+	p.plan.Model, p.plan.Seed = p.hash, &p.Seed
+	if err := p.plan.Write(p.dir); err != nil {
 		return err
 	}
-	if there, err := folder.Holds(p.dir, &p.Scenario); err == nil && there != nil && bytes.Equal(there.TOML(), p.TOML()) {
+	if stored := p.found.Stored; stored != nil && bytes.Equal(stored.TOML(), p.TOML()) {
 		return nil // it may be the user's own file, with comments
 	}
-	return atomicfile.Write(filepath.Join(p.dir, result.ScenarioFile), p.TOML())
+	p.found.Stored = nil
+	return folder.WriteScenario(p.dir, &p.Scenario)
 }
 
 // result returns the estimates from what the checkpoints have counted.
 func (p *point) result() (*result.Result, error) {
-	levels, err := engine.Levels(specOf(&p.Scenario))
+	if p.summary != nil && p.summary.Horizon == p.Horizon && p.summaryTime == p.time() {
+		return p.summary, nil
+	}
+	spec := specOf(&p.Scenario)
+	levels, err := engine.Levels(spec)
 	if err != nil {
 		return nil, err
 	}
-	r := estimate.Summarize(specOf(&p.Scenario), levels, p.tallies)
+	r := estimate.Summarize(spec, levels, p.tallies)
 	r.Complete, r.Horizon, r.Replicas = p.complete(), p.Horizon, len(p.tallies)
-	if len(p.seeds()) > 1 {
-		for _, s := range p.seeds() {
+	if seeds := p.seeds(); len(seeds) > 1 {
+		for _, s := range seeds {
 			r.Seeds = append(r.Seeds, s.Seed)
 		}
 	}
-	if u := p.plan.Until; u != nil && r.Complete {
-		if _, why := u.obstacle(p, r); why != "" {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("the precision of ±%.3g%% is not reached: %s", 100*u.Precision, why))
+	if p.plan.Until != nil && r.Complete {
+		if _, why := p.obstacle(r); why != "" {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("%s is not reached: %s", precisionWords(p.plan.Until), why))
 		}
 	}
-	if p.plan.Shard.Count > 0 {
+	if !p.plan.Shard.IsWhole() {
 		r.Warnings = append(r.Warnings, "this is one shard of a run; join the shards with `mgsim merge`")
 	}
+	p.summary, p.summaryTime = r, p.time()
 	return r, nil
 }
 
-// publish writes result.json, unless that would put part of a run in the place of all of it.
+// publish writes result.json, unless that would put part of a run in the place of all of
+// it. A failure to write must not end a run, so it is only noted in p.unwritten.
 func (p *point) publish() (*result.Result, error) {
 	r, err := p.result()
 	if err != nil {
 		return nil, err
 	}
-	if old, err := result.Read(p.dir); err == nil && old.Complete && p.time() < float64(old.Replicas)*old.Horizon {
+	old := p.found.Result
+	if old == r || old != nil && old.Complete && p.time() < float64(old.Replicas)*old.Horizon {
 		return r, nil
 	}
-	data, err := r.JSON()
-	if err != nil {
-		return nil, err
+	p.unwritten = folder.WriteResult(p.dir, r)
+	if p.unwritten == nil {
+		p.found.Result = r
 	}
-	return r, atomicfile.Write(filepath.Join(p.dir, result.File), data)
-}
-
-// time returns the time counted by all replicas together.
-func (p *point) time() float64 {
-	if p.complete() {
-		return float64(len(p.tallies)) * p.Horizon
-	}
-	sum := 0.0
-	for _, t := range p.tallies {
-		sum += t.Time
-	}
-	return sum
+	return r, nil
 }

@@ -11,11 +11,11 @@ import (
 
 func TestClusterJobAndItsFolderShareWork(t *testing.T) {
 	dir := fresh(t, study(t, families[0], "run.horizon=5e4"))
-	s, first := study(t, families[0]), filepath.Join(dir, shardsFolder, "0")
+	s, first := study(t, families[0]), filepath.Join(dir, folder.ShardsDir, "0")
 	if err := Prepare(s, dir, 2, io.Discard); err != nil {
 		t.Fatal(err)
 	}
-	run(t, s, first, Options{Shard: Shard{0, 2}})
+	run(t, s, first, Options{Shard: folder.NewShard(0, 2)})
 	if timing, _ := readTiming(first); timing.Found != 4*5e4 {
 		t.Errorf("the shard began at %g, not with the folder's work", timing.Found)
 	}
@@ -25,7 +25,7 @@ func TestClusterJobAndItsFolderShareWork(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	_, err = Resume(t.Context(), dir, Options{Log: io.Discard})
+	_, err = resume(t, dir)
 	refused(t, err, "in use")
 	unlock()
 	run(t, s, dir, Options{})
@@ -44,7 +44,7 @@ func TestSweepGuardsItsPoints(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		_, err = Resume(t.Context(), pair[1], Options{Log: io.Discard})
+		_, err = resume(t, pair[1])
 		refused(t, err, "in use")
 		unlock()
 	}
@@ -56,20 +56,20 @@ func TestShardedSweepGainsValuesAndReplicas(t *testing.T) {
 	}
 	d := shards(t, study(t, families[0], sweep("[2]", "3")...), 2)
 	s := study(t, families[0], sweep("[1,2]", "4")...)
-	run(t, study(t, families[0], sweep("[1,2]", "3")...), d[0], Options{Shard: Shard{0, 2}})
-	run(t, s, d[1], Options{Shard: Shard{1, 2}})
+	run(t, study(t, families[0], sweep("[1,2]", "3")...), d[0], Options{Shard: folder.NewShard(0, 2)})
+	run(t, s, d[1], Options{Shard: folder.NewShard(1, 2)})
 	out := t.TempDir()
 	if _, err := Merge(d, out, true, io.Discard); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := Resume(t.Context(), out, Options{Log: io.Discard}); err != nil {
+	if _, err := resume(t, out); err != nil {
 		t.Fatal(err)
 	}
 	want := fresh(t, s)
 	for _, p := range s.Points {
 		sameResult(t, p.Folder, filepath.Join(out, p.Folder), filepath.Join(want, p.Folder))
 	}
-	until, _ := run(t, s, "", Options{Until: &Until{Precision: 0.5, At: []float64{17}}})
+	until, _ := run(t, s, "", Options{Until: &folder.Until{Precision: 0.5, At: []float64{17}}})
 	_, err := Merge([]string{until}, t.TempDir(), false, io.Discard)
 	refused(t, err, "--until")
 }
@@ -77,7 +77,7 @@ func TestShardedSweepGainsValuesAndReplicas(t *testing.T) {
 func TestSeedListedTwiceCountsOnce(t *testing.T) {
 	s := study(t, families[0])
 	dir := fresh(t, s)
-	if err := (Plan{Merged: []SeedRange{{1, 7}}}).write(dir); err != nil {
+	if err := (folder.Plan{Merged: []folder.SeedRange{{Seed: 1, Replicas: 7}}}).Write(dir); err != nil {
 		t.Fatal(err)
 	}
 	run(t, s, dir, Options{})
@@ -87,10 +87,10 @@ func TestSeedListedTwiceCountsOnce(t *testing.T) {
 func TestShardWithoutItsPlanResumes(t *testing.T) {
 	s := study(t, families[0])
 	dir := shards(t, s, 2)[1]
-	if err := os.Remove(filepath.Join(dir, planFile)); err != nil {
+	if err := os.Remove(filepath.Join(dir, "run.json")); err != nil {
 		t.Fatal(err)
 	}
-	if _, log := run(t, s, dir, Options{Shard: Shard{1, 2}}); log != "" {
+	if _, log := run(t, s, dir, Options{Shard: folder.NewShard(1, 2)}); log != "" {
 		t.Errorf("it did work: %s", log)
 	}
 }

@@ -1,6 +1,7 @@
 package campaign
 
 import (
+	"fmt"
 	"io"
 
 	"mgsim/internal/run/folder"
@@ -34,63 +35,83 @@ func (s *Status) Share() float64 {
 	return s.Done / s.Total
 }
 
-// read loads the campaign that a folder holds. It changes no file.
-func read(dir string, log io.Writer) (*campaign, error) {
-	study, err := folder.Study(dir)
-	if err != nil {
-		return nil, err
-	}
-	p, err := ReadPlan(dir)
-	if err != nil {
-		return nil, err
-	}
-	c := newCampaign(study, dir, p)
-	for _, pt := range c.points {
-		if c.sweep() && hasWork(pt.dir) { // a point may have merged seeds, or a horizon of its own
-			own, err := ReadPlan(pt.dir)
-			if err != nil {
-				return nil, err
-			}
-			pt.plan.Merged = own.Merged
-			if there, err := folder.Study(pt.dir); err == nil && p.Until != nil {
-				pt.Horizon, pt.Levels = there.Points[0].Horizon, there.Points[0].Levels
-			}
-		}
-		if err := pt.load(); err != nil {
-			return nil, err
-		}
-		pt.reportDamage(log)
-	}
-	return c, nil
-}
-
 // Inspect reads the status of a folder, which may be in use. The estimates are
 // those of the checkpoints, including those of a cluster job's shards.
 func Inspect(dir string, log io.Writer) (*Status, error) {
-	c, err := read(dir, log)
+	wasBusy := folder.Busy(dir)
+	c, err := describe(dir)
 	if err != nil {
 		return nil, err
 	}
-	s, unsaved := &Status{Unit: c.unit()}, 0.0
-	live := func(part *campaign) {
-		if folder.Busy(part.dir) {
-			s.Running = true
-			if t, ok := readTiming(part.dir); ok {
-				saved, _ := part.amounts()
-				s.Rate, unsaved = s.Rate+t.rate(), unsaved+max(t.Done-saved, 0)
-			}
+	if err := loadAll(log, c); err != nil {
+		return nil, err
+	}
+	for _, p := range c.points {
+		// A process at work may have gone on to a longer horizon since the scenario was read.
+		if p.furthest() > p.Horizon && !wasBusy && !folder.Busy(dir) {
+			return nil, folder.Edited(dir,
+				fmt.Sprintf("run.horizon is %g, but a replica has reached %g", p.Horizon, p.furthest()))
 		}
 	}
-	live(c)
-	for _, shard := range c.shards(log) {
-		live(shard)
-		c.borrow(shard)
+	shards, err := c.shards(log)
+	if err != nil {
+		return nil, err
+	}
+
+	s := &Status{Unit: c.unit()}
+	unsaved := 0.0 // what running processes have done since their checkpoints
+	for _, part := range append([]*campaign{c}, shards...) {
+		if !folder.Busy(part.dir) {
+			continue
+		}
+		s.Running = true
+		if t, ok := readTiming(part.dir); ok {
+			saved, _ := part.amounts()
+			s.Rate += t.rate()
+			unsaved += max(t.Done-saved, 0)
+		}
 	}
 	if t, ok := readTiming(dir); ok && !s.Running {
 		s.Rate = t.rate()
+	}
+	for _, t := range c.transfersFrom(shards) {
+		t.to.tallies[t.toIndex] = t.from.tallies[t.fromIndex]
 	}
 	s.Done, s.Total = c.amounts()
 	s.Done = min(s.Done+unsaved, s.Total)
 	s.Outcome, err = c.outcome((*point).result)
 	return s, err
+}
+
+// describe returns the campaign that a folder holds, with its checkpoints not yet loaded.
+func describe(dir string) (*campaign, error) {
+	contents, err := folder.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	c := newCampaign(contents.Study, dir, contents.Plan)
+	c.locatePoints()
+	for i, p := range c.points {
+		p.found = contents.Runs[i]
+		p.plan.Merged = p.found.Plan.Merged
+		if own := p.found.Scenario; own != contents.Study.Points[i].Scenario { // as after rounds of --until
+			p.Scenario, p.hash = *own, own.Hash()
+		}
+	}
+	return c, nil
+}
+
+// loadAll reads the checkpoints of described campaigns, on all CPUs.
+func loadAll(log io.Writer, campaigns ...*campaign) error {
+	var points []*point
+	for _, c := range campaigns {
+		points = append(points, c.points...)
+	}
+	if err := load(points, 0); err != nil {
+		return err
+	}
+	for _, c := range campaigns {
+		c.reportDamage(log)
+	}
+	return nil
 }

@@ -1,5 +1,10 @@
 package campaign
 
+// A run with a folder.Until stops when P(Q > x) is known well enough at some levels. It
+// goes in rounds: all replicas are taken to the horizons 1, 2, 5, 10, … times a power
+// of ten. The rule is tried only there, so the run stops at the same horizon however
+// the work was cut up.
+
 import (
 	"fmt"
 	"io"
@@ -10,126 +15,135 @@ import (
 	"mgsim/internal/analysis/estimate"
 	"mgsim/internal/base/input"
 	"mgsim/internal/present/progress"
+	"mgsim/internal/run/folder"
 	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
 )
 
-// Until stops a run when P(Q > x) is known well enough at some levels. All
-// replicas are taken to the horizons 1, 2, 5, 10, … times a power of ten and the
-// rule is tried only there, so it stops at the same one however the work was cut up.
-type Until struct {
-	Precision float64   `json:"precision"` // the interval must lie within this share of p
-	At        []float64 `json:"at"`
-	// Horizon is the most that the scenario allows; scenario.toml has the one in
-	// hand. It is 0 in the folder of a sweep, whose points may each have their own.
-	Horizon float64 `json:"horizon,omitempty"`
-}
+const (
+	// highestLevel is the limit that a scenario puts on run.levels.
+	highestLevel = 1e18
+	// The first round has at least so many starts of bursts, and so many slots, in each
+	// replica. A shorter one could meet the rule before it has seen a long burst.
+	leastStarts = 1e5
+	leastSlots  = 1e4
+)
 
-// prepare makes sure that the levels are counted, and notes the largest horizon.
-func (u Until) prepare(study *scenario.Study, shard Shard) (*Until, error) {
-	if shard.Count > 0 {
-		return nil, input.Errorf("--until needs all replicas to judge the precision, so it does not go with --shard; use --horizon")
+// prepareUntil makes sure that the rule's levels are counted, and notes the largest horizon.
+func prepareUntil(rule folder.Until, study *scenario.Study, shard folder.Shard) (*folder.Until, error) {
+	if !shard.IsWhole() {
+		return nil, input.Errorf("--until needs all replicas to judge the precision, " +
+			"so it does not go with --shard; use --horizon")
 	}
 	for _, p := range study.Points {
-		levels, err := engine.Levels(specOf(p.Scenario))
+		counted, err := engine.Levels(specOf(p.Scenario))
 		if err != nil {
 			return nil, err
 		}
-		for _, x := range u.At {
-			if x >= p.Model.Buffer || x > 1e18 {
+		for _, x := range rule.At {
+			if x >= p.Model.Buffer || x > highestLevel {
 				return nil, input.Errorf("--at %g: the content can never pass this level; choose one below the buffer", x)
 			}
-			if !slices.Contains(levels, x) && !slices.Contains(p.Levels, x) {
+			if !slices.Contains(counted, x) && !slices.Contains(p.Levels, x) {
 				p.Levels = append(p.Levels, x)
 			}
 		}
 		slices.Sort(p.Levels)
 	}
-	if u.Horizon = 0; len(study.Keys) == 0 {
-		u.Horizon = study.Points[0].Horizon
+	rule.Horizon = 0
+	if len(study.Keys) == 0 {
+		rule.Horizon = study.Points[0].Horizon
 	}
-	return &u, nil
+	return &rule, nil
 }
 
-// sets returns the overrides that turn a folder's scenario back into the one given.
-func (u *Until) sets() []string {
-	if u.Horizon == 0 {
-		return nil
-	}
-	return []string{fmt.Sprint("run.horizon=", u.Horizon)}
-}
-
-// rung returns the least of 1, 2 and 5 times a power of ten that is at least x.
-func rung(x float64) float64 {
-	for exponent := -15; ; exponent++ {
+// roundUp returns the least of 1, 2 and 5 times a power of ten that is at least x.
+func roundUp(x float64) float64 {
+	const leastExponent = -15 // below the horizon of any run in continuous time
+	for exponent := leastExponent; ; exponent++ {
 		for _, step := range []float64{1, 2, 5} {
-			if h := input.Significant(step*math.Pow10(exponent), 1); h >= x {
-				return h
+			horizon := input.Significant(step*math.Pow10(exponent), 1)
+			if horizon >= x {
+				return horizon
 			}
 		}
 	}
 }
 
-// first returns the horizon of a point's first round: long enough for 10^5 starts,
-// and for the work that is there.
-func (u *Until) first(p *point) float64 {
-	least := 1e5 / p.Model.StartRate()
+// firstRound returns the horizon of a point's first round, which includes the work that is there.
+func (p *point) firstRound() float64 {
+	least := leastStarts / p.Model.StartRate()
 	if !p.Model.Continuous {
-		least = max(least, 1e4)
+		least = max(least, leastSlots)
 	}
-	return min(rung(max(least, p.furthest())), p.Horizon)
+	return min(roundUp(max(least, p.reached())), p.Horizon)
 }
 
-// nextRound raises the horizon of each point that is complete and not precise
-// enough, and reports whether there is one.
-func (u *Until) nextRound(c *campaign, log io.Writer) (more bool, err error) {
-	if slices.ContainsFunc(c.points, func(p *point) bool { return !p.complete() }) {
-		return false, nil
-	}
-	var notes []string
+func precisionWords(rule *folder.Until) string {
+	return fmt.Sprintf("the precision of ±%.3g%%", 100*rule.Precision)
+}
+
+// nextRound raises the horizon of each point that is not precise enough and may go on,
+// and reports whether there is one. All points must have finished their round.
+func (c *campaign) nextRound(log io.Writer) (more bool, err error) {
+	var verdicts []string // on the points that are done, for when all are
 	for i, p := range c.points {
 		r, err := p.result()
 		if err != nil {
 			return false, err
 		}
-		factor, why := u.obstacle(p, r)
-		note := fmt.Sprintf("horizon %s: ", progress.Count(p.Horizon))
+		where := "horizon " + progress.Count(p.Horizon)
 		if c.sweep() {
-			note = c.study.Points[i].Folder + ", " + note
+			where = c.study.Points[i].Folder + ", " + where
 		}
-		switch most := c.study.Points[i].Horizon; {
+		factor, why := p.obstacle(r)
+		most := c.study.Points[i].Horizon
+		switch {
 		case why == "":
-			notes = append(notes, note+fmt.Sprintf("the precision of ±%.3g%% is reached", 100*u.Precision))
+			verdicts = append(verdicts, fmt.Sprintf("%s: %s is reached", where, precisionWords(c.plan.Until)))
 		case p.Horizon < most:
-			fmt.Fprintln(log, note+why)
-			p.Horizon, more = min(rung(p.Horizon*1.5), most), true
-		case math.IsInf(factor, 1):
-			notes = append(notes, "warning: "+note+"the precision is not reached: "+why)
+			fmt.Fprintf(log, "%s: %s\n", where, why)
+			p.Horizon = min(roundUp(1.5*p.Horizon), most) // 1.5 is less than any step, so none is skipped
+			more = true
 		default:
-			notes = append(notes, fmt.Sprintf("warning: %sthe precision is not reached: %s; it would take about --horizon %s",
-				note, why, progress.Count(rung(p.Horizon*factor))))
+			verdict := fmt.Sprintf("warning: %s: the precision is not reached: %s", where, why)
+			if !math.IsInf(factor, 1) {
+				verdict += "; it would take about --horizon " + progress.Count(roundUp(p.Horizon*factor))
+			}
+			verdicts = append(verdicts, verdict)
 		}
 	}
-	for i := 0; i < len(notes) && !more; i++ {
-		fmt.Fprintln(log, notes[i])
+	if !more {
+		for _, verdict := range verdicts {
+			fmt.Fprintln(log, verdict)
+		}
 	}
 	return more, nil
 }
 
 // obstacle says what holds the point up most, and how many times longer it must run.
-func (u *Until) obstacle(p *point, r *result.Result) (factor float64, why string) {
-	for _, x := range u.At {
-		level := r.Tail[len(r.Tail)-1] // which has no hits, if x is beyond it
-		level.X = x
-		if i := slices.IndexFunc(r.Tail, func(l result.Level) bool { return l.X == x }); i >= 0 {
-			level = r.Tail[i]
-		}
-		if f, w := estimate.Forecast(p.Model, level, u.Precision); w != "" && (why == "" || f > factor) {
-			factor, why = f, w
+func (p *point) obstacle(r *result.Result) (factor float64, why string) {
+	for _, x := range p.plan.Until.At {
+		levelFactor, levelWhy := estimate.Forecast(p.Model, levelAt(r.Tail, x), p.plan.Until.Precision)
+		if levelWhy != "" && (why == "" || levelFactor > factor) {
+			factor, why = levelFactor, levelWhy
 		}
 	}
 	if factor > scenario.MaxHorizon/p.Horizon {
 		factor = math.Inf(1)
 	}
 	return factor, why
+}
+
+// levelAt returns the estimate at a counted level. The list ends at the first level
+// without hits, which stands for all beyond it.
+func levelAt(tail []result.Level, x float64) result.Level {
+	for _, level := range tail {
+		if level.X == x {
+			return level
+		}
+	}
+	beyond := tail[len(tail)-1]
+	beyond.X = x
+	return beyond
 }

@@ -124,5 +124,8 @@ func (r *Run) SeedsFound() []SeedRange {
 	for _, id := range slices.Backward(r.saved) {
 		found = append(found, SeedRange{Seed: id.Seed, Replicas: id.Replica + 1})
 	}
+	if r.Result != nil && len(r.Result.Seeds) == 0 && len(found) > 0 { // its checkpoints may be gone
+		found = append(found, SeedRange{Seed: found[0].Seed, Replicas: r.Result.Replicas})
+	}
 	return found
 }

@@ -1,6 +1,7 @@
 package folder
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"io/fs"
@@ -26,8 +27,9 @@ const (
 	ShardsDir      = "shards" // the folders of a cluster job's tasks
 	SlurmDir       = "slurm"  // its script and logs
 
-	planFile = "run.json"
-	lockFile = ".lock"
+	planFile  = "run.json"
+	lockFile  = ".lock"
+	stampFile = ".report-stamp"
 )
 
 // Has reports whether the folder has an entry of that name.
@@ -56,13 +58,18 @@ func ReadResult(dir string) (*result.Result, error) {
 	return readJSON(filepath.Join(dir, ResultFile), format, result.Format, "`mgsim resume "+dir+"` writes it again")
 }
 
-// WriteResult stores result.json.
+// WriteResult stores result.json, and removes the reports that this makes out of date.
 func WriteResult(dir string, r *result.Result) error {
 	data, err := r.JSON()
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(filepath.Join(dir, ResultFile), data)
+	path := filepath.Join(dir, ResultFile)
+	if old, err := os.ReadFile(path); err == nil && bytes.Equal(old, data) {
+		return nil
+	}
+	removeReports(dir)
+	return atomicfile.Write(path, data)
 }
 
 // ReadDeep is ReadResult for deep.json.

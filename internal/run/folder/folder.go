@@ -61,7 +61,20 @@ func (r *Run) HasWork() bool { return len(r.saved) > 0 || r.Result != nil }
 
 // Open reads the folder of a run or a sweep, which may be in use, or a copy without
 // checkpoints. It changes no file.
-func Open(dir string) (*Contents, error) {
+func Open(dir string) (c *Contents, err error) {
+	// A process at work may extend the run between the reading of two files. A conflict
+	// that is real is found every time.
+	const attempts = 3
+	for range attempts {
+		c, err = open(dir)
+		if !errors.As(err, new(editedScenario)) {
+			break
+		}
+	}
+	return c, err
+}
+
+func open(dir string) (*Contents, error) {
 	study, err := Study(dir)
 	if err != nil {
 		return nil, err
@@ -159,7 +172,7 @@ func Claim(dir string, s *scenario.Scenario) (*Run, error) {
 		return nil, err
 	}
 	difference := ""
-	if r.Stored != nil && r.Stored != s {
+	if r.Stored != nil && r.Stored.Hash() != s.Hash() {
 		difference = scenario.Difference(s, r.Stored)
 	}
 	confirmed, conflict, err := r.compareModel()
@@ -192,7 +205,7 @@ func storedScenario(dir string, expected *scenario.Scenario) (*scenario.Scenario
 		return nil, nil
 	}
 	if err == nil && bytes.Equal(text, expected.TOML()) {
-		return expected, nil
+		return new(*expected), nil // a copy, since the caller may change its own
 	}
 	study, err := Study(dir)
 	if err != nil {
@@ -220,7 +233,11 @@ func Taken(dir, reason string) error {
 
 // Edited is the error for a folder whose scenario is not that of its work.
 func Edited(dir, reason string) error {
-	return input.Errorf("%s does not describe the work in its folder: %s. If the file was edited, undo that, "+
-		"or move it away and repeat the `mgsim run` command; a changed scenario needs another folder with --out",
-		filepath.Join(dir, StudyFile(dir)), reason)
+	return editedScenario{input.Errorf("%s does not describe the work in its folder: %s. If the file was edited, "+
+		"undo that, or move it away and repeat the `mgsim run` command; a changed scenario needs another folder "+
+		"with --out", filepath.Join(dir, StudyFile(dir)), reason)}
 }
+
+type editedScenario struct{ error }
+
+func (e editedScenario) Unwrap() error { return e.error }
