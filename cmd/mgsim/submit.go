@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"mgsim/internal/base/input"
+	"mgsim/internal/present/chart"
 	"mgsim/internal/run/folder"
 	"mgsim/internal/run/slurm"
 )
@@ -20,8 +21,8 @@ func submitCommand() *cobra.Command {
 			"and a last job merges them into DIR. Submitting again carries on.",
 		Example: "  mgsim submit link.toml --out runs/link --shards 8 --time 2h -- --partition=short --cpus-per-task=2",
 		Args: func(cmd *cobra.Command, args []string) error {
-			if dash := cmd.ArgsLenAtDash(); dash >= 0 {
-				args = args[:dash]
+			if cmd.ArgsLenAtDash() >= 0 {
+				args = args[:cmd.ArgsLenAtDash()]
 			}
 			return arguments(1, 1)(cmd, args)
 		},
@@ -49,11 +50,16 @@ func submitCommand() *cobra.Command {
 			return job.Print(cmd.OutOrStdout())
 		}
 		ids, err := job.Submit(cmd.Context(), cmd.ErrOrStderr())
-		if err == nil {
-			fmt.Fprintf(cmd.OutOrStdout(), "Submitted job array %s and job %s, which merges it. `mgsim status %s` shows the progress.\n",
-				ids.Array, ids.Merge, *out)
+		if err != nil {
+			return err
 		}
-		return err
+		where := ""
+		if ids.Cluster != "" {
+			where = ", to cluster " + ids.Cluster
+		}
+		fmt.Fprintf(cmd.OutOrStdout(), "Submitted job array %s and job %s, which merges it%s. "+
+			"`mgsim status %s` shows the progress.\n", ids.Array, ids.Merge, where, chart.Plain(*out))
+		return nil
 	}
 	return cmd
 }

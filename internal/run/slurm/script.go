@@ -1,4 +1,5 @@
-// Package slurm runs a study as a Slurm job array.
+// Package slurm runs a study as a Slurm job array, with a task for each shard, and a
+// last job that merges the shards.
 package slurm
 
 import (
@@ -6,7 +7,6 @@ import (
 	_ "embed" // the job script
 	"fmt"
 	"io"
-	"math"
 	"path/filepath"
 	"strings"
 	"text/template"
@@ -15,7 +15,6 @@ import (
 	"mgsim/internal/base/input"
 	"mgsim/internal/run/campaign"
 	"mgsim/internal/run/folder"
-	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
 )
 
@@ -25,13 +24,26 @@ type Job struct {
 	Dir    string
 	Shards int
 	Time   time.Duration // the limit of one task
-	Args   []string      // for sbatch
+	Args   []string      // the user's, for sbatch
 }
+
+// The files in folder.SlurmDir, beside the logs.
+const (
+	scriptFile  = "job.sh"
+	programFile = "mgsim"
+	jobsFile    = "jobs.json"
+	// tokenFile holds a word that only the script of the latest submission has. Slurm keeps
+	// its own copy of a script, so by this a job knows that it has been superseded.
+	tokenFile = "submission"
+)
+
+// path returns that of a file in the job's folder.SlurmDir.
+func (j *Job) path(name string) string { return filepath.Join(j.Dir, folder.SlurmDir, name) }
 
 //go:embed job.sh
 var scriptText string
 
-var scriptTemplate = template.Must(template.New("job.sh").Funcs(template.FuncMap{"quote": quote}).Parse(scriptText))
+var scriptTemplate = template.Must(template.New(scriptFile).Funcs(template.FuncMap{"quote": quote}).Parse(scriptText))
 
 // quote makes any text one word for the shell.
 func quote(text string) string { return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'" }
@@ -43,7 +55,8 @@ func (j *Job) check() (err error) {
 		replicas += p.Replicas
 	}
 	if j.Shards > replicas {
-		return input.Errorf("--shards %d: there are only %d replicas to share; use fewer shards, or more --replicas", j.Shards, replicas)
+		return input.Errorf("--shards %d: there are only %d replicas to share; use fewer shards, or more --replicas",
+			j.Shards, replicas)
 	}
 	if j.Time < time.Minute {
 		return input.Errorf("--time %v: Slurm counts whole minutes; use 1m or more", j.Time)
@@ -55,46 +68,25 @@ func (j *Job) check() (err error) {
 	return err
 }
 
-// script returns the job script. No path stands in an #SBATCH line, whose quoting
-// is not the shell's.
-func (j *Job) script() ([]byte, error) {
-	file := result.ScenarioFile
+// script returns the job script of the submission with the given token.
+func (j *Job) script(token string) ([]byte, error) {
+	fields := struct {
+		Dir, Token                                         string
+		Shards                                             int
+		Directives                                         []string
+		StudyFile, ShardsDir, SlurmDir, Program, TokenFile string
+	}{
+		Dir: j.Dir, Token: token, Shards: j.Shards,
+		Directives: append([]string{"--job-name=mgsim"}, j.directives()...),
+		StudyFile:  folder.ScenarioFile, ShardsDir: folder.ShardsDir, SlurmDir: folder.SlurmDir,
+		Program: programFile, TokenFile: tokenFile,
+	}
 	if len(j.Study.Keys) > 0 {
-		file = folder.SweepFile
+		fields.StudyFile = folder.SweepFile
 	}
 	var text bytes.Buffer
-	err := scriptTemplate.Execute(&text, struct {
-		*Job
-		Scenario               string
-		Last, Minutes, Warning int
-	}{
-		j, file, j.Shards - 1, int(math.Ceil(j.Time.Minutes())),
-		// Slurm looks at the clock every 30 s, so a shorter warning could come too late.
-		int(min(max(j.Time.Seconds()/4, 35), 120)),
-	})
+	err := scriptTemplate.Execute(&text, fields)
 	return text.Bytes(), err
-}
-
-func (j *Job) path(name string) string { return filepath.Join(j.Dir, "slurm", name) }
-
-// output sends Slurm's own messages to a log. Slurm expands % in the whole path,
-// and stops doing so at a backslash; the script then still logs the rest.
-func (j *Job) output(pattern string) string {
-	if strings.Contains(j.Dir, `\`) {
-		return "--output=/dev/null"
-	}
-	return "--output=" + filepath.Join(strings.ReplaceAll(j.path(""), "%", "%%"), pattern)
-}
-
-// arrayArgs and mergeArgs return the arguments of sbatch. A later option overrides an earlier one.
-func (j *Job) arrayArgs() []string {
-	return append(append([]string{"--parsable", "--chdir=" + j.path(""), j.output("shard-%a.log")}, j.Args...), j.path("job.sh"))
-}
-
-func (j *Job) mergeArgs(array string) []string {
-	return append(append([]string{"--parsable", "--chdir=" + j.path("")}, j.Args...),
-		"--job-name=mgsim-merge", "--array=0", j.output("merge.log"),
-		"--dependency=afterok:"+array, "--kill-on-invalid-dep=yes", j.path("job.sh"), "merge")
 }
 
 // Print writes the job script, with the two commands that submit it as comments.
@@ -102,12 +94,12 @@ func (j Job) Print(w io.Writer) error {
 	if err := j.check(); err != nil {
 		return err
 	}
-	text, err := j.script()
+	text, err := j.script("DRY-RUN")
 	if err != nil {
 		return err
 	}
 	text = append(text, "\n# Submitted as:\n"...)
-	for _, args := range [][]string{j.arrayArgs(), j.mergeArgs("ARRAY-ID")} {
+	for _, args := range [][]string{j.arrayArgs(), j.mergeArgs("ARRAY-ID", "")} {
 		for i := range args {
 			args[i] = strings.ReplaceAll(quote(args[i]), "\n", "\n#")
 		}

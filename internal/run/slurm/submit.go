@@ -1,29 +1,28 @@
 package slurm
 
 import (
-	"bytes"
 	"context"
+	"crypto/rand"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/exec"
 	"slices"
-	"strings"
 
 	"mgsim/internal/base/atomicfile"
 	"mgsim/internal/base/input"
 	"mgsim/internal/run/campaign"
 )
 
-// Submission is what the folder remembers of the latest call of Submit.
+// Submission is the content of jobs.json: the jobs of the latest call of Submit.
 type Submission struct {
-	Array  string `json:"array"` // job ids
-	Merge  string `json:"merge"`
-	Shards int    `json:"shards"`
+	Array   string `json:"array"` // job ids
+	Merge   string `json:"merge"`
+	Cluster string `json:"cluster,omitempty"` // if the user chose one, as with -M
+	Shards  int    `json:"shards"`
 }
-
-const submissionFile = "jobs.json"
 
 // Submit prepares the folder and submits the array and the job that merges it.
 func (j Job) Submit(ctx context.Context, log io.Writer) (s Submission, err error) {
@@ -31,7 +30,8 @@ func (j Job) Submit(ctx context.Context, log io.Writer) (s Submission, err error
 		return s, err
 	}
 	if _, err := exec.LookPath("sbatch"); err != nil {
-		return s, fmt.Errorf("%w; submit needs Slurm, so use a login node of the cluster, or --dry-run to see the script", err)
+		return s, fmt.Errorf("%w; submit needs Slurm, so use a login node of the cluster, "+
+			"or --dry-run to see the script", err)
 	}
 	if err := j.checkEarlier(ctx); err != nil {
 		return s, err
@@ -42,48 +42,63 @@ func (j Job) Submit(ctx context.Context, log io.Writer) (s Submission, err error
 	if err := j.install(); err != nil {
 		return s, err
 	}
+	for _, variable := range overruledVariables {
+		if _, set := os.LookupEnv(variable); set {
+			fmt.Fprintf(log, "note: %s is ignored, since submit sets that itself\n", variable)
+		}
+	}
+
 	s.Shards = j.Shards
-	if s.Array, err = sbatch(ctx, j.arrayArgs()); err != nil {
+	if s.Array, s.Cluster, err = sbatch(ctx, j.arrayArgs(), overruledVariables); err != nil {
 		return s, err
 	}
-	if s.Merge, err = sbatch(ctx, j.mergeArgs(s.Array)); err != nil {
-		err = fmt.Errorf("the array is job %s, but the job that merges it was not accepted; submit again when it has ended: %w", s.Array, err)
+	s.Merge, _, err = sbatch(ctx, j.mergeArgs(s.Array, s.Cluster), slices.Concat(overruledVariables, sizeVariables))
+	if err != nil {
+		err = fmt.Errorf("the array is job %s, but the job that merges it was not accepted; "+
+			"submit again when it has ended: %w", s.Array, err)
 	}
-	data, saveErr := json.Marshal(s)
-	if saveErr == nil {
-		saveErr = atomicfile.Write(j.path(submissionFile), append(data, '\n'))
+	return s, errors.Join(err, j.remember(s))
+}
+
+func (j *Job) remember(s Submission) error {
+	data, err := json.Marshal(s)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		err = saveErr
-	}
-	return s, err
+	return atomicfile.Write(j.path(jobsFile), append(data, '\n'))
 }
 
 // checkEarlier refuses to cross an earlier submission in the same folder.
 func (j *Job) checkEarlier(ctx context.Context) error {
 	var earlier Submission
-	if data, err := os.ReadFile(j.path(submissionFile)); err != nil || json.Unmarshal(data, &earlier) != nil {
-		return nil //nolint:nilerr // there was none, and the shards' own locks and checks still hold
+	if data, err := os.ReadFile(j.path(jobsFile)); err != nil || json.Unmarshal(data, &earlier) != nil {
+		return nil //nolint:nilerr // there was none, and the token and the shards' own locks still hold
 	}
-	queued, err := call(ctx, "squeue", "--noheader", "--states=PENDING,RUNNING,SUSPENDED,CONFIGURING,REQUEUED", "--format=%F")
+	queued, err := earlier.queued(ctx)
 	if err != nil {
-		return err
+		return fmt.Errorf("cannot tell whether job array %s still works in %s, so try again later: %w",
+			earlier.Array, j.Dir, err)
 	}
-	if slices.Contains(strings.Fields(queued), earlier.Array) {
-		return input.Errorf("%s is in use: its job array %s is still in the queue; wait for it, or end it with `scancel %[2]s`",
-			j.Dir, earlier.Array)
+	if queued {
+		cancel := "scancel " + earlier.Array
+		if earlier.Cluster != "" {
+			cancel = fmt.Sprintf("scancel -M %s %s", earlier.Cluster, earlier.Array)
+		}
+		return input.Errorf("%s is in use: its job array %s is still in the queue; wait for it, or end it with `%s`",
+			j.Dir, earlier.Array, cancel)
 	}
 	if earlier.Shards != j.Shards {
-		return input.Errorf("--shards %d: the work in %s is cut into %d shards; keep that number, or choose another --out",
-			j.Shards, j.Dir, earlier.Shards)
+		return input.Errorf("--shards %d: the work in %s is cut into %d shards; keep that number, "+
+			"or choose another --out", j.Shards, j.Dir, earlier.Shards)
 	}
 	return nil
 }
 
-// install writes the script and a copy of this program, so that a task requeued
-// days later finds the same one, on a file system that its node can see.
+// install supersedes all earlier jobs, and writes the script and a copy of this program,
+// so that a task requeued days later finds the same one, where its node can see it.
 func (j *Job) install() error {
-	script, err := j.script()
+	token := rand.Text()
+	script, err := j.script(token)
 	if err != nil {
 		return err
 	}
@@ -98,7 +113,10 @@ func (j *Job) install() error {
 	if err := os.MkdirAll(j.path(""), 0o777); err != nil {
 		return err
 	}
-	for name, data := range map[string][]byte{"job.sh": script, "mgsim": program} {
+	if err := atomicfile.Write(j.path(tokenFile), []byte(token+"\n")); err != nil {
+		return err
+	}
+	for name, data := range map[string][]byte{scriptFile: script, programFile: program} {
 		if err := atomicfile.Write(j.path(name), data); err != nil {
 			return err
 		}
@@ -107,28 +125,4 @@ func (j *Job) install() error {
 		}
 	}
 	return nil
-}
-
-func sbatch(ctx context.Context, args []string) (id string, err error) {
-	out, err := call(ctx, "sbatch", args...)
-	if err != nil {
-		return "", err
-	}
-	words := strings.Fields(out)
-	if len(words) == 0 {
-		return "", fmt.Errorf("sbatch printed no job id")
-	}
-	id, _, _ = strings.Cut(words[len(words)-1], ";") // the cluster's name may follow
-	return id, nil
-}
-
-func call(ctx context.Context, name string, args ...string) (string, error) {
-	var stderr bytes.Buffer
-	cmd := exec.CommandContext(ctx, name, args...)
-	cmd.Stderr = &stderr
-	out, err := cmd.Output()
-	if err != nil {
-		return "", fmt.Errorf("%s failed (%w): %s", name, err, strings.TrimSpace(stderr.String()))
-	}
-	return string(out), nil
 }
