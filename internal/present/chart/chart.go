@@ -1,9 +1,14 @@
 // Package chart draws a small description of a plot as text for a terminal, or as
-// SVG, PDF or PNG. Labels may hold anything: they stay text in every form.
+// SVG, PDF or PNG.
+//
+// Labels may hold anything, and stay text in every form. In a figure, x^{-0.8} and
+// V_{max} are set as a power and an index, and a lone symbol such as x or α in italics.
+// The letters are drawn as outlines, so a figure looks the same whatever fonts its
+// reader has.
 package chart
 
 import (
-	"math"
+	"io"
 	"slices"
 
 	"mgsim/internal/base/terminal"
@@ -37,6 +42,7 @@ const (
 
 // Series is a list of points, in rising X. A point that an axis cannot show (NaN,
 // or 0 on a log axis) leaves a gap, but a Lo or Hi of that kind reaches the edge.
+// A mark that would overprint the one before it is left out.
 type Series struct {
 	// Label names it in the legend, unless it is "". Series with the same label
 	// share an entry.
@@ -45,9 +51,13 @@ type Series struct {
 	// Style chooses colour, dashes and mark together, so that styles differ in
 	// print too. It is Neutral, or counts from 0; the first Styles are distinct.
 	Style int
+	// Diamonds replaces the style's mark by a diamond, which no style has.
+	Diamonds bool
 	// Clipped keeps it from stretching the axes.
 	Clipped bool
-	Points  []Point
+	// Key puts it in the legend although it has no points: it explains other series.
+	Key    bool
+	Points []Point
 }
 
 // Point is a value Y at X. Lo and Hi are read by Band and Bars only, which ignore Y.
@@ -62,135 +72,14 @@ const Neutral = -1
 // Plain is terminal.Plain.
 func Plain(text string) string { return terminal.Plain(text) }
 
+// Colour is terminal.Colour, but false for a guarded writer.
+func Colour(w io.Writer) bool { return terminal.Raw(w) == w && terminal.Colour(w) }
+
 // Shorten is terminal.Shorten.
 func Shorten(text string, width int) string { return terminal.Shorten(text, width) }
 
-// entry is a row of the legend.
-type entry struct {
-	label  string
-	series []Series
-}
-
-// spot is a point as shares of the two axes: the plot is the unit square.
-type spot struct{ x, y, lo, hi float64 }
-
-func (s Series) spans() bool { return s.Shape == Band || s.Shape == Bars }
-
-// frame is a plot with its axes settled.
-type frame struct{ x, y scale }
-
-func (p Plot) frame() frame {
-	var xs, ys []float64
-	for _, s := range p.Series {
-		if s.Clipped {
-			continue
-		}
-		for _, point := range s.Points {
-			values := []float64{point.Y}
-			if s.spans() {
-				values = []float64{point.Lo, point.Hi}
-			}
-			for _, y := range values {
-				if x, y := p.X.place(point.X), p.Y.place(y); finite(x) && finite(y) {
-					xs, ys = append(xs, x), append(ys, y)
-				}
-			}
-		}
-	}
-	return frame{p.X.fit(xs), p.Y.fit(ys)}
-}
-
-// runs returns the stretches of a series between its gaps.
-func (f frame) runs(s Series) [][]spot {
-	var runs [][]spot
-	gap := true
-	for _, p := range s.Points {
-		at := spot{f.x.share(p.X), f.y.share(p.Y), max(f.y.share(p.Lo), 0), min(f.y.share(p.Hi), 1)}
-		shown := finite(at.y)
-		if s.spans() {
-			shown = !math.IsNaN(at.lo) && !math.IsNaN(at.hi)
-			at.lo, at.hi = min(at.lo, 1), max(at.hi, 0)
-		}
-		if !shown || !finite(at.x) {
-			gap = true
-			continue
-		}
-		if gap {
-			runs, gap = append(runs, nil), false
-		}
-		runs[len(runs)-1] = append(runs[len(runs)-1], at)
-	}
-	return runs
-}
-
-// pieces returns what lies inside the plot of a series, as stretches of points.
-func (f frame) pieces(s Series) [][]spot {
-	var pieces [][]spot
-	for _, run := range f.runs(s) {
-		if s.Shape == Line {
-			pieces = append(pieces, clip(run)...)
-			continue
-		}
-		var piece []spot
-		visible := false
-		for _, at := range run {
-			if s.Shape == Band {
-				at.x = min(max(at.x, 0), 1)
-			}
-			if inside(at.x) && (s.spans() || inside(at.y)) {
-				piece, visible = append(piece, at), visible || !s.spans() || at.lo < at.hi
-			}
-		}
-		if visible {
-			pieces = append(pieces, piece)
-		}
-	}
-	return pieces
-}
-
-// clip cuts a line to the unit square, by the method of Liang and Barsky.
-func clip(line []spot) [][]spot {
-	var pieces [][]spot
-	joined := false
-	for i := 1; i < len(line); i++ {
-		a, b := line[i-1], line[i]
-		from, to := 0.0, 1.0
-		for _, side := range [][2]float64{{a.x, b.x - a.x}, {a.y, b.y - a.y}} {
-			if start, step := side[0], side[1]; step != 0 {
-				from, to = max(from, min(-start/step, (1-start)/step)), min(to, max(-start/step, (1-start)/step))
-			} else if !inside(start) {
-				to = -1
-			}
-		}
-		along := func(t float64) spot { return spot{x: a.x + t*(b.x-a.x), y: a.y + t*(b.y-a.y)} }
-		if from < to {
-			if !joined {
-				pieces = append(pieces, []spot{along(from)})
-			}
-			pieces[len(pieces)-1] = append(pieces[len(pieces)-1], along(to))
-		}
-		joined = from < to && to == 1
-	}
-	return pieces
-}
-
-// legend returns the entries of the series that pass and can be seen.
-func (p Plot) legend(f frame, pass func(Series) bool) []entry {
-	var entries []entry
-	place := map[string]int{}
-	for _, s := range p.Series {
-		if s.Label == "" || !pass(s) || len(f.pieces(s)) == 0 {
-			continue
-		}
-		i, ok := place[s.Label]
-		if !ok {
-			i, place[s.Label] = len(entries), len(entries)
-			entries = append(entries, entry{label: Plain(s.Label)})
-		}
-		entries[i].series = append(entries[i].series, s)
-	}
-	return entries
-}
+// isInterval reports whether the series is drawn from Lo to Hi, and not at Y.
+func (s Series) isInterval() bool { return s.Shape == Band || s.Shape == Bars }
 
 // Empty reports whether the plot has nothing to show but neutral series.
 func (p Plot) Empty() bool { return !p.shows(func(s Series) bool { return s.Style != Neutral }) }
@@ -200,11 +89,32 @@ func (p Plot) Shows(label string) bool {
 	return p.shows(func(s Series) bool { return s.Label == label })
 }
 
-func (p Plot) shows(pass func(Series) bool) bool {
+func (p Plot) shows(wanted func(Series) bool) bool {
 	f := p.frame()
-	return slices.ContainsFunc(p.Series, func(s Series) bool { return pass(s) && len(f.pieces(s)) > 0 })
+	return slices.ContainsFunc(p.Series, func(s Series) bool { return wanted(s) && len(f.pieces(s)) > 0 })
 }
 
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+// entry is an item of the legend.
+type entry struct {
+	label  string
+	series []Series
+}
 
-func inside(share float64) bool { return share >= -1e-9 && share <= 1+1e-9 }
+// legend returns an entry for each label of the series that can be seen, and then the keys.
+func (p Plot) legend(f frame) []entry {
+	var entries, keys []entry
+	for _, s := range p.Series {
+		switch {
+		case s.Key:
+			keys = append(keys, entry{label: s.Label, series: []Series{s}})
+		case s.Label != "" && len(f.pieces(s)) > 0:
+			i := slices.IndexFunc(entries, func(e entry) bool { return e.label == s.Label })
+			if i < 0 {
+				i = len(entries)
+				entries = append(entries, entry{label: s.Label})
+			}
+			entries[i].series = append(entries[i].series, s)
+		}
+	}
+	return append(entries, keys...)
+}

@@ -8,11 +8,18 @@ import (
 	"image/png"
 	"io"
 	"math"
+	"os"
+	"path/filepath"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
 	"unicode/utf8"
+
+	"mgsim/internal/base/input"
+	"mgsim/internal/base/outfile"
+	"mgsim/internal/base/terminal"
 
 	"pgregory.net/rapid"
 )
@@ -89,7 +96,7 @@ func TestClip(t *testing.T) {
 	}
 }
 
-// svgText returns the text of an SVG file, after checking that it only draws.
+// svgText returns the text of an SVG file, after checking that it only draws, and needs no font.
 func svgText(t rapid.TB, svg string) []string {
 	var text []string
 	for decoder := xml.NewDecoder(strings.NewReader(svg)); ; {
@@ -100,14 +107,14 @@ func svgText(t rapid.TB, svg string) []string {
 			t.Fatalf("%v in\n%s", err, svg)
 		}
 		switch token := token.(type) {
-		case xml.CharData:
-			text = append(text, string(token))
 		case xml.StartElement:
-			if !slices.Contains([]string{"svg", "g", "path", "text"}, token.Name.Local) {
+			if !slices.Contains([]string{"svg", "defs", "g", "path", "use"}, token.Name.Local) {
 				t.Fatalf("element %s", token.Name.Local)
 			}
 			for _, a := range token.Attr {
-				if strings.Contains(a.Value, "NaN") || strings.Contains(a.Value, "Inf") {
+				if a.Name.Local == "aria-label" {
+					text = append(text, a.Value)
+				} else if strings.Contains(a.Value, "NaN") || strings.Contains(a.Value, "Inf") {
 					t.Fatalf("%s=%q", a.Name.Local, a.Value)
 				}
 			}
@@ -122,8 +129,14 @@ func TestAnyPlotDraws(t *testing.T) {
 		return Point{number.Draw(t, "x"), number.Draw(t, "y"), number.Draw(t, "lo"), number.Draw(t, "hi")}
 	})
 	series := rapid.Custom(func(t *rapid.T) Series {
-		return Series{rapid.String().Draw(t, "label"), Shape(rapid.IntRange(0, 4).Draw(t, "shape")),
-			rapid.IntRange(-1, 9).Draw(t, "style"), rapid.Bool().Draw(t, "clipped"), rapid.SliceOfN(point, 0, 5).Draw(t, "points")}
+		return Series{
+			Label:    rapid.String().Draw(t, "label"),
+			Shape:    Shape(rapid.IntRange(0, 4).Draw(t, "shape")),
+			Style:    rapid.IntRange(-1, 9).Draw(t, "style"),
+			Diamonds: rapid.Bool().Draw(t, "diamonds"),
+			Clipped:  rapid.Bool().Draw(t, "clipped"),
+			Points:   rapid.SliceOfN(point, 0, 5).Draw(t, "points"),
+		}
 	})
 	axis := rapid.Custom(func(t *rapid.T) Axis {
 		return Axis{Label: rapid.String().Draw(t, "label"), Log: rapid.Bool().Draw(t, "log")}
@@ -133,7 +146,7 @@ func TestAnyPlotDraws(t *testing.T) {
 		svgText(t, p.SVG())
 		width := rapid.IntRange(20, 80).Draw(t, "width")
 		for _, line := range p.Text(width, rapid.IntRange(0, 20).Draw(t, "height"), false) {
-			if utf8.RuneCountInString(line) > width || line != Plain(line) {
+			if utf8.RuneCountInString(line) > width || line != terminal.Plain(line) {
 				t.Fatalf("line %q at width %d", line, width)
 			}
 		}
@@ -168,9 +181,51 @@ func TestFormatsAreWholeAndRepeatable(t *testing.T) {
 				t.Errorf("png: %+v, %v; want 400 points at 300 dpi", size, err)
 			}
 		case "pdf":
-			if bytes.Count(first, []byte("Date (D:19700101")) != 2 || !bytes.Contains(first, []byte("/FontFile2")) {
-				t.Error("the pdf holds the time, or lacks its font")
+			if bytes.Count(first, []byte("Date (D:19700101")) != 2 || bytes.Contains(first, []byte("/BaseFont")) {
+				t.Error("the pdf holds the time, or needs a font")
 			}
 		}
+	}
+}
+
+func TestLetteringHasPowersIndicesAndSymbols(t *testing.T) {
+	var italic, raised, lowered string
+	for _, l := range typeset("a max-x P(V_{max} > x) ≈ 2 x^{1-α} s", 10).letters {
+		if l.italic {
+			italic += string(l.code)
+		}
+		if l.at.Y > 0 {
+			raised += string(l.code)
+		} else if l.at.Y < 0 {
+			lowered += string(l.code)
+		}
+	}
+	if italic != "PVxxα" || raised != "1−α" || lowered != "max" {
+		t.Errorf("italic %q, raised %q, lowered %q", italic, raised, lowered)
+	}
+	missing := glyphOf(character{code: '\uf8ff'})
+	for _, r := range "αβδλμρσ∞≈≤≥×−–ëć" {
+		if reflect.DeepEqual(glyphOf(character{code: r}), missing) {
+			t.Errorf("the font lacks %c", r)
+		}
+	}
+}
+
+func TestSavingKeepsWhatTheFileHeld(t *testing.T) {
+	file := outfile.File{Flag: "--plot", Path: filepath.Join(t.TempDir(), "figure.SVG")}
+	if err := os.WriteFile(file.Path, []byte("drawn by hand"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	if err := powerLaw().SaveAs(file); err != nil {
+		t.Fatal(err)
+	}
+	saved, _ := os.ReadFile(file.Path)
+	kept, _ := os.ReadFile(file.Path + ".bak")
+	if string(saved) != powerLaw().SVG() || string(kept) != "drawn by hand" {
+		t.Errorf("saved %.20q, kept %q", saved, kept)
+	}
+	file.Path += ".txt"
+	if err := powerLaw().SaveAs(file); !input.IsBad(err) {
+		t.Errorf("an unknown format gives %v", err)
 	}
 }

@@ -4,23 +4,25 @@ import (
 	"bytes"
 	"image/color"
 	"io"
+	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
 	"codeberg.org/go-pdf/fpdf"
-	"golang.org/x/text/encoding/charmap"
-	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgpdf"
-	"gonum.org/v1/plot/vg/vgsvg"
 
-	"mgsim/internal/base/atomicfile"
 	"mgsim/internal/base/input"
+	"mgsim/internal/base/outfile"
 )
 
-// Formats lists what Render and Save can make.
+// Formats lists what Render and SaveAs can make.
 var Formats = []string{"svg", "pdf", "png"}
+
+// printDPI is the resolution of a PNG, and the least that journals ask for.
+const printDPI = 300
 
 func init() {
 	// Without these, a PDF would hold the clock's time and the order of a map.
@@ -32,18 +34,19 @@ func init() {
 
 // Render returns the figure in one of Formats. Equal plots give equal bytes.
 func (p Plot) Render(format string) ([]byte, error) {
-	g := p.figure()
+	if format == "svg" {
+		return []byte(p.SVG()), nil
+	}
+	d := p.layOut()
 	var file io.WriterTo
 	switch format {
-	case "svg":
-		return []byte(p.SVG()), nil
 	case "pdf":
-		canvas := vgpdf.New(figureWidth, g.height())
-		g.draw(pdfCanvas{canvas})
+		canvas := vgpdf.New(figureWidth, d.height)
+		d.draw(canvasSurface{pdfCanvas{canvas}})
 		file = canvas
 	case "png":
-		canvas := vgimg.NewWith(vgimg.UseWH(figureWidth, g.height()), vgimg.UseDPI(300))
-		g.draw(canvas)
+		canvas := vgimg.NewWith(vgimg.UseWH(figureWidth, d.height), vgimg.UseDPI(printDPI))
+		d.draw(canvasSurface{canvas})
 		file = vgimg.PngCanvas{Canvas: canvas}
 	default:
 		return nil, input.Errorf("%q is not a format of figures%s", format, input.Hint(format, Formats))
@@ -53,44 +56,75 @@ func (p Plot) Render(format string) ([]byte, error) {
 	return data.Bytes(), err
 }
 
-// Save writes the figure to a file, in the format that its name ends with.
-func (p Plot) Save(path string) error {
-	data, err := p.Render(strings.ToLower(path[strings.LastIndex(path, ".")+1:]))
+func formatOf(path string) string {
+	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+}
+
+// CheckFile refuses a file that SaveAs would refuse. Call it before long work.
+func CheckFile(f outfile.File) error {
+	if !slices.Contains(Formats, formatOf(f.Path)) {
+		return input.Errorf("%s %s: the name must end in .%s", f.Flag, f.Path, strings.Join(Formats, " or ."))
+	}
+	return f.Check()
+}
+
+// SaveAs writes the figure to a file that the user named, in the format that the name ends with.
+func (p Plot) SaveAs(f outfile.File) error {
+	if err := CheckFile(f); err != nil {
+		return err
+	}
+	data, err := p.Render(formatOf(f.Path))
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(path, data)
+	return f.Write(data)
 }
 
-// SVG returns the figure as one svg element, fit for a file or for a web page.
-func (p Plot) SVG() string {
-	g := p.figure()
-	canvas := vgsvg.New(figureWidth, g.height())
-	g.draw(canvas)
-	var file strings.Builder
-	_, _ = canvas.WriteTo(&file) // a Builder never fails
-	_, element, _ := strings.Cut(file.String(), "<svg ")
-	// The font is named once, with stand-ins of the same widths. Labels cannot
-	// match here, because their quotes are escaped.
-	return `<svg font-family="Liberation Sans,Arial,Helvetica,sans-serif" ` + strings.ReplaceAll(element,
-		"\n\t"+`style="font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal;`, ` style="`)
-}
+// Save is SaveAs for the flag --plot.
+func (p Plot) Save(path string) error { return p.SaveAs(outfile.File{Flag: "--plot", Path: path}) }
 
-// pdfCanvas mends two faults of vgpdf.
-type pdfCanvas struct{ vg.Canvas }
+// canvasSurface draws on one of gonum's canvases.
+type canvasSurface struct{ canvas vg.Canvas }
 
-// FillString encodes the text for a font in code page 1252.
-func (c pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
-	var encoded []byte
-	for _, r := range strings.ReplaceAll(text, "−", "–") {
-		b, ok := charmap.Windows1252.EncodeRune(r)
-		if !ok {
-			b = '?'
-		}
-		encoded = append(encoded, b)
+func (s canvasSurface) fill(path vg.Path, colour color.NRGBA) {
+	if len(path) > 0 {
+		s.canvas.SetColor(colour)
+		s.canvas.Fill(path)
 	}
-	c.Canvas.FillString(face, at, string(encoded))
 }
+
+func (s canvasSurface) stroke(path vg.Path, p pen) {
+	if len(path) > 0 {
+		s.canvas.SetColor(p.colour)
+		s.canvas.SetLineWidth(p.width)
+		s.canvas.SetLineDash(p.dashes, 0)
+		s.canvas.Stroke(path)
+	}
+}
+
+func (s canvasSurface) write(line lettering, start vg.Point, upwards bool) {
+	var path vg.Path
+	for _, l := range line.letters {
+		place := func(p vg.Point) vg.Point {
+			p = l.at.Add(p.Scale(l.scale))
+			if upwards {
+				p = vg.Point{X: -p.Y, Y: p.X}
+			}
+			return start.Add(p)
+		}
+		for _, part := range glyphOf(l.character).outline {
+			placed := vg.PathComp{Type: part.Type, Pos: place(part.Pos)}
+			for _, control := range part.Control {
+				placed.Control = append(placed.Control, place(control))
+			}
+			path = append(path, placed)
+		}
+	}
+	s.fill(path, black)
+}
+
+// pdfCanvas mends a fault of vgpdf.
+type pdfCanvas struct{ vg.Canvas }
 
 // SetColor passes on the components of a translucent colour as they are. vgpdf
 // would take them multiplied by its opacity, and so darken it.

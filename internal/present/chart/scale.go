@@ -22,26 +22,34 @@ func (a Axis) place(value float64) float64 {
 	return value
 }
 
+// marginShare is the room that an axis leaves at each end, so that no mark lies on the frame.
+const marginShare = 0.03
+
 // fit returns the axis with the ends that it was given, or else round the places.
 func (a Axis) fit(places []float64) scale {
-	if from, to := a.place(a.Min), a.place(a.Max); from < to && finite(to-from) {
-		return scale{a, from, to}
+	from, to := a.place(a.Min), a.place(a.Max)
+	if from < to && finite(to-from) {
+		return scale{Axis: a, from: from, to: to}
 	}
 	if len(places) == 0 {
-		return scale{a, 0, 1}
+		return scale{Axis: a, from: 0, to: 1}
 	}
-	from, to := slices.Min(places), slices.Max(places)
-	margin := 0.03*to - 0.03*from
-	if margin <= 1e-9*math.Abs(to) {
-		if margin = math.Abs(to) / 2; a.Log || to == 0 {
+	from, to = slices.Min(places), slices.Max(places)
+	margin := marginShare*to - marginShare*from // to − from may overflow
+	if margin <= rounding*math.Abs(to) {
+		// There is one value, which goes in the middle.
+		margin = math.Abs(to) / 2
+		if a.Log || to == 0 {
 			margin = 0.5
 		}
 	}
-	return scale{a, from - margin, to + margin}
+	return scale{Axis: a, from: from - margin, to: to + margin}
 }
 
+// share returns how far along the axis a value lies, from 0 to 1 if it is on it.
 func (s scale) share(value float64) float64 { return s.shareOf(s.place(value)) }
 
+// shareOf is share for a place. The halves keep the differences from overflowing.
 func (s scale) shareOf(place float64) float64 { return (place/2 - s.from/2) / (s.to/2 - s.from/2) }
 
 // tick is a mark at a share of an axis. A minor one has no label.
@@ -53,38 +61,58 @@ type tick struct {
 // ticks returns rising marks, of which at most most have labels; most is at least 3.
 func (s scale) ticks(most int) []tick {
 	var ticks []tick
-	add := func(place float64, label string) {
-		if share := s.shareOf(place); inside(share) {
-			ticks = append(ticks, tick{share, label})
-		}
+	if s.Log && s.to-s.from >= 1 {
+		ticks = s.decadeTicks(most)
+	} else {
+		ticks = s.evenTicks(most)
 	}
-	span := s.to - s.from
-	if !s.Log || span < 1 {
-		from, to := s.from, s.to
-		if s.Log {
-			from, to = math.Pow(10, from), math.Pow(10, to)
-		}
-		step := roundUp(to/float64(most) - from/float64(most))
-		for i := range most + 1 {
-			value := (math.Ceil(from/step-1e-9) + float64(i)) * step
-			add(s.place(value), label(value+0, max(to, -from) >= 1e5)) // adding 0 turns −0 into 0
-		}
-		return ticks
+	return slices.DeleteFunc(ticks, func(t tick) bool { return !inside(t.share) })
+}
+
+// evenTicks returns multiples of a round step, for a linear axis or less than a decade.
+func (s scale) evenTicks(most int) []tick {
+	const large = 1e5 // from here on, labels are written with a power of ten
+	from, to := s.from, s.to
+	if s.Log {
+		from, to = math.Pow(10, from), math.Pow(10, to)
 	}
-	stride := int(max(roundUp(span/float64(most)), 1))
-	between := span < max(min(float64(most)/3, 3), 2)
-	for decade := int(math.Floor(s.from)); float64(decade) <= s.to+1e-9; decade++ {
-		for digit := 1; digit < 10 && (digit == 1 || stride == 1); digit++ {
-			text := fmt.Sprintf("%de%d", digit, decade)
-			if value, err := strconv.ParseFloat(text, 64); err == nil && s.from > -3.5 && s.to < 4 {
-				text = label(value, false)
-			}
+	step := roundUp(to/float64(most) - from/float64(most))
+	first := math.Ceil(from/step - rounding)
+	var ticks []tick
+	for i := range most + 1 {
+		value := (first + float64(i)) * step
+		label := plainLabel(value)
+		if max(to, -from) >= large && value != 0 {
+			label = powerLabel(value)
+		}
+		ticks = append(ticks, tick{share: s.share(value), label: label})
+	}
+	return ticks
+}
+
+// decadeTicks labels every decade, or every second, fifth and so on. On a short axis it
+// labels 2 and 5 times a decade too.
+func (s scale) decadeTicks(most int) []tick {
+	const widestWithMinors = 5 // with more decades between labels, their marks would crowd
+	decades := s.to - s.from
+	stride := int(max(roundUp(decades/float64(most)), 1))
+	labelsWithin := decades < min(max(float64(most)/3, 2), 3)
+	fewZeros := s.from > -3.5 && s.to < 4 // 0.001 to 1000 read better without powers
+
+	var ticks []tick
+	for decade := int(math.Floor(s.from)); float64(decade) <= s.to+rounding; decade++ {
+		for digit := 1; digit < 10; digit++ {
+			mark := tick{share: s.shareOf(float64(decade) + math.Log10(float64(digit)))}
+			labelled := digit == 1 && decade%stride == 0 || labelsWithin && (digit == 2 || digit == 5)
 			switch {
-			case digit == 1 && decade%stride == 0, between && (digit == 2 || digit == 5):
-				add(float64(decade)+math.Log10(float64(digit)), text)
-			case stride <= 5:
-				add(float64(decade)+math.Log10(float64(digit)), "")
+			case labelled && fewZeros:
+				mark.label = plainLabel(float64(digit) * math.Pow10(decade))
+			case labelled:
+				mark.label = fmt.Sprintf("%de%d", digit, decade)
+			case stride > widestWithMinors, stride > 1 && digit > 1:
+				continue
 			}
+			ticks = append(ticks, mark)
 		}
 	}
 	return ticks
@@ -94,17 +122,29 @@ func (s scale) ticks(most int) []tick {
 func roundUp(x float64) float64 {
 	power := math.Pow(10, math.Floor(math.Log10(x)))
 	for _, digit := range []float64{1, 2, 5} {
-		if digit*power > x*(1+1e-9) {
+		if digit*power > x*(1+rounding) {
 			return digit * power
 		}
 	}
 	return 10 * power
 }
 
-func label(value float64, large bool) string {
-	if !large || value == 0 {
-		return strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-").Replace(strconv.FormatFloat(value, 'g', 12, 64))
+// labelDigits hides the rounding error of a multiple of a step, as in 3 × 0.1.
+const labelDigits = 12
+
+// plainLabel writes 0.25 or 2e-7.
+func plainLabel(value float64) string {
+	if value == 0 { // which may be −0
+		return "0"
 	}
-	digits, power, _ := strings.Cut(strconv.FormatFloat(value, 'e', 11, 64), "e")
-	return strings.TrimSuffix(strings.TrimRight(digits, "0"), ".") + "e" + strings.TrimLeft(power, "+0")
+	return shortPower.Replace(strconv.FormatFloat(value, 'g', labelDigits, 64))
+}
+
+var shortPower = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-")
+
+// powerLabel writes 2.5e5.
+func powerLabel(value float64) string {
+	digits, power, _ := strings.Cut(strconv.FormatFloat(value, 'e', labelDigits-1, 64), "e")
+	digits = strings.TrimSuffix(strings.TrimRight(digits, "0"), ".")
+	return shortPower.Replace(digits + "e" + power)
 }

@@ -1,7 +1,6 @@
 package chart
 
 import (
-	"io"
 	"math"
 	"slices"
 	"strings"
@@ -10,8 +9,15 @@ import (
 	"mgsim/internal/base/terminal"
 )
 
-// Colour is terminal.Colour, but false for a guarded writer.
-func Colour(w io.Writer) bool { return terminal.Raw(w) == w && terminal.Colour(w) }
+// Sizes of a plot in text, in characters.
+const (
+	leastWidth, leastHeight = 20, 6
+	labelLines              = 3  // the y axis's name, the x axis and its labels
+	leastColumns            = 10 // inside the axes; a label that would leave fewer is dropped
+	columnsPerLabel         = 5  // as in "1e12 "
+	edge                    = " |"
+	labelledEdge            = " +"
+)
 
 // Paint returns text in the terminal's colour for a style.
 func Paint(text string, style int) string {
@@ -22,38 +28,40 @@ func Paint(text string, style int) string {
 // one, height lines for the axes and their labels, and the legend. It is ASCII
 // but for the labels. The least size is 20 by 6.
 func (p Plot) Text(width, height int, colour bool) []string {
-	width, rows := max(width, 20), max(height, 6)-3
+	width = max(width, leastWidth)
+	rows := max(height, leastHeight) - labelLines
 	f := p.frame()
-	margins := make([]string, rows)
+
+	labels := make([]string, rows) // of the y axis, top row first
 	margin := 0
 	for _, t := range f.y.ticks(max(rows/2, 3)) {
-		if t.label != "" && len(t.label) <= width-12 {
-			margins[rows-1-cell(t.share, rows)] = t.label
+		if t.label != "" && len(t.label)+len(edge)+leastColumns <= width {
+			labels[rows-1-cell(t.share, rows)] = t.label
 			margin = max(margin, len(t.label))
 		}
 	}
-	columns := width - margin - 2
+	columns := width - margin - len(edge)
 
 	var lines []string
 	if p.Title != "" {
-		lines = append(lines, Shorten(p.Title, width))
+		lines = append(lines, textLabel(p.Title, width))
 	}
-	lines = append(lines, Shorten(p.Y.Label, width))
+	lines = append(lines, textLabel(p.Y.Label, width))
 	for i, row := range p.raster(f, columns, rows, colour) {
-		edge := " |"
-		if margins[i] != "" {
-			edge = " +"
+		left := strings.Repeat(" ", margin) + edge
+		if labels[i] != "" {
+			left = strings.Repeat(" ", margin-len(labels[i])) + labels[i] + labelledEdge
 		}
-		line := strings.Repeat(" ", margin-len(margins[i])) + margins[i] + edge + strings.Join(row, "")
-		lines = append(lines, strings.TrimRight(line, " "))
+		lines = append(lines, strings.TrimRight(left+strings.Join(row, ""), " "))
 	}
-	lines = append(lines, f.x.ruler(margin+2, columns)...)
+	lines = append(lines, f.x.ruler(margin+len(edge), columns)...)
 	return append(lines, p.textLegend(f, width, colour)...)
 }
 
-func cell(share float64, cells int) int {
-	return min(max(int(math.Round(share*float64(cells-1))), 0), cells-1)
-}
+func textLabel(label string, width int) string { return terminal.Shorten(Unmarked(label), width) }
+
+// cell returns which of some cells along an axis holds a share of it.
+func cell(share float64, cells int) int { return int(math.Round(clamp(share) * float64(cells-1))) }
 
 // raster returns the characters inside the axes, top row first.
 func (p Plot) raster(f frame, columns, rows int, colour bool) [][]string {
@@ -67,18 +75,12 @@ func (p Plot) raster(f frame, columns, rows int, colour bool) [][]string {
 			if s.Shape != shape {
 				continue
 			}
-			put := func(x, y float64) { grid[rows-1-cell(y, rows)][cell(x, columns)] = s.Character(colour) }
 			for _, piece := range f.pieces(s) {
-				for i, b := range piece {
-					put(b.x, b.y)
-					if shape != Line || i == 0 {
-						continue
-					}
-					a := piece[i-1]
-					steps := math.Ceil(max(math.Abs(b.x-a.x)*float64(columns), math.Abs(b.y-a.y)*float64(rows)))
-					for t := range int(steps) {
-						put(a.x+(b.x-a.x)*float64(t)/steps, a.y+(b.y-a.y)*float64(t)/steps)
-					}
+				if shape == Line {
+					piece = trace(piece, columns, rows)
+				}
+				for _, at := range piece {
+					grid[rows-1-cell(at.y, rows)][cell(at.x, columns)] = s.Character(colour)
 				}
 			}
 		}
@@ -86,10 +88,31 @@ func (p Plot) raster(f frame, columns, rows int, colour bool) [][]string {
 	return grid
 }
 
+// trace returns spots along a line, no more than a cell apart.
+func trace(line []spot, columns, rows int) []spot {
+	spots := slices.Clone(line)
+	for i := 1; i < len(line); i++ {
+		a, b := line[i-1], line[i]
+		steps := math.Ceil(max(math.Abs(b.x-a.x)*float64(columns), math.Abs(b.y-a.y)*float64(rows)))
+		for step := range int(steps) {
+			t := float64(step) / steps
+			spots = append(spots, spot{x: a.x + t*(b.x-a.x), y: a.y + t*(b.y-a.y)})
+		}
+	}
+	return spots
+}
+
 // Character returns what stands for the series in Text.
 func (s Series) Character(colour bool) string {
-	look := lookOf(s.Style)
-	c := map[Shape]string{Line: look.stroke, Dots: look.dot, Rings: "?"}[s.Shape]
+	var c string
+	switch s.Shape {
+	case Line:
+		c = s.look().stroke
+	case Dots:
+		c = s.look().dot
+	case Rings:
+		c = "?"
+	}
 	if colour {
 		return Paint(c, s.Style)
 	}
@@ -98,34 +121,44 @@ func (s Series) Character(colour bool) string {
 
 // ruler returns the line of a horizontal axis and the line of its labels.
 func (s scale) ruler(indent, columns int) []string {
-	name := Shorten(s.Label, columns/2)
-	room := indent + columns
-	if name != "" {
-		name = " " + name
-	}
+	width := indent + columns
 	rule := []byte(strings.Repeat(" ", indent-1) + "+" + strings.Repeat("-", columns))
 	labels := ""
-	for _, t := range s.ticks(max(columns/5, 3)) {
+	for _, t := range s.ticks(max(columns/columnsPerLabel, 3)) {
 		at := indent + cell(t.share, columns)
-		if start := min(at-len(t.label)/2, room-len(t.label)); t.label != "" && start > len(labels) {
+		start := min(at-len(t.label)/2, width-len(t.label))
+		if t.label != "" && start > len(labels) {
 			rule[at] = '+'
 			labels += strings.Repeat(" ", start-len(labels)) + t.label
 		}
 	}
 	// The axis's name takes the end of the line, which leaves the labels their room.
-	return []string{string(rule[:room-utf8.RuneCountInString(name)]) + name, labels}
+	name := textLabel(s.Label, columns/2)
+	if name != "" {
+		name = " " + name
+	}
+	return []string{string(rule[:width-utf8.RuneCountInString(name)]) + name, labels}
 }
 
+// textLegend lists the entries that text can show, as many on a line as fit.
 func (p Plot) textLegend(f frame, width int, colour bool) []string {
+	const between = "  "
 	var lines []string
-	used := width
-	for _, e := range p.legend(f, func(s Series) bool { return !s.spans() }) {
-		label := Shorten(e.label, width-2)
-		item, size := e.series[len(e.series)-1].Character(colour)+" "+label, 2+utf8.RuneCountInString(label)
-		if used += 2 + size; used > width {
-			lines, used = append(lines, item), size
+	used := width // of the last line
+	for _, e := range p.legend(f) {
+		shown := slices.DeleteFunc(e.series, Series.isInterval)
+		if len(shown) == 0 {
+			continue
+		}
+		label := " " + textLabel(e.label, width-2)
+		item := shown[len(shown)-1].Character(colour) + label
+		size := 1 + utf8.RuneCountInString(label)
+		if used+len(between)+size > width {
+			lines = append(lines, item)
+			used = size
 		} else {
-			lines[len(lines)-1] += "  " + item
+			lines[len(lines)-1] += between + item
+			used += len(between) + size
 		}
 	}
 	return lines
