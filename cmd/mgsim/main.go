@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"mgsim/internal/base/input"
+	"mgsim/internal/base/terminal"
 	"mgsim/internal/base/version"
 )
 
@@ -38,6 +39,7 @@ func main() {
 }
 
 func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	stdout, stderr = terminal.Guard(stdout), terminal.Guard(stderr)
 	root := rootCommand()
 	root.SetArgs(args)
 	root.SetIn(stdin)

@@ -43,7 +43,7 @@ func sizeCommand() *cobra.Command {
 		defer release()
 		meter := progress.New(cmd.ErrOrStderr())
 		q.Until, q.Workers = sampling.until, sampling.workers
-		q.Trying = func(value, share float64) { meter.Show(share, fmt.Sprintf("trying a %s of %g", q.Seek, value)) }
+		q.Progress = meter.Show
 		answer, err := sizing.Solve(ctx, q)
 		meter.Close()
 		if err != nil && ctx.Err() != nil {

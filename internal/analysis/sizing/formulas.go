@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
 	"mgsim/internal/analysis/deep"
 	"mgsim/internal/analysis/theory"
+	"mgsim/internal/run/result"
 )
 
 // formulaTolerance is finer than the 4 digits that exact formulas promise.
@@ -25,112 +25,106 @@ func isExact(f theory.Formula) bool { return f.Kind == theory.Exact }
 // patience is how far beyond its cheap levels an exact formula is still used.
 const patience = 20
 
+// formulas returns those that speak of the probe's quantity, as functions of the level or the
+// buffer, and why the others do not apply.
+func (p probe) formulas() ([]theory.Formula, []theory.Skip) {
+	formulas, skipped := theory.For(p.model)
+	return slices.DeleteFunc(formulas, func(f theory.Formula) bool { return f.Of != string(p.of) || f.Log10P == nil }), skipped
+}
+
+// isExactBy reports whether an exact formula gives the measure exactly, and soon enough. A mean
+// over several levels is not exact.
+func (p probe) isExactBy(f theory.Formula) bool {
+	return len(p.levels) == 1 && p.levels[0] <= patience*f.Reach
+}
+
+// evaluate returns the measure by one formula, or NaN if that has no value here.
+func (p probe) evaluate(f theory.Formula) float64 {
+	var values []result.Level
+	for _, x := range p.levels {
+		value := math.Pow(10, f.Log10P(x))
+		if math.IsNaN(value) && x == 0 && !isExact(f) {
+			value = 1 // a power law has no value at 0
+		}
+		values = append(values, result.Level{P: value})
+	}
+	return p.measure(values).P
+}
+
 // exactReach returns the most that a search by exact formula should try.
 func (q Question) exactReach() float64 {
 	if q.Seek == Capacity {
 		return deep.MaxLevel
 	}
-	m, _ := q.at(0)
-	formulas, _ := theory.For(m)
+	formulas, _ := q.probeAt(0).formulas()
 	reach := 0.0
 	for _, f := range formulas {
-		if f.Of == theory.Tail && isExact(f) {
+		if isExact(f) {
 			reach = max(reach, math.Floor(patience*f.Reach))
 		}
 	}
 	return min(reach, deep.MaxLevel)
 }
 
-// byFormula tries values with the first wanted formula for the tail, and keeps its name.
-func (q Question) byFormula(ctx context.Context, wanted func(theory.Formula) bool, name *string) func(float64) (trial, error) {
-	var formulas []theory.Formula
-	var skipped []theory.Skip
-	return func(value float64) (trial, error) {
+// formulaTrials tries values with the first wanted formula that has a value there.
+type formulaTrials struct {
+	Question
+	wanted func(theory.Formula) bool
+	name   string // of the formula that was last used
+
+	// The formulas at the present capacity. They keep their tables from one buffer to the next.
+	capacity float64
+	formulas []theory.Formula
+	skipped  []theory.Skip
+}
+
+func (t *formulaTrials) try(value float64) (trial, error) {
+	p := t.probeAt(value)
+	if p.model.Capacity != t.capacity {
+		t.capacity = p.model.Capacity
+		t.formulas, t.skipped = p.formulas()
+	}
+	why := "none applies"
+	if i := slices.IndexFunc(t.skipped, func(s theory.Skip) bool { return s.Name == t.name }); i >= 0 {
+		why = t.skipped[i].Why
+	}
+	// Formulas lose their value, and in continuous time cease to apply, where the queue is all
+	// but empty. The search has then gone too far, and steps back.
+	overshot := p.model.Continuous && t.Seek == Capacity && t.name != ""
+	for _, f := range t.formulas {
+		if !t.wanted(f) || isExact(f) && !p.isExactBy(f) {
+			continue
+		}
+		probability := p.evaluate(f)
+		if math.IsNaN(probability) {
+			why, overshot = fmt.Sprintf("no value for a buffer of %.6g", p.levels[0]), true
+			continue
+		}
+		t.name = f.Name
+		if probability <= t.Target {
+			return trial{value: value, p: probability, verdict: meets}, nil
+		}
+		return trial{value: value, p: min(probability, 1), verdict: misses}, nil
+	}
+	err := noFormula(fmt.Sprintf("%s (at a capacity of %.6g)", why, p.model.Capacity))
+	if overshot {
+		return trial{value: value, verdict: meets, blind: err}, nil
+	}
+	return trial{}, err
+}
+
+// findByFormula is find with the wanted formulas. It returns the name of the one that it used.
+// The upper end of its search is never blind.
+func (q Question) findByFormula(ctx context.Context, wanted func(theory.Formula) bool, most float64) (*search, string, error) {
+	trials := &formulaTrials{Question: q, wanted: wanted}
+	s, err := q.find(func(value float64) (trial, error) {
 		if err := context.Cause(ctx); err != nil {
 			return trial{}, err
 		}
-		m, x := q.at(value)
-		if formulas == nil || q.Seek == Capacity {
-			formulas, skipped = theory.For(m)
-		}
-		// Formulas lose their value, and in continuous time cease to apply, where the queue is all but empty.
-		why, overshot := "none applies", m.Continuous && q.Seek == Capacity && *name != ""
-		if i := slices.IndexFunc(skipped, func(s theory.Skip) bool { return s.Name == *name }); i >= 0 {
-			why = skipped[i].Why
-		}
-		for _, f := range formulas {
-			if f.Of != theory.Tail || !wanted(f) || isExact(f) && x > patience*f.Reach {
-				continue
-			}
-			p := math.Pow(10, f.Log10P(x))
-			if math.IsNaN(p) && value == 0 && !isExact(f) {
-				p = 1 // a power law has no value at 0
-			}
-			if math.IsNaN(p) {
-				why, overshot = fmt.Sprintf("no value for a buffer of %.6g", x), true
-				continue
-			}
-			if *name = f.Name; p <= q.Target {
-				return trial{value: value, p: p, verdict: meets}, nil
-			}
-			return trial{value: value, p: min(p, 1), verdict: misses}, nil
-		}
-		err := noFormula(fmt.Sprintf("%s (at a capacity of %.6g)", why, m.Capacity))
-		if overshot {
-			return trial{value: value, verdict: meets, blind: err}, nil
-		}
-		return trial{}, err
-	}
-}
-
-// findByFormula is find with the trials of byFormula. Its upper end is never blind.
-func (q Question) findByFormula(ctx context.Context, wanted func(theory.Formula) bool, name *string, most float64) (*search, error) {
-	s, err := q.find(q.byFormula(ctx, wanted, name), formulaTolerance, most)
+		return trials.try(value)
+	}, formulaTolerance, most)
 	if s.hi.blind != nil {
 		err, s.hi = cmp.Or(err, s.hi.blind), trial{value: math.Inf(1)}
 	}
-	return s, err
-}
-
-// Advice is the value at which a formula that is not exact meets the target.
-type Advice struct {
-	Name  string   `json:"name"`
-	Value *float64 `json:"value"`         // nil if the formula gives none
-	Why   string   `json:"why,omitempty"` // it gives none
-}
-
-// grace is how long advice may still take once the search's time is up.
-const grace = 3 * time.Second
-
-// withGrace returns a context that ends that much later than the given one.
-func withGrace(ctx context.Context) (context.Context, func()) {
-	later, cancel := context.WithCancelCause(context.WithoutCancel(ctx))
-	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, func() { cancel(context.Cause(ctx)) }) })
-	return later, func() { stop(); cancel(nil) }
-}
-
-// advise asks the asymptote and the quasi-stationary approximation. Where no proven
-// asymptote holds at every value tried, an approximate power law stands in.
-func (q Question) advise(ctx context.Context) []Advice {
-	ctx, release := withGrace(ctx)
-	defer release()
-	ask := func(name string, wanted func(theory.Formula) bool) Advice {
-		found := name
-		s, err := q.findByFormula(ctx, wanted, &found, deep.MaxLevel)
-		if err != nil {
-			return Advice{Name: name, Why: err.Error()}
-		}
-		return Advice{Name: found, Value: &s.hi.value}
-	}
-	named := func(name string) Advice { return ask(name, func(f theory.Formula) bool { return f.Name == name }) }
-	asymptote := ask("asymptote", func(f theory.Formula) bool { return f.Kind == theory.Asymptote })
-	for _, name := range []string{"large-buffer", "jelenkovic-lazar-n"} {
-		if asymptote.Value != nil {
-			break
-		}
-		if other := named(name); other.Value != nil {
-			asymptote = other
-		}
-	}
-	return []Advice{asymptote, named("quasi-stationary")}
+	return s, trials.name, err
 }

@@ -30,13 +30,21 @@ func peakRate(m model.Model) float64 {
 }
 
 // includesSlot reports whether Q includes the work of the current slot.
-func includesSlot(m model.Model) bool { return !m.Continuous && !m.AfterService }
+func (q Question) includesSlot() bool {
+	m := q.Scenario.Model
+	return !m.Continuous && !m.AfterService && q.Measure != Delay
+}
 
 // ampleCapacity returns a capacity at which Q never exceeds the given buffer, or +Inf.
 // No formula speaks of such a queue, and no run can tell it from one that seldom does.
 func (q Question) ampleCapacity() float64 {
 	peak := peakRate(q.Scenario.Model)
-	if includesSlot(q.Scenario.Model) && q.Given < peak {
+	switch {
+	case !q.includesSlot():
+		return peak
+	case q.GivenAsTime: // the buffer must hold a slot's work
+		return peak / min(q.Given, 1)
+	case q.Given < peak:
 		return math.Inf(1)
 	}
 	return peak
@@ -49,9 +57,13 @@ func (q Question) bufferAbovePeak() (buffer float64, ok bool) {
 	if q.Seek != Buffer || !(q.Given >= peakRate(m)) {
 		return 0, false
 	}
-	if !includesSlot(m) {
+	if !q.includesSlot() {
 		return 0, true
 	}
+	if q.Measure == Loss {
+		return 0, false // a buffer below a slot's work may lose little enough, which the search finds
+	}
+	// Go down from the most work of a slot, while the probability above it meets the target.
 	law, above := slotWork(m), 0.0
 	for _, work := range slices.Backward(slices.Sorted(maps.Keys(law))) {
 		if input.Tidy(above) > q.Target {
@@ -62,8 +74,12 @@ func (q Question) bufferAbovePeak() (buffer float64, ok bool) {
 	return buffer, law != nil
 }
 
-// mostSlotTerms bounds the work of slotWork to about a second.
-const mostSlotTerms = 2e6
+const (
+	// mostSlotTerms bounds the work of slotWork to about a second.
+	mostSlotTerms = 2e6
+	// negligible is a probability of which all those terms together stay far below any target.
+	negligible = smallestTarget * 1e-20
+)
 
 // slotWork returns the law of the work that On-Off sources bring in a slot, whatever
 // their periods. It is nil for other sources, and where it has too many values.
@@ -77,10 +93,11 @@ func slotWork(m model.Model) map[float64]float64 {
 		sum, before := map[float64]float64{}, slices.Sorted(maps.Keys(law))
 		for k := 0.0; k <= active.N; k++ {
 			p := active.Prob(k)
-			if p < smallestTarget*1e-20 {
+			if p < negligible {
 				continue
 			}
-			if terms += len(before); terms > mostSlotTerms {
+			terms += len(before)
+			if terms > mostSlotTerms {
 				return nil
 			}
 			for _, work := range before {

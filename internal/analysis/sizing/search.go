@@ -41,7 +41,8 @@ type search struct {
 	open   []trial // undecided, between lo and hi
 }
 
-// mostBlind is how often a search steps back from values without a probability.
+// mostBlind is how often a search steps back from values without a probability. Each step
+// halves the bracket, so by then the answer itself must lie where there is none.
 const mostBlind = 12
 
 // tooFar says that the answer is above the most that a search may try.
@@ -59,7 +60,8 @@ func (s *search) run(first float64) error {
 			return err
 		}
 		if t.blind != nil {
-			if blind++; blind > mostBlind {
+			blind++
+			if blind > mostBlind {
 				return t.blind
 			}
 		}
@@ -70,7 +72,7 @@ func (s *search) run(first float64) error {
 				return tooFar{input.Errorf("even %g does not meet the target; ask for a larger probability", s.most)}
 			}
 			if before.p/t.p < math.Cbrt(t.p/s.target) {
-				factor *= factor // the probability falls slowly
+				factor *= factor // three more steps like the last would not reach the target
 			}
 			span := (value - s.floor) * factor
 			value = min(s.snap(s.floor+span, span), s.most)
@@ -119,12 +121,15 @@ func (s *search) next() (float64, bool) {
 // between returns a value strictly between two trials at which the probability should be
 // about p. It keeps away from both, since the probability may fall in a step.
 func (s *search) between(a, b trial, p float64) (float64, bool) {
+	const leastDistance = 0.01 // of the floor: an answer that close to it needs no more digits
 	width := b.value - a.value
-	if width <= s.tolerance*max(b.value-s.floor, s.floor/100) || b.value < input.Tiny {
+	if width <= s.tolerance*max(b.value-s.floor, leastDistance*s.floor) || b.value < input.Tiny {
 		return 0, false
 	}
-	value := s.at(a, b, min(max(shareAt(a, b, p), 0.2), 0.8))
-	if value = s.snap(value, min(value-a.value, b.value-value)); s.whole {
+	const margin = 0.2 // so that each trial takes at least this share off the bracket
+	value := s.at(a, b, min(max(shareAt(a, b, p), margin), 1-margin))
+	value = s.snap(value, min(value-a.value, b.value-value))
+	if s.whole {
 		value = min(max(value, a.value+1), b.value-1)
 	}
 	return value, a.value < value && value < b.value
@@ -149,11 +154,13 @@ func (s *search) at(a, b trial, share float64) float64 {
 
 // snap rounds a value by much less than room, so that answers have few digits.
 func (s *search) snap(value, room float64) float64 {
+	const allDigits, shareOfRoom = 17, 1.0 / 16 // of a float64; too little to slow the search
 	digits := 1
-	for digits < 17 && math.Abs(input.Significant(value, digits)-value) > room/16 {
+	for digits < allDigits && math.Abs(input.Significant(value, digits)-value) > shareOfRoom*room {
 		digits++
 	}
-	if value = input.Significant(value, digits); s.whole {
+	value = input.Significant(value, digits)
+	if s.whole {
 		return max(math.Round(value), 1)
 	}
 	return value
@@ -168,7 +175,8 @@ func (s *search) answer() (value, lo, hi float64) {
 		for _, t := range s.open {
 			sum += t.value + (shareAt(s.lo, s.hi, s.target)-shareAt(s.lo, s.hi, t.p))*(hi-lo)
 		}
-		if value = sum / float64(len(s.open)); s.whole {
+		value = sum / float64(len(s.open))
+		if s.whole {
 			value = math.Ceil(value)
 		}
 		value = min(s.snap(value, (hi-lo)/4), hi)

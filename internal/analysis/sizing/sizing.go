@@ -1,8 +1,13 @@
-// Package sizing finds the least capacity, or the least buffer, at which P(Q > buffer)
-// meets a target.
+// Package sizing finds the least capacity, or the least buffer, at which the probability of
+// overflow, the loss or a percentile of the delay meets a target.
+//
+// A search tries values of the quantity sought. Each trial gets its probability from the first
+// method that covers the question: the peak rate, an exact formula, the deep estimator, or
+// plain runs.
 package sizing
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,17 +15,6 @@ import (
 
 	"mgsim/internal/analysis/deep"
 	"mgsim/internal/base/input"
-	"mgsim/internal/run/scenario"
-	"mgsim/model"
-)
-
-// Quantity is what is sought.
-type Quantity string
-
-// The quantities that can be sought.
-const (
-	Capacity Quantity = "capacity"
-	Buffer   Quantity = "buffer"
 )
 
 // Methods other than exact formulas, which go by their own names.
@@ -30,22 +24,6 @@ const (
 	PeakRate = "peak-rate"
 )
 
-// smallestTarget leaves room below it for the trials that overshoot.
-const smallestTarget = 1e-100
-
-// Question asks for one quantity, given the other. The traffic is the scenario's;
-// its capacity and buffer are not used.
-type Question struct {
-	Scenario *scenario.Scenario
-	Target   float64
-	Seek     Quantity
-	Given    float64
-	Until    float64 // the precision of each simulated probability near the target
-	Workers  int
-	// Trying, if not nil, is called often during a simulation, with a guess at the share done.
-	Trying func(value, share float64)
-}
-
 // Answer is the document of `mgsim size --json`.
 type Answer struct {
 	Capacity float64  `json:"capacity"`
@@ -54,7 +32,9 @@ type Answer struct {
 	Hi       float64  `json:"hi"`
 	Method   string   `json:"method"`
 	Sought   Quantity `json:"sought"`
+	Of       Measure  `json:"of"`
 	Target   float64  `json:"target"`
+	Delay    *float64 `json:"delay,omitempty"` // the limit on the wait, if that is the measure
 	Load     float64  `json:"load"`
 	Complete bool     `json:"complete"` // false if the search was stopped early
 	Advice   []Advice `json:"advice"`
@@ -69,125 +49,146 @@ func (a *Answer) Value() float64 {
 	return a.Capacity
 }
 
-// at returns the queue and the level for a value of the quantity sought.
-func (q Question) at(value float64) (model.Model, float64) {
-	m, x := q.Scenario.Model, q.Given
-	m.Buffer, m.Capacity = math.Inf(1), value
-	if q.Seek == Buffer {
-		m.Capacity, x = q.Given, value
+// Solve answers by the first method that covers the question. If ctx ends once some value
+// is known to be enough, the answer is not complete; before that, the error is the cause.
+func Solve(ctx context.Context, q Question) (*Answer, error) {
+	q.Measure = cmp.Or(q.Measure, Overflow)
+	q.GivenAsTime = q.GivenAsTime || q.Measure == Delay
+	if err := q.check(); err != nil {
+		return nil, err
 	}
-	return m, x
+	s, method, err := q.byFirstMethod(ctx)
+	if errors.As(err, new(tooFar)) && q.Seek == Capacity && q.includesSlot() {
+		return nil, fmt.Errorf(`%w, or for a larger buffer: Q includes the work of the current slot at any capacity, `+
+			`unless queue.observe is "after-service"`, err)
+	}
+	stoppedWithAnswer := ctx.Err() != nil && !math.IsInf(s.hi.value, 1)
+	if err != nil && !stoppedWithAnswer {
+		return nil, err
+	}
+	a := q.answer(s, method, err == nil)
+	a.Advice = q.advise(ctx)
+	return a, nil
 }
 
-func (q Question) check() error {
-	if !(q.Target >= smallestTarget && q.Target < 1) {
-		return input.Errorf("--target = %v is out of range; use a probability from %g to below 1, such as 1e-9", q.Target, smallestTarget)
+// byFirstMethod searches by the peak rate if no work has to wait, else by an exact formula
+// if one holds around the answer, else by the deep estimator, else by plain runs.
+func (q Question) byFirstMethod(ctx context.Context) (s *search, method string, err error) {
+	if buffer, ok := q.bufferAbovePeak(); ok {
+		return &search{lo: trial{value: buffer}, hi: trial{value: buffer}}, PeakRate, nil
 	}
-	rate := q.Scenario.Model.MeanRate()
-	if rate == 0 {
-		return input.Errorf("the sources offer no work, so there is nothing to size; raise their arrival_rate or load")
+	s, method, err = q.findByFormula(ctx, isExact, q.exactReach())
+	if !errors.As(err, new(noFormula)) && !errors.As(err, new(tooFar)) {
+		return s, method, err
 	}
-	if q.Seek == Capacity {
-		return deep.CheckLevels("--buffer", []float64{q.Given})
+	simulations := &simulator{Question: q}
+	s, err = q.find(simulations.byDeepEstimator(ctx), simulationTolerance, deep.MaxLevel)
+	if !errors.As(err, new(notDeep)) {
+		return s, DeepTail, err
 	}
-	if !(q.Given > 0) || input.Tidy(rate/q.Given) >= 1 {
-		return input.Errorf("--capacity = %v is not above the mean rate of the sources, %.6g, so no buffer is enough; raise it", q.Given, rate)
+	s, err = q.find(simulations.byPlainRun(ctx, err), simulationTolerance, deep.MaxLevel)
+	return s, PlainRun, err
+}
+
+// answer words the outcome of a search that has found a value that is enough.
+func (q Question) answer(s *search, method string, complete bool) *Answer {
+	a := &Answer{Method: method, Sought: q.Seek, Of: q.Measure, Target: q.Target, Complete: complete, Warnings: []string{}}
+	var value float64
+	value, a.Lo, a.Hi = s.answer()
+	exact := method != DeepTail && method != PlainRun
+	if exact && complete && a.Lo > s.floor {
+		a.Lo = value
 	}
-	return input.Within("--capacity", q.Given, input.Tiny, input.Huge)
+	a.Capacity, a.Buffer = q.link(value)
+	a.Load = input.Significant(q.Scenario.Model.MeanRate()/a.Capacity, 6)
+	if q.Measure == Delay {
+		a.Delay = &q.Given
+	}
+
+	if q.Scenario.Model.Finite() && q.Measure == Overflow {
+		a.warn("queue.buffer is not used: the target is P(Q > buffer) with no limit on Q; " +
+			"for the share of work lost, give --loss")
+	}
+	if q.Scenario.Model.Finite() && q.Measure == Delay {
+		a.warn("queue.buffer is not used: the delay is that of a queue that loses nothing")
+	}
+	if !complete {
+		a.warn("the search was stopped early, so it shows only that the least %s lies between %.9g and %.9g",
+			q.Seek, a.Lo, a.Hi)
+	}
+	if s.hi.doubtful {
+		a.warn("at a %s of %g the simulation saw too few overflows for an interval, so the upper end is not certain", q.Seek, a.Hi)
+	}
+	return a
+}
+
+func (a *Answer) warn(format string, args ...any) {
+	a.Warnings = append(a.Warnings, fmt.Sprintf(format, args...))
 }
 
 // find searches up to most with the given trials, which decide to within the tolerance.
 func (q Question) find(try func(value float64) (trial, error), tolerance, most float64) (*search, error) {
-	m := q.Scenario.Model
-	fastest, whole := 0.0, !m.Continuous && q.Given == math.Floor(q.Given)
-	for _, source := range m.Sources {
-		fastest, whole = max(fastest, source.ActiveRate()), whole && source.Rate == math.Floor(source.Rate)
-	}
 	s := &search{target: q.Target, tolerance: tolerance, try: try, most: most}
 	if q.Seek == Capacity {
-		s.floor = m.MeanRate()
+		return s, q.findCapacity(s)
+	}
+	return s, q.findBuffer(s)
+}
+
+func (q Question) findCapacity(s *search) error {
+	m := q.Scenario.Model
+	s.floor = q.leastCapacity()
+	if !m.Continuous {
 		for _, source := range m.Sources {
-			if !m.Continuous {
-				s.most = min(s.most, max(deep.MaxSlotCapacity*source.Rate, 2*s.floor))
-			}
+			s.most = min(s.most, max(deep.MaxSlotCapacity*source.Rate, 2*s.floor))
 		}
-		ample := q.ampleCapacity()
-		s.try = func(capacity float64) (trial, error) {
-			if capacity >= ample {
-				return trial{value: capacity, verdict: meets}, nil
-			}
-			return try(capacity)
-		}
-		return s, s.run(s.floor + min(max(fastest, math.Sqrt(fastest*s.floor)), (ample-s.floor)/2))
 	}
-	none, err := try(0)
-	if err == nil && none.verdict == meets {
+	ample, try := q.ampleCapacity(), s.try
+	s.try = func(capacity float64) (trial, error) {
+		if capacity >= ample {
+			return trial{value: capacity, verdict: meets}, nil
+		}
+		return try(capacity)
+	}
+	// Begin with room for one more burst, or for one standard deviation of many small ones.
+	burst := q.fastestBurst()
+	margin := max(burst, math.Sqrt(burst*s.floor))
+	return s.run(s.floor + min(margin, (ample-s.floor)/2))
+}
+
+func (q Question) findBuffer(s *search) error {
+	s.hi.value = math.Inf(1)
+	none, err := s.try(0)
+	if err != nil {
+		return err
+	}
+	if none.verdict == meets {
 		s.hi = none
-		return s, nil
+		return nil
 	}
-	if s.whole, s.hi.value = whole, math.Inf(1); err != nil {
-		return s, err
-	}
-	err = s.run(min(8*fastest, most))
+	s.whole = q.hasWholeContent()
+	const firstBursts = 8 // any few will do, since the search widens fast
+	err = s.run(min(firstBursts*q.fastestBurst(), s.most))
 	if none.verdict == undecided && s.lo.value == 0 {
 		s.whole = false // 0 itself may be enough
 	}
-	return s, err
+	return err
 }
 
-// firstMethod searches by the peak rate if no work has to wait, else by an exact formula
-// if one holds around the answer, else by the deep-tail estimator, else by plain runs.
-func (q Question) firstMethod(ctx context.Context, method *string) (*search, error) {
-	if buffer, ok := q.bufferAbovePeak(); ok {
-		*method = PeakRate
-		return &search{lo: trial{value: buffer}, hi: trial{value: buffer}}, nil
+// fastestBurst returns the largest mean rate of one active train or On period.
+func (q Question) fastestBurst() float64 {
+	fastest := 0.0
+	for _, source := range q.Scenario.Model.Sources {
+		fastest = max(fastest, source.ActiveRate())
 	}
-	s, err := q.findByFormula(ctx, isExact, method, q.exactReach())
-	if !errors.As(err, new(noFormula)) && !errors.As(err, new(tooFar)) {
-		return s, err
-	}
-	*method = DeepTail
-	if s, err = q.find(q.byDeepTail(ctx), simulationTolerance, deep.MaxLevel); !errors.As(err, new(notDeep)) {
-		return s, err
-	}
-	*method = PlainRun
-	return q.find(q.byPlainRun(ctx, err), simulationTolerance, deep.MaxLevel)
+	return fastest
 }
 
-// Solve answers by the first method that covers the question. If ctx ends once some value
-// is known to be enough, the answer is not complete; before that, the error is the cause.
-func Solve(ctx context.Context, q Question) (*Answer, error) {
-	if err := q.check(); err != nil {
-		return nil, err
+// hasWholeContent reports whether Q is a whole number at the given capacity.
+func (q Question) hasWholeContent() bool {
+	whole := !q.Scenario.Model.Continuous && q.Given == math.Floor(q.Given)
+	for _, source := range q.Scenario.Model.Sources {
+		whole = whole && source.Rate == math.Floor(source.Rate)
 	}
-	a := &Answer{Sought: q.Seek, Target: q.Target, Warnings: []string{}}
-	if q.Scenario.Model.Finite() {
-		a.Warnings = append(a.Warnings, "queue.buffer is not used: the target is P(Q > buffer) with no limit on Q, not the share of work lost")
-	}
-	s, err := q.firstMethod(ctx, &a.Method)
-	exact := a.Method != DeepTail && a.Method != PlainRun
-	if errors.As(err, new(tooFar)) && q.Seek == Capacity && includesSlot(q.Scenario.Model) {
-		return nil, fmt.Errorf(`%w, or for a larger buffer: Q includes the work of the current slot at any capacity, `+
-			`unless queue.observe is "after-service"`, err)
-	}
-	a.Complete = err == nil
-	if err != nil && (ctx.Err() == nil || math.IsInf(s.hi.value, 1)) {
-		return nil, err
-	}
-	var value float64
-	if value, a.Lo, a.Hi = s.answer(); exact && a.Complete && a.Lo > s.floor {
-		a.Lo = value
-	}
-	m, x := q.at(value)
-	a.Capacity, a.Buffer, a.Load = m.Capacity, x, input.Significant(m.Load(), 6)
-	if !a.Complete {
-		a.Warnings = append(a.Warnings, fmt.Sprintf("the search was stopped early, so it shows only that the least %s "+
-			"lies between %.9g and %.9g", q.Seek, a.Lo, a.Hi))
-	}
-	if s.hi.doubtful {
-		a.Warnings = append(a.Warnings, fmt.Sprintf("at a %s of %g the run saw too few overflows for an interval, "+
-			"so the upper end is not certain", q.Seek, a.Hi))
-	}
-	a.Advice = q.advise(ctx)
-	return a, nil
+	return whole
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -104,8 +106,8 @@ func TestCapacityCoversThePeakRate(t *testing.T) {
 
 // Below the floor of a formula, the last value without a probability is no answer.
 func TestBlindValuesAreNoAnswer(t *testing.T) {
-	q, name := question("thinned", 1e-30, Buffer, 1), ""
-	if s, err := q.findByFormula(t.Context(), isExact, &name, q.exactReach()); !errors.As(err, new(noFormula)) || !math.IsInf(s.hi.value, 1) {
+	q := question("thinned", 1e-30, Buffer, 1)
+	if s, _, err := q.findByFormula(t.Context(), isExact, q.exactReach()); !errors.As(err, new(noFormula)) || !math.IsInf(s.hi.value, 1) {
 		t.Errorf("got %+v, %v", s, err)
 	}
 }
@@ -160,7 +162,8 @@ func TestStopping(t *testing.T) {
 	for _, answered := range []bool{false, true} {
 		ctx, stop := context.WithCancel(t.Context())
 		q, highest := question("trains-1.8", 1e-9, Buffer, 1.5), 0.0
-		q.Trying = func(value, _ float64) {
+		q.Progress = func(_ float64, words string) {
+			value, _ := strconv.ParseFloat(strings.TrimPrefix(words, "trying a buffer of "), 64)
 			if highest = max(highest, value); !answered || value < highest {
 				stop()
 			}
@@ -183,5 +186,21 @@ func TestRefusals(t *testing.T) {
 		if _, err := Solve(t.Context(), q); !input.IsBad(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want a refusal with %q", err, want)
 		}
+	}
+}
+
+func TestProgressNeverFalls(t *testing.T) {
+	var shares []float64
+	q := question("trains-1.5", 1e-9, Buffer, 1)
+	q.Progress = func(share float64, _ string) { shares = append(shares, share) }
+	solve(t, q)
+	if !slices.IsSorted(shares) || shares[0] > 0.1 || shares[len(shares)-1] < 0.3 || shares[len(shares)-1] > 1 {
+		t.Errorf("got %v", shares)
+	}
+}
+
+func TestLongPlainRunsFillALargeServer(t *testing.T) {
+	if short, long := replicasFor(fewestBursts), replicasFor(mostBursts); short != 16 || long < 128 {
+		t.Errorf("got %d and %d replicas", short, long)
 	}
 }
