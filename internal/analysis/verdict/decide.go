@@ -55,6 +55,9 @@ func (c *comparison) outcome() (Outcome, string) {
 
 func (c *comparison) percent() string { return fmt.Sprintf("%.4g%%", 100*c.tolerance) }
 
+// farOff is the ratio beyond which the two values say more than their ratio does.
+const farOff = 1000.0
+
 // ratioAt describes a point.
 func (c *comparison) ratioAt(p Point) string {
 	place := fmt.Sprintf("at x = %g ", p.X)
@@ -66,6 +69,9 @@ func (c *comparison) ratioAt(p Point) string {
 	}
 	if p.Formula == 0 {
 		return fmt.Sprintf("%sthe simulation gives %.4g and the formula next to 0", place, p.Simulated)
+	}
+	if p.Ratio > farOff || p.Ratio < 1/farOff {
+		return fmt.Sprintf("%sthe simulation gives %.4g and the formula %.2g", place, p.Simulated, p.Formula)
 	}
 	return fmt.Sprintf("%sthe simulation is %.4g times the formula (%.4g to %.4g)", place, p.Ratio, p.Lo, p.Hi)
 }

@@ -25,12 +25,7 @@ func JudgeUser(m model.Model, r *result.Result, deep *result.Deep, text string, 
 	if err != nil {
 		return Verdict{}, err
 	}
-	f := theory.Formula{Name: userName, Kind: userName, Of: of, Reach: math.Inf(1)}
-	if result.IsNumber(of) {
-		f.Value = e.at(0)
-	} else {
-		f.Log10P = func(x float64) float64 { return math.Log10(e.at(x)) }
-	}
+	f := e.formula(of)
 	points := estimates(of, r, deep)
 	if err := e.check(points, firstJudged(f, points, o)); err != nil {
 		return Verdict{}, err
@@ -46,6 +41,25 @@ func JudgeUser(m model.Model, r *result.Result, deep *result.Deep, text string, 
 		c.allowForLateOnset(catalogue)
 	}
 	return c.Verdict, nil
+}
+
+// UserFormula returns a formula that the user wrote for a quantity of a model, to be drawn.
+func UserFormula(m model.Model, text, of string) (theory.Formula, error) {
+	e, err := compile(text, m, !result.IsNumber(of))
+	if err != nil {
+		return theory.Formula{}, err
+	}
+	return e.formula(of), nil
+}
+
+func (e *expression) formula(of string) theory.Formula {
+	f := theory.Formula{Name: userName, Kind: userName, Of: of, Reach: math.Inf(1)}
+	if result.IsNumber(of) {
+		f.Value = e.at(0)
+	} else {
+		f.Log10P = func(x float64) float64 { return math.Log10(e.at(x)) }
+	}
+	return f
 }
 
 // allowForLateOnset judges a formula that differs again, as an asymptote, if there

@@ -6,6 +6,7 @@ import (
 
 	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/input"
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
@@ -55,13 +56,10 @@ func sourceVariables(m model.Model, s model.Source) map[string]float64 {
 		"mu": model.Mean(s.Length), "mu2": s.Length.Moment(2, 0),
 	}
 	addIndex(v, s.Length)
-	switch l := model.Unrounded(s.Length).(type) {
-	case model.Pareto:
-		v["scale"] = l.Scale
-	case model.Lomax:
-		v["scale"] = l.Scale
+	if power, ok := traits.ExactPower(s.Length); ok {
+		v["scale"] = power.Scale
 	}
-	if s.Kind == model.OnOff {
+	if traits.Alternating(s) {
 		v["n"], v["mu_off"], v["p_on"] = float64(s.Count), model.Mean(s.Off), s.MeanActive()/float64(s.Count)
 		if alpha := s.Off.TailIndex(); !math.IsInf(alpha, 1) {
 			v["alpha_off"] = alpha
@@ -82,8 +80,8 @@ func sourceVariables(m model.Model, s model.Source) map[string]float64 {
 // a Pareto law with a max is the index below the cut.
 func addIndex(v map[string]float64, l model.Law) {
 	alpha := l.TailIndex()
-	if pareto, ok := model.Unrounded(l).(model.Pareto); ok {
-		alpha = pareto.Alpha
+	if power, ok := traits.ExactPower(l); ok {
+		alpha = power.Alpha
 	}
 	if !math.IsInf(alpha, 1) {
 		v["alpha"], v["s"], v["hurst"] = alpha, input.Tidy(alpha+1), max(input.Tidy((3-alpha)/2), 0.5)
