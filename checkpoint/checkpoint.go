@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -107,4 +106,4 @@ type Damage struct {
 }
 
 // SetAside adds ".damaged" to the file's name, so that it is kept and not reported again.
-func (d Damage) SetAside() error { return os.Rename(d.Path, d.Path+".damaged") }
+func (d Damage) SetAside() error { return atomicfile.Rename(d.Path, d.Path+".damaged") }

@@ -56,10 +56,10 @@ func TestBlocksStaySmallWhereTheMeanMisleads(t *testing.T) {
 	for _, law := range []string{`{law="pareto",alpha=1.0000001}`, `{law="lognormal",sigma=10,mean=1}`} {
 		s := reference.Get("one-pareto-source", "source.0.on="+law, "source.0.off="+law, "run.start=empty")
 		e := mustEngine(t, s.Scenario, fastest())
-		sources := e.fluid.New(fastest(), 1, 0)
+		sources := e.plan.(*fluidPlan).traffic.New(fastest(), 1, 0)
 		sources.Start(true)
-		if e.blockTime() > 1e6 { // which would not fit in memory
-			t.Fatalf("%s: a block lasts %g", law, e.blockTime())
+		if e.blockTime > 1e6 { // which would not fit in memory
+			t.Fatalf("%s: a block lasts %g", law, e.blockTime)
 		} else if n := len(sources.Next()); n == 0 || n > 1e5 {
 			t.Errorf("%s: the first block has %d events", law, n)
 		}

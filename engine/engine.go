@@ -1,13 +1,22 @@
-// Package engine advances one replica of a model. It has no files, clocks, locks
-// or goroutines. What a replica counts depends on the model, the seed and its
-// number alone: not on the kernel, nor on where it was saved and restored.
+// Package engine simulates replicas of a queue that package model describes, and counts what the
+// queue does. It has no files, clocks, locks or goroutines: the caller decides what runs where, and
+// when to save. Package mgsim does all that, and adds confidence intervals.
+//
+// [New] builds the tables for a [Spec], [Engine.Start] makes a replica, and [Replica.Finish] runs it
+// to a horizon and returns its [Tally]. For a long run, call [Replica.Advance] in a loop and store
+// [Replica.State] now and then.
+//
+// What a replica counts depends on the spec, the seed and its number alone: not on the kernel or the
+// CPU, nor on where it was saved and restored.
 package engine
 
 import (
-	"fmt"
 	"math"
+	"slices"
 
 	"mgsim/engine/internal/kernel"
+	"mgsim/engine/internal/traffic"
+	"mgsim/internal/base/input"
 	"mgsim/model"
 )
 
@@ -17,188 +26,126 @@ const StreamVersion = 1
 // Spec is what the replicas of a run have in common.
 type Spec struct {
 	Model  model.Model
-	Warmup float64   // time before counting begins
+	Warmup float64   // time before counting begins; in slots, a whole number
 	Empty  bool      // sources begin idle, not in their stationary state
-	Levels []float64 // besides the usual ones
+	Levels []float64 // at which to count, besides the usual ten a decade
 	Kernel string    // one of Kernels, or "" for the DefaultKernel; the counts do not depend on it
+}
+
+// maxLevels keeps the number of a bin within the 16 bits that the tables have for it.
+const maxLevels = 50_000
+
+// check refuses a spec that cannot be simulated, and returns the whole units of its model.
+func (spec Spec) check() (units, error) {
+	if err := spec.Model.CheckSize(); err != nil {
+		return units{}, err
+	}
+	if err := traffic.Check(spec.Model); err != nil {
+		return units{}, err
+	}
+	if err := input.Within("run.warmup", spec.Warmup, 0, math.MaxFloat64); err != nil {
+		return units{}, err
+	}
+	if err := checkWhole(spec.Model, "run.warmup", spec.Warmup); err != nil {
+		return units{}, err
+	}
+	if len(spec.Levels) > maxLevels {
+		return units{}, input.Errorf("run.levels: there are %d, and the limit is %d", len(spec.Levels), maxLevels)
+	}
+	for _, x := range spec.Levels {
+		if err := input.Within("run.levels", x, 0, math.MaxFloat64); err != nil {
+			return units{}, err
+		}
+	}
+	return newUnits(spec.Model)
+}
+
+func checkWhole(m model.Model, key string, time float64) error {
+	if !m.Continuous && time != math.Floor(time) {
+		return input.Errorf("%s = %v is not a whole number of slots", key, time)
+	}
+	return nil
 }
 
 // Engine makes the replicas of one Spec. It is safe for concurrent use.
 type Engine struct {
-	spec   Spec
-	kernel *kernel.Kernel
-	levels []float64
-	units  units
-	slots  *slotPlan // one of the two is nil
-	fluid  *fluidPlan
+	spec      Spec
+	kernel    *kernel.Kernel
+	levels    []float64
+	units     units
+	plan      plan
+	blockTime float64
+}
+
+// plan holds the tables of a model, in slots or in continuous time.
+type plan interface {
+	blockTime() float64
+	// newSystem returns one that has yet to be started or restored.
+	newSystem(k *kernel.Kernel, seed uint64, number int) system
 }
 
 // Levels returns the levels of every histogram in a Tally, or the reason why New
-// would refuse the spec.
+// would refuse the spec. It builds no tables.
 func Levels(spec Spec) ([]float64, error) {
-	u, err := newUnits(spec.Model)
+	u, err := spec.check()
 	if err != nil {
 		return nil, err
 	}
 	return levels(spec, u), nil
 }
 
-// New builds the tables for a spec.
+// New builds the tables for a spec, or says what is wrong with it. It accepts a queue that grows
+// without bound; see [model.Model.CheckStable].
 func New(spec Spec) (*Engine, error) {
 	k, err := kernel.Choose(spec.Kernel)
 	if err != nil {
 		return nil, err
 	}
-	u, err := newUnits(spec.Model)
+	u, err := spec.check()
 	if err != nil {
 		return nil, err
 	}
 	e := &Engine{spec: spec, kernel: k, units: u, levels: levels(spec, u)}
 	if spec.Model.Continuous {
-		e.fluid = newFluidPlan(e)
+		e.plan = newFluidPlan(spec, u, e.levels)
 	} else {
-		e.slots = newSlotPlan(e)
+		e.plan = newSlotPlan(spec, u, e.levels)
 	}
+	e.blockTime = e.plan.blockTime()
 	return e, nil
 }
 
-// Levels returns those of the engine's spec.
-func (e *Engine) Levels() []float64 { return e.levels }
+// Levels returns the levels of every histogram in a Tally.
+func (e *Engine) Levels() []float64 { return slices.Clone(e.levels) }
 
-// blockTime returns the time that a block covers.
-func (e *Engine) blockTime() float64 {
-	if e.fluid != nil {
-		return e.fluid.Duration
-	}
-	return kernel.Block
-}
-
-// system is a queue with its sources. Positions within a block are shares of it.
-type system interface {
-	start(empty bool)
-	// run draws a block, and takes the queue through it up to `to`. If restart is
-	// not negative, counting begins there.
-	run(restart, to float64)
-	trace(write func(work float64) bool) bool
-	save(*snapshot)
-	restore(*snapshot) error
-	tally() Tally
-}
-
-// Replica is one sample path.
-type Replica struct {
-	engine *Engine
-	system system
-	block  int64
-}
-
-func (e *Engine) replica(seed uint64, number int) *Replica {
-	if e.fluid != nil {
-		return &Replica{engine: e, system: newFluid(e, seed, number)}
-	}
-	return &Replica{engine: e, system: newSlotted(e, seed, number)}
-}
-
-// Start returns a replica at time 0, with an empty queue.
+// Start returns a replica at the beginning of its warm-up, with an empty queue. Replicas with
+// different seeds or numbers are independent.
 func (e *Engine) Start(seed uint64, number int) *Replica {
-	r := e.replica(seed, number)
+	r := &Replica{engine: e, system: e.plan.newSystem(e.kernel, seed, number)}
 	r.system.start(e.spec.Empty)
 	return r
 }
 
-// Restore returns the replica that a state was taken from.
+// Restore returns the replica that a state was taken from. The engine must have the same spec, but
+// for the kernel. Restore refuses a state of another shape, and cannot tell two models of one shape
+// apart: store a name of the model beside the state.
 func (e *Engine) Restore(state *State) (*Replica, error) {
-	s := &state.saved
-	if s.Block < 0 || s.Block > 1<<60 || s.BlockTime != e.blockTime() || s.PerWork != e.units.perWork {
-		return nil, errState
-	}
-	r := e.replica(0, 0)
-	r.block = s.Block
-	if err := r.system.restore(s); err != nil {
+	r := &Replica{engine: e, system: e.plan.newSystem(e.kernel, 0, 0)}
+	if err := r.restore(state); err != nil {
 		return nil, err
 	}
 	return r, nil
-}
-
-// State returns a copy of the replica's state.
-func (r *Replica) State() *State {
-	s := snapshot{Block: r.block, BlockTime: r.engine.blockTime(), PerWork: r.engine.units.perWork}
-	r.system.save(&s)
-	return &State{saved: s}
-}
-
-// Time returns how far the replica is, counted from the end of the warm-up.
-func (r *Replica) Time() float64 {
-	return float64(float64(r.block)*r.engine.blockTime()) - r.engine.spec.Warmup
-}
-
-// position splits a time since the end of the warm-up into whole blocks and a share of one.
-func (e *Engine) position(time float64) (block int64, share float64) {
-	blocks := min((time+e.spec.Warmup)/e.blockTime(), 1<<60)
-	return int64(blocks), blocks - math.Floor(blocks)
-}
-
-// step runs the present block up to a share of it.
-func (r *Replica) step(to float64) {
-	restart := -1.0
-	if block, share := r.engine.position(0); block == r.block {
-		restart = share
-	}
-	r.system.run(restart, to)
-	r.block++
-}
-
-// Advance runs at most the given number of blocks, and no block that passes the
-// horizon. It reports whether no such block is left.
-func (r *Replica) Advance(horizon float64, blocks int) (done bool) {
-	last, _ := r.engine.position(horizon)
-	for ; blocks > 0 && r.block < last; blocks-- {
-		r.step(1)
-	}
-	return r.block >= last
-}
-
-// Tally returns what has been counted so far.
-func (r *Replica) Tally() Tally {
-	if r.Time() <= 0 {
-		return Tally{}
-	}
-	t := r.system.tally()
-	t.Time = r.Time()
-	return t
-}
-
-// Finish runs to the horizon and returns what has been counted by then. The last
-// part of a block is run on a copy, so the replica can go on to a longer horizon
-// as if it had never stopped.
-func (r *Replica) Finish(horizon float64) (Tally, error) {
-	r.Advance(horizon, math.MaxInt)
-	last, share := r.engine.position(horizon)
-	if r.block > last {
-		return Tally{}, fmt.Errorf("the replica is at time %g, past the horizon %g", r.Time(), horizon)
-	}
-	end, err := r.engine.Restore(r.State())
-	if err != nil {
-		return Tally{}, err
-	}
-	end.step(share)
-	t := end.system.tally()
-	t.Time = horizon
-	return t, nil
 }
 
 // Trace calls write with the work that arrives in each slot or unit of time of a
 // replica, from the end of the warm-up rounded down, until write returns false.
 func (e *Engine) Trace(seed uint64, number int, write func(work float64) bool) {
 	skip := math.Floor(e.spec.Warmup)
-	counted := func(work float64) bool {
+	e.Start(seed, number).system.trace(func(work float64) bool {
 		if skip > 0 {
 			skip--
 			return true
 		}
 		return write(work)
-	}
-	for r, more := e.Start(seed, number), true; more; {
-		more = r.system.trace(counted)
-	}
+	})
 }

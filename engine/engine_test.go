@@ -17,7 +17,7 @@ func TestStoppingAnywhereChangesNothing(t *testing.T) {
 	for i := range 120 {
 		s, text := randomScenario(r, i%2 == 0)
 		e := mustEngine(t, s, fastest())
-		horizon := math.Floor(e.blockTime()*(1+8*r.Float64())) + 1
+		horizon := math.Floor(e.blockTime*(1+8*r.Float64())) + 1
 		want := mustFinish(t, e.Start(7, i), horizon)
 
 		replica := e.Start(7, i)
@@ -144,7 +144,7 @@ func TestUnits(t *testing.T) {
 
 func TestStoppingAroundTheEndOfTheWarmup(t *testing.T) {
 	for _, name := range []string{"trains-1.5", "pareto-and-exponential"} {
-		block := mustEngine(t, reference.Get(name).Scenario, fastest()).blockTime()
+		block := mustEngine(t, reference.Get(name).Scenario, fastest()).blockTime
 		for _, warmup := range []float64{2*block - 1, 2 * block, 2*block + 1} {
 			s := reference.Get(name).Scenario
 			s.Warmup = warmup

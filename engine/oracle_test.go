@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"mgsim/engine/internal/kernel"
+	"mgsim/engine/internal/queue"
 	"mgsim/histogram"
 	"mgsim/internal/analysis/reference"
 	"mgsim/internal/run/scenario"
@@ -16,7 +17,7 @@ import (
 // plainSlots is the recursion as the manual states it, on the replica's arrivals.
 // It also returns the work served, and what waited when counting began.
 func plainSlots(e *Engine, horizon float64) (t Tally, served, first float64) {
-	m, u, sources := e.spec.Model, e.units, e.slots.New(kernel.Available()[0], 1, 0)
+	m, u, sources := e.spec.Model, e.units, e.plan.(*slotPlan).traffic.New(kernel.Available()[0], 1, 0)
 	sources.Start(e.spec.Empty)
 	var (
 		stretch    [kernel.Steps]int64
@@ -57,13 +58,13 @@ func plainSlots(e *Engine, horizon float64) (t Tally, served, first float64) {
 
 // plainFluid follows the replica's events, and intersects every line with every level.
 func plainFluid(e *Engine, horizon float64) (t Tally, served, first float64) {
-	m, sources := e.spec.Model, e.fluid.New(kernel.Available()[0], 1, 0)
+	m, sources := e.spec.Model, e.plan.(*fluidPlan).traffic.New(kernel.Available()[0], 1, 0)
 	sources.Start(e.spec.Empty)
 	above, on := make([]float64, len(e.levels)), make([]int, len(m.Sources))
 	for i := range on {
 		on[i] = sources.Active(i)
 	}
-	levels := edges(e.levels)
+	levels := queue.Edges(e.levels)
 	var q, now, top, began, found float64
 	began = math.NaN()
 	count := func(h *histogram.Histogram, v float64) {
@@ -103,7 +104,7 @@ func plainFluid(e *Engine, horizon float64) (t Tally, served, first float64) {
 	}
 	for block := 0.0; ; block++ {
 		for _, key := range sources.Next() {
-			time := (block + float64(key>>kernel.TagBits)/kernel.Ticks) * e.fluid.Duration
+			time := (block + float64(key>>kernel.TagBits)/kernel.Ticks) * e.blockTime
 			if now < e.spec.Warmup && time >= e.spec.Warmup {
 				line(e.spec.Warmup)
 				first = q

@@ -61,7 +61,7 @@ func randomScenario(r *rand.Rand, continuous bool) (*scenario.Scenario, string) 
 
 func mustEngine(t testing.TB, s *scenario.Scenario, k *kernel.Kernel) *Engine {
 	t.Helper()
-	e, err := New(Spec{s.Model, s.Warmup, s.Empty, s.Levels, k.Name})
+	e, err := New(Spec{Model: s.Model, Warmup: s.Warmup, Empty: s.Empty, Levels: s.Levels, Kernel: k.Name})
 	if err != nil {
 		t.Fatalf("%v\n%s", err, s.TOML())
 	}

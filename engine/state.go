@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"mgsim/engine/internal/kernel"
+	"mgsim/engine/internal/queue"
 	"mgsim/engine/internal/traffic"
 	"mgsim/model"
 )
@@ -17,12 +17,12 @@ type State struct{ saved snapshot }
 
 // snapshot is the content of a State, in format 1 of docs/checkpoints.md.
 type snapshot struct {
-	Block     int64           `json:"block"`      // blocks done, warm-up included
-	BlockTime float64         `json:"block_time"` // slots or time units in a block
-	PerWork   float64         `json:"per_work"`   // whole units in a unit of work
-	Sources   []traffic.State `json:"sources"`
-	Slots     *kernel.Counts  `json:"slots,omitempty"`
-	Fluid     *fluidCounts    `json:"fluid,omitempty"`
+	Block     int64              `json:"block"`      // blocks done, warm-up included
+	BlockTime float64            `json:"block_time"` // slots or time units in a block
+	PerWork   float64            `json:"per_work"`   // whole units in a unit of work
+	Sources   []traffic.State    `json:"sources"`
+	Slots     *queue.SlotCounts  `json:"slots,omitempty"`
+	Fluid     *queue.FluidCounts `json:"fluid,omitempty"`
 }
 
 var errState = errors.New("the state does not fit the model")

@@ -1,16 +1,14 @@
 package engine
 
 import (
-	"math"
-
 	"mgsim/histogram"
-	"mgsim/model"
 )
 
-// Tally is what one replica has counted since the warm-up. Its histograms are
-// over the engine's Levels.
+// Tally is what one replica has counted since the warm-up. Its histograms are over the engine's
+// Levels: the share of the time with Q > levels[i] is Content.Above(i)/Time, the mean content is
+// Area/Time, and the share of the work that is lost is Lost/Offered.
 type Tally struct {
-	Time    float64             `json:"time"`
+	Time    float64             `json:"time"`    // slots or time units
 	Content histogram.Histogram `json:"content"` // time spent, by content
 	// Excursions counts separate stays away from the empty queue by their largest
 	// content, the unfinished one included. In continuous time they are the busy
@@ -34,37 +32,4 @@ type Tally struct {
 	// Saturated says that an amount of work in slots passed 2^61 whole units and
 	// was cut there, so that the deepest levels and the loss may be too low.
 	Saturated bool `json:"saturated,omitempty"`
-}
-
-// levels returns the usual levels from a decade that suits the model's scale,
-// and the spec's own.
-func levels(spec Spec, u units) []float64 {
-	m := spec.Model
-	small, extra := 1.0, append([]float64(nil), spec.Levels...)
-	for _, s := range m.Sources {
-		if m.Continuous {
-			typical := max(model.Median(s.Length), model.Mean(s.Length)/1000)
-			small = min(small, typical, typical*s.Rate)
-		} else {
-			small = min(small, s.Rate, m.Capacity)
-		}
-	}
-	lowest := 0
-	for power := 1.0; power*(1-1e-9) > small; power /= 10 {
-		lowest--
-	}
-	if m.Continuous {
-		return histogram.Levels(lowest-1, 30, extra...)
-	}
-	for x := range 17 {
-		extra = append(extra, float64(x))
-	}
-	if perWork := u.perWork; perWork <= 1 && math.Mod(1/perWork, 1) == 0 {
-		lowest = 1 // the content is a whole number
-	}
-	highest := 1
-	for power := 100.0; power*u.perWork < 1<<60; power *= 10 {
-		highest++
-	}
-	return histogram.Levels(lowest, highest, extra...)
 }

@@ -4,83 +4,60 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
-	"unsafe"
 )
 
-type keyScratch struct {
-	words          [Block]int32
-	bytes          [Block]int8
-	tables         nearTables
-	limits         [Steps]int32
-	tabled, counts [nearLimits]int32
+const (
+	nearLimits = 24 // that countNear takes at once: three tables with a bit for each of 8
+	nearKeys   = 64 // entries of a table: the bytes of one vector
+	// nearSpan is the most that the last of those limits may lie above the first, which is −127.
+	// The last entry of a table must stay 0, since it serves all higher keys.
+	nearSpan = nearKeys - 2
+	// fewLimits are counted one by one in the time that countNear takes.
+	fewLimits = 4
+)
+
+// nearTables has, for the keys from −128 up, a bit for each limit that is above the key.
+type nearTables [nearLimits / 8][nearKeys]uint8
+
+// CountScratch is working memory for CountBelow.
+type CountScratch struct {
+	bytes  [Block]int8
+	tables nearTables
+	tabled [nearLimits]int32 // the limits that made the tables
+	counts [nearLimits]int32
 }
 
-// countLevels adds a block to q.Slots. Its values are base + y, with y from low
-// to high; only the levels in that range cost anything.
-func countLevels[T lane](q *Queue, ops *recursion[T], y *[Block]T, base, low, high int64) {
-	first, last := q.bin(base+low), q.bin(base+high)
-	if first == last {
-		q.Slots[first] += Block
-		return
-	}
-	levels := q.levels.Levels()[first:last]
-	if last-first > Steps || ops.keys != nil && (high-low)/q.step >= math.MaxInt32-2 {
-		for _, v := range y {
-			q.Slots[q.levels.Bin(base+int64(v))]++
-		}
-		return
-	}
-
-	// Turn values into keys and levels into limits: a value is at most a level
-	// if its key is below the limit.
-	scratch := lazy(&q.keys)
-	keys, limits := &scratch.words, scratch.limits[:0]
-	if ops.keys == nil {
-		keys = (*[Block]int32)(unsafe.Pointer(y)) // T is int32
-		for _, level := range levels {
-			limits = append(limits, int32(level-base+1))
-		}
-	} else {
-		origin := levels[0] - ((levels[0]-base-low)/q.step+1)*q.step
-		ops.keys(y, keys, float64(origin-base)+0.5, 1/float64(q.step))
-		for _, level := range levels {
-			limits = append(limits, int32((level-origin)/q.step))
-		}
-	}
-	q.kernel.lanes.countBelow(keys, scratch, limits)
-
-	below := int32(0)
-	for i, n := range limits {
-		q.Slots[first+i] += int64(n - below)
-		below = n
-	}
-	q.Slots[last] += int64(Block - below)
-}
-
-// countBelow replaces each of the rising limits by the number of keys below it.
+// CountBelow replaces each of the rising limits by the number of keys below it.
 // Where several limits are close it packs the keys into bytes, which are counted
 // four times as fast.
-func (ops *laneOps) countBelow(keys *[Block]int32, s *keyScratch, limits []int32) {
+func (ops *LaneOps) CountBelow(keys *[Block]int32, s *CountScratch, limits []int32) {
 	for len(limits) > 0 {
 		n := leading(limits, 2*math.MaxInt8)
-		if n < 2 {
+		if n == 1 {
 			ops.countWords(keys, limits[:1])
-			limits = limits[1:]
-			continue
+		} else {
+			ops.countPacked(keys, s, limits[:n])
 		}
-		origin, packed := limits[0]+math.MaxInt8, limits[:n]
-		ops.pack(keys, &s.bytes, origin)
-		for i := range packed {
-			packed[i] -= origin
-		}
-		if near := min(leading(packed, len(s.tables[0])-2), nearLimits); ops.countNear != nil && near > 4 {
-			s.prepare(packed[:near])
-			ops.countNear(&s.bytes, &s.tables, &s.counts)
-			packed = packed[copy(packed, s.counts[:near]):]
-		}
-		if limits = limits[n:]; len(packed) > 0 {
-			ops.countBytes(&s.bytes, packed)
-		}
+		limits = limits[n:]
+	}
+}
+
+// countPacked is CountBelow for limits that can be shifted to lie from −127 to 127.
+func (ops *LaneOps) countPacked(keys *[Block]int32, s *CountScratch, limits []int32) {
+	origin := limits[0] + math.MaxInt8
+	ops.pack(keys, &s.bytes, origin)
+	for i := range limits {
+		limits[i] -= origin
+	}
+	near := min(leading(limits, nearSpan), nearLimits)
+	if ops.countNear != nil && near > fewLimits {
+		s.prepare(limits[:near])
+		ops.countNear(&s.bytes, &s.tables, &s.counts)
+		copy(limits, s.counts[:near])
+		limits = limits[near:]
+	}
+	if len(limits) > 0 {
+		ops.countBytes(&s.bytes, limits)
 	}
 }
 
@@ -93,30 +70,27 @@ func leading(limits []int32, span int) int {
 	return n
 }
 
-const nearLimits = 24
-
-// nearTables has, for the keys from −128 up, a bit for each limit that is above the key.
-type nearTables [nearLimits / 8][64]uint8
-
 // prepare makes the tables serve the limits. Mostly they still do.
-func (s *keyScratch) prepare(limits []int32) {
+func (s *CountScratch) prepare(limits []int32) {
 	if slices.Equal(limits, s.tabled[:len(limits)]) {
 		return
 	}
 	s.tabled, s.tables = [nearLimits]int32{}, nearTables{}
-	for i, limit := range limits {
+	for i, limit := range limits { // set each limit's bit at the key just below it
 		s.tabled[i] = limit
 		s.tables[i/8][limit-1-math.MinInt8] |= 1 << (i % 8)
 	}
-	for g := range s.tables { // each bit also holds for all lower keys
-		above := uint64(0)
-		for at := len(s.tables[g]) - 8; at >= 0; at -= 8 {
-			word := binary.LittleEndian.Uint64(s.tables[g][at:])
+	// Each bit also holds for all lower keys: table[k] |= table[k+1], eight entries at a time.
+	const eachByte = 0x0101_0101_0101_0101
+	for t := range s.tables {
+		table, above := &s.tables[t], uint64(0)
+		for at := nearKeys - 8; at >= 0; at -= 8 {
+			word := binary.LittleEndian.Uint64(table[at:])
 			word |= word >> 8
 			word |= word >> 16
 			word |= word>>32 | above
-			binary.LittleEndian.PutUint64(s.tables[g][at:], word)
-			above = word & 0xff * 0x0101_0101_0101_0101
+			binary.LittleEndian.PutUint64(table[at:], word)
+			above = (word & 0xff) * eachByte
 		}
 	}
 }

@@ -7,10 +7,15 @@ import (
 )
 
 const (
-	denseCells = 1 << 16
-	buckets    = 32
-	bucketSize = denseCells/buckets - 1 // a limit cannot take in the last cell
-	escape     = 1 << 15
+	// DenseCells is the number of values of a slot's random bits.
+	DenseCells = 1 << 16
+
+	buckets    = 32                     // the 16-bit words of an AVX-512 vector, which one permutation looks up
+	bucketSize = DenseCells/buckets - 1 // a limit cannot take in the last cell
+
+	// PatternBits is the width of all fields of a pattern together. The bit above marks an escape.
+	PatternBits = 15
+	escape      = 1 << PatternBits
 
 	// DenseSpan is the most slots that a pattern covers.
 	DenseSpan = 4
@@ -34,7 +39,7 @@ type Dense struct {
 	planes   [4][buckets]uint8 // the low and high bytes of the two, for AVX2
 	width    uint64            // of a field, in bits
 	mask     uint64
-	cells    func() *[denseCells]Pattern // table, for the portable kernel
+	cells    func() *[DenseCells]Pattern // table, for the portable kernel
 }
 
 // NewDense takes patterns with their probabilities, the empty one first, and the
@@ -44,9 +49,9 @@ func NewDense(patterns []Pattern, probabilities []float64, width int) (d *Dense,
 	d = &Dense{width: uint64(width), mask: 1<<width - 1}
 	d.cells = sync.OnceValue(d.table)
 	for _, p := range probabilities {
-		leftover = append(leftover, float64(p*denseCells))
+		leftover = append(leftover, float64(p*DenseCells))
 	}
-	escapes := denseCells - math.Floor(leftover[0])
+	escapeCells := DenseCells - math.Floor(leftover[0]) // those that no pattern has taken yet
 	leftover[0] -= math.Floor(leftover[0])
 	set := func(bucket int, p Pattern, cells float64) {
 		limit := int16(int(cells)*buckets + math.MinInt16)
@@ -55,7 +60,7 @@ func NewDense(patterns []Pattern, probabilities []float64, width int) (d *Dense,
 			d.planes[plane][bucket] = uint8(b)
 		}
 	}
-	for bucket := 1; bucket < buckets; bucket++ {
+	for bucket := 1; bucket < buckets; bucket++ { // each goes to the pattern that lacks most
 		best := 0
 		for i := range patterns {
 			if leftover[i] > leftover[best] && patterns[i] != 0 {
@@ -64,18 +69,19 @@ func NewDense(patterns []Pattern, probabilities []float64, width int) (d *Dense,
 		}
 		cells := min(math.Floor(leftover[best]), bucketSize)
 		set(bucket, patterns[best], cells)
-		leftover[best], escapes = leftover[best]-cells, escapes-cells
+		leftover[best] -= cells
+		escapeCells -= cells
 	}
-	if escapes > bucketSize || d.Most() > int64(d.mask) {
+	if escapeCells > bucketSize || d.Most() > int64(d.mask) {
 		return nil, nil
 	}
-	set(0, escape, escapes)
+	set(0, escape, escapeCells)
 	return d, leftover
 }
 
 // Most returns an amount that the patterns together bring to no slot.
 func (d *Dense) Most() (sum int64) {
-	for shift := uint64(0); shift < 15; shift += d.width {
+	for shift := uint64(0); shift < PatternBits; shift += d.width {
 		most := uint64(0)
 		for _, p := range d.patterns {
 			most = max(most, uint64(p&^escape)>>shift&d.mask)
@@ -113,7 +119,9 @@ func (k *Kernel) Dense(d *Dense, w *Bundle, g *Grid, s *DenseScratch, escaped fu
 		}
 		for ; found != 0; found &= found - 1 {
 			bit := bits.TrailingZeros64(found)
-			escaped(s.escaped[i].row*Lanes + bit/16%2*Block/2 + bit%8*2 + bit/32)
+			quarter, word := bit/16, bit%8
+			half, lane := quarter%2, 2*word+quarter/2
+			escaped(half*Block/2 + s.escaped[i].row*Lanes + lane)
 		}
 	}
 }
@@ -138,11 +146,15 @@ func denseGo(w *Bundle, g *Grid, d *Dense, s *DenseScratch) (noted int) {
 	return noted
 }
 
-type denseState struct{ pending, last uint64 }
+// denseState serves four half stretches, one in each quarter of its words.
+type denseState struct {
+	pending uint64 // the sum of the patterns so far, from the next slot on
+	last    uint64 // what they brought to the last slot
+}
 
 // table lists the pattern of every cell.
-func (d *Dense) table() *[denseCells]Pattern {
-	t := new([denseCells]Pattern)
+func (d *Dense) table() *[DenseCells]Pattern {
+	t := new([DenseCells]Pattern)
 	for u := range t {
 		if int16(u) < d.limits[u%buckets] {
 			t[u] = d.patterns[u%buckets]
@@ -154,23 +166,28 @@ func (d *Dense) table() *[denseCells]Pattern {
 // lookUp replaces random words by patterns, and returns the union of those.
 //
 //go:noinline
-func lookUp(table *[denseCells]Pattern, words *[BundleSize]uint64) (union uint64) {
+func lookUp(table *[DenseCells]Pattern, words *[BundleSize]uint64) (union uint64) {
 	_ = table[0] // no check for nil in the loop
 	for i, w := range words {
-		four := uint64(table[uint16(w)]) | uint64(table[uint32(w)>>16])<<16 | uint64(table[uint16(w>>32)])<<32 | uint64(table[w>>48])<<48
+		four := uint64(table[uint16(w)]) | uint64(table[uint32(w)>>16])<<16 |
+			uint64(table[uint16(w>>32)])<<32 | uint64(table[w>>48])<<48
 		words[i], union = four, union|four
 	}
 	return union
 }
 
+// spread adds to a row of each half of the grid the change in what the patterns bring.
+//
 //go:noinline
-func spread(state *[BundleSize]denseState, patterns *[BundleSize]uint64, rows *[Block/2 + Lanes]int32, width, mask uint64) {
-	_, _, _ = state[0], patterns[0], rows[0] // likewise
+func spread(state *[BundleSize]denseState, patterns *[BundleSize]uint64, rows *[Block/2 + Lanes]int32,
+	width, mask uint64,
+) {
+	_, _, _ = state[0], patterns[0], rows[0] // no check for nil in the loop
 	for i := range state {
 		s := &state[i]
 		pending := s.pending + patterns[i]&^escapes
 		now := pending & mask
-		change := (now | escapes) - s.last ^ escapes // four int16
+		change := ((now | escapes) - s.last) ^ escapes // four int16; the top bits keep borrows within each
 		s.pending, s.last = (pending-now)>>(width%64), now
 		rows[2*i] += int32(int16(change))
 		rows[2*i+Block/2] += int32(change) >> 16

@@ -16,18 +16,19 @@ import (
 // Kernel is one implementation of the loops. Slices of numbers passed to it have
 // a length that is a positive multiple of BundleSize.
 type Kernel struct {
-	Name string
+	Name  string
+	Lanes *LaneOps // nil if the queue is run slot by slot
 
-	fill    func(w *Bundle, dst []uint64)
+	// Each of these equals the function of the same name with "Go" added.
+	fill    func(b *Bundle, dst []uint64)
 	hazards func(bits []uint64, dst []float64) (largest float64)
 	logs    func(x []float64)
 	exps    func(x []float64, inner, outer float64)
 	wholes  func(x []float64, dst []int64, factor, up, least float64) (fit bool)
-	list    func(f *Fluid, events []uint64, effects *[Tags]Effect) float64
-	count   func(f *Fluid, levels *bins.Index[float64], sums []BinSums)
+	list    func(p *Path, events []uint64, effects *[Tags]Effect) float64
+	count   func(p *Path, levels *bins.Index[float64], sums []BinSums)
 	dense   denseFunc
 	fold    func(g *Grid)
-	lanes   *laneOps // nil if the queue is run slot by slot
 }
 
 // Available lists the kernels that this CPU can run, slowest first.
@@ -54,8 +55,8 @@ func Choose(name string) (*Kernel, error) {
 		origin, name, strings.Join(names, ", "))
 }
 
-// Fill is w.Fill(dst).
-func (k *Kernel) Fill(w *Bundle, dst []uint64) { k.fill(w, dst) }
+// Fill sets dst[8n+i] to the n-th next output of stream i.
+func (k *Kernel) Fill(b *Bundle, dst []uint64) { k.fill(b, dst) }
 
 // Hazards sets dst[i] to −ln Unit(bits[i]), and returns the largest.
 func (k *Kernel) Hazards(bits []uint64, dst []float64) float64 {
@@ -73,7 +74,7 @@ const Longest = 1 << 60
 
 // Wholes sets dst[i] to ⌊factor·x[i]⌋ + up, held between least and Longest.
 func (k *Kernel) Wholes(x []float64, dst []int64, factor, up, least float64) {
-	if !k.wholes(x[:len(dst)], dst, factor, up, least) {
+	if !k.wholes(x[:len(dst)], dst, factor, up, least) { // the assembly gives up from 2^52
 		wholesGo(x, dst, factor, up, least)
 	}
 }

@@ -2,8 +2,6 @@ package kernel
 
 import (
 	"math"
-	"math/rand/v2"
-	"reflect"
 	"slices"
 	"testing"
 
@@ -97,7 +95,7 @@ func TestDenseIsExact(t *testing.T) {
 		cells[p]++
 	}
 	for i, p := range probabilities {
-		if got := (cells[patterns[i]] + leftover[i]) / denseCells; math.Abs(got/p-1) > 1e-12 {
+		if got := (cells[patterns[i]] + leftover[i]) / DenseCells; math.Abs(got/p-1) > 1e-12 {
 			t.Errorf("P(%#x) = %v, want %v", patterns[i], got, p)
 		}
 		cells[escape], cells[patterns[i]] = cells[escape]-leftover[i], 0
@@ -133,47 +131,6 @@ func TestDenseSpreadsPatternsOverSlots(t *testing.T) {
 	Gather([]*Arrivals{a}, &work, func() { got = append(got, work[:]...) })
 	if !slices.Equal(got, want[:Block]) {
 		t.Errorf("got %v…, want %v…", got[:40], want[:40])
-	}
-}
-
-// Amounts from 1 to 2^40 take every path, and pass each bound between two of them.
-func TestAdvanceEqualsTheSlotBySlotQueue(t *testing.T) {
-	for _, kernel := range Available() {
-		r := rand.New(rand.NewPCG(3, 3))
-		for trial := range 400 {
-			size := func(bits int) int64 { return 1 + r.Int64N(1<<r.IntN(bits)) }
-			rate, step, levels := size(38), []int64{1, 1, 10, size(30)}[r.IntN(4)], []int64{0}
-			if trial%2 == 0 {
-				rate = size(17)
-			}
-			for x := 1.0; x*float64(step) < MaxWork; x = math.Ceil(x * 1.3) {
-				levels = append(levels, int64(x)*step)
-			}
-			buffer := []int64{MaxWork, size(61), rate * size(12)}[r.IntN(3)]
-			rules := NewRules(rate*size(3)-rate/3, buffer, r.IntN(2) == 0, r.IntN(2) == 0, levels)
-			backlog, seed := min(size(61)-1, max(rules.Ceiling, 0))*r.Int64N(2), r.Uint64()
-			run := func(advance func(*Queue, []*Arrivals)) Counts {
-				q, r := kernel.NewQueue(rules), rand.New(rand.NewPCG(seed, 0))
-				q.Backlog = backlog
-				sources := []*Arrivals{NewArrivals(rate), NewArrivals(1)}[:1+r.IntN(2)]
-				for range 3 {
-					for _, a := range sources {
-						active, most := int32(0), 1+r.Int32N(4)
-						for slot := range uint64(Block) {
-							n := r.Int32N(most)
-							a.Grid[Cell(slot)], active = n-active, n
-						}
-						a.Peak = 3
-						a.Lump(Block-1-r.Uint64N(1<<r.IntN(14)), r.Int64N(1<<r.IntN(24)))
-					}
-					advance(q, sources)
-				}
-				return q.Counts
-			}
-			if got, want := run((*Queue).Advance), run(func(q *Queue, a []*Arrivals) { q.Run(a, -1, Block) }); !reflect.DeepEqual(got, want) {
-				t.Fatalf("%s, trial %d, rate %d, step %d:\ngot  %v\nwant %v", kernel.Name, trial, rate, step, got, want)
-			}
-		}
 	}
 }
 

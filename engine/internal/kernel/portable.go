@@ -20,7 +20,8 @@ var portable = Kernel{
 func hazardsGo(bits []uint64, dst []float64) (largest float64) {
 	for i := range dst {
 		e := -det.LogBounded(Unit(bits[i]))
-		if dst[i] = e; e > largest {
+		dst[i] = e
+		if e > largest {
 			largest = e
 		}
 	}
@@ -42,7 +43,8 @@ func expsGo(x []float64, inner, outer float64) {
 func wholesGo(x []float64, dst []int64, factor, up, least float64) (fit bool) {
 	plus, lowest := int64(up), int64(least)
 	for i, v := range x[:len(dst)] {
-		if v *= factor; v < Longest {
+		v *= factor
+		if v < Longest {
 			dst[i] = max(int64(v)+plus, lowest)
 		} else {
 			dst[i] = Longest
@@ -51,6 +53,7 @@ func wholesGo(x []float64, dst []int64, factor, up, least float64) (fit bool) {
 	return true
 }
 
+// foldGo adds the spare rows of each stretch to the first rows of the next, which is one cell on.
 func foldGo(g *Grid) {
 	for i := range Reach * Lanes {
 		g[i+1] += g[Block+i]

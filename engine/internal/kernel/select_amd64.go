@@ -19,7 +19,7 @@ func vectorKernels() []*Kernel {
 
 func init() {
 	if cpu.X86.HasAVX512VBMI && cpu.X86.HasAVX512GFNI && cpu.X86.HasAVX512BITALG { // Ice Lake, Zen 4 and later
-		avx512.lanes.countNear = countNearAVX512
+		avx512.Lanes.countNear = countNearAVX512
 	}
 }
 
@@ -29,17 +29,17 @@ func denseAfterFill(w *Bundle, g *Grid, d *Dense, s *DenseScratch) int {
 	return denseAVX2(w, g, d, s)
 }
 
-func countLines(f *Fluid, levels *bins.Index[float64], sums []BinSums) {
-	countLinesAVX(f, &levels.Guide()[0], &levels.Levels()[0], &sums[0])
+func countLines(p *Path, levels *bins.Index[float64], sums []BinSums) {
+	countLinesAVX(p, &levels.Guide()[0], &levels.Levels()[0], &sums[0])
 }
 
 var avx2 = Kernel{
 	Name: "avx2", fill: fillAVX2, hazards: hazardsAVX2, logs: logsAVX2, exps: expsAVX2,
 	dense: denseAfterFill, fold: foldAVX2, wholes: wholesAVX2, list: listAVX, count: countLines,
-	lanes: &laneOps{
-		totals: totalsAVX2,
-		narrow: recursion[int32]{composeNarrowAVX2, runNarrowAVX2, nil, 1 << 31},
-		wide:   recursion[float64]{composeWideAVX2, runWideAVX2, keysAVX2, 1 << 53},
+	Lanes: &LaneOps{
+		Totals: totalsAVX2,
+		Narrow: Recursion[int32]{Compose: composeNarrowAVX2, Run: runNarrowAVX2, Exact: 1 << 31},
+		Wide:   Recursion[float64]{Compose: composeWideAVX2, Run: runWideAVX2, Keys: keysAVX2, Exact: 1 << 53},
 		pack:   packAVX2, countBytes: countBytesAVX2, countWords: countWordsAVX2,
 	},
 }
@@ -47,10 +47,10 @@ var avx2 = Kernel{
 var avx512 = Kernel{
 	Name: "avx512", fill: fillAVX512, hazards: hazardsAVX512, logs: logsAVX512, exps: expsAVX512,
 	dense: denseAVX512, fold: foldAVX512, wholes: wholesAVX512, list: listAVX, count: countLines,
-	lanes: &laneOps{
-		totals: totalsAVX512,
-		narrow: recursion[int32]{composeNarrowAVX512, runNarrowAVX512, nil, 1 << 31},
-		wide:   recursion[float64]{composeWideAVX512, runWideAVX512, keysAVX512, 1 << 53},
+	Lanes: &LaneOps{
+		Totals: totalsAVX512,
+		Narrow: Recursion[int32]{Compose: composeNarrowAVX512, Run: runNarrowAVX512, Exact: 1 << 31},
+		Wide:   Recursion[float64]{Compose: composeWideAVX512, Run: runWideAVX512, Keys: keysAVX512, Exact: 1 << 53},
 		pack:   packAVX512, countBytes: countBytesAVX512, countWords: countWordsAVX512,
 	},
 }

@@ -2,107 +2,177 @@
 
 package kernel
 
+// fillAVX2 equals fillGo.
+//
 //go:noescape
 func fillAVX2(w *Bundle, dst []uint64)
 
+// hazardsAVX2 equals hazardsGo.
+//
 //go:noescape
 func hazardsAVX2(bits []uint64, dst []float64) float64
 
+// logsAVX2 equals logsGo.
+//
 //go:noescape
 func logsAVX2(x []float64)
 
+// expsAVX2 equals expsGo.
+//
 //go:noescape
 func expsAVX2(x []float64, inner, outer float64)
 
+// wholesAVX2 equals wholesGo, if it returns true.
+//
 //go:noescape
 func wholesAVX2(x []float64, dst []int64, factor, up, least float64) bool
 
+// denseAVX2 equals denseGo.
+//
 //go:noescape
 func denseAVX2(w *Bundle, grid *Grid, d *Dense, s *DenseScratch) int
 
+// foldAVX2 equals foldGo.
+//
 //go:noescape
 func foldAVX2(grid *Grid)
 
+// totalsAVX2 equals the loop at LaneOps.Totals.
+//
 //go:noescape
 func totalsAVX2(grid *Grid, totals *[Lanes]int32)
 
+// composeNarrowAVX2 equals the loop at Recursion.Compose.
+//
 //go:noescape
-func composeNarrowAVX2(grid *Grid, x *[Block]int32, s *stretches[int32], rate int32, add, capped bool)
+func composeNarrowAVX2(grid *Grid, x *[Block]int32, s *Stretches[int32], rate int32, add, capped bool)
 
+// runNarrowAVX2 equals the loop at Recursion.Run.
+//
 //go:noescape
-func runNarrowAVX2(x *[Block]int32, s *stretches[int32], capped bool)
+func runNarrowAVX2(x *[Block]int32, s *Stretches[int32], capped bool)
 
+// composeWideAVX2 equals the loop at Recursion.Compose.
+//
 //go:noescape
-func composeWideAVX2(grid *Grid, x *[Block]float64, s *stretches[float64], rate float64, add, capped bool)
+func composeWideAVX2(grid *Grid, x *[Block]float64, s *Stretches[float64], rate float64, add, capped bool)
 
+// runWideAVX2 equals the loop at Recursion.Run.
+//
 //go:noescape
-func runWideAVX2(x *[Block]float64, s *stretches[float64], capped bool)
+func runWideAVX2(x *[Block]float64, s *Stretches[float64], capped bool)
 
+// keysAVX2 equals the loop at Recursion.Keys.
+//
 //go:noescape
-func keysAVX2(y *[Block]float64, dst *[Block]int32, origin, perStep float64)
+func keysAVX2(y *[Block]float64, dst *[Block]int32, origin, scale float64)
 
+// packAVX2 equals the loop at LaneOps.pack.
+//
 //go:noescape
 func packAVX2(keys *[Block]int32, dst *[Block]int8, origin int32)
 
+// countBytesAVX2 equals the loop at LaneOps.countBytes.
+//
 //go:noescape
 func countBytesAVX2(keys *[Block]int8, limits []int32)
 
+// countWordsAVX2 equals the loop at LaneOps.countBytes.
+//
 //go:noescape
 func countWordsAVX2(keys *[Block]int32, limits []int32)
 
+// fillAVX512 equals fillGo.
+//
 //go:noescape
 func fillAVX512(w *Bundle, dst []uint64)
 
+// hazardsAVX512 equals hazardsGo.
+//
 //go:noescape
 func hazardsAVX512(bits []uint64, dst []float64) float64
 
+// logsAVX512 equals logsGo.
+//
 //go:noescape
 func logsAVX512(x []float64)
 
+// expsAVX512 equals expsGo.
+//
 //go:noescape
 func expsAVX512(x []float64, inner, outer float64)
 
+// wholesAVX512 equals wholesGo, if it returns true.
+//
 //go:noescape
 func wholesAVX512(x []float64, dst []int64, factor, up, least float64) bool
 
+// denseAVX512 equals denseGo.
+//
 //go:noescape
 func denseAVX512(w *Bundle, grid *Grid, d *Dense, s *DenseScratch) int
 
+// foldAVX512 equals foldGo.
+//
 //go:noescape
 func foldAVX512(grid *Grid)
 
+// totalsAVX512 equals the loop at LaneOps.Totals.
+//
 //go:noescape
 func totalsAVX512(grid *Grid, totals *[Lanes]int32)
 
+// composeNarrowAVX512 equals the loop at Recursion.Compose.
+//
 //go:noescape
-func composeNarrowAVX512(grid *Grid, x *[Block]int32, s *stretches[int32], rate int32, add, capped bool)
+func composeNarrowAVX512(grid *Grid, x *[Block]int32, s *Stretches[int32], rate int32, add, capped bool)
 
+// runNarrowAVX512 equals the loop at Recursion.Run.
+//
 //go:noescape
-func runNarrowAVX512(x *[Block]int32, s *stretches[int32], capped bool)
+func runNarrowAVX512(x *[Block]int32, s *Stretches[int32], capped bool)
 
+// composeWideAVX512 equals the loop at Recursion.Compose.
+//
 //go:noescape
-func composeWideAVX512(grid *Grid, x *[Block]float64, s *stretches[float64], rate float64, add, capped bool)
+func composeWideAVX512(grid *Grid, x *[Block]float64, s *Stretches[float64], rate float64, add, capped bool)
 
+// runWideAVX512 equals the loop at Recursion.Run.
+//
 //go:noescape
-func runWideAVX512(x *[Block]float64, s *stretches[float64], capped bool)
+func runWideAVX512(x *[Block]float64, s *Stretches[float64], capped bool)
 
+// keysAVX512 equals the loop at Recursion.Keys.
+//
 //go:noescape
-func keysAVX512(y *[Block]float64, dst *[Block]int32, origin, perStep float64)
+func keysAVX512(y *[Block]float64, dst *[Block]int32, origin, scale float64)
 
+// packAVX512 equals the loop at LaneOps.pack.
+//
 //go:noescape
 func packAVX512(keys *[Block]int32, dst *[Block]int8, origin int32)
 
+// countBytesAVX512 equals the loop at LaneOps.countBytes.
+//
 //go:noescape
 func countBytesAVX512(keys *[Block]int8, limits []int32)
 
+// countWordsAVX512 equals the loop at LaneOps.countBytes.
+//
 //go:noescape
 func countWordsAVX512(keys *[Block]int32, limits []int32)
 
+// countNearAVX512 equals the loop at LaneOps.countNear.
+//
 //go:noescape
 func countNearAVX512(keys *[Block]int8, tables *nearTables, counts *[nearLimits]int32)
 
+// listAVX equals listGo.
+//
 //go:noescape
-func listAVX(f *Fluid, events []uint64, effects *[Tags]Effect) float64
+func listAVX(f *Path, events []uint64, effects *[Tags]Effect) float64
 
+// countLinesAVX equals countGo.
+//
 //go:noescape
-func countLinesAVX(f *Fluid, guide *uint16, edges *float64, sums *BinSums)
+func countLinesAVX(f *Path, guide *uint16, edges *float64, sums *BinSums)

@@ -2167,13 +2167,13 @@ end53:
 	VZEROUPPER
 	RET
 
-// func keysAVX2(y *byte, dst *byte, origin float64, perStep float64)
+// func keysAVX2(y *byte, dst *byte, origin float64, scale float64)
 // Requires: AVX
 TEXT ·keysAVX2(SB), NOSPLIT, $0-32
 	MOVQ         y+0(FP), AX
 	MOVQ         dst+8(FP), CX
 	VBROADCASTSD origin+16(FP), Y0
-	VBROADCASTSD perStep+24(FP), Y1
+	VBROADCASTSD scale+24(FP), Y1
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
@@ -4158,13 +4158,13 @@ end115:
 	VZEROUPPER
 	RET
 
-// func keysAVX512(y *byte, dst *byte, origin float64, perStep float64)
+// func keysAVX512(y *byte, dst *byte, origin float64, scale float64)
 // Requires: AVX, AVX512F
 TEXT ·keysAVX512(SB), NOSPLIT, $0-32
 	MOVQ         y+0(FP), AX
 	MOVQ         dst+8(FP), CX
 	VBROADCASTSD origin+16(FP), Z0
-	VBROADCASTSD perStep+24(FP), Z1
+	VBROADCASTSD scale+24(FP), Z1
 	XORQ         DX, DX
 	PCALIGN      $0x20
 

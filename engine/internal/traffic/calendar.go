@@ -15,7 +15,7 @@ type event struct {
 }
 
 const (
-	epoch    = 256     // blocks
+	epoch    = 256     // blocks; the far list is read so rarely that it costs next to nothing
 	farthest = 1 << 62 // no event is more blocks ahead
 )
 
@@ -24,11 +24,11 @@ const (
 // epoch. Where an event waits depends only on its block and the present one, so
 // restoring the list of events restores their order too.
 type calendar struct {
-	now     int64
+	now     int64 // the present block
 	limit   int64 // the first block without a bucket
 	buckets [2 * epoch][]uint64
 	far     []event
-	size    int
+	size    int // events in all
 	// spare[k] has unused arrays of 2^k events. Buckets give theirs back, or each
 	// would come to own one as large as the fullest needs.
 	spare [48][][]uint64
@@ -46,27 +46,38 @@ func (c *calendar) push(ahead int64, at uint64) {
 	}
 }
 
+// file puts an event into its bucket.
 func (c *calendar) file(block int64, at uint64) {
 	b := c.bucket(block)
 	if len(*b) == cap(*b) {
-		k := bits.Len(uint(cap(*b))|4) + 1 // four times the room
-		larger := []uint64(nil)
-		if n := len(c.spare[k]); n > 0 {
-			larger, c.spare[k] = c.spare[k][n-1], c.spare[k][:n-1]
-		} else {
-			larger = make([]uint64, 0, 1<<k)
-		}
-		larger = append(larger, *b...)
+		larger := append(c.takeArray(max(4*cap(*b), leastRoom)), *b...)
 		c.release(b)
 		*b = larger
 	}
 	*b = append(*b, at)
 }
 
+// leastRoom is the number of events in the smallest array: two cache lines.
+const leastRoom = 16
+
+// takeArray returns an empty array with room for a power of two of events.
+func (c *calendar) takeArray(room int) []uint64 {
+	spare := &c.spare[bits.TrailingZeros(uint(room))]
+	n := len(*spare)
+	if n == 0 {
+		return make([]uint64, 0, room)
+	}
+	array := (*spare)[n-1]
+	*spare = (*spare)[:n-1]
+	return array
+}
+
+// release empties a bucket, and keeps its array as a spare.
 func (c *calendar) release(b *[]uint64) {
 	if cap(*b) > 0 {
-		k := bits.Len(uint(cap(*b))) - 1
-		c.spare[k], *b = append(c.spare[k], (*b)[:0]), nil
+		k := bits.TrailingZeros(uint(cap(*b)))
+		c.spare[k] = append(c.spare[k], (*b)[:0])
+		*b = nil
 	}
 }
 
@@ -76,13 +87,16 @@ func (c *calendar) pushSlot(slot uint64) { c.push(int64(slot/kernel.Block), slot
 // pushSlots is pushSlot for many.
 func (c *calendar) pushSlots(slots []int64) {
 	for len(slots) > 0 {
-		if slots = slots[c.fileWhileThereIsRoom(slots):]; len(slots) > 0 {
+		slots = slots[c.fileWhileThereIsRoom(slots):]
+		if len(slots) > 0 {
 			c.pushSlot(uint64(slots[0]))
 			slots = slots[1:]
 		}
 	}
 }
 
+// fileWhileThereIsRoom is the usual case of pushSlots, with no call in its loop. It returns the
+// number of slots that it has filed.
 func (c *calendar) fileWhileThereIsRoom(slots []int64) (n int) {
 	first, limit := c.now*kernel.Block, (c.limit-c.now)*kernel.Block
 	for ; n < len(slots); n++ {
@@ -108,7 +122,8 @@ func (c *calendar) advance() {
 	done := c.bucket(c.now)
 	c.size -= len(*done)
 	c.release(done)
-	if c.now++; c.now%epoch == 0 {
+	c.now++
+	if c.now%epoch == 0 {
 		c.limit += epoch
 		c.far = slices.DeleteFunc(c.far, func(e event) bool {
 			if e.block < c.limit {
@@ -122,10 +137,14 @@ func (c *calendar) advance() {
 // reset empties the calendar, at the start of a block.
 func (c *calendar) reset(now int64) { *c = calendar{now: now, limit: (now/epoch + 2) * epoch} }
 
+// packedBytes returns the usual most that a packed event takes: a varint has 7 bits to a byte, and
+// two bytes reach 16,383 blocks ahead.
+func packedBytes(blockSize uint64) int { return 2 + (bits.Len64(blockSize-1)+6)/7 }
+
 // pack lists the events, each as two varints: the blocks ahead and the offset.
 // As JSON numbers, millions of them would take seconds to write.
-func (c *calendar) pack() []byte {
-	data := make([]byte, 0, 9*c.size)
+func (c *calendar) pack(blockSize uint64) []byte {
+	data := make([]byte, 0, c.size*packedBytes(blockSize))
 	add := func(block int64, at uint64) {
 		data = binary.AppendUvarint(binary.AppendUvarint(data, uint64(block-c.now)), at)
 	}
@@ -140,12 +159,13 @@ func (c *calendar) pack() []byte {
 	return data
 }
 
-// unpack is the inverse of pack. It reports whether the data are sound, with offsets below size.
-func (c *calendar) unpack(now int64, data []byte, size uint64) bool {
-	for c.reset(now); len(data) > 0; {
+// unpack is the inverse of pack. It reports whether the data are sound.
+func (c *calendar) unpack(now int64, data []byte, blockSize uint64) bool {
+	c.reset(now)
+	for len(data) > 0 {
 		ahead, n := binary.Uvarint(data)
 		at, m := binary.Uvarint(data[max(n, 0):])
-		if n <= 0 || m <= 0 || ahead > farthest || at >= size {
+		if n <= 0 || m <= 0 || ahead > farthest || at >= blockSize {
 			return false
 		}
 		c.push(int64(ahead), at)

@@ -6,18 +6,21 @@ import (
 
 	"mgsim/engine/internal/kernel"
 	"mgsim/internal/base/det"
-	"mgsim/model"
+	"mgsim/internal/traits"
 	"mgsim/rng"
 )
 
 // chunk is the most numbers drawn at a time; it keeps the buffers in the first cache.
 const chunk = 512
 
+// leastDraws is the fewest that are worth a call of a kernel.
+const leastDraws = 32
+
 // scratch is working memory that the sources of one replica share.
 type scratch struct {
 	bits    [chunk]uint64 // for positions and guides
 	fine    [chunk]uint64 // for hazards
-	hard    [chunk]int64
+	hard    [chunk]int64  // the values of the missed draws
 	reals   [2][chunk]float64
 	wholes  [2][chunk]int64
 	numbers [chunk]int64 // of starts
@@ -35,6 +38,7 @@ type draws struct {
 	stream rng.Stream
 }
 
+// padded rounds n up to what a bundle draws at a time.
 func padded(n int) int { return (n + kernel.BundleSize - 1) &^ (kernel.BundleSize - 1) }
 
 // fill returns at least n random words in buffer.
@@ -47,7 +51,7 @@ func (d *draws) fill(buffer *[chunk]uint64, n int) []uint64 {
 // continuous draws n values. They are dst[i] times the factor.
 func (d *draws) continuous(s *sampler, dst *[chunk]float64, n int) (factor float64) {
 	factor = d.invert(s, d.fill(&d.fine, n), dst[:padded(n)])
-	if _, whole := s.law.(model.Geometric); whole {
+	if s.inverse != nil && s.inverse.Geometric {
 		for i, v := range dst[:n] {
 			dst[i] = math.Floor(v*factor) + 1
 		}
@@ -69,38 +73,36 @@ func (d *draws) invert(s *sampler, words []uint64, x []float64) (factor float64)
 			x[i] += s.hazard
 		}
 	}
-	switch l := model.Unrounded(s.law).(type) {
-	case model.Exponential:
-		return l.Mean
-	case model.Geometric:
-		return 1 / l.Decay()
-	case model.Pareto:
-		d.kernel.Exps(x, 1/l.Alpha, l.Scale)
-		if !math.IsInf(l.Max, 1) {
-			for i := range x {
-				x[i] = min(x[i], l.Max)
-			}
+	inverse := s.inverse
+	if inverse == nil {
+		for i, e := range x {
+			x[i] = s.law.InverseHazard(e)
 		}
-	case model.Lomax:
-		d.kernel.Exps(x, 1/l.Alpha, 1)
-		for i := range x {
-			x[i]--
-		}
-		return l.Scale
-	case model.Weibull:
+		return 1
+	}
+	switch inverse.Argument {
+	case traits.Hazard:
+	case traits.LogHazard:
 		d.kernel.Logs(x)
-		d.kernel.Exps(x, 1/l.Shape, l.Scale)
-	case model.Lognormal:
+	case traits.NormalScore:
 		for i, e := range x {
 			x[i] = det.NormalQuantile(e)
 		}
-		d.kernel.Exps(x, l.Sigma, l.Scale)
-	default:
-		for i, e := range x {
-			x[i] = l.InverseHazard(e)
+	}
+	if inverse.Slope != 0 {
+		d.kernel.Exps(x, inverse.Slope, inverse.Scale)
+	}
+	if offset := inverse.Offset; offset != 0 {
+		for i := range x {
+			x[i] -= offset
 		}
 	}
-	return 1
+	if most := inverse.Max; most <= math.MaxFloat64 {
+		for i := range x {
+			x[i] = min(x[i], most)
+		}
+	}
+	return inverse.Factor
 }
 
 // invertWhole is invert with the rounding, for the first len(dst) of d.fine. It
@@ -111,7 +113,8 @@ func (d *draws) invertWhole(s *sampler, dst []int64) {
 	d.kernel.Wholes(x, dst[:n], d.invert(s, d.fine[:], x), float64(s.up), float64(s.least))
 }
 
-// hardValues draws n values given that they fall in a cell of the guide that is unsure.
+// hardValues draws values given that they fall in a cell of the guide that is unsure. One word
+// picks such a cell, and what is left of it a point within.
 func (d *draws) hardValues(s *sampler, dst []int64) {
 	for i, word := range d.fill(&d.fine, len(dst))[:len(dst)] {
 		pick, rest := bits.Mul64(word, uint64(len(s.open)))
@@ -122,7 +125,7 @@ func (d *draws) hardValues(s *sampler, dst []int64) {
 
 // reserve holds hard values, which are cheaper by the dozen.
 type reserve struct {
-	values [32]int64
+	values [leastDraws]int64
 	left   int
 }
 
@@ -146,7 +149,9 @@ func (d *draws) whole(s *sampler, dst *[chunk]int64, n int) {
 		d.invertWhole(s, dst[:n])
 		return
 	}
-	if misses := lookUp(s.guide, d.fill(&d.bits, (n+3)/4)[:(n+3)/4], dst, &d.missed); misses > 0 {
+	words := (n + 3) / 4
+	misses := lookUp(s.guide, d.fill(&d.bits, words)[:words], dst, &d.missed)
+	if misses > 0 {
 		d.hardValues(s, d.hard[:misses])
 		for i, v := range d.hard[:misses] {
 			dst[d.missed[i]] = v
@@ -160,13 +165,14 @@ func (d *draws) whole(s *sampler, dst *[chunk]int64, n int) {
 func lookUp(guide *[guideSize]uint16, words []uint64, dst *[chunk]int64, missed *[chunk]uint16) (misses uint) {
 	_, _ = guide[0], dst[0] // no check for nil in the loop
 	for i, w := range words {
-		at := uint(4*i) % chunk &^ 3
+		at := uint(4*i) % chunk &^ 3 // 4i, in a form that needs no bounds check
 		a, b := int64(guide[w%guideSize]), int64(guide[uint32(w)>>(32-guideBits)])
 		c, d := int64(guide[w>>32%guideSize]), int64(guide[w>>(64-guideBits)])
-		if dst[at], dst[at|1], dst[at|2], dst[at|3] = a, b, c, d; a|b|c|d == unsure {
+		dst[at], dst[at|1], dst[at|2], dst[at|3] = a, b, c, d
+		if a|b|c|d == unsure { // so one of them may be
 			for j := at; j < at+4; j++ {
 				missed[misses%chunk] = uint16(j)
-				misses += uint(dst[j%chunk]+1) >> 16
+				misses += uint(dst[j%chunk]+1) >> 16 // 1 if it is unsure, without a branch
 			}
 		}
 	}
@@ -179,6 +185,7 @@ const crowd = 1 << 15
 // partition calls visit with the values of n draws and how often each came. It
 // halves the range of the uniform number until a part has one value or few draws.
 func (d *draws) partition(s *sampler, n int64, visit func(value, times int64)) {
+	const fewDraws = 32 // cost about as much as one binomial number
 	var split func(n int64, lo, hi float64, atLo, atHi int64)
 	split = func(n int64, lo, hi float64, atLo, atHi int64) {
 		mid := float64((lo + hi) / 2)
@@ -186,7 +193,7 @@ func (d *draws) partition(s *sampler, n int64, visit func(value, times int64)) {
 		case n == 0:
 		case atLo == atHi || mid == lo || mid == hi:
 			visit(atHi, n)
-		case n <= 32:
+		case n <= fewDraws:
 			for range n {
 				visit(s.at(lo+float64((hi-lo)*d.stream.Uniform())), 1)
 			}

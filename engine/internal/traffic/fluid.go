@@ -5,49 +5,84 @@ import (
 	"slices"
 
 	"mgsim/engine/internal/kernel"
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
 // FluidPlan holds what the replicas of a continuous model share.
 type FluidPlan struct {
-	// Duration is the time of a block. It is a power of two, so that the clock
+	// BlockTime is the time of a block. It is a power of two, so that the clock
 	// starts anew in each block without rounding.
-	Duration float64
-	sources  []fluidRecipe
+	BlockTime float64
+	sources   []fluidRecipe
 }
 
+// fluidRecipe holds what is fixed about one source.
 type fluidRecipe struct {
 	model.Source
+	generator   generator
+	batches     bool
 	perBlock    float64 // mean number of starts
 	length, off *sampler
 }
 
-// NewFluidPlan chooses blocks of about a thousand starts, or shorter ones if a
-// mean duration would otherwise have fewer than 2^30 ticks.
+// NewFluidPlan takes a model that passes Check.
 func NewFluidPlan(m model.Model) *FluidPlan {
-	shortest, waiting := math.Inf(1), 0.0
+	p := &FluidPlan{BlockTime: blockTime(m)}
 	for _, s := range m.Sources {
-		if s.Kind != model.Batches {
-			shortest, waiting = min(shortest, model.Mean(s.Length)), waiting+max(float64(s.Count), s.MeanActive())
+		r := fluidRecipe{
+			Source: s, generator: generatorOf(s, true), batches: traits.Instant(s),
+			perBlock: s.StartRate() * p.BlockTime, length: newSampler(s.Length),
 		}
-	}
-	// An epoch should have more starts than the calendar has events to read through.
-	starts := max(float64(1000+5*len(m.Sources)), min(waiting/100, mostKeys/3))
-	_, exponent := math.Frexp(min(starts/m.StartRate(), shortest*(1<<22)))
-	p := &FluidPlan{Duration: math.Ldexp(1, exponent-1)}
-	for _, s := range m.Sources {
-		// A mean that rests on periods far longer than a block hides how many fit in one.
-		for s.Kind == model.OnOff && float64(s.Count)*(p.Duration/(cutMean(s.Length, p.Duration)+cutMean(s.Off, p.Duration))-1) > 8*starts {
-			p.Duration /= 2
+		if r.generator == alternation {
+			r.off = newSampler(s.Off)
 		}
-	}
-	for _, s := range m.Sources {
-		p.sources = append(p.sources, fluidRecipe{s, s.StartRate() * p.Duration, &sampler{law: s.Length}, &sampler{law: s.Off}})
+		p.sources = append(p.sources, r)
 	}
 	return p
 }
 
-// cutMean returns E[min(L, t)], or as little as half of it.
+const (
+	usualStarts     = 1000 // in a block, whose events then stay in the first cache
+	startsPerSource = 5    // more, which pay for the visit to each source
+	// With a start in each block for so many waiting bursts, an epoch has more starts than the
+	// calendar has far events to read through.
+	waitingPerStart = 100
+	mostStarts      = mostKeys / 3 // so that the starts and their ends fit the sorter
+	// A block lasts at most so many mean lengths of a burst, which then has at least 2^30 ticks.
+	mostLengths = 1 << 22
+	// mostExcess is the factor by which On-Off sources may pass the starts that a block aims at.
+	mostExcess = 8
+	mostEvents = 2 * mostExcess * mostStarts // in a block
+)
+
+// blockTime chooses blocks of about a thousand starts. It is part of the format of a state.
+func blockTime(m model.Model) float64 {
+	shortest, waiting := math.Inf(1), 0.0
+	for _, s := range m.Sources {
+		if traits.Sustained(s) {
+			shortest = min(shortest, model.Mean(s.Length))
+			waiting += max(float64(s.Count), s.MeanActive())
+		}
+	}
+	starts := max(float64(usualStarts+startsPerSource*len(m.Sources)), min(waiting/waitingPerStart, mostStarts))
+	_, exponent := math.Frexp(min(starts/m.StartRate(), shortest*mostLengths))
+	time := math.Ldexp(1, exponent-1)
+	for _, s := range m.Sources {
+		// A mean that rests on periods far longer than a block hides how many fit in one.
+		for traits.Alternating(s) && cyclesWithin(s, time) > mostExcess*starts {
+			time /= 2
+		}
+	}
+	return time
+}
+
+// cyclesWithin returns about the most On periods that the members of a source start in a time t.
+func cyclesWithin(s model.Source, t float64) float64 {
+	return float64(s.Count) * (t/(cutMean(s.Length, t)+cutMean(s.Off, t)) - 1)
+}
+
+// cutMean returns E[min(L, t)], or as little as half of it: a lower sum of P(L > u) over 64 octaves.
 func cutMean(l model.Law, t float64) (sum float64) {
 	for range 64 {
 		sum += float64(l.Survival(t) * t / 2)
@@ -63,20 +98,21 @@ type Fluid struct {
 	*sorter
 }
 
+// fluidSource is one source of a replica.
 type fluidSource struct {
 	*fluidRecipe
 	source
 	tag     uint64
-	perTime float64 // ticks
-	sizes   []float64
+	perTime float64   // ticks in a unit of time
+	sizes   []float64 // of the block's batches that the queue has yet to take
 }
 
 // New returns a replica's sources before they start or are restored.
 func (p *FluidPlan) New(k *kernel.Kernel, seed uint64, replica int) *Fluid {
 	g, shared := &Fluid{sorter: new(sorter)}, new(scratch)
 	for i := range p.sources {
-		s := &fluidSource{fluidRecipe: &p.sources[i], tag: uint64(i), perTime: kernel.Ticks / p.Duration}
-		s.seed(k, shared, seed, replica, i)
+		s := &fluidSource{fluidRecipe: &p.sources[i], tag: uint64(i), perTime: kernel.Ticks / p.BlockTime}
+		s.init(k, shared, streamID{seed: seed, replica: replica, index: i}, s.generator)
 		g.sources = append(g.sources, s)
 	}
 	return g
@@ -88,7 +124,8 @@ func (g *Fluid) Start(empty bool) {
 		into := func(c *calendar) func(float64) {
 			return func(t float64) { c.push(later(0, 0, t*s.perTime)) }
 		}
-		initial(s.Source, &s.stream, empty, func(t float64) float64 { return t }, into(&s.ends), into(&s.starts))
+		asItIs := func(t float64) float64 { return t }
+		initial(s.Source, &s.stream, empty, asItIs, into(&s.ends), into(s.starts))
 	}
 }
 
@@ -96,7 +133,7 @@ func (g *Fluid) Start(empty bool) {
 func (g *Fluid) States() []State {
 	states := make([]State, len(g.sources))
 	for i, s := range g.sources {
-		states[i] = s.state()
+		states[i] = s.state(kernel.Ticks)
 	}
 	return states
 }
@@ -129,13 +166,14 @@ func (g *Fluid) Batch(source int) float64 {
 func (g *Fluid) Next() []uint64 {
 	events := g.events[:0]
 	for _, s := range g.sources {
-		if s.Kind == model.OnOff {
+		switch s.generator {
+		case alternation:
 			events = s.alternate(events)
-		} else {
+		case poissonStarts:
 			events = s.startPoisson(events)
 		}
 		for _, tick := range s.ends.due() {
-			events = append(events, tick<<kernel.TagBits|kernel.End|s.tag)
+			events = append(events, kernel.Event(tick, kernel.End|s.tag))
 		}
 		s.ends.advance()
 	}
@@ -145,7 +183,7 @@ func (g *Fluid) Next() []uint64 {
 
 // later returns the moment that lies a number of ticks, and at least one, after another.
 func later(ahead int64, tick uint64, ticks float64) (int64, uint64) {
-	if ticks < 1<<62 {
+	if ticks < 1<<62 { // the sum fits 64 bits
 		tick += uint64(max(int64(math.RoundToEven(ticks)), 1))
 		return ahead + int64(tick/kernel.Ticks), tick % kernel.Ticks
 	}
@@ -154,6 +192,11 @@ func later(ahead int64, tick uint64, ticks float64) (int64, uint64) {
 	return ahead + int64(blocks) + int64(tick/kernel.Ticks), tick % kernel.Ticks
 }
 
+// tickOf turns a random word into a uniform tick.
+func tickOf(word uint64) uint64 { return word >> (64 - kernel.TickBits) }
+
+// startPoisson adds a Poisson number of starts at uniform ticks, and those of their ends that fall
+// in the block.
 func (s *fluidSource) startPoisson(events []uint64) []uint64 {
 	s.sizes = s.sizes[:0]
 	lengths := &s.reals[0]
@@ -161,19 +204,18 @@ func (s *fluidSource) startPoisson(events []uint64) []uint64 {
 		n := int(min(left, chunk))
 		factor := s.continuous(s.length, lengths, n)
 		words := s.fill(&s.bits, n)[:n]
-		if s.Kind == model.Batches {
+		if s.batches {
 			for i, word := range words {
-				events = append(events, word>>(64-kernel.TickBits)<<kernel.TagBits|s.tag)
+				events = append(events, kernel.Event(tickOf(word), s.tag))
 				s.sizes = append(s.sizes, lengths[i]*factor*s.Rate)
 			}
 			continue
 		}
-		first := len(events)
-		events = slices.Grow(events, 2*n)
-		late := s.missed[:pairUp(events[first:first+2*n], words, lengths[:n], factor*s.perTime, s.tag, &s.missed)]
-		events = events[:first+2*n]
-		for _, i := range slices.Backward(late) {
-			s.ends.push(later(0, words[i]>>(64-kernel.TickBits), float64(lengths[i]*(factor*s.perTime))))
+		first, perLength := len(events), factor*s.perTime
+		events = slices.Grow(events, 2*n)[:first+2*n]
+		late := pairUp(events[first:], words, lengths[:n], perLength, s.tag, &s.missed)
+		for _, i := range slices.Backward(s.missed[:late]) { // move the late ends to the calendar
+			s.ends.push(later(0, tickOf(words[i]), float64(lengths[i]*perLength)))
 			events[first+n+int(i)] = events[len(events)-1]
 			events = events[:len(events)-1]
 		}
@@ -188,11 +230,13 @@ func (s *fluidSource) startPoisson(events []uint64) []uint64 {
 func pairUp(events, words []uint64, lengths []float64, perLength float64, tag uint64, late *[chunk]uint16) (n uint) {
 	starts, ends, lengths := events[:len(words)], events[len(words):][:len(words)], lengths[:len(words)]
 	for i, word := range words {
-		// Adding Ticks rounds to a whole number; a larger product gives at least Ticks.
-		ticks := max(math.Float64bits(float64(lengths[i]*perLength)+kernel.Ticks)-math.Float64bits(kernel.Ticks), 1)
-		tick := word >> (64 - kernel.TickBits)
-		starts[i], ends[i] = tick<<kernel.TagBits|tag, (tick+ticks)<<kernel.TagBits|kernel.End|tag
-		if tick+ticks >= kernel.Ticks {
+		// Adding Ticks, which is 2^52, leaves the rounded number in the low bits. A length of a
+		// block or more gives at least Ticks.
+		shifted := math.Float64bits(float64(lengths[i]*perLength) + kernel.Ticks)
+		start := tickOf(word)
+		end := start + max(shifted-math.Float64bits(kernel.Ticks), 1)
+		starts[i], ends[i] = kernel.Event(start, tag), kernel.Event(end, kernel.End|tag)
+		if end >= kernel.Ticks {
 			late[n%chunk] = uint16(i)
 			n++
 		}
@@ -205,20 +249,21 @@ func pairUp(events, words []uint64, lengths []float64, perLength float64, tag ui
 func (s *fluidSource) alternate(events []uint64) []uint64 {
 	due := s.starts.due()
 	for expected := int(s.perBlock); len(due) > 0; {
-		n := min(max(expected, 4*8), chunk)
+		n := min(max(expected, leastDraws), chunk)
 		expected -= n
 		on, off := &s.reals[0], &s.reals[1]
 		onFactor := s.continuous(s.length, on, n) * s.perTime
 		offFactor := s.continuous(s.off, off, n) * s.perTime
 		for i := 0; i < n && len(due) > 0; i++ {
-			events = append(events, due[0]<<kernel.TagBits|s.tag)
+			events = append(events, kernel.Event(due[0], s.tag))
 			ahead, tick := later(0, due[0], float64(on[i]*onFactor))
 			if ahead == 0 {
-				events = append(events, tick<<kernel.TagBits|kernel.End|s.tag)
+				events = append(events, kernel.Event(tick, kernel.End|s.tag))
 			} else {
 				s.ends.push(ahead, tick)
 			}
-			if ahead, due[0] = later(ahead, tick, float64(off[i]*offFactor)); ahead > 0 {
+			ahead, due[0] = later(ahead, tick, float64(off[i]*offFactor))
+			if ahead > 0 {
 				s.starts.push(ahead, due[0])
 				due = due[1:]
 			}

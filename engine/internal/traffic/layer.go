@@ -12,7 +12,7 @@ import (
 // lengths start in it.
 type layer struct {
 	dense *kernel.Dense
-	most  int64
+	most  int64 // that it brings to a slot without an escape
 	// After an escape, the outcome is the first whose running total of leftover
 	// probability passes a uniform share of the last. The rarest come first, which
 	// keeps them exact.
@@ -20,6 +20,7 @@ type layer struct {
 	totals   []float64
 }
 
+// outcome is what starts in one slot, with its probability.
 type outcome struct {
 	counts [kernel.DenseSpan]uint8 // by length
 	p      float64
@@ -32,9 +33,11 @@ func newLayer(means []float64, batches bool, least float64) *layer {
 	for k, mean := range means {
 		var more []outcome
 		for _, o := range outcomes {
-			for o.p *= det.Exp(-mean); o.p > least; o.p *= mean / float64(o.counts[k]) {
+			o.p *= det.Exp(-mean) // times the Poisson probabilities of 0, 1, 2, … starts
+			for o.p > least {
 				more = append(more, o)
 				o.counts[k]++
+				o.p *= mean / float64(o.counts[k])
 			}
 		}
 		outcomes = more
@@ -46,9 +49,9 @@ func newLayer(means []float64, batches bool, least float64) *layer {
 	for i, o := range outcomes {
 		patterns[i], probabilities[i] = o.pattern(batches), o.p
 	}
-	width := 4
+	width := trainBits
 	if batches {
-		width = 15
+		width = kernel.PatternBits
 	}
 	dense, leftover := kernel.NewDense(patterns, probabilities, width)
 	if dense == nil {
@@ -66,27 +69,38 @@ func newLayer(means []float64, batches bool, least float64) *layer {
 	return l
 }
 
-// pattern returns 0 for an outcome that has too many starts to be a pattern.
+// A pattern of trains has a field for each slot, with the number of them that are active in it.
+const (
+	trainBits      = 4
+	oneInEachField = 0x1111
+	mostInPattern  = 7 // starts; the last field has three bits
+)
+
+// pattern returns 0 for an outcome that has too many starts to be a pattern. That of batches has one
+// field, with their work.
 func (o outcome) pattern(batches bool) (p kernel.Pattern) {
 	starts := 0
 	for k, n := range o.counts {
-		if starts += int(n); batches {
-			p += kernel.Pattern(n) * kernel.Pattern(k+1)
-		} else {
-			p += kernel.Pattern(n) * (0x1111 >> (4 * (kernel.DenseSpan - 1 - k)))
+		length := k + 1
+		each := kernel.Pattern(length)
+		if !batches {
+			each = oneInEachField >> (trainBits * (kernel.DenseSpan - length))
 		}
+		starts += int(n)
+		p += kernel.Pattern(n) * each
 	}
-	if starts > 7 {
+	if starts > mostInPattern {
 		return 0
 	}
 	return p
 }
 
 // escapes returns the share of the slots that escape.
-func (l *layer) escapes() float64 { return l.totals[len(l.totals)-1] / (1 << 16) }
+func (l *layer) escapes() float64 { return l.totals[len(l.totals)-1] / kernel.DenseCells }
 
+// drawLayer adds a layer to the grid.
 func (s *slotSource) drawLayer(l *layer) {
-	s.out.Peak += l.most
+	s.peak += l.most
 	s.kernel.Dense(l.dense, &s.bundle, s.out.Grid, &s.dense, func(cell int) {
 		u := s.stream.Uniform() * l.totals[len(l.totals)-1]
 		i := len(l.totals) - 1
@@ -94,7 +108,7 @@ func (s *slotSource) drawLayer(l *layer) {
 			i--
 		}
 		for k, n := range l.outcomes[i].counts {
-			s.out.Peak += s.addShort(cell, k+1, int64(n))
+			s.peak += s.addShort(cell, k+1, int64(n))
 		}
 	})
 }

@@ -5,9 +5,10 @@ import "mgsim/engine/internal/kernel"
 // alternate takes each On-Off source that starts in this block through its
 // periods, until it would start in a later one.
 func (s *slotSource) alternate() {
-	if s.cycles > 8*float64(s.Count) && s.length.guide != nil && s.off.guide != nil {
+	const manyCycles = 8 // of a member in a block, which pay for setting up its walk
+	if s.cycles > manyCycles*float64(s.Count) && s.length.guide != nil && s.off.guide != nil {
 		s.alternateBySource()
-		s.out.Peak = int64(s.Count)
+		s.peak = int64(s.Count)
 	} else {
 		s.alternateByRound()
 	}
@@ -34,12 +35,14 @@ func (s *slotSource) alternateByRound() {
 		s.whole(s.off, off, n)
 		due := s.starts.due()[done:][:n]
 		for i := 0; i < n; i++ {
-			if i += round(s.out.Grid, due[i:], on[i:], off[i:]); i < n {
+			i += round(s.out.Grid, due[i:], on[i:], off[i:])
+			if i < n {
 				s.period(due[i], due[i]+uint64(on[i]))
 			}
 		}
 		s.starts.pushSlots(off[:n])
-		done, s.out.Peak = done+n, min(s.out.Peak+int64(n), int64(s.Count))
+		done += n
+		s.peak = min(s.peak+int64(n), int64(s.Count))
 	}
 }
 
@@ -51,7 +54,8 @@ func round(grid *kernel.Grid, due []uint64, on, off []int64) int {
 	_, on, off = grid[0], on[:len(due)], off[:len(due)] // no checks in the loop
 	for i, start := range due {
 		end := start + uint64(on[i])
-		if off[i] += int64(end); end >= kernel.Block {
+		off[i] += int64(end)
+		if end >= kernel.Block {
 			return i
 		}
 		grid[kernel.Cell(start)]++
@@ -62,15 +66,16 @@ func round(grid *kernel.Grid, due []uint64, on, off []int64) int {
 
 // alternateBySource finishes one source after the other. It suits short periods.
 func (s *slotSource) alternateBySource() {
-	var reserves [2]reserve
+	var onReserve, offReserve reserve
 	due, on, off := s.starts.due(), s.length.guide, s.off.guide
-	// Draw about as many words as the block needs, then a few at a time.
+	// Draw about as many words as the block needs, at two cycles each, then a few at a time.
 	for expected := int(s.cycles / 2); len(due) > 0; {
-		words := s.fill(&s.bits, min(max(expected, 32), chunk))
+		words := s.fill(&s.bits, min(max(expected, leastDraws), chunk))
 		expected -= len(words)
 		for len(due) > 0 {
-			used := 0
-			if used, due[0] = walk(s.out.Grid, on, off, words, due[0], kernel.Stride); used == len(words) {
+			used, next := walk(s.out.Grid, on, off, words, due[0], kernel.Stride)
+			due[0] = next
+			if used == len(words) {
 				break
 			}
 			// One of this word's periods is unsure, or leaves the block.
@@ -78,9 +83,10 @@ func (s *slotSource) alternateBySource() {
 				if len(due) == 0 {
 					break
 				}
-				end := due[0] + s.settle(s.length, &reserves[0], on[half%guideSize])
+				end := due[0] + s.settle(s.length, &onReserve, on[half%guideSize])
 				s.period(due[0], end)
-				if due[0] = end + s.settle(s.off, &reserves[1], off[half>>(32-guideBits)]); due[0] >= kernel.Block {
+				due[0] = end + s.settle(s.off, &offReserve, off[half>>(32-guideBits)])
+				if due[0] >= kernel.Block {
 					s.starts.pushSlot(due[0])
 					due = due[1:]
 				}

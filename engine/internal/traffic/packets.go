@@ -8,8 +8,8 @@ type packets struct {
 	scratch *scratch // apart, since batches draw packets while the other is in use
 	values  [chunk]int64
 	totals  [chunk + 1]int64 // of the values before each
-	used    int64
-	summed  int64 // the totals up to here have not overflowed
+	used    int64            // values
+	summed  int64            // the totals up to here have not overflowed
 }
 
 // forget drops the draws in hand, since a checkpoint holds none.
@@ -28,14 +28,17 @@ func (p *packets) sum(d *draws, n int64) (total int64) {
 		taken := min(n, p.summed-p.used)
 		if taken > 0 {
 			total += p.totals[p.used+taken] - p.totals[p.used]
-		} else {
+		} else { // beyond the totals, one at a time
 			total, taken = total+p.values[p.used], 1
 		}
-		total, n, p.used = min(total, kernel.MaxWork), n-taken, p.used+taken
+		total = min(total, kernel.MaxWork)
+		n -= taken
+		p.used += taken
 	}
 	return total
 }
 
+// refill draws a chunk of values, and sums them as far as that is safe.
 func (p *packets) refill(d *draws) {
 	shared := d.scratch
 	d.scratch = p.scratch
@@ -49,9 +52,11 @@ func (p *packets) refill(d *draws) {
 	p.summed = int64(n)
 }
 
+// MostPackets is the most that a slot has in a grid. Larger amounts go as lumps, which cannot overflow.
+const MostPackets = 1 << 15
+
 // packetize turns the grid of active trains into one of their packets.
 func (s *slotSource) packetize() {
-	const small = 1 << 15 // larger amounts go as lumps, which cannot overflow
 	grid, p := s.out.Grid, s.packet
 	var active, previous, peak int64
 	for slot := range uint64(kernel.Block) {
@@ -63,11 +68,12 @@ func (s *slotSource) packetize() {
 		} else {
 			sum = p.sum(&s.draws, active)
 		}
-		if sum > small {
+		if sum > MostPackets {
 			s.out.Lump(cell, sum)
 			sum = 0
 		}
-		grid[cell], previous, peak = int32(sum-previous), sum, max(peak, sum)
+		grid[cell] = int32(sum - previous)
+		previous, peak = sum, max(peak, sum)
 	}
-	s.out.Peak = peak
+	s.peak = peak
 }

@@ -3,6 +3,7 @@ package traffic
 import (
 	"mgsim/engine/internal/kernel"
 	"mgsim/internal/base/det"
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
@@ -23,58 +24,83 @@ type poissonRecipe struct {
 	dropped total
 }
 
-// What each way costs, in scattered trains. The stream depends on these.
+// What each way costs, in scattered trains.
 const (
 	tabledCost = 2    // a slot
 	layerCost  = 0.08 // a slot
 	escapeCost = 40
 )
 
+// The range of the mean number of starts in a slot that one layer is tried with. Above it the
+// patterns do not fit their buckets; below it a further layer costs more than the escapes it saves.
+const (
+	fullestLayer  = 0.7
+	emptiestLayer = 0.3
+)
+
+// The probabilities below which a layer leaves outcomes out.
+const (
+	rarestInTrial = 1e-7  // enough to tell the share of escapes
+	rarestInLayer = 1e-25 // what is rarer is lost in rounding anyway
+)
+
 func newPoissonRecipe(s model.Source) *poissonRecipe {
 	r := &poissonRecipe{}
-	plain := s.Packets == nil || s.Kind == model.Trains // the size of a batch is its length
-	split := 0
-	if plain {
-		var means [kernel.Reach]float64
-		for k := range means {
-			means[k] = float64(s.ArrivalRate * (s.Length.Survival(float64(k)) - s.Length.Survival(float64(k+1))))
+	byLength := s.Packets == nil || traits.Sustained(s) // or else the size of a batch is not its length
+	split := 0                                          // the longest length that is counted per slot
+	if byLength {
+		means := meansByLength(s)
+		r.tabled = make([]*sampler, tabledLengths(means))
+		for k, mean := range means[:len(r.tabled)] {
+			if mean > 0 {
+				r.tabled[k] = newWholeSampler(model.NewPoisson(mean), 0)
+			}
 		}
-		r.chooseTabled(means[:])
 		clear(means[:len(r.tabled)])
-		split = max(len(r.tabled), r.chooseLayers(means[:kernel.DenseSpan], s.Kind == model.Batches))
+		split = max(len(r.tabled), r.chooseLayers(means[:kernel.DenseSpan], traits.Instant(s)))
 	}
 	rest := float64(s.ArrivalRate * s.Length.Survival(float64(split)) * kernel.Block)
-	if r.rest = newTotal(rest); rest == 0 {
+	r.rest = newTotal(rest)
+	if rest == 0 {
 		return r
 	}
-	if r.length = newGuidedSampler(s.Length, int64(split+1), kernel.Reach); r.length.guide == nil || !plain {
+	r.length = newGuidedSampler(s.Length, int64(split+1), kernel.Reach)
+	if r.length.guide == nil || !byLength {
 		r.length = newWholeSampler(s.Length, int64(split+1))
 		return r
 	}
-	r.short, r.dropped = new([guideSize]uint8), newTotal(float64(rest*float64(len(r.length.open))/guideSize))
+	r.dropped = newTotal(float64(rest * float64(len(r.length.open)) / guideSize))
+	r.short = new([guideSize]uint8)
 	for cell, length := range r.length.guide {
-		r.short[cell] = uint8(length % unsure)
+		if length != unsure {
+			r.short[cell] = uint8(length)
+		}
 	}
+	r.length.guide = nil // short takes its place
 	return r
 }
 
-// chooseTabled takes the lengths up to the one that saves most.
-func (r *poissonRecipe) chooseTabled(means []float64) {
-	lengths, saved, best := 0, 0.0, 0.0
+// meansByLength returns the mean number of starts in a slot with the lengths 1 to kernel.Reach.
+func meansByLength(s model.Source) []float64 {
+	means := make([]float64, kernel.Reach)
+	for k := range means {
+		means[k] = float64(s.ArrivalRate * (s.Length.Survival(float64(k)) - s.Length.Survival(float64(k+1))))
+	}
+	return means
+}
+
+// tabledLengths returns the length up to which a count for each slot saves most.
+func tabledLengths(means []float64) (longest int) {
+	saved, best := 0.0, 0.0
 	for k, mean := range means {
 		if mean > 0 {
 			saved += mean - tabledCost
 		}
 		if saved > best {
-			lengths, best = k+1, saved
+			longest, best = k+1, saved
 		}
 	}
-	r.tabled = make([]*sampler, lengths)
-	for k, mean := range means[:lengths] {
-		if mean > 0 {
-			r.tabled[k] = newWholeSampler(model.NewPoisson(mean), 0)
-		}
-	}
+	return longest
 }
 
 // chooseLayers finds the lengths, and the number of layers to share them, that
@@ -89,18 +115,22 @@ func (r *poissonRecipe) chooseLayers(means []float64, batches bool) (longest int
 	sum, best := 0.0, 0.0
 	for k, mean := range means {
 		sum += mean
-		for layers := int(sum/0.7) + 1; layers <= int(sum/0.3)+1 && sum > layerCost; layers++ {
-			l := newLayer(share(k+1, layers), batches, 1e-7)
+		if sum <= layerCost {
+			continue
+		}
+		for layers := int(sum/fullestLayer) + 1; layers <= int(sum/emptiestLayer)+1; layers++ {
+			l := newLayer(share(k+1, layers), batches, rarestInTrial)
 			if l == nil {
 				continue
 			}
-			if saved := sum - float64(float64(layers)*(layerCost+float64(escapeCost*l.escapes()))); saved > best {
+			cost := float64(float64(layers) * (layerCost + float64(escapeCost*l.escapes())))
+			if saved := sum - cost; saved > best {
 				longest, r.layers, best = k+1, layers, saved
 			}
 		}
 	}
 	if longest > 0 {
-		r.layer = newLayer(share(longest, r.layers), batches, 1e-25) // what is rarer is lost in rounding anyway
+		r.layer = newLayer(share(longest, r.layers), batches, rarestInLayer)
 	}
 	return longest
 }
@@ -111,11 +141,14 @@ type total struct {
 	table *sampler // if the mean is small
 }
 
+// mostTabledTotal is a mean whose Poisson law surely has few enough values for a guide.
+const mostTabledTotal = 4000
+
 func newTotal(mean float64) total {
-	if mean == 0 || mean > 4000 {
+	if mean == 0 || mean > mostTabledTotal {
 		return total{mean: mean}
 	}
-	return total{mean, newWholeSampler(model.NewPoisson(mean), 0)}
+	return total{mean: mean, table: newWholeSampler(model.NewPoisson(mean), 0)}
 }
 
 func (d *draws) total(t total) int64 {
@@ -129,6 +162,7 @@ func (d *draws) total(t total) int64 {
 	return t.table.whole(kernel.Deepen(&d.stream, -det.LogBounded(kernel.Unit(word))))
 }
 
+// startPoisson adds the starts of a block, the shortest lengths first.
 func (s *slotSource) startPoisson() {
 	r := s.poisson
 	for k, counts := range r.tabled {
@@ -157,6 +191,7 @@ func (s *slotSource) startPoisson() {
 	}
 }
 
+// drawTabled draws, for each cell, the number of starts of one length.
 func (s *slotSource) drawTabled(length int, counts *sampler) {
 	most := int64(0)
 	for first := 0; first < kernel.Block; first += chunk {
@@ -166,5 +201,5 @@ func (s *slotSource) drawTabled(length int, counts *sampler) {
 			most = max(most, n)
 		}
 	}
-	s.out.Peak += most * int64(length)
+	s.peak += most * int64(length)
 }

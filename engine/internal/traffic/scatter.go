@@ -10,7 +10,7 @@ func (s *slotSource) scatter(words []uint64, lengths *[chunk]int64, n int) {
 		}
 		return
 	}
-	s.out.Peak += int64(n)
+	s.peak += int64(n)
 	ends := &s.wholes[1]
 	s.ends.pushSlots(ends[:placeTrains(s.out.Grid, words[:n/2], lengths, ends)])
 	if n%2 == 1 {
@@ -26,14 +26,14 @@ func placeTrains(grid *kernel.Grid, words []uint64, lengths, ends *[chunk]int64)
 	_, _, _ = grid[0], lengths[0], ends[0] // no check for nil in the loop
 	place := func(slot uint64, length int64) {
 		end := int64(slot) + length
-		inside := (end - kernel.Block) >> 63 // −1 or 0, which makes any cell do
+		inside := (end - kernel.Block) >> 63 // −1 if the end is in the block; else 0, and any cell will do
 		grid[kernel.Cell(slot)]++
 		grid[kernel.Cell(uint64(end))] += int32(inside)
-		ends[beyond%chunk] = end
+		ends[beyond%chunk] = end // overwritten if it is inside
 		beyond += uint(1 + inside)
 	}
 	for i, word := range words {
-		at := uint(2*i) % chunk &^ 1
+		at := uint(2*i) % chunk &^ 1 // 2i, in a form that needs no bounds check
 		place(word%kernel.Block, lengths[at])
 		place(word>>32%kernel.Block, lengths[at|1])
 	}
@@ -49,13 +49,14 @@ func (s *slotSource) scatterShort(n int) {
 	}
 	if s.batches {
 		placeShortBatches(s.out.Grid, s.poisson.short, words)
-		n *= kernel.Reach
+		n *= kernel.Reach // the most work that they bring
 	} else {
 		placeShortTrains(s.out.Grid, s.poisson.short, words)
 	}
-	s.out.Peak += int64(n)
+	s.peak += int64(n)
 }
 
+// placeShortTrains marks two trains for each word. One of length 0 cancels itself.
 func placeShortTrains(grid *kernel.Grid, short *[guideSize]uint8, words []uint64) {
 	for _, word := range words {
 		first, second := word%kernel.Block, word>>32%kernel.Block
@@ -66,6 +67,7 @@ func placeShortTrains(grid *kernel.Grid, short *[guideSize]uint8, words []uint64
 	}
 }
 
+// placeShortBatches marks two batches for each word, as work that lasts one slot.
 func placeShortBatches(grid *kernel.Grid, short *[guideSize]uint8, words []uint64) {
 	for _, word := range words {
 		for _, half := range [2]uint32{uint32(word), uint32(word >> 32)} {

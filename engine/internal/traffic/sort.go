@@ -19,14 +19,16 @@ type sorter struct {
 // sort returns the keys in order, in their own memory or the sorter's. A counting
 // sort on the leading bits leaves each key near its place, and insertion finishes.
 func (s *sorter) sort(keys []uint64) []uint64 {
-	if len(keys) < 16 || len(keys) >= mostKeys {
+	const fewKeys = 16 // are sorted sooner than counted
+	if len(keys) < fewKeys || len(keys) >= mostKeys {
 		slices.Sort(keys)
 		return keys
 	}
-	width := bits.Len(uint(len(keys)))
+	width := bits.Len(uint(len(keys))) // leading bits, for one to two buckets a key
 	shift, counts := uint(kernel.TickBits+kernel.TagBits-width), s.counts[:1<<width]
 	clear(counts)
 	s.count(keys, shift)
+	// Turn the counts into the first place of each bucket, four at a time.
 	for sum := uint16(0); len(counts) >= 4; counts = counts[4:] {
 		a, b, c, d := counts[0], counts[1], counts[2], counts[3]
 		counts[0], counts[1], counts[2], counts[3] = sum, sum+a, sum+a+b, sum+a+b+c
@@ -40,6 +42,9 @@ func (s *sorter) sort(keys []uint64) []uint64 {
 	return sorted
 }
 
+// count counts the keys of each bucket. The remainders here and in place change nothing, and spare
+// the checks of the shift and the bounds.
+//
 //go:noinline
 func (s *sorter) count(keys []uint64, shift uint) {
 	counts := &s.counts
@@ -48,6 +53,8 @@ func (s *sorter) count(keys []uint64, shift uint) {
 	}
 }
 
+// place puts each key at the next place of its bucket.
+//
 //go:noinline
 func (s *sorter) place(keys []uint64, shift uint) {
 	counts, sorted := &s.counts, &s.sorted
@@ -64,10 +71,12 @@ func (s *sorter) place(keys []uint64, shift uint) {
 func insert(keys []uint64) (done bool) {
 	slices.Sort(keys[:3])
 	third, second, first := keys[0], keys[1], keys[2]
-	budget, rest := 8*len(keys), keys[3:]
+	const movesPerKey = 8 // about what a general sort would cost
+	budget, rest := movesPerKey*len(keys), keys[3:]
 	front := keys[:len(rest)]
 	for i, key := range rest {
-		if front[i] = third; key < third {
+		front[i] = third
+		if key < third {
 			j := i
 			for ; j > 0 && front[j-1] > key && budget > 0; j-- {
 				front[j] = front[j-1]

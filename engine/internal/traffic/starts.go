@@ -5,6 +5,7 @@ import "mgsim/engine/internal/kernel"
 // startByLaw draws the number of starts slot by slot, lists a slot for each
 // start, and scatters the list whenever it is full.
 func (s *slotSource) startByLaw() {
+	const few = 4 // starts, whose slots one store of 8 bytes lists
 	slots, n := &s.slots, 0
 	flush := func() {
 		s.whole(s.length, &s.wholes[0], n)
@@ -18,14 +19,17 @@ func (s *slotSource) startByLaw() {
 		for i, count := range s.drawCounts() {
 			slot := uint16(first + i)
 			switch {
-			case count <= 4: // the usual case needs no loop
-				*(*[4]uint16)(slots[n:]) = [4]uint16{slot, slot, slot, slot}
-				if n += int(count); n > chunk-4 {
+			case count <= few: // the usual case needs no loop
+				*(*[few]uint16)(slots[n:]) = [few]uint16{slot, slot, slot, slot}
+				n += int(count)
+				if n > chunk-few {
 					flush()
 				}
 			case count < crowd:
 				for range count {
-					if slots[n], n = slot, n+1; n > chunk-4 {
+					slots[n] = slot
+					n++
+					if n > chunk-few {
 						flush()
 					}
 				}
@@ -39,10 +43,12 @@ func (s *slotSource) startByLaw() {
 	}
 }
 
-// drawCounts returns the numbers of starts of the next slots.
+// drawCounts returns the numbers of starts of the next slots. Each repeats the one before with
+// probability Repeat, and is otherwise a fresh draw: a DAR(1) process.
 func (s *slotSource) drawCounts() *[chunk]int64 {
 	counts := &s.numbers
-	if s.whole(s.counts, counts, chunk); s.Repeat == 0 {
+	s.whole(s.counts, counts, chunk)
+	if s.Repeat == 0 {
 		return counts
 	}
 	last, repeat := s.last, uint64(s.Repeat*0x1p63)

@@ -14,7 +14,7 @@ import (
 func testDraws() *draws {
 	var s source
 	all := kernel.Available()
-	s.seed(all[len(all)-1], new(scratch), 1, 0, 0)
+	s.init(all[len(all)-1], new(scratch), streamID{seed: 1}, poissonStarts)
 	return &s.draws
 }
 
@@ -70,7 +70,7 @@ func TestBulkDrawsFollowTheLaw(t *testing.T) {
 		checkTail(t, s.law, 1, func(add func(float64, int64)) {
 			d.partition(s, 200_000, func(v, times int64) { add(float64(v), times) })
 		})
-		s = &sampler{law: law("continuous")}
+		s = newSampler(law("continuous"))
 		checkTail(t, s.law, 0, func(add func(float64, int64)) {
 			for range 3000 {
 				factor := d.continuous(s, &d.reals[1], chunk)
@@ -124,7 +124,7 @@ func TestCalendarReturnsEachEventOnTimeAndStaysSmall(t *testing.T) {
 		held += len(arrays) << k
 	}
 	var again calendar
-	if !again.unpack(c.now, c.pack(), 1000) || again.size != c.size || held > 20*c.size {
+	if !again.unpack(c.now, c.pack(1000), 1000) || again.size != c.size || held > 20*c.size {
 		t.Errorf("%d events, size %d, room for %d", again.size, c.size, held)
 	}
 }

@@ -8,11 +8,11 @@ import (
 )
 
 func (v isa) keys() {
-	v.text("keys", "(y *[Block]float64, dst *[Block]int32, origin, perStep float64)")
+	v.text("keys", "the loop at Recursion.Keys", "(y *[Block]float64, dst *[Block]int32, origin, scale float64)")
 	y, dst := pointer("y"), pointer("dst")
-	origin, perStep := v.op(VBROADCASTSD, param("origin")), v.op(VBROADCASTSD, param("perStep"))
+	origin, scale := v.op(VBROADCASTSD, param("origin")), v.op(VBROADCASTSD, param("scale"))
 	loop(U32(block), v.width/8, func(i gp) {
-		key := v.op(VMULPD, perStep, v.op(VSUBPD, origin, v.load(indexed(y, i, 8, 0))))
+		key := v.op(VMULPD, scale, v.op(VSUBPD, origin, v.load(indexed(y, i, 8, 0))))
 		if v.masks() {
 			VCVTTPD2DQ(key, key.AsY())
 			VMOVUPD(key.AsY(), indexed(dst, i, 4, 0))
@@ -24,8 +24,9 @@ func (v isa) keys() {
 	leave()
 }
 
+// pack narrows with saturation twice: to 16 bits, and to 8.
 func (v isa) pack() {
-	v.text("pack", "(keys *[Block]int32, dst *[Block]int8, origin int32)")
+	v.text("pack", "the loop at LaneOps.pack", "(keys *[Block]int32, dst *[Block]int8, origin int32)")
 	keys, dst, origin := pointer("keys"), pointer("dst"), v.op(VBROADCASTSS, param("origin"))
 	loop(U32(block), v.width, func(i gp) {
 		part := func(p int) vec { return v.op(VPSUBD, origin, v.load(indexed(keys, i, 4, p*v.width))) }
@@ -38,7 +39,7 @@ func (v isa) pack() {
 // count handles keys of 1 or 4 bytes. Half of the byte keys of a lane are fewer
 // than 256, so their count cannot overflow.
 func (v isa) count(name string, size int) {
-	v.text(name, fmt.Sprintf("(keys *[Block]int%d, limits []int32)", 8*size))
+	v.text(name, "the loop at LaneOps.countBytes", fmt.Sprintf("(keys *[Block]int%d, limits []int32)", 8*size))
 	keys, limits := pointer("keys"), Load(Param("limits").Base(), GP64())
 	broadcast, greater, add, sub := VPBROADCASTB, VPCMPGTB, VPADDB, VPSUBB
 	if size == 4 {
@@ -79,10 +80,13 @@ func (v isa) count(name string, size int) {
 // with a bit for each of 8 limits. Transposing the bits of 8 such bytes puts those
 // of one limit in one byte, whose population is then counted.
 func (v isa) countNear() {
-	const groups, batch = 3, 16 // a byte gains at most 8 from a vector
-	v.text("countNear", "(keys *[Block]int8, tables *nearTables, counts *[nearLimits]int32)")
+	const groups = 3 // of 8 limits
+	const batch = 16 // vectors whose counts fit a byte, since it gains at most 8 from each
+	v.text("countNear", "the loop at LaneOps.countNear",
+		"(keys *[Block]int8, tables *nearTables, counts *[nearLimits]int32)")
 	keys, tables, counts := pointer("keys"), pointer("tables"), pointer("counts")
-	last, columns := v.word(0xbfbf_bfbf_bfbf_bfbf), v.word(0x8040_2010_0804_0201) // the key −65 picks entry 63
+	last := v.word(0xbfbf_bfbf_bfbf_bfbf)    // the key −65, which picks entry 63
+	columns := v.word(0x8040_2010_0804_0201) // the identity matrix, with which the affine step transposes
 	var lookups, totals [groups]vec
 	for g := range groups {
 		lookups[g], totals[g] = v.load(at(tables, g*v.width)), v.zero()

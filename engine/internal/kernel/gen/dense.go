@@ -9,16 +9,20 @@ import (
 
 // Offsets in kernel.Dense and kernel.DenseScratch.
 const (
-	denseLimits, densePatterns, densePlanes, denseWidth, denseMask = 0, 64, 128, 256, 264
+	denseLimits   = 0
+	densePatterns = 64
+	densePlanes   = 128
+	denseWidth    = 256
+	denseMask     = 264
 
 	escapedSize = 8 + row
 	scratchBits = steps / 2 * escapedSize
 	denseSpan   = 4
 )
 
-// dense mirrors kernel.denseGo.
+// dense mirrors kernel.denseGo. For AVX2 the caller has drawn the bits.
 func (v isa) dense() {
-	v.text("dense", "(w *Bundle, grid *Grid, d *Dense, s *DenseScratch) int")
+	v.text("dense", "denseGo", "(w *Bundle, grid *Grid, d *Dense, s *DenseScratch) int")
 	grid, d, s, noted := pointer("grid"), pointer("d"), pointer("s"), GP64()
 	XORQ(noted, noted)
 	draw, done := v.patternsByShuffle(d, s), func() {}
@@ -46,9 +50,10 @@ func (v isa) dense() {
 			// The halves are a multiple of 4096 bytes apart, so a load from one would
 			// seem to depend on a store to the other: both loads come first.
 			upper, lower := indexed(grid, i, 1, first*row+p*v.width), indexed(grid, i, 1, (first+steps/2)*row+p*v.width)
-			sums := group{v.op(VPADDD, upper, v.op(VPMADDWD, v.word(1<<32|1), change)), v.op(VPADDD, lower, v.op(VPSRAD, U8(16), change))}
-			VMOVUPD(sums[0], upper)
-			VMOVUPD(sums[1], lower)
+			upperSum := v.op(VPADDD, upper, v.op(VPMADDWD, v.word(1<<32|1), change)) // the low int16 of each pair
+			lowerSum := v.op(VPADDD, lower, v.op(VPSRAD, U8(16), change))            // the high one
+			VMOVUPD(upperSum, upper)
+			VMOVUPD(lowerSum, lower)
 		}
 	}
 	// ifEscaped runs then if any of the patterns is an escape.
@@ -64,16 +69,17 @@ func (v isa) dense() {
 		} else {
 			signs := GP32()
 			VPMOVMSKB(union, signs)
-			ANDL(U32(0xaaaa_aaaa), signs)
+			ANDL(U32(0xaaaa_aaaa), signs) // those of the high bytes
 		}
 		JEQ(LabelRef(plain))
 		then()
 		Label(plain)
 	}
+	// note lists a row in DenseScratch.escaped, and takes the escapes out of its patterns.
 	note := func(i gp, ahead int, patterns []vec) {
 		number, record := GP64(), GP64()
 		LEAQ(at(i, ahead*row), number)
-		SHRQ(U8(6), number)
+		SHRQ(U8(6), number) // from bytes to rows
 		IMUL3Q(U8(escapedSize), noted, record)
 		MOVQ(number, indexed(s, record, 1, 0))
 		INCQ(noted)

@@ -6,7 +6,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// Offsets in kernel.Fluid.
+// Offsets in kernel.Path.
 const (
 	fluidNow = 8 * iota
 	fluidDrift
@@ -25,8 +25,9 @@ const (
 	fluidMarks   = fluidLines + 16*4*pass
 	fluidHeights = fluidMarks + 16*pass
 
-	pass    = 512
-	tagBits = 11
+	pass      = 512
+	tagBits   = 11
+	cellShift = 49 // of package bins
 )
 
 // The routines of this file are scalar. They need half the instructions that the
@@ -79,7 +80,7 @@ func until(p, end gp, stride int, body func()) {
 
 // list mirrors kernel.listGo.
 func (v isa) list() {
-	v.text("list", "(f *Fluid, events []uint64, effects *[Tags]Effect) float64")
+	v.text("list", "listGo", "(f *Path, events []uint64, effects *[Tags]Effect) float64")
 	f, effects := pointer("f"), pointer("effects")
 	event, end := Load(Param("events").Base(), GP64()), Load(Param("events").Len(), GP64())
 	LEAQ(indexed(event, end, 8, 0), end)
@@ -136,25 +137,27 @@ func (v isa) list() {
 	RET()
 }
 
-// countLines mirrors kernel.countGo, with histogram.Index.Bin.
+// countLines mirrors kernel.countGo, with bins.Index.Bin.
 func (v isa) countLines() {
 	const floor, ticks, pace = 0, 8, 16 // in kernel.BinSums
-	v.text("countLines", "(f *Fluid, guide *uint16, edges *float64, sums *BinSums)")
+	v.text("countLines", "countGo", "(f *Path, guide *uint16, edges *float64, sums *BinSums)")
 	f, guide := pointer("f"), pointer("guide")
 	edges, sums := pointer("edges"), pointer("sums")
 	line, end, ended := GP64(), loadInt(at(f, fluidNLines)), GP64()
 	LEAQ(at(f, fluidLines), line)
-	SHLQ(U8(4), end)
+	SHLQ(U8(4), end) // a Line has 16 bytes
 	ADDQ(line, end)
 	XORQ(ended, ended)
-	bin, low, high, height := loadInt(at(f, fluidBin)), loadInt(at(f, fluidLow)), loadInt(at(f, fluidHigh)), loadInt(at(f, fluidHeight))
-	from, area, edge := loadFloat(at(f, fluidContent)), loadFloat(at(f, fluidArea)), loadFloat(indexed(edges, bin, 8, 0))
+	bin, low := loadInt(at(f, fluidBin)), loadInt(at(f, fluidLow))
+	high, height := loadInt(at(f, fluidHigh)), loadInt(at(f, fluidHeight))
+	from, area := loadFloat(at(f, fluidContent)), loadFloat(at(f, fluidArea))
+	edge := loadFloat(indexed(edges, bin, 8, 0))
 	before, zero := zeroFloat(), zeroFloat()
 	// settle adds to the bin of `from`, given the change of pace there.
 	settle := func(change, within vec) {
 		s := GP64()
 		MOVQ(bin, s)
-		SHLQ(U8(5), s)
+		SHLQ(U8(5), s) // a BinSums has 32 bytes
 		time := scalar(mulSD, change, scalar(subSD, indexed(sums, s, 1, floor), from))
 		if within != nil {
 			VADDSD(within, time, time)
@@ -164,7 +167,7 @@ func (v isa) countLines() {
 	}
 	until(line, end, 16, func() {
 		to, span, next := loadFloat(at(line, 0)), loadFloat(at(line, 8)), loadInt(at(line, 0))
-		SHRQ(U8(49), next)
+		SHRQ(U8(cellShift), next)
 		MOVWQZX(indexed(guide, next, 2, 0), next)
 		VUCOMISD(to, loadFloat(indexed(edges, next, 8, 0)))
 		higher, nextEdge := label("higher"), XMM()

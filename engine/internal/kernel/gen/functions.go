@@ -100,7 +100,7 @@ func raise(largest vec, g group) group {
 }
 
 func (v isa) hazards() {
-	v.text("hazards", "(bits []uint64, dst []float64) float64")
+	v.text("hazards", "hazardsGo", "(bits []uint64, dst []float64) float64")
 	largest := v.zero()
 	v.transform("bits", "dst", func(bits group) group {
 		unit := v.with(VSUBPD, v.float(1-0x1p-53), v.with(VORPD, v.float(1), v.with(VPSRLQ, U8(12), bits)))
@@ -113,16 +113,17 @@ func (v isa) hazards() {
 }
 
 func (v isa) logs() {
-	v.text("logs", "(x []float64)")
+	v.text("logs", "logsGo", "(x []float64)")
 	v.transform("x", "x", v.log)
 	leave()
 }
 
 func (v isa) exps() {
-	v.text("exps", "(x []float64, inner, outer float64)")
+	v.text("exps", "expsGo", "(x []float64, inner, outer float64)")
 	inner, outer := v.op(VBROADCASTSD, param("inner")), v.op(VBROADCASTSD, param("outer"))
 	v.transform("x", "x", func(x group) group {
-		held := v.with(VMAXPD, v.float(-700), v.with(VMINPD, v.float(700), v.with(VMULPD, inner, x)))
+		const limit = 700 // det.ExpLimit
+		held := v.with(VMAXPD, v.float(-limit), v.with(VMINPD, v.float(limit), v.with(VMULPD, inner, x)))
 		return v.with(VMULPD, outer, v.exp(held))
 	})
 	leave()
@@ -131,15 +132,17 @@ func (v isa) exps() {
 // wholes mirrors kernel.wholesGo below 2^52, where adding 2^52 leaves a whole
 // number in the low bits.
 func (v isa) wholes() {
-	v.text("wholes", "(x []float64, dst []int64, factor, up, least float64) bool")
-	factor, up, least := v.op(VBROADCASTSD, param("factor")), v.op(VBROADCASTSD, param("up")), v.op(VBROADCASTSD, param("least"))
+	v.text("wholes", "wholesGo, if it returns true",
+		"(x []float64, dst []int64, factor, up, least float64) bool")
+	broadcast := func(name string) vec { return v.op(VBROADCASTSD, param(name)) }
+	factor, up, least := broadcast("factor"), broadcast("up"), broadcast("least")
 	largest, big := v.zero(), v.float(1<<52)
 	round := VRNDSCALEPD
 	if !v.masks() {
 		round = func(o ...Op) { VROUNDPD(o[0], o[1], o[2]) }
 	}
 	v.transform("x", "dst", func(x group) group {
-		const down = U8(9)
+		const down = U8(9) // round towards −∞, and raise no exception
 		whole := v.with(VMAXPD, least, v.with(VADDPD, up, v.with(round, down, v.with(VMULPD, factor, x))))
 		return v.with(VPSUBQ, big, v.with(VADDPD, big, raise(largest, whole)))
 	})

@@ -7,7 +7,7 @@ import (
 
 // fold mirrors kernel.foldGo.
 func (v isa) fold() {
-	v.text("fold", "(grid *Grid)")
+	v.text("fold", "foldGo", "(grid *Grid)")
 	grid, zero := pointer("grid"), v.zero()
 	loop(U32(reach*row), v.width, func(i gp) {
 		spare, cells := indexed(grid, i, 1, steps*row), indexed(grid, i, 1, 4)

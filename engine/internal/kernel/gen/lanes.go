@@ -15,11 +15,17 @@ type laneType struct {
 }
 
 var (
-	narrow = laneType{"Narrow", "int32", 4, VPADDD, VPSUBD, VPMULLD, VPMINSD, VPMAXSD, VBROADCASTSS}
-	wide   = laneType{"Wide", "float64", 8, VADDPD, VSUBPD, VMULPD, VMINPD, VMAXPD, VBROADCASTSD}
+	narrow = laneType{
+		name: "Narrow", goType: "int32", size: 4,
+		add: VPADDD, sub: VPSUBD, mul: VPMULLD, min: VPMINSD, max: VPMAXSD, broadcast: VBROADCASTSS,
+	}
+	wide = laneType{
+		name: "Wide", goType: "float64", size: 8,
+		add: VADDPD, sub: VSUBPD, mul: VMULPD, min: VMINPD, max: VMAXPD, broadcast: VBROADCASTSD,
+	}
 )
 
-// The rows of kernel.stretches.
+// The rows of kernel.Stretches.
 const (
 	offset = iota
 	ceiling
@@ -33,9 +39,9 @@ const (
 	lost
 )
 
-// totals sums each lane of the grid.
+// totals sums each lane of the grid, in four sums that need not wait for each other.
 func (v isa) totals() {
-	v.text("totals", "(grid *Grid, totals *[Lanes]int32)")
+	v.text("totals", "the loop at LaneOps.Totals", "(grid *Grid, totals *[Lanes]int32)")
 	grid, out, parts := pointer("grid"), pointer("totals"), row/v.width
 	sums := make([]vec, 4*parts)
 	for p := range sums {
@@ -47,7 +53,8 @@ func (v isa) totals() {
 		}
 	})
 	for p := range parts {
-		VMOVUPD(v.op(VPADDD, v.op(VPADDD, sums[p], sums[p+parts]), v.op(VPADDD, sums[p+2*parts], sums[p+3*parts])), at(out, p*v.width))
+		first, second := v.op(VPADDD, sums[p], sums[p+parts]), v.op(VPADDD, sums[p+2*parts], sums[p+3*parts])
+		VMOVUPD(v.op(VPADDD, first, second), at(out, p*v.width))
 	}
 	leave()
 }
@@ -84,7 +91,7 @@ func (v isa) sweep(t laneType, begin column) {
 	}
 }
 
-// field returns a column's part of a row of kernel.stretches.
+// field returns a column's part of a row of kernel.Stretches.
 func (t laneType) field(s gp, row, lane int) Mem { return at(s, (row*lanes+lane)*t.size) }
 
 // operand keeps a value in a register where there are enough of them.
@@ -109,10 +116,11 @@ func (v isa) change(t laneType, cells Mem, zero vec) vec {
 	return v.op(VCVTDQ2PD, cells)
 }
 
-// With no ceiling, the backlog is the running sum less its running minimum. That
-// form has chains of one operation, where the recursion has chains of two.
+// compose is the first pass. With no ceiling, the backlog is the running sum less its running
+// minimum. That form has chains of one operation, where the recursion has chains of two.
 func (v isa) compose(t laneType) {
-	v.text("compose"+t.name, fmt.Sprintf("(grid *Grid, x *[Block]%s, s *stretches[%[1]s], rate %[1]s, add, capped bool)", t.goType))
+	signature := "(grid *Grid, x *[Block]%s, s *Stretches[%[1]s], rate %[1]s, add, capped bool)"
+	v.text("compose"+t.name, "the loop at Recursion.Compose", fmt.Sprintf(signature, t.goType))
 	grid, x, s := pointer("grid"), pointer("x"), pointer("s")
 	rate, zero := v.op(t.broadcast, param("rate")), v.zero()
 	either("add", func(add bool) {
@@ -160,8 +168,10 @@ func (v isa) compose(t laneType) {
 	leave()
 }
 
+// run is the second pass, in the same two forms.
 func (v isa) run(t laneType) {
-	v.text("run"+t.name, fmt.Sprintf("(x *[Block]%s, s *stretches[%[1]s], capped bool)", t.goType))
+	signature := "(x *[Block]%s, s *Stretches[%[1]s], capped bool)"
+	v.text("run"+t.name, "the loop at Recursion.Run", fmt.Sprintf(signature, t.goType))
 	x, s, zero := pointer("x"), pointer("s"), v.zero()
 	either("capped", func(capped bool) {
 		v.sweep(t, func(lane int) (func(gp), func()) {

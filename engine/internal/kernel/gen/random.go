@@ -18,15 +18,15 @@ func (v isa) rotate(x vec, n uint8) {
 // xoshiro is a Bundle in registers, in parts of one vector.
 type xoshiro struct {
 	isa
-	wide   gp
+	bundle gp
 	states [][4]vec
 }
 
-func (v isa) loadXoshiro(wide gp) xoshiro {
-	x := xoshiro{isa: v, wide: wide, states: make([][4]vec, row/v.width)}
+func (v isa) loadXoshiro(bundle gp) xoshiro {
+	x := xoshiro{isa: v, bundle: bundle, states: make([][4]vec, row/v.width)}
 	for part := range x.states {
 		for word := range 4 {
-			x.states[part][word] = v.load(at(wide, word*row+part*v.width))
+			x.states[part][word] = v.load(at(bundle, word*row+part*v.width))
 		}
 	}
 	return x
@@ -35,7 +35,7 @@ func (v isa) loadXoshiro(wide gp) xoshiro {
 func (x xoshiro) store() {
 	for part, s := range x.states {
 		for word, state := range s {
-			VMOVUPD(state, at(x.wide, word*row+part*x.width))
+			VMOVUPD(state, at(x.bundle, word*row+part*x.width))
 		}
 	}
 }
@@ -63,7 +63,7 @@ func (x xoshiro) next(part int) vec {
 }
 
 func (v isa) fill() {
-	v.text("fill", "(w *Bundle, dst []uint64)")
+	v.text("fill", "fillGo", "(w *Bundle, dst []uint64)")
 	dst, n := Load(Param("dst").Base(), GP64()), Load(Param("dst").Len(), GP64())
 	x := v.loadXoshiro(pointer("w"))
 	loop(n, 8, func(i gp) {

@@ -1,0 +1,201 @@
+package queue
+
+import (
+	"math"
+	"slices"
+
+	"mgsim/engine/internal/bins"
+	"mgsim/engine/internal/kernel"
+	"mgsim/histogram"
+)
+
+// FluidSpec describes a queue in continuous time.
+type FluidSpec struct {
+	Capacity   int64        // in whole units of work for each unit of time
+	Inputs     []FluidInput // one for each source
+	PerWork    float64      // whole units in a unit of work
+	Buffer     float64      // in work; +Inf if there is no limit
+	Overloaded bool         // a full buffer ends an excursion, as an empty one does
+	Levels     []float64    // of work and of time; they rise
+	BlockTime  float64
+}
+
+// FluidInput says what the events of one source bring.
+type FluidInput struct {
+	Batches bool  // work at once, whose amount the queue asks for
+	Rate    int64 // otherwise, whole units for each unit of time from a start to its end
+}
+
+// FluidRules are the fixed parts of a fluid queue, which its replicas share.
+type FluidRules struct {
+	FluidSpec
+	levels  *bins.Index[float64]
+	effects [kernel.Tags]kernel.Effect
+	tick    float64 // in time
+	plain   bool    // no buffer and no batches, so that kernel.List serves
+}
+
+// Edges lifts the levels by more than the rounding of times and sums, so that a
+// value that should be on a level, as with constant lengths, never counts as above it.
+func Edges(levels []float64) []float64 {
+	const lift = 0x1p-26 // half the digits of a float64: 1.5 parts in 10^8
+	lifted := make([]float64, len(levels))
+	for i, x := range levels {
+		lifted[i] = x * (1 + lift)
+	}
+	return lifted
+}
+
+// NewFluidRules builds the tables for a spec.
+func NewFluidRules(spec FluidSpec) *FluidRules {
+	r := &FluidRules{
+		FluidSpec: spec,
+		levels:    bins.NewIndex(Edges(spec.Levels), math.Inf(1)),
+		tick:      spec.BlockTime / kernel.Ticks,
+		plain:     math.IsInf(spec.Buffer, 1),
+	}
+	for source, input := range spec.Inputs {
+		if input.Batches {
+			r.plain = false
+			continue
+		}
+		r.effects[source] = kernel.Effect{Drift: float64(input.Rate), Active: 1}
+		r.effects[kernel.End|source] = kernel.Effect{Drift: -float64(input.Rate), Active: -1}
+	}
+	return r
+}
+
+// FluidTotals is what a fluid queue has counted. It has the fields of engine.Tally, which
+// says what they mean, and is stored under the same names.
+type FluidTotals struct {
+	Time              float64             `json:"time"` // left at 0
+	Content           histogram.Histogram `json:"content"`
+	Excursions        histogram.Histogram `json:"excursions"`
+	Area              float64             `json:"area"`
+	Offered           float64             `json:"offered"`
+	Lost              float64             `json:"lost"`
+	Left              float64             `json:"left"`
+	ActivityStart     histogram.Histogram `json:"activity_start,omitempty"`
+	ActivityPeriod    histogram.Histogram `json:"activity_period,omitempty"`
+	ActivityIncrement histogram.Histogram `json:"activity_increment,omitempty"`
+	BusyMax           histogram.Histogram `json:"busy_max,omitempty"`
+	Saturated         bool                `json:"saturated,omitempty"` // left false
+}
+
+func (t *FluidTotals) histograms() []*histogram.Histogram {
+	return []*histogram.Histogram{
+		&t.Content, &t.Excursions, &t.ActivityStart, &t.ActivityPeriod, &t.ActivityIncrement, &t.BusyMax,
+	}
+}
+
+// FluidCounts is the state of a fluid queue and all that it has counted.
+type FluidCounts struct {
+	FluidTotals
+	Height int `json:"height"` // the highest bin of the busy period in progress
+	// The activity period in progress, if its beginning was seen: its age when
+	// this block began, and the content that it found.
+	Seen  bool    `json:"seen"`
+	Age   float64 `json:"age"`
+	Found float64 `json:"found"`
+}
+
+// Clone returns a copy that shares no memory.
+func (c FluidCounts) Clone() *FluidCounts {
+	for _, h := range c.histograms() {
+		*h = slices.Clone(*h)
+	}
+	return &c
+}
+
+// Totals returns a copy of what is counted, with the excursion in progress.
+func (c FluidCounts) Totals() FluidTotals {
+	t := c.Clone().FluidTotals
+	if c.Height > 0 {
+		t.Excursions[c.Height]++
+	}
+	for _, h := range t.histograms() {
+		*h = h.Trimmed()
+	}
+	return t
+}
+
+// FluidSources is what a fluid queue asks of its sources, besides their events.
+type FluidSources interface {
+	Active(source int) int    // bursts that are on between two blocks
+	Batch(source int) float64 // the work of the next batch in the block
+}
+
+// Fluid follows the content of a queue in continuous time. Between two events it is a straight
+// line, with the slope of the active bursts' rates less the capacity, held between 0 and the buffer.
+type Fluid struct {
+	FluidCounts
+	*FluidRules
+	kernel  *kernel.Kernel
+	sources FluidSources
+
+	path *kernel.Path
+	sums []kernel.BinSums
+	stop [1]uint64 // the event that ends follow
+}
+
+// New returns an empty queue. Call Attend once the sources have their state.
+func (r *FluidRules) New(k *kernel.Kernel, sources FluidSources) *Fluid {
+	q := &Fluid{FluidRules: r, kernel: k, sources: sources, path: new(kernel.Path)}
+	q.sums = make([]kernel.BinSums, r.levels.Bins())
+	for bin := 1; bin < len(q.sums); bin++ {
+		q.sums[bin].Floor = r.levels.Levels()[bin-1]
+	}
+	q.restart()
+	return q
+}
+
+// restart forgets what was counted, and keeps the content.
+func (q *Fluid) restart() {
+	q.FluidTotals = FluidTotals{Left: q.Left}
+	for _, h := range q.histograms() {
+		*h = make(histogram.Histogram, q.levels.Bins())
+	}
+}
+
+// Restore takes a copy of the counts, if they fit the rules. The sources must have their state.
+func (q *Fluid) Restore(c *FluidCounts) error {
+	n := q.levels.Bins()
+	misfit := func(h *histogram.Histogram) bool { return len(*h) != n }
+	if c == nil || !(c.Left >= 0 && c.Left <= q.Buffer) || c.Height < 0 || c.Height >= n ||
+		slices.ContainsFunc(c.histograms(), misfit) {
+		return errCounts
+	}
+	q.FluidCounts = *c.Clone()
+	q.Attend()
+	return nil
+}
+
+// Attend sets the path's slope from the bursts that are on, and its place from the content.
+func (q *Fluid) Attend() {
+	p := q.path
+	p.Drift, p.PerDrift, p.Active = -float64(q.Capacity), q.tick/q.PerWork, 0
+	p.Content, p.Bin, p.Height = q.Left, q.levels.Bin(q.Left), q.Height
+	for source, input := range q.Inputs {
+		active := int64(q.sources.Active(source))
+		p.Active += active
+		p.Drift += float64(active * input.Rate)
+	}
+}
+
+// Run takes the queue through the sorted events of a block, up to the share `to` of it. Counting
+// begins anew at the share `restart`, unless that is NoRestart.
+func (q *Fluid) Run(events []uint64, restart, to float64) {
+	now := int64(0)
+	followUntil := func(share float64) {
+		end := int64(share * kernel.Ticks)
+		n, _ := slices.BinarySearch(events, kernel.Event(uint64(end), 0))
+		q.follow(events[:n], now, end)
+		events, now = events[n:], end
+	}
+	if restart >= 0 {
+		followUntil(restart)
+		q.restart()
+	}
+	followUntil(to)
+	q.Age += q.BlockTime
+}
