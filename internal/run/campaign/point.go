@@ -63,16 +63,11 @@ func load(points []*point, workers int) error {
 		}
 		p.tallies = make([]engine.Tally, len(p.ids))
 	}
-	err := parallel.Each(len(replicas), workers, func(i int) error {
+	err := parallel.Each(len(replicas), workers, func(i int) (err error) {
 		r := &replicas[i]
-		if !r.found.HasWork() {
-			return nil
+		if r.found.HasWork() {
+			r.tallies[r.index], r.damage, err = r.store().LoadTally(r.ids[r.index])
 		}
-		record, damage, err := r.store().Load(r.ids[r.index])
-		if record != nil {
-			r.tallies[r.index] = record.Tally
-		}
-		r.damage = damage
 		return err
 	})
 	for _, r := range replicas {
