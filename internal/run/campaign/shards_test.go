@@ -94,3 +94,20 @@ func TestShardWithoutItsPlanResumes(t *testing.T) {
 		t.Errorf("it did work: %s", log)
 	}
 }
+
+// The script of a job from an older mgsim has no token, so merge itself must refuse.
+func TestOldShardsCannotUndoAnExtension(t *testing.T) {
+	for _, extension := range []string{"run.horizon=2e5", "run.replicas=9"} {
+		dir := t.TempDir()
+		shard, _ := run(t, study(t, families[0]), filepath.Join(dir, folder.ShardsDir, "0"), Options{})
+		if err := Prepare(study(t, families[0], extension), dir, 1, io.Discard); err != nil {
+			t.Fatal(err)
+		}
+		before := snapshot(t, dir)
+		_, err := Merge([]string{shard}, dir, false, io.Discard)
+		refused(t, err, "extended")
+		if snapshot(t, dir) != before {
+			t.Errorf("%s: the folder has changed", extension)
+		}
+	}
+}

@@ -70,8 +70,8 @@ func (r *Run) compareModel() (confirmed bool, conflict string, err error) {
 		return true, "", nil
 	}
 	for _, id := range r.saved {
-		record, _, err := Checkpoints{Dir: r.Dir, Model: hash}.Load(id)
-		if err != nil || record != nil {
+		tally, _, err := Checkpoints{Dir: r.Dir, Model: hash}.LoadTally(id)
+		if err != nil || tally.Time > 0 {
 			return err == nil, "", err
 		}
 	}

@@ -29,19 +29,24 @@ type reports struct {
 // present writes the reports of the work. The work is saved, so a report that cannot be
 // written is only warned of.
 func present(ctx context.Context, work *campaign.Outcome, o campaign.Options) *Outcome {
+	return await(ctx, work, o.Log, func(ctx context.Context) reports { return writeReports(ctx, work, o.Workers) })
+}
+
+// await waits for write to end, but only briefly once ctx has.
+func await(ctx context.Context, work *campaign.Outcome, log io.Writer, write func(context.Context) reports) *Outcome {
 	patient, giveUp := context.WithCancel(context.Background())
 	defer giveUp()
 	forget := context.AfterFunc(ctx, func() { time.AfterFunc(reportPatience, giveUp) })
 	defer forget()
 
 	written := make(chan reports, 1)
-	go func() { written <- writeReports(patient, work, o.Workers) }()
+	go func() { written <- write(patient) }()
 	select {
 	case r := <-written:
-		warnOfFaults(o.Log, r.faults, work.Dir)
+		warnOfFaults(log, r.faults, work.Dir)
 		return &Outcome{Outcome: work, Page: r.page, report: r.whole}
 	case <-patient.Done():
-		fmt.Fprintf(o.Log, "warning: the stop left no time for the table and %s; `mgsim report %s` writes them\n",
+		fmt.Fprintf(log, "warning: the stop left no time for the table and %s; `mgsim report %s` writes them\n",
 			folder.PageFile, chart.Plain(work.Dir))
 		return &Outcome{Outcome: work, CutShort: true}
 	}
