@@ -3,17 +3,16 @@ package campaign
 import (
 	"encoding/json"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"time"
 
 	"mgsim/internal/base/atomicfile"
 	"mgsim/internal/base/version"
+	"mgsim/internal/present/chart"
 	"mgsim/internal/present/progress"
+	"mgsim/internal/run/folder"
 )
-
-const timingFile = "timing.json"
 
 // timing is the content of timing.json: how the latest process in a folder fared.
 // Amounts are slots or time units, summed over the replicas.
@@ -38,13 +37,16 @@ func (t timing) rate() float64 {
 }
 
 func readTiming(dir string) (t timing, ok bool) {
-	data, err := os.ReadFile(filepath.Join(dir, timingFile))
-	return t, err == nil && json.Unmarshal(data, &t) == nil
+	data, err := os.ReadFile(filepath.Join(dir, folder.TimingFile))
+	ok = err == nil && json.Unmarshal(data, &t) == nil
+	return t, ok
 }
 
+// amounts returns the time that the checkpoints have counted, and the time that is wanted.
 func (c *campaign) amounts() (done, total float64) {
 	for _, p := range c.points {
-		done, total = done+p.time(), total+float64(len(p.ids))*p.Horizon
+		done += p.time()
+		total += float64(len(p.ids)) * p.Horizon
 	}
 	return done, total
 }
@@ -65,51 +67,73 @@ func Pace(rate, rest float64, unit string) string {
 }
 
 // watcher shows a pool's progress, and keeps timing.json current.
-type watcher struct{ quit, ended chan struct{} }
+type watcher struct {
+	pool        *pool
+	timing      timing
+	quit, ended chan struct{}
+}
 
-func (p *pool) watch() watcher {
-	t := timing{Version: version.String(), Kernel: p.kernel, Workers: p.Workers}
-	t.Found, t.Total = p.amounts()
-	began, unit := time.Now(), p.unit()
-	update := func(write bool) {
-		t.Updated, t.Seconds, t.Done = time.Now().UTC(), time.Since(began).Seconds(), t.Found
-		t.Checkpoints = p.saved.Load()
-		for i := range p.done {
-			t.Done += math.Float64frombits(p.done[i].Load())
-		}
-		if t.Done = min(t.Done, t.Total); write {
-			_ = atomicfile.WriteJSON(filepath.Join(p.dir, timingFile), t) // a checkpoint will report a failing disk
-		}
+const (
+	showEvery     = 200 * time.Millisecond
+	showsPerWrite = 10 // of timing.json
+)
+
+func (p *pool) watch() *watcher {
+	w := &watcher{
+		pool: p, quit: make(chan struct{}), ended: make(chan struct{}),
+		timing: timing{Version: version.String(), Kernel: p.kernel, Workers: len(p.workers)},
 	}
-	w := watcher{make(chan struct{}), make(chan struct{})}
-	go func() {
-		defer close(w.ended)
-		if t.Found > 0 && p.Until == nil {
-			fmt.Fprintf(p.Log, "resuming %s at %.1f%%\n", p.dir, 100*t.Found/t.Total)
-		}
-		meter, ticker := progress.New(p.Log), time.NewTicker(200*time.Millisecond)
-		defer ticker.Stop()
-		for tick := 0; ; tick++ {
-			select {
-			case <-ticker.C:
-				update(tick%10 == 0)
-				meter.Show(t.Done/t.Total, Pace(t.rate(), t.Total-t.Done, unit))
-			case <-w.quit:
-				update(true)
-				meter.Close()
-				if p.Until == nil {
-					fmt.Fprintf(p.Log, "%s %s in %.1f s (%s/s; kernel %s, workers %d)\n",
-						progress.Count(t.Done-t.Found), unit, t.Seconds, progress.Count(t.rate()), t.Kernel, t.Workers)
-				}
-				return
-			}
-		}
-	}()
+	w.timing.Found, w.timing.Total = p.amounts()
+	go w.run(p.unit())
 	return w
 }
 
+func (w *watcher) run(unit string) {
+	defer close(w.ended)
+	p, t := w.pool, &w.timing
+	if t.Found > 0 && p.Until == nil {
+		fmt.Fprintf(p.Log, "resuming %s at %.1f%%\n", chart.Plain(p.dir), 100*t.Found/t.Total)
+	}
+	meter, ticker := progress.New(p.Log), time.NewTicker(showEvery)
+	defer ticker.Stop()
+	for shown := 0; ; shown++ {
+		select {
+		case <-ticker.C:
+			w.update()
+			if shown%showsPerWrite == 0 {
+				w.write()
+			}
+			meter.ShowPace(t.Done/t.Total, Pace(t.rate(), t.Total-t.Done, unit))
+		case <-w.quit:
+			w.update()
+			w.write()
+			meter.Close()
+			if p.Until == nil {
+				fmt.Fprintf(p.Log, "%s %s in %.1f s (%s/s; kernel %s, workers %d)\n",
+					progress.Count(t.Done-t.Found), unit, t.Seconds, progress.Count(t.rate()), t.Kernel, t.Workers)
+			}
+			return
+		}
+	}
+}
+
+func (w *watcher) update() {
+	p, t := w.pool, &w.timing
+	done := t.Found
+	for _, worker := range p.workers {
+		done += worker.timeAdded()
+	}
+	t.Done, t.Checkpoints = min(done, t.Total), p.saved.Load()
+	t.Updated, t.Seconds = time.Now().UTC(), time.Since(p.began).Seconds()
+}
+
+func (w *watcher) write() {
+	// A checkpoint will report a failing disk.
+	_ = atomicfile.WriteJSON(filepath.Join(w.pool.dir, folder.TimingFile), w.timing)
+}
+
 // stop ends the watcher. It does not wait long for a log that nobody reads.
-func (w watcher) stop() {
+func (w *watcher) stop() {
 	close(w.quit)
 	select {
 	case <-w.ended:
