@@ -8,21 +8,33 @@ import (
 	"mgsim/rng"
 )
 
-// Exponential has P(L > t) = exp(−t/Mean).
+// Exponential is the continuous law without memory:
+//
+//	P(L > t) = exp(−t/Mean).
+//
+// In slots it stands for the [Geometric] law of the same mean.
 type Exponential struct {
 	lightTail
-	Mean float64
+	Mean float64 // above 0; in slots at least 1
 }
 
-var exponentialFamily = family{
-	keys: []string{"mean"},
-	build: func(p params) (Law, error) {
-		if p.use != Duration {
-			return geometricFamily.build(p) // an exponential law rounded up is geometric
-		}
-		mean, err := p.within("mean", input.Tiny, input.Huge)
-		return Exponential{Mean: mean}, err
-	},
+func init() {
+	Register(Family{
+		Name:    "exponential",
+		Formula: "P(L > t) = exp(−t/mean); in slots, geometric",
+		Keys:    []Key{meanKey},
+		build: func(p parameters) (Law, error) {
+			if p.use != Duration {
+				return buildGeometric(p) // an exponential law rounded up is geometric
+			}
+			mean, err := p.within("mean", input.Tiny, input.Huge)
+			return Exponential{Mean: mean}, err
+		},
+	})
+}
+
+func (l Exponential) spec() Spec {
+	return Spec{Family: "exponential", Numbers: map[string]float64{"mean": l.Mean}}
 }
 
 // Survival implements Law.

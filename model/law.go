@@ -6,8 +6,18 @@ import (
 	"mgsim/rng"
 )
 
-// Law is the distribution of a random number L ≥ 0. Its methods use package det
-// only, since they decide sample paths.
+// Law is the distribution of a random number L ≥ 0: a length, an Off period or a
+// count. To make one of your own, see [Define], which derives all these methods
+// from the survival function.
+//
+// The methods must be safe for concurrent use. They decide sample paths, and those
+// of the built-in laws give the same bits on every CPU. A law from another package
+// is taken to be continuous, and is rounded up where whole numbers are needed.
+//
+// Formulas that need to know more of the tail apply to laws with these methods:
+//
+//	TailScale() float64    // the s with P(L > t) ~ (t/s)^−α, or 0 if there is none
+//	Subexponential() bool  // for a tail lighter than every power
 type Law interface {
 	// Survival returns P(L > t).
 	Survival(t float64) float64
@@ -53,8 +63,16 @@ func Unrounded(l Law) Law {
 	return l
 }
 
+// shiftedMoment returns E[L^n; L > t] from the first two moments of L − t given L > t.
+func shiftedMoment(l Law, n int, t, first, second float64) float64 {
+	if n == 1 {
+		return float64(l.Survival(t) * (t + first))
+	}
+	return float64(l.Survival(t) * (float64(t*(t+first+first)) + second))
+}
+
 // lightTail is embedded by the laws that have all their moments.
 type lightTail struct{}
 
-// TailIndex implements Law.
+// TailIndex returns +Inf, since the law has all its moments.
 func (lightTail) TailIndex() float64 { return math.Inf(1) }

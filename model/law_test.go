@@ -16,7 +16,7 @@ type numbers = map[string]float64
 
 func mustLaw(t *testing.T, name string, use Use, n numbers) Law {
 	t.Helper()
-	law, err := NewLaw("length", LawSpec{Name: name, Numbers: n}, use)
+	law, err := Spec{Family: name, Numbers: n}.Law("length", use)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -160,7 +160,7 @@ func TestBadLawsAreRefusedByKey(t *testing.T) {
 		{"poisson", numbers{"mean": 2}, "length.law"},
 		{"paretto", numbers{}, `did you mean "pareto"`},
 	} {
-		_, err := NewLaw("length", LawSpec{Name: c.name, Numbers: c.n}, Slots)
+		_, err := Spec{Family: c.name, Numbers: c.n}.Law("length", Slots)
 		if !input.IsBad(err) || !strings.Contains(fmt.Sprint(err), c.key) {
 			t.Errorf("%s %v: got %v, want an error with %q", c.name, c.n, err, c.key)
 		}

@@ -8,25 +8,37 @@ import (
 	"mgsim/rng"
 )
 
-// Lomax has P(L > t) = (1 + t/Scale)^−Alpha, with Alpha > 1.
-type Lomax struct{ Alpha, Scale float64 }
+// Lomax is the Pareto law shifted to begin at 0:
+//
+//	P(L > t) = (1 + t/Scale)^−Alpha,  E[L] = Scale/(Alpha − 1).
+//
+// Its variance is infinite if Alpha ≤ 2.
+type Lomax struct {
+	Alpha float64 // the tail index, above 1
+	Scale float64 // above 0
+}
 
-var lomaxFamily = family{
-	keys: []string{"alpha", "scale", "mean"},
-	build: func(p params) (Law, error) {
-		alpha, err := p.tailIndex("alpha")
-		if err != nil {
-			return nil, err
-		}
-		if !p.has("scale") && !p.has("mean") {
-			return p.rounded(Lomax{alpha, 1}), nil
-		}
-		name, err := p.oneOf("scale", "mean")
-		if err != nil {
-			return nil, err
-		}
-		return p.scaled(name, func(scale float64) Law { return Lomax{alpha, scale} })
-	},
+func init() {
+	Register(Family{
+		Name:    "lomax",
+		Formula: "P(L > t) = (1 + t/scale)^−alpha; rounded up in slots",
+		Keys:    []Key{{Name: "alpha", Meaning: "the tail index, above 1"}, unitScaleKey, meanKey},
+		build: func(p parameters) (Law, error) {
+			alpha, err := p.tailIndex("alpha")
+			if err != nil {
+				return nil, err
+			}
+			withScale := func(scale float64) Law { return Lomax{Alpha: alpha, Scale: scale} }
+			if !p.has("scale") && !p.has("mean") {
+				return p.rounded(withScale(1)), nil
+			}
+			return p.scaled(withScale)
+		},
+	})
+}
+
+func (l Lomax) spec() Spec {
+	return Spec{Family: "lomax", Numbers: map[string]float64{"alpha": l.Alpha, "scale": l.Scale}}
 }
 
 // Survival implements Law.
@@ -46,16 +58,10 @@ func (l Lomax) Moment(n int, t float64) float64 {
 	return shiftedMoment(l, n, t, first, 2*first*(l.Scale+t)/(l.Alpha-2))
 }
 
-// shiftedMoment returns E[L^n; L > t] from the two moments of L − t given L > t.
-func shiftedMoment(l Law, n int, t, first, second float64) float64 {
-	if n == 1 {
-		return float64(l.Survival(t) * (t + first))
-	}
-	return float64(l.Survival(t) * (float64(t*(t+first+first)) + second))
+// Residual implements Law. The residual is Lomax too, with the index Alpha − 1.
+func (l Lomax) Residual(s *rng.Stream) float64 {
+	return Draw(Lomax{Alpha: l.Alpha - 1, Scale: l.Scale}, s)
 }
-
-// Residual implements Law.
-func (l Lomax) Residual(s *rng.Stream) float64 { return Draw(Lomax{l.Alpha - 1, l.Scale}, s) }
 
 // TailIndex implements Law.
 func (l Lomax) TailIndex() float64 { return l.Alpha }

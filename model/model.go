@@ -1,12 +1,24 @@
-// Package model describes a queue, its sources and their laws as plain values
-// that check themselves and know their moments.
+// Package model describes a queue, the sources that feed it and their laws, as
+// plain values that know their moments.
+//
+// A [Model] is a queue with a capacity and a buffer, in slots or in continuous
+// time. Each [Source] is a class of traffic made of bursts: trains (the M/G/∞
+// input), batches, or the On periods of On-Off sources. A [Law] gives the lengths
+// of the bursts:
+//
+//	length := model.Pareto{Alpha: 1.5, Scale: 1}
+//	m := model.New(1, model.Source{Kind: model.Trains, ArrivalRate: 0.2, Length: length})
+//	m, err := m.Resolve()
+//
+// [Model.Resolve] checks a model, fills in its defaults and rounds its laws for
+// slots. Rates, loads and moments are those of the simulation only after that.
+//
+// [Define] makes a law of your own from its survival function, and [Register] lets
+// scenario files name it.
 package model
 
 import (
-	"fmt"
 	"math"
-
-	"mgsim/internal/base/input"
 )
 
 // Limits on the size of a model. They keep memory bounded.
@@ -16,13 +28,23 @@ const (
 	MaxOnOff   = 1e6  // On-Off sources, over all tables
 )
 
-// Model is a queue and the traffic that feeds it.
+// Model is a queue and the traffic that feeds it. With capacity c, buffer B and
+// work A in a slot, its content Q follows
+//
+//	Q' = min(max(Q − c, 0) + A, B), or if AfterService Q' = min(max(Q + A − c, 0), B).
+//
+// The zero Buffer holds nothing. [New] gives a queue without a limit.
 type Model struct {
 	Continuous   bool    // a fluid queue; otherwise time is in slots
-	Capacity     float64 // work served per slot or time unit
-	Buffer       float64 // +Inf if there is no limit
+	Capacity     float64 // work served per slot or time unit; above 0
+	Buffer       float64 // the most work that the queue holds; +Inf if there is no limit
 	AfterService bool    // in slots: Q is read after the slot's service
 	Sources      []Source
+}
+
+// New returns a queue in slots with an infinite buffer.
+func New(capacity float64, sources ...Source) Model {
+	return Model{Capacity: capacity, Buffer: math.Inf(1), Sources: sources}
 }
 
 // Kind is the type of a source.
@@ -35,21 +57,21 @@ const (
 	OnOff   Kind = "onoff"   // Count sources alternate between Length and Off
 )
 
-// Source is one class of traffic. In slots its laws take whole values.
+// Source is one class of traffic, independent of the others.
 type Source struct {
 	Kind   Kind
-	Rate   float64 // work per slot or time unit while active
+	Rate   float64 // work per slot or time unit while active; 0 stands for 1
 	Length Law     // of a train, a batch or an On period
 
-	// Trains and batches.
+	// Trains and batches. Give ArrivalRate or Starts. The last three need slots.
 	ArrivalRate float64 // mean number of starts per slot or time unit
 	Starts      Law     // starts per slot; nil if they are Poisson and independent
-	Repeat      float64 // probability that a slot repeats the previous number of starts
+	Repeat      float64 // probability, below 1, that a slot repeats the previous number of starts
 	Packets     Law     // multiplies Rate, anew for each train in each slot; may be nil
 
 	// On-Off sources.
-	Count int
-	Off   Law
+	Count int // how many there are; 0 stands for 1
+	Off   Law // of the pauses between On periods
 }
 
 // StartRate returns the mean number of trains, batches or On periods that begin
@@ -112,46 +134,4 @@ func (m Model) TailIndex() float64 {
 		}
 	}
 	return alpha
-}
-
-// CheckSize refuses a model beyond the limits.
-func (m Model) CheckSize() error {
-	active, onOff := 0.0, 0
-	for i, s := range m.Sources {
-		key := fmt.Sprintf("source.%d", i)
-		if onOff += s.Count; onOff > MaxOnOff {
-			return input.Errorf("%s.count: %d On-Off sources in all, and the limit is %d; use fewer, or trains",
-				key, onOff, int(MaxOnOff))
-		}
-		if s.Kind == Trains {
-			active += s.MeanActive()
-		}
-		if active > MaxActive {
-			return input.Errorf("%s: %.3g trains are active on average, and the limit is %.0e; "+
-				"lower arrival_rate, load or the mean length", key, active, MaxActive)
-		}
-		if !m.Continuous && s.ArrivalRate > MaxActive {
-			return input.Errorf("%s.arrival_rate: %.3g starts a slot, and the limit is %.0e; use shorter slots",
-				key, s.ArrivalRate, MaxActive)
-		}
-		if s.Starts != nil && s.Kind == Trains && MostStarts(s.Starts)*Mean(s.Length) > 10*MaxActive {
-			return input.Errorf("%s.starts: its largest value times the mean length is beyond the limit of %.0e; "+
-				"use a law with a shorter tail, or pareto with max", key, 10*MaxActive)
-		}
-	}
-	return nil
-}
-
-// MostStarts returns a number of starts that a slot exceeds with a probability
-// below 10^-30.
-func MostStarts(starts Law) float64 { return starts.InverseHazard(70) }
-
-// CheckStable refuses a queue that grows without bound.
-func (m Model) CheckStable() error {
-	if load := m.Load(); input.Tidy(load) >= 1 && !m.Finite() {
-		return input.Errorf("the load is %.6g, so with an infinite buffer the queue grows without bound; "+
-			"lower the sources' arrival_rate, load, count or rate, raise queue.capacity above %.6g, or set queue.buffer",
-			load, m.MeanRate())
-	}
-	return nil
 }

@@ -1,22 +1,25 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"sort"
 
 	"mgsim/internal/base/det"
-	"mgsim/internal/base/input"
 	"mgsim/rng"
 )
 
-// Table takes finitely many values. It also stands for the constant, Bernoulli
-// and Poisson laws.
+// Table is a law with finitely many values:
+//
+//	P(L = Values[i]) = Weights[i].
+//
+// It also stands for the constant, Bernoulli and Poisson laws. Make one with
+// [NewTable] or [NewPoisson], and do not change it.
 type Table struct {
 	lightTail
-	Values  []float64 // rising
+	Values  []float64 // rising; above 0, but a count may be 0; whole in slots
 	Weights []float64 // positive, with sum 1
 	Poisson float64   // the mean if this is a Poisson law, else 0
 
@@ -24,98 +27,69 @@ type Table struct {
 	hazard []float64    // −ln P(L > Values[i])
 }
 
-// NewTable returns the law with the given weights, which need not sum to 1.
+// NewTable returns the law that takes each value with a probability in proportion
+// to its weight. Values may come in any order, and may repeat. If the lists differ
+// in length, or no weight is positive, or one is negative, the result is no law,
+// and [Model.Check] says why.
 func NewTable(values, weights []float64) *Table {
-	byValue, total := map[float64]float64{}, 0.0
-	for i, w := range weights {
-		if w > 0 {
-			byValue[values[i]] += w
-			total += w
+	if checkWeights("", values, weights) != nil || slices.ContainsFunc(values, math.IsNaN) {
+		return &Table{Values: values, Weights: weights}
+	}
+	t := &Table{}
+	var order []int // of the entries that have weight
+	total := 0.0
+	for i, weight := range weights {
+		if weight > 0 {
+			order = append(order, i)
+			total += weight
 		}
 	}
-	t := &Table{Values: slices.Sorted(maps.Keys(byValue))}
-	size := len(t.Values)
-	t.Weights, t.hazard = make([]float64, size), make([]float64, size)
-	for n := range t.above {
-		t.above[n] = make([]float64, size+1)
-	}
-	for i, v := range slices.Backward(t.Values) {
-		t.Weights[i] = byValue[v] / total
-		t.hazard[i] = -det.Log(min(t.above[0][i+1], 1))
-		for n, power := range []float64{1, v, v * v} {
-			t.above[n][i] = t.above[n][i+1] + float64(t.Weights[i]*power)
+	slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(values[i], values[j]), i-j) })
+	for _, i := range order {
+		last := len(t.Values) - 1
+		if last >= 0 && t.Values[last] == values[i] {
+			t.Weights[last] += weights[i]
+			continue
 		}
+		t.Values = append(t.Values, values[i])
+		t.Weights = append(t.Weights, weights[i])
 	}
-	t.above[0][0] = 1
+	for i := range t.Weights {
+		t.Weights[i] /= total
+	}
+	t.sumFromTheTop()
 	return t
 }
 
-var tableFamily = family{
-	keys: []string{"values", "weights"},
-	build: func(p params) (Law, error) {
-		values, weights := p.Lists["values"], p.Lists["weights"]
-		if len(values) == 0 || len(values) != len(weights) {
-			return nil, input.Errorf("%s: values has %d entries and weights %d; give one weight for each value",
-				p.key, len(values), len(weights))
+// sumFromTheTop fills above and hazard. In this order small tails keep their digits.
+func (l *Table) sumFromTheTop() {
+	l.hazard = make([]float64, len(l.Values))
+	for n := range l.above {
+		l.above[n] = make([]float64, len(l.Values)+1)
+	}
+	for i, v := range slices.Backward(l.Values) {
+		l.hazard[i] = -det.Log(min(l.above[0][i+1], 1))
+		for n, power := range [3]float64{1, v, v * v} {
+			l.above[n][i] = l.above[n][i+1] + float64(l.Weights[i]*power)
 		}
-		for i, v := range values {
-			if err := p.checkValue("values", v); err != nil {
-				return nil, err
-			}
-			if err := input.Within(p.key+".weights", weights[i], 0, input.Huge); err != nil {
-				return nil, err
-			}
-		}
-		if slices.Max(weights) == 0 {
-			return nil, input.Errorf("%s.weights: all are 0; make at least one positive", p.key)
-		}
-		return NewTable(values, weights), nil
-	},
-}
-
-var constantFamily = family{
-	keys: []string{"value"},
-	build: func(p params) (Law, error) {
-		v, err := p.within("value", input.Tiny, input.Huge)
-		if err != nil {
-			return nil, err
-		}
-		return NewTable([]float64{v}, []float64{1}), p.checkValue("value", v)
-	},
-}
-
-var bernoulliFamily = family{
-	keys:      []string{"mean"},
-	countOnly: true,
-	build: func(p params) (Law, error) {
-		mean, err := p.within("mean", input.Tiny, 1)
-		if err != nil {
-			return nil, err
-		}
-		return NewTable([]float64{0, 1}, []float64{1 - mean, mean}), nil
-	},
-}
-
-var poissonFamily = family{
-	keys:      []string{"mean"},
-	countOnly: true,
-	build: func(p params) (Law, error) {
-		mean, err := p.within("mean", input.Tiny, MaxActive)
-		if err != nil {
-			return nil, err
-		}
-		return NewPoisson(mean), nil
-	},
+	}
+	l.above[0][0] = 1
 }
 
 // NewPoisson returns the Poisson law, less the values whose probability is too
-// small for a float64.
+// small for a float64. Its mean must be above 0 and at most [MaxActive]; otherwise
+// the result is no law, and [Model.Check] says why.
 func NewPoisson(mean float64) *Table {
+	if !(mean > 0 && mean <= MaxActive) {
+		return &Table{Poisson: mean}
+	}
+	const deviations = 40 // below the mean, where the probability is under e^−800
 	var values, weights []float64
-	for k := max(math.Floor(mean-float64(40*math.Sqrt(mean))), 0); ; k++ {
+	for k := max(math.Floor(mean-float64(deviations*math.Sqrt(mean))), 0); ; k++ {
 		logP := det.LogPoisson(k, mean)
 		if logP > -det.ExpLimit {
-			values, weights = append(values, k), append(weights, det.Exp(logP))
+			values = append(values, k)
+			weights = append(weights, det.Exp(logP))
 		} else if k > mean {
 			break
 		}
@@ -123,14 +97,6 @@ func NewPoisson(mean float64) *Table {
 	t := NewTable(values, weights)
 	t.Poisson = mean
 	return t
-}
-
-func (p params) checkValue(name string, v float64) error {
-	least := map[Use]float64{Duration: input.Tiny, Slots: 1, Count: 0}[p.use]
-	if p.use != Duration && v != math.Floor(v) {
-		return input.Errorf("%s.%s = %v: slots and counts are whole numbers; round it", p.key, name, v)
-	}
-	return input.Within(p.key+"."+name, v, least, input.Huge)
 }
 
 // after returns the index of the first value above t.

@@ -7,21 +7,34 @@ import (
 	"mgsim/rng"
 )
 
-// Weibull has P(L > t) = exp(−(t/Scale)^Shape).
+// Weibull is the law with
+//
+//	P(L > t) = exp(−(t/Scale)^Shape),  E[L] = Scale·Γ(1 + 1/Shape).
+//
+// It has all its moments, and is subexponential if Shape < 1.
 type Weibull struct {
 	lightTail
-	Shape, Scale float64
+	Shape float64 // from 0.05 to 100
+	Scale float64 // above 0
 }
 
-var weibullFamily = family{
-	keys: []string{"shape", "mean"},
-	build: func(p params) (Law, error) {
-		shape, err := p.within("shape", 0.05, 100)
-		if err != nil {
-			return nil, err
-		}
-		return p.scaled("mean", func(scale float64) Law { return Weibull{Shape: shape, Scale: scale} })
-	},
+func init() {
+	Register(Family{
+		Name:    "weibull",
+		Formula: "P(L > t) = exp(−(t/scale)^shape); rounded up in slots",
+		Keys:    []Key{{Name: "shape", Meaning: "0.05 to 100"}, meanKey, scaleKey},
+		build: func(p parameters) (Law, error) {
+			shape, err := p.within("shape", 0.05, 100)
+			if err != nil {
+				return nil, err
+			}
+			return p.scaled(func(scale float64) Law { return Weibull{Shape: shape, Scale: scale} })
+		},
+	})
+}
+
+func (l Weibull) spec() Spec {
+	return Spec{Family: "weibull", Numbers: map[string]float64{"shape": l.Shape, "scale": l.Scale}}
 }
 
 func (l Weibull) hazard(t float64) float64 { return det.Pow(max(t, 0)/l.Scale, l.Shape) }
@@ -32,7 +45,7 @@ func (l Weibull) Survival(t float64) float64 { return det.Exp(-l.hazard(t)) }
 // InverseHazard implements Law.
 func (l Weibull) InverseHazard(e float64) float64 { return float64(l.Scale * det.Pow(e, 1/l.Shape)) }
 
-// Moment implements Law.
+// Moment implements Law: it is Scale^n·Γ(1 + n/Shape, (t/Scale)^Shape).
 func (l Weibull) Moment(n int, t float64) float64 {
 	a := 1 + float64(n)/l.Shape
 	return float64(det.Pow(l.Scale, float64(n)) * det.Exp(det.Lgamma(a)) * det.GammaTail(a, l.hazard(t)))

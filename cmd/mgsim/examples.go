@@ -9,7 +9,12 @@ import (
 	"mgsim/internal/run/scenario"
 )
 
-func init() { commands = append(commands, examplesCommand) }
+func init() { commands = append(commands, examplesCommand, scenarioTopic) }
+
+// scenarioTopic is `mgsim help scenario`. It does nothing, so it is listed as a topic.
+func scenarioTopic() *cobra.Command {
+	return &cobra.Command{Use: "scenario", Short: "The keys and laws of a scenario file", Long: scenario.Help()}
+}
 
 func examplesCommand() *cobra.Command {
 	return &cobra.Command{

@@ -35,16 +35,18 @@ type scenarioFlags struct {
 // takesScenario adds --set, the flags of takesRunKeys, and completion of scenario names.
 func takesScenario(cmd *cobra.Command, run ...string) *scenarioFlags {
 	f := &scenarioFlags{runKeys: takesRunKeys(cmd, run...)}
-	cmd.Flags().StringArrayVar(&f.sets, "set", nil, "override a scenario's `KEY=VALUE`, such as source.0.arrival_rate=0.3 (repeatable)")
+	cmd.Flags().StringArrayVar(&f.sets, "set", nil,
+		"override a scenario's `KEY=VALUE`, such as source.0.arrival_rate=0.3 (repeatable)")
 	cmd.ValidArgsFunction = completeScenario
 	return f
 }
 
-// takesRunKeys adds the named flags among horizon, replicas and seed. They stand
-// for the keys of the same name under [run], which sets returns as overrides.
+// takesRunKeys adds the named flags among horizon, replicas, seed and deep. They
+// stand for the keys of the same name under [run], which sets returns as overrides.
 func takesRunKeys(cmd *cobra.Command, names ...string) (sets func() []string) {
 	usage := map[string]string{
-		"horizon":  "`N` slots or time units a replica, such as 1e9",
+		"horizon":  "`N` slots or time units a replica, such as 1e9; with [units] also a time, such as 8h",
+		"deep":     "carry the curve on to the level `X` with the deep estimator; 0 is off",
 		"replicas": "`N` independent replicas",
 		"seed":     "`N`, the seed of the random streams",
 	}
@@ -53,7 +55,8 @@ func takesRunKeys(cmd *cobra.Command, names ...string) (sets func() []string) {
 	}
 	return func() (sets []string) {
 		for _, name := range names {
-			if flag := cmd.Flags().Lookup(name); flag.Changed {
+			flag := cmd.Flags().Lookup(name)
+			if flag.Changed {
 				sets = append(sets, "run."+name+"="+flag.Value.String())
 			}
 		}
@@ -97,19 +100,28 @@ func (f *scenarioFlags) single(name string) (*scenario.Scenario, error) {
 	return s, s.Model.CheckStable()
 }
 
-var thousands = regexp.MustCompile(`^0\d\d$`)
+// thousands matches what follows the comma in 10,000.
+var thousands = regexp.MustCompile(`^0\d\d(\D.*)?$`)
 
 // parseLevels reads the values of a flag such as --at 10,1e3.
 func parseLevels(flag string, words []string) ([]float64, error) {
+	return parseLevelsOf(&scenario.Scenario{}, flag, words)
+}
+
+// parseLevelsOf reads the values of a flag such as --at 10,64kB,50ms in the units of
+// a scenario. A time is that long at its capacity.
+func parseLevelsOf(s *scenario.Scenario, flag string, words []string) ([]float64, error) {
 	levels := make([]float64, len(words))
 	for i, word := range words {
 		if i > 0 && thousands.MatchString(word) {
-			return nil, input.Errorf("%s %s,%s: a comma separates levels; write thousands as 1e4 or 10_000", flag, words[i-1], word)
+			return nil, input.Errorf("%s %s,%s: a comma separates levels; write thousands as 1e4 or 10_000",
+				flag, words[i-1], word)
 		}
-		var err error
-		if levels[i], err = input.Number(flag, word); err != nil {
+		level, err := s.Units.ReadLevel(flag, word)
+		if err != nil {
 			return nil, err
 		}
+		levels[i] = level.At(s.Model.Capacity)
 		if err := input.Within(flag, levels[i], 0, 1e300); err != nil {
 			return nil, err
 		}
@@ -135,6 +147,7 @@ func parseWorkers(text string) (int, error) {
 	return cmp.Or(n, runtime.GOMAXPROCS(0)), err
 }
 
+// clockTime matches [DAYS-]HOURS:MM:SS.
 var clockTime = regexp.MustCompile(`^(?:(\d{1,4})-)?(\d+):(\d\d):(\d\d)$`)
 
 // parseDuration reads a positive time such as 90s, 8h, 2d or Slurm's 1-12:00:00; "" gives 0.
@@ -143,15 +156,17 @@ func parseDuration(flag, text string) (time.Duration, error) {
 		return 0, nil
 	}
 	unit, number := time.Duration(1), text
-	if m := clockTime.FindStringSubmatch(text); m != nil {
-		days, _ := strconv.Atoi(m[1]) // none is 0
-		number = fmt.Sprintf("%dh%sh%sm%ss", 24*days, m[2], m[3], m[4])
+	clock := clockTime.FindStringSubmatch(text)
+	if clock != nil {
+		days, _ := strconv.Atoi(clock[1]) // none is 0
+		number = fmt.Sprintf("%dh%sh%sm%ss", 24*days, clock[2], clock[3], clock[4])
 	}
 	if days, ok := strings.CutSuffix(text, "d"); ok {
 		unit, number = 24, days+"h"
 	}
+	const longest = 100_000 * time.Hour // as that many days it still fits a Duration
 	d, err := time.ParseDuration(number)
-	if err != nil || d <= 0 || d > 100_000*time.Hour {
+	if err != nil || d <= 0 || d > longest {
 		return 0, input.Errorf("%s: %q is not a length of time; write it like 30s, 5m, 8h or 2d", flag, text)
 	}
 	return d * unit, nil

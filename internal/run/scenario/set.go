@@ -14,6 +14,9 @@ var alternatives = [][]string{
 	{"alpha", "s", "hurst"}, {"scale", "mean"}, {"arrival_rate", "load", "starts"}, {"horizon", "slots"},
 }
 
+// maxKeyParts is the length of the longest dotted key, source.0.length.alpha.
+const maxKeyParts = 4
+
 // parseSet splits KEY=VALUE. A value that is not TOML counts as a word.
 func parseSet(text string) (key string, value any, err error) {
 	key, word, ok := strings.Cut(text, "=")
@@ -24,7 +27,8 @@ func parseSet(text string) (key string, value any, err error) {
 	if _, err := withPoints(text); err != nil {
 		return "", nil, input.Errorf("--set %s: %w", key, err)
 	}
-	if decoded, err := decode(strings.NewReader("value = " + word)); err == nil && len(decoded) == 1 && !strings.Contains(word, "#") {
+	decoded, err := decode(strings.NewReader("value = " + word))
+	if err == nil && len(decoded) == 1 && !strings.Contains(word, "#") {
 		return key, decoded["value"], nil
 	}
 	return key, word, nil
@@ -41,7 +45,8 @@ func apply(set string, values tree, sweep *grid) error {
 		if replaces(key, swept) { // a key that is set is swept no more
 			sweep.remove(swept, sweeps && key == swept)
 		} else if !sweeps && (within(key, swept) || replaces(swept, key)) {
-			return input.Errorf("--set %s: the sweep of %s would undo it; set that first, or sweep this with --set 'sweep.%[1]s=[VALUE]'", key, swept)
+			return input.Errorf("--set %s: the sweep of %s would undo it; "+
+				"set that first, or sweep this with --set 'sweep.%[1]s=[VALUE]'", key, swept)
 		}
 	}
 	if sweeps {
@@ -67,7 +72,7 @@ func replaces(key, other string) bool {
 // assign sets a dotted key, and removes the keys that it replaces.
 func assign(values tree, key string, value any) error {
 	names := strings.Split(key, ".")
-	if slices.Contains(names, "") || len(names) > maxDepth/2 || names[0] == "sweep" {
+	if slices.Contains(names, "") || len(names) > maxKeyParts || names[0] == "sweep" {
 		return input.Errorf("%.80q is not a key; write it like queue.capacity or source.0.length.alpha", key)
 	}
 	if names[0] == "source" && len(names) > 1 {
@@ -77,7 +82,8 @@ func assign(values tree, key string, value any) error {
 			return input.Errorf("%s: name a source by its number and then a key, as in source.0.rate; "+
 				"numbers count from 0, and there are %d sources", key, len(sources))
 		}
-		if values, _ = sources[i].(tree); values == nil {
+		values, _ = sources[i].(tree)
+		if values == nil {
 			return input.Errorf("source.%d: this must be a table, such as [[source]]", i)
 		}
 		names = names[2:]
@@ -87,7 +93,8 @@ func assign(values tree, key string, value any) error {
 			displace(values, name)
 			values[name] = tree{}
 		}
-		if values, _ = values[name].(tree); values == nil {
+		values, _ = values[name].(tree)
+		if values == nil {
 			return input.Errorf("%s: %s is not a table, so it has no keys", key, name)
 		}
 	}
@@ -97,6 +104,7 @@ func assign(values tree, key string, value any) error {
 	return nil
 }
 
+// displace removes the keys that say the same thing as the named one.
 func displace(values tree, name string) {
 	for _, group := range alternatives {
 		if slices.Contains(group, name) {

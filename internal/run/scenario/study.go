@@ -51,7 +51,8 @@ func Open(name string, sets ...string) (*Study, error) {
 	case errors.Is(err, fs.ErrNotExist):
 		hint := "; `mgsim examples` lists the built-in ones"
 		files, _ := filepath.Glob(filepath.Join(filepath.Dir(name), "*.toml")) // only a hint
-		if near := input.Nearest(name, append(Builtins(), files...)); near != "" {
+		near := input.Nearest(name, append(Builtins(), files...))
+		if near != "" {
 			hint = input.Hint(name, []string{near})
 		}
 		return nil, input.Errorf("%s: no such file or built-in scenario%s", name, hint)
@@ -90,7 +91,8 @@ func Parse(name string, text io.Reader, sets ...string) (*Study, error) {
 		}
 	}
 	study := &Study{Name: name, Keys: slices.Sorted(maps.Keys(sweep.lists)), values: values}
-	if study.Axes, err = sweep.axes(); err != nil {
+	study.Axes, err = sweep.axes()
+	if err != nil {
 		return nil, err
 	}
 	if err := study.expand(sweep.lists); err != nil {
@@ -100,6 +102,16 @@ func Parse(name string, text io.Reader, sets ...string) (*Study, error) {
 	return study, nil
 }
 
+// Number returns the value of the i-th swept key at a point, in the model's units,
+// or false if that is no number.
+func (s *Study) Number(p Point, i int) (float64, bool) {
+	if number, ok := p.converted[s.Keys[i]]; ok && !strings.HasPrefix(p.Values[i], "[") {
+		return number, true
+	}
+	number, err := input.Number("", p.Values[i])
+	return number, err == nil
+}
+
 // Single returns the scenario of a study that has no sweep.
 func (s *Study) Single() (*Scenario, error) {
 	if len(s.Keys) > 0 {
@@ -107,7 +119,8 @@ func (s *Study) Single() (*Scenario, error) {
 		for i, key := range s.Keys {
 			sets = append(sets, fmt.Sprintf("--set %s=%s", key, s.Points[0].Values[i]))
 		}
-		return nil, input.Errorf("sweep: this command takes one scenario; choose a point with %s", strings.Join(sets, " "))
+		return nil, input.Errorf("sweep: this command takes one scenario; choose a point with %s",
+			strings.Join(sets, " "))
 	}
 	return s.Points[0].Scenario, nil
 }

@@ -10,6 +10,7 @@ import (
 	"mgsim/internal/base/input"
 )
 
+// expand builds every point of the grid.
 func (s *Study) expand(sweep map[string][]any) error {
 	size := 1
 	for _, axis := range s.Axes {
@@ -24,14 +25,14 @@ func (s *Study) expand(sweep map[string][]any) error {
 	if err := s.checkEffort(sweep, size); err != nil {
 		return err
 	}
-	seen, laws := map[string]bool{}, lawCache{}
+	seen, shared := map[string]bool{}, newCache()
 	for n := range size {
 		p, values, err := s.point(sweep, n, size)
 		if err == nil {
-			p.Scenario, err = build(s.Name, values, laws)
+			p.Scenario, err = build(s.Name, values, shared)
 		}
 		if err == nil && seen[p.Folder] {
-			err = input.Errorf("it appears twice; remove the repeated value")
+			err = input.Errorf("it appears twice; remove the repeated value, or spell it otherwise than by letter case")
 		}
 		if err != nil {
 			return atPoint(p.Folder, err)
@@ -45,7 +46,8 @@ func (s *Study) expand(sweep map[string][]any) error {
 // checkKeys refuses two swept keys of which one would undo the other.
 func (s *Study) checkKeys() error {
 	if len(s.Keys) > maxSwept {
-		return input.Errorf("sweep: %d keys, and the limit is %d; move those with one value to their tables", len(s.Keys), maxSwept)
+		return input.Errorf("sweep: %d keys, and the limit is %d; move those with one value to their tables",
+			len(s.Keys), maxSwept)
 	}
 	for i, key := range s.Keys {
 		for _, earlier := range s.Keys[:i] {
@@ -57,8 +59,13 @@ func (s *Study) checkKeys() error {
 	return nil
 }
 
-const maxSwept = 100
+const (
+	maxSwept = 100 // keys
+	// maxFolderName leaves room for a suffix within the 255 bytes of most file systems.
+	maxFolderName = 200
+)
 
+// checkEffort refuses a study that would take minutes or gigabytes to build.
 func (s *Study) checkEffort(sweep map[string][]any, size int) error {
 	key := "source"
 	if size > 1 {
@@ -66,7 +73,7 @@ func (s *Study) checkEffort(sweep map[string][]any, size int) error {
 	}
 	// Every point copies the file, which is known without making the copies.
 	copies := budget{}
-	if err := copies.spend(float64(entries(s.values))*float64(size)*4, key); err != nil {
+	if err := copies.spend(entries(s.values)*float64(size)*copyEffort, key); err != nil {
 		return err
 	}
 	laws := budget{seen: map[string]bool{}}
@@ -86,7 +93,8 @@ var unsafeInName = regexp.MustCompile(`[^a-z0-9_.,=+-]+`)
 
 // point returns the n-th of size points, without its scenario, and the values of that.
 func (s *Study) point(sweep map[string][]any, n, size int) (p Point, values tree, err error) {
-	if values, err = lowerKeys(s.values, 0); err != nil {
+	values, err = lowerKeys(s.values, 0) // a copy
+	if err != nil {
 		return p, nil, err
 	}
 	position := map[string]int{} // in each key's list
@@ -110,7 +118,7 @@ func (s *Study) point(sweep map[string][]any, n, size int) (p Point, values tree
 		}
 	}
 	p.Folder = unsafeInName.ReplaceAllString(strings.ToLower(strings.Join(names, ",")), "_")
-	if len(p.Folder) > 200 {
+	if len(p.Folder) > maxFolderName {
 		p.Folder = fmt.Sprint("point-", n)
 	}
 	return p, values, nil

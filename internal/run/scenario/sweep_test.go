@@ -99,7 +99,7 @@ func TestSizeLimits(t *testing.T) {
 	}
 	const slow = "the sources and laws of all points together take too long"
 	for _, c := range []struct{ text, want string }{
-		{strings.Repeat("12345\n", 1<<20), "too large for a scenario"},
+		{strings.Repeat("1234567\n", maxFileSize/8+1), "too large for a scenario"},
 		{strings.Repeat(source, model.MaxSources+1), "source: 1001 tables"},
 		{strings.Repeat(source, 10_000), "more keys, tables and lists"},
 		{"a = " + strings.Repeat("[", 1e6), "more keys, tables and lists"},
