@@ -127,7 +127,7 @@ func crosscheckCase(ctx context.Context, s *scenario.Scenario, exact []theory.Fo
 // checkShape checks that an exact tail lies in [0, 1] and never rises, at the levels of
 // a run and far beyond them.
 func checkShape(f theory.Formula, levels []result.Level) error {
-	if f.Log10P == nil {
+	if result.IsNumber(f.Of) {
 		return nil
 	}
 	xs := []float64{0, 1e3, 1e6}

@@ -11,6 +11,7 @@ import (
 
 	"mgsim/internal/analysis/reference"
 	"mgsim/internal/analysis/theory"
+	"mgsim/internal/run/result"
 )
 
 func init() { studies = append(studies, exactStudy) }
@@ -37,8 +38,8 @@ func exactStudy() *cobra.Command {
 					of     string
 					points []reference.Point
 				}{
-					{theory.Tail, c.Tail}, {theory.ActivityStart, c.ActivityStart},
-					{theory.Mean, []reference.Point{{P: c.Mean}}}, {theory.Loss, []reference.Point{{P: c.Loss}}},
+					{result.Tail, c.Tail}, {result.ActivityStart, c.ActivityStart},
+					{result.Mean, []reference.Point{{P: c.Mean}}}, {result.Loss, []reference.Point{{P: c.Loss}}},
 				} {
 					if len(want.points) == 0 || want.points[0].P == 0 {
 						continue // not known
@@ -69,7 +70,7 @@ func exactStudy() *cobra.Command {
 func exactError(f theory.Formula, points []reference.Point) (worst float64, slowest time.Duration, at float64) {
 	for _, p := range points {
 		began, got := time.Now(), f.Value
-		if f.Log10P != nil {
+		if !result.IsNumber(f.Of) {
 			got = math.Pow(10, f.Log10P(p.X))
 		}
 		if took := time.Since(began); took > slowest {

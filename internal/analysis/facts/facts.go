@@ -15,6 +15,7 @@ import (
 	"math"
 
 	"mgsim/internal/base/input"
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
@@ -31,7 +32,7 @@ func RateNoise(m model.Model) float64 { return float64(1e-12 * m.Capacity) }
 // Gain returns e, what one long burst of a source adds to the mean offered rate:
 // the rate r of a train, or r less the mean rate of one On-Off source.
 func Gain(s model.Source) float64 {
-	if s.Kind == model.OnOff {
+	if traits.Alternating(s) {
 		on, off := model.Mean(s.Length), model.Mean(s.Off)
 		return s.Rate * off / (on + off)
 	}
@@ -48,7 +49,7 @@ func BurstsNeeded(m model.Model, gain float64) float64 {
 func Hurst(m model.Model) float64 {
 	alpha := 2.0
 	for _, s := range m.Sources {
-		if s.Kind == model.Trains || s.Kind == model.OnOff {
+		if traits.Sustained(s) {
 			alpha = min(alpha, s.Length.TailIndex(), TailIndexOf(s.Off))
 		}
 	}
@@ -116,7 +117,7 @@ func StartsVariance(s model.Source) float64 {
 // work W, it is λ·Var W + (E W)²·Var N·(1 + p)/(1 − p).
 func AsymptoticVariance(s model.Source) float64 {
 	length := model.Mean(s.Length)
-	if s.Kind == model.OnOff {
+	if traits.Alternating(s) {
 		above, below := Gain(s), s.Rate*length/(length+model.Mean(s.Off))
 		cycle := float64(above*above*Variance(s.Length)) + float64(below*below*Variance(s.Off))
 		return float64(s.StartRate() * cycle)

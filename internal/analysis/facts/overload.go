@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"mgsim/internal/base/input"
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
@@ -45,7 +46,7 @@ func CheapestOverload(m model.Model) Overload {
 // values overload any capacity: starts, packets, and the size of a batch.
 func JumpIndex(s model.Source) float64 {
 	alpha := min(TailIndexOf(s.Starts), TailIndexOf(s.Packets))
-	if s.Kind == model.Batches {
+	if traits.Instant(s) {
 		alpha = min(alpha, s.Length.TailIndex())
 	}
 	return alpha
@@ -88,12 +89,11 @@ func newOverloadSearch(m model.Model) *overloadSearch {
 		}
 		b := burst{gain: Gain(source), cost: alpha - 1}
 		s.burstOf[i] = b
-		switch source.Kind {
-		case model.OnOff:
+		switch {
+		case traits.Alternating(source):
 			s.supply[b] += float64(source.Count)
-		case model.Trains:
+		case traits.Overlapping(source):
 			s.supply[b] = math.Inf(1)
-		case model.Batches: // see JumpIndex
 		}
 	}
 	for b := range s.supply {

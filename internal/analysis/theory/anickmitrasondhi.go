@@ -8,49 +8,53 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
-// anickMitraSondhi is the spectral solution of a fluid queue whose sources have
-// exponential periods.
+// anickMitraSondhi is the spectral solution of a fluid queue whose sources have exponential
+// periods. The numbers of active sources form a Markov chain, and
+//
+//	P(Q > x) = Σ weight·exp(z·x)
+//
+// over the modes z of a linear differential equation; see fluidModes.
 func anickMitraSondhi(m model.Model) ([]Formula, string) {
-	if why := cmp.Or(fluidBursts(m),
-		every(m, "exponential lengths and On periods", func(s model.Source) bool { return isExponential(s.Length) }),
-		unless(m.Finite() || underloaded(m) == "", "needs a load below 1, or a finite buffer"),
-		unless(math.Abs(m.Load()-1) > 1e-6, "needs a load that differs from 1"), canQueue(m)); why != "" {
+	const nearOne = 1e-6 // at a load of 1 two modes coincide
+	exponential := every(m, "exponential lengths and On periods", func(s model.Source) bool {
+		return traits.Exponential(s.Length)
+	})
+	why := cmp.Or(exponentialSilence(m), exponential, stable(m),
+		unless(math.Abs(m.Load()-1) > nearOne, "needs a load that differs from 1"), canQueue(m))
+	if why != "" {
 		return nil, why
 	}
-	return deepening(func(rare rarity) ([]Formula, string) { return solveFluid(m, rare) })
+	return solveMarkov(m, solveFluid)
 }
 
-func solveFluid(m model.Model, rare rarity) ([]Formula, string) {
+// spectralNoise is the sum of modes below which rounding leaves fewer than 4 digits.
+const spectralNoise = 1e-10
+
+func solveFluid(m model.Model, rare rarity) (markovSolution, string) {
 	states, cut := fluidStates(m, rare)
 	if states == nil {
-		return nil, tooLarge
+		return markovSolution{}, tooLarge
 	}
-	if !slices.ContainsFunc(states, func(s fluidState) bool { return s.drift > 0 }) ||
-		!slices.ContainsFunc(states, func(s fluidState) bool { return s.drift < 0 }) {
-		return nil, "needs rates both above and below the capacity that are not vanishingly rare"
+	fills := slices.ContainsFunc(states, func(s fluidState) bool { return s.drift > 0 })
+	drains := slices.ContainsFunc(states, func(s fluidState) bool { return s.drift < 0 })
+	if !fills || !drains {
+		return markovSolution{}, "needs rates both above and below the capacity that are not vanishingly rare"
 	}
 	modes, lost, ok := fluidModes(m, states)
 	if !ok {
-		return nil, "the spectral solution is ill-conditioned"
+		return markovSolution{}, "the spectral solution is ill-conditioned"
 	}
-	const source = "Anick, Mitra and Sondhi, as cited by Boxma"
 	// Without a top, the slowest mode is factored out, so that deep levels keep their digits.
-	slowest, mean := 0.0, 0.0
+	slowest := 0.0
 	if !m.Finite() {
 		slowest = slices.MaxFunc(modes, func(a, b mode) int { return cmp.Compare(a.z, b.z) }).z
 	}
-	for _, k := range modes {
-		if k.z == 0 {
-			mean += k.weight * m.Buffer
-		} else {
-			mean -= k.weight * math.Expm1(-math.Abs(k.z)*m.Buffer) / math.Abs(k.z)
-		}
-	}
-	const noise = 1e-10 // rounding leaves smaller sums fewer than 4 digits
-	tail := curve(Exact, Tail, source, 0, func(x float64) float64 {
+	solution := markovSolution{source: "Anick, Mitra and Sondhi, as cited by Boxma", cut: cut, loss: math.NaN()}
+	solution.logTail = func(x float64) float64 {
 		if x >= m.Buffer {
 			return math.Inf(-1)
 		}
@@ -59,22 +63,26 @@ func solveFluid(m model.Model, rare rarity) ([]Formula, string) {
 			sum += k.weight * math.Exp(k.exponent(x, m.Buffer)-slowest*x)
 		}
 		logP := math.Log(sum) + slowest*x
-		if sum < noise || cut && logP < math.Log(rare.floor()) {
+		if sum < spectralNoise || cut && logP < math.Log(rare.floor()) {
 			return math.NaN()
 		}
 		return min(logP, 0)
-	})
-	if cut {
-		tail.Notes = []string{cutNote}
 	}
-	formulas := []Formula{tail}
-	if !math.IsNaN(tail.Log10P(0)) {
-		formulas = append(formulas, number(Exact, Mean, source, mean))
+	reliable := !math.IsNaN(solution.logTail(0))
+	solution.moment = func(order int) float64 {
+		if !reliable {
+			return math.NaN()
+		}
+		sum := 0.0
+		for _, k := range modes {
+			sum += k.weight * k.moment(order, m.Buffer)
+		}
+		return sum
 	}
-	if loss := lost / m.MeanRate(); loss > noise {
-		formulas = append(formulas, number(Exact, Loss, source, loss))
+	if loss := lost / m.MeanRate(); loss > spectralNoise {
+		solution.loss = loss
 	}
-	return formulas, ""
+	return solution, ""
 }
 
 // fluidState is a number of active sources for each class.
@@ -86,7 +94,7 @@ type fluidState struct {
 
 // wakeRate returns the rate at which a class with so many active gains one.
 func wakeRate(s model.Source, active int) float64 {
-	if s.Kind == model.OnOff {
+	if traits.Alternating(s) {
 		return float64(s.Count-active) / model.Mean(s.Off)
 	}
 	return s.ArrivalRate
@@ -95,13 +103,18 @@ func wakeRate(s model.Source, active int) float64 {
 // fluidStates lists the states that are not rare, or returns nil if they are too
 // many. The chain is reversible, so those that remain keep their proportions.
 func fluidStates(m model.Model, rare rarity) (states []fluidState, cut bool) {
+	const (
+		mostActive = 1e4   // on average; far fewer than this already need more than mostPhases
+		noDrift    = 1e-10 // of the capacity: rounding
+	)
 	states = []fluidState{{share: 1, drift: -m.Capacity}}
 	for _, s := range m.Sources {
-		if s.MeanActive() > 1e4 {
+		if s.MeanActive() > mostActive {
 			return nil, true
 		}
-		logShares := []float64{0}
-		for k := 0; wakeRate(s, k) > 0 && float64(k) < 2*s.MeanActive()+100; k++ {
+		// By detailed balance, up to a number that is rarer than any rarity.
+		logShares, most := []float64{0}, 2*s.MeanActive()+100
+		for k := 0; wakeRate(s, k) > 0 && float64(k) < most; k++ {
 			logShares = append(logShares, logShares[k]+math.Log(wakeRate(s, k)*model.Mean(s.Length)/float64(k+1)))
 		}
 		total := floats.LogSumExp(logShares)
@@ -116,18 +129,24 @@ func fluidStates(m model.Model, rare rarity) (states []fluidState, cut bool) {
 				if len(grown) == mostPhases {
 					return nil, true
 				}
-				grown = append(grown, fluidState{append(slices.Clone(state.active), k), share, state.drift + float64(k)*s.Rate})
+				grown = append(grown, fluidState{
+					active: append(slices.Clone(state.active), k),
+					share:  share,
+					drift:  state.drift + float64(k)*s.Rate,
+				})
 			}
 		}
 		states = grown
 	}
 	for i := range states {
-		if math.Abs(states[i].drift) < 1e-10*m.Capacity {
+		if math.Abs(states[i].drift) < noDrift*m.Capacity {
 			states[i].drift = 0
 		}
 	}
 	// Those without drift go last.
-	slices.SortStableFunc(states, func(a, b fluidState) int { return cmp.Compare(math.Abs(b.drift), math.Abs(a.drift)) })
+	slices.SortStableFunc(states, func(a, b fluidState) int {
+		return cmp.Compare(math.Abs(b.drift), math.Abs(a.drift))
+	})
 	return states, cut
 }
 
@@ -138,20 +157,25 @@ func symmetricGenerator(m model.Model, states []fluidState) *mat.Dense {
 		for class, s := range m.Sources {
 			more := slices.Clone(from.active)
 			more[class]++
-			if j := slices.IndexFunc(states, func(to fluidState) bool { return slices.Equal(to.active, more) }); j >= 0 {
-				up, down := wakeRate(s, from.active[class]), float64(more[class])/model.Mean(s.Length)
-				g.Set(i, j, -math.Sqrt(up*down))
-				g.Set(j, i, -math.Sqrt(up*down))
-				g.Set(i, i, g.At(i, i)+up)
-				g.Set(j, j, g.At(j, j)+down)
+			j := slices.IndexFunc(states, func(to fluidState) bool { return slices.Equal(to.active, more) })
+			if j < 0 {
+				continue
 			}
+			up, down := wakeRate(s, from.active[class]), float64(more[class])/model.Mean(s.Length)
+			g.Set(i, j, -math.Sqrt(up*down))
+			g.Set(j, i, -math.Sqrt(up*down))
+			g.Set(i, i, g.At(i, i)+up)
+			g.Set(j, j, g.At(j, j)+down)
 		}
 	}
 	return g
 }
 
 // mode is a term weight·e^(z·x) of P(Q > x). One that grows counts from the top.
-type mode struct{ z, weight float64 }
+type mode struct {
+	z, weight float64
+	shape     []float64 // its part of y, by state
+}
 
 func (k mode) exponent(x, buffer float64) float64 {
 	if k.z > 0 {
@@ -160,6 +184,31 @@ func (k mode) exponent(x, buffer float64) float64 {
 	return k.z * x
 }
 
+// moment returns what the mode, without its weight, adds to E[Q] = ∫ P(Q > x) dx or to
+// E[Q²] = ∫ 2x·P(Q > x) dx. It is NaN for other orders.
+func (k mode) moment(order int, buffer float64) float64 {
+	decay := math.Abs(k.z)
+	plain, first := 1/decay, 1/(decay*decay) // ∫ e^(−decay·y) dy and ∫ y·e^(−decay·y) dy
+	if finite(buffer) {
+		w := complex(-decay*buffer, 0)
+		plain = buffer * real(exprel(w))
+		first = buffer * buffer * real(exprel(w)-exprel2(w))
+		if decay*buffer > 1 { // that difference would cancel
+			first = (plain - buffer*math.Exp(-decay*buffer)) / decay
+		}
+	}
+	switch {
+	case order == 1:
+		return plain
+	case order == 2 && k.z > 0: // y = buffer − x
+		return 2 * (buffer*plain - first)
+	case order == 2:
+		return 2 * first
+	}
+	return math.NaN()
+}
+
+// eigen returns the rising eigenvalues of a symmetric matrix, and its vectors as columns.
 func eigen(a mat.Matrix) (values []float64, vectors *mat.Dense, ok bool) {
 	n, _ := a.Dims()
 	var e mat.EigenSym
@@ -176,14 +225,18 @@ func eigen(a mat.Matrix) (values []float64, vectors *mat.Dense, ok bool) {
 // eigenvalues of the symmetric −Lᵀ·D⁻¹·L. It also returns the rate of loss.
 func fluidModes(m model.Model, states []fluidState) (modes []mode, lost float64, ok bool) {
 	all := len(states)
-	n := all - len(slices.DeleteFunc(slices.Clone(states), func(s fluidState) bool { return s.drift != 0 }))
+	n := slices.IndexFunc(states, func(s fluidState) bool { return s.drift == 0 }) // the states with a drift
+	if n < 0 {
+		n = all
+	}
 	roots := mat.NewVecDense(all, nil)
 	for i, s := range states {
 		roots.SetVec(i, math.Sqrt(s.share))
 	}
 	full := symmetricGenerator(m, states)
-	g, output := mat.DenseCopyOf(full.Slice(0, n, 0, n)), mat.VecDenseCopyOf(roots.SliceVec(0, n))
-	if n < all { // states without drift follow the others
+	g := mat.DenseCopyOf(full.Slice(0, n, 0, n))
+	output := mat.VecDenseCopyOf(roots.SliceVec(0, n)) // P(Q > x) is output·y(x)
+	if n < all {                                       // states without drift follow the others
 		var follow, change mat.Dense
 		if follow.Solve(full.Slice(n, all, n, all), full.Slice(n, all, 0, n)) != nil {
 			return nil, 0, false
@@ -199,30 +252,33 @@ func fluidModes(m model.Model, states []fluidState) (modes []mode, lost float64,
 		return nil, 0, false
 	}
 	var l, scaled, inner, shapes mat.Dense
-	l.Apply(func(_, j int, v float64) float64 { return v * math.Sqrt(max(values[j+1], 0)) }, vectors.Slice(0, n, 1, n))
+	// The first eigenvalue, 0, belongs to the stationary law, and L does without it.
+	rootOfValue := func(_, j int, v float64) float64 { return v * math.Sqrt(max(values[j+1], 0)) }
+	l.Apply(rootOfValue, vectors.Slice(0, n, 1, n))
 	scaled.Apply(func(i, _ int, v float64) float64 { return -v / states[i].drift }, &l)
 	inner.Mul(l.T(), &scaled)
-	if values, vectors, ok = eigen(&inner); !ok {
+	values, vectors, ok = eigen(&inner)
+	if !ok {
 		return nil, 0, false
 	}
 	shapes.Mul(&scaled, vectors)
-	var columns [][]float64
 	for k, z := range values {
-		if z < 0 || m.Finite() {
-			column := mat.Col(nil, k, &shapes)
-			floats.Scale(1/floats.Norm(column, 2), column)
-			modes, columns = append(modes, mode{z: z}), append(columns, column)
+		if z < 0 || m.Finite() { // without a top, only a mode that decays can take part
+			shape := mat.Col(nil, k, &shapes)
+			floats.Scale(1/floats.Norm(shape, 2), shape)
+			modes = append(modes, mode{z: z, shape: shape})
 		}
 	}
 	if m.Finite() {
-		modes, columns = append(modes, mode{}), append(columns, roots.RawVector().Data[:n])
+		modes = append(modes, mode{z: 0, shape: roots.RawVector().Data[:n]})
 	}
-	return fitBoundaries(m, states[:n], modes, columns, output.RawVector().Data)
+	lost, ok = fitBoundaries(m, states[:n], modes, output.RawVector().Data)
+	return modes, lost, ok
 }
 
 // fitBoundaries weighs the modes so that a filling queue is never empty, and a
-// draining one never full.
-func fitBoundaries(m model.Model, states []fluidState, modes []mode, columns [][]float64, output []float64) ([]mode, float64, bool) {
+// draining one never full. It returns the rate of loss: the drift while the queue is full.
+func fitBoundaries(m model.Model, states []fluidState, modes []mode, output []float64) (lost float64, ok bool) {
 	var rows, targets []float64
 	for i, s := range states {
 		x, target := 0.0, math.Sqrt(s.share)
@@ -233,21 +289,24 @@ func fitBoundaries(m model.Model, states []fluidState, modes []mode, columns [][
 			continue
 		}
 		targets = append(targets, target)
-		for k, column := range columns {
-			rows = append(rows, column[i]*math.Exp(modes[k].exponent(x, m.Buffer)))
+		for _, k := range modes {
+			rows = append(rows, k.shape[i]*math.Exp(k.exponent(x, m.Buffer)))
 		}
 	}
 	size := len(modes)
-	var amounts mat.VecDense
-	if size != len(targets) || amounts.SolveVec(mat.NewDense(size, size, rows), mat.NewVecDense(size, targets)) != nil {
-		return nil, 0, false
+	if size != len(targets) {
+		return 0, false
 	}
-	lost := 0.0
-	for k, column := range columns {
-		modes[k].weight = amounts.AtVec(k) * floats.Dot(column, output)
+	var amounts mat.VecDense
+	if err := amounts.SolveVec(mat.NewDense(size, size, rows), mat.NewVecDense(size, targets)); err != nil {
+		return 0, false
+	}
+	for j, k := range modes {
+		modes[j].weight = amounts.AtVec(j) * floats.Dot(k.shape, output)
+		atTop := amounts.AtVec(j) * math.Exp(k.exponent(m.Buffer, m.Buffer))
 		for i, s := range states {
-			lost += max(s.drift, 0) * math.Sqrt(s.share) * amounts.AtVec(k) * column[i] * math.Exp(modes[k].exponent(m.Buffer, m.Buffer))
+			lost += max(s.drift, 0) * math.Sqrt(s.share) * atTop * k.shape[i]
 		}
 	}
-	return modes, lost, true
+	return lost, true
 }

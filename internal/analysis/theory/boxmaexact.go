@@ -2,115 +2,157 @@ package theory
 
 import (
 	"cmp"
-	"math"
+	"fmt"
 	"math/cmplx"
 	"slices"
 
 	"mgsim/internal/base/input"
+	"mgsim/internal/run/result"
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
-// mostBoxmaTerms bounds the number of terms in the generalisation of (6.8).
-const mostBoxmaTerms = 16
-
+// boxmaExact inverts the Laplace transform of W, the content as an activity period
+// begins: (5.5) for one On-Off source, and (6.8) for one of any law among exponential
+// ones. From W follows the largest content of a busy period, by (6.15):
+//
+//	P(Vmax > x) = W′(x)/(wake·W(x)),  with W(x) = P(W ≤ x).
 func boxmaExact(m model.Model) ([]Formula, string) {
-	if why := cmp.Or(only(m, model.OnOff), fluidBursts(m), fast(m, false), canQueue(m), unlimited(m)); why != "" {
+	if why := cmp.Or(exponentialSilence(m), eachFillsCapacity(m), canQueue(m), unlimited(m)); why != "" {
 		return nil, why
 	}
 	a, slope := activityOf(m), tailSlope(m)
-	lawSlope := 0.0
+	burstSlope := 0.0 // of what one burst decides: −α, where the content has 1 − α
 	if slope != 0 {
-		lawSlope = slope - 1
+		burstSlope = slope - 1
 	}
-	var formulas []Formula
-	var start waiting
-	source := "Boxma, (5.5)"
-	if s := m.Sources[0]; oneSource(m) == "" {
-		rise := s.Rate/m.Capacity - 1
-		start = pollaczek(service{s.Length, a.wake, rise})
-		// P(Q > x) = (ρ/c)·P(W + residual B > x), and that sum is W given W > 0.
-		share := m.Load() / start.positive
-		formulas = []Formula{
-			curve(Exact, Tail, source, slope, func(x float64) float64 { return math.Log(share * start.tail(x/m.Capacity)) }),
-			number(Exact, Mean, source, share*m.Capacity*a.wake*rise*rise*s.Length.Moment(2, 0)/(2*(1-start.positive))),
-			curve(Exact, ActivityPeriod, "Boxma, section 5", lawSlope, func(x float64) float64 { return logSurvival(s.Length, x) }),
-			curve(Exact, ActivityIncrement, "Boxma, (5.2)", lawSlope, func(x float64) float64 {
-				return logSurvival(s.Length, input.Tidy(x/(s.Rate-m.Capacity)))
-			}),
-		}
-		formulas[0].Notes = []string{inversionNote}
+	var (
+		formulas []Formula
+		start    waiting
+		source   string
+	)
+	if oneOnOffSource(m) == "" {
+		start, source = contentAtOnPeriods(m), "Boxma, (5.5)"
+		formulas = oneSourceExact(m, start, source, burstSlope)
 	} else {
 		var why string
-		if start, why = amongExponentials(m, a); why != "" {
+		start, why = amongExponentials(m, a)
+		if why != "" {
 			return nil, why
 		}
 		source = "Boxma, (6.8)"
 	}
-	f := curve(Exact, ActivityStart, source, slope, func(x float64) float64 { return math.Log(start.tail(x / m.Capacity)) })
-	f.Notes = []string{inversionNote}
-	formulas = append(formulas, f)
-	if fast(m, true) == "" {
-		f := curve(Exact, BusyMax, "Boxma, (6.15)", lawSlope, func(x float64) float64 {
-			return math.Log(start.maximumTail(x/m.Capacity, a.wake))
-		})
-		f.Notes = []string{inversionNote}
-		formulas = append(formulas, f)
+	formulas = append(formulas, invertedCurve(result.ActivityStart, source, slope, m, start.tail))
+	if eachExceedsCapacity(m) == "" {
+		formulas = append(formulas, invertedCurve(result.BusyMax, "Boxma, (6.15)", burstSlope, m, start.maximumTail(a.wake)))
 	}
 	return formulas, ""
 }
 
-// amongExponentials returns W for one source of any law and others with
-// exponential On periods. Each of those doubles the terms of (6.8): Remark 6.3.
+// contentAtOnPeriods returns the law of W/c for one source with exponential Off periods.
+// It is the waiting time of an M/G/1 queue with the service times (r/c − 1)·On.
+func contentAtOnPeriods(m model.Model) waiting {
+	s := m.Sources[0]
+	return pollaczek(service{law: s.Length, rate: 1 / model.Mean(s.Off), factor: s.Rate/m.Capacity - 1})
+}
+
+// oneSourceExact returns the quantities that only a single source has. Its activity
+// period is an On period, B is (r − c)·On, and
+//
+//	P(Q > x) = (ρ/c)·P(W > x | W > 0),
+//
+// since a positive Q is W plus a residual B, and so is a positive W.
+func oneSourceExact(m model.Model, start waiting, source string, burstSlope float64) []Formula {
+	s, gain := m.Sources[0], start.services[0]
+	share := m.Load() / start.positive
+	meanStart := m.Capacity * gain.rate * gain.factor * gain.factor * s.Length.Moment(2, 0) / (2 * (1 - start.positive))
+	return []Formula{
+		invertedCurve(result.Tail, source, tailSlope(m), m, func(t float64) float64 { return share * start.tail(t) }),
+		moment(Exact, result.Mean, source, share*meanStart),
+		curve(Exact, result.ActivityPeriod, "Boxma, section 5", burstSlope, func(x float64) float64 {
+			return logSurvival(s.Length, x)
+		}),
+		curve(Exact, result.ActivityIncrement, "Boxma, (5.2)", burstSlope, func(x float64) float64 {
+			return logSurvival(s.Length, input.Tidy(x/(s.Rate-m.Capacity)))
+		}),
+	}
+}
+
+// mostBoxmaTerms bounds the number of terms in the generalisation of (6.8).
+const mostBoxmaTerms = 16
+
+// amongExponentials returns the law of W/c for one source of any law and others with
+// exponential On periods. With c = 1, and the general source's rate r and rate ν of
+// leaving Off, (6.8) and Remark 6.3 give
+//
+//	E e^(−wW) = P(W = 0) Σ weight·w/(w + pole − ν(1 − E e^(−s·On))),  s = (r − 1)w − pole,
+//
+// over the terms that exponentialTerms lists.
 func amongExponentials(m model.Model, a activity) (waiting, string) {
 	others := slices.Clone(m.Sources)
-	i := max(slices.IndexFunc(others, func(s model.Source) bool { return !isExponential(s.Length) }), 0)
-	first := others[i]
+	i := max(slices.IndexFunc(others, func(s model.Source) bool { return !traits.Exponential(s.Length) }), 0)
+	general := others[i]
 	others[i].Count--
+	others = slices.DeleteFunc(others, func(s model.Source) bool { return s.Count == 0 })
 	size := 1.0
 	for _, s := range others {
-		if s.Count > 0 && !isExponential(s.Length) {
+		if !traits.Exponential(s.Length) {
 			return waiting{}, "needs exponential On periods for all sources but one"
 		}
 		size *= float64(s.Count + 1)
 	}
 	if size > mostBoxmaTerms {
-		return waiting{}, "needs fewer sources: their counts give (6.8) more than 16 terms"
+		return waiting{}, fmt.Sprintf("needs fewer sources: their counts give (6.8) more than %d terms", mostBoxmaTerms)
 	}
-	type term struct{ weight, pole complex128 }
-	load := a.startLoad(m)
-	on, wake := complex(model.Mean(first.Length), 0), complex(1/model.Mean(first.Off), 0)
+	alone := service{law: general.Length, rate: 1 / model.Mean(general.Off), factor: general.Rate/m.Capacity - 1}
+	load, lengths := a.startLoad(m), newTransform(general.Length)
+	meanOn := complex(model.Mean(general.Length), 0)
 	transform := func(w complex128) complex128 {
-		terms := []term{{1, 0}}
-		for _, s := range others {
-			if s.Count == 0 {
-				continue
-			}
-			mean, lambda, wr := complex(model.Mean(s.Length), 0), complex(1/model.Mean(s.Off), 0), w*complex(s.Rate/m.Capacity, 0)
-			b := 1 + mean*wr + mean*lambda
-			minus := -b * (1 + cmplx.Sqrt(1-4*mean*mean*lambda*wr/(b*b))) / (2 * mean)
-			plus := lambda * wr / minus // (6.4), by the product of the roots
-			share := (1 + mean*wr + mean*plus) / ((plus - minus) * mean)
-			var product []term
-			for k, binomial := 0, 1.0; k <= s.Count; k++ {
-				weight := complex(binomial, 0) * power(share, k) * power(1-share, s.Count-k)
-				pole := complex(float64(k), 0)*plus + complex(float64(s.Count-k), 0)*minus
-				for _, t := range terms {
-					product = append(product, term{t.weight * weight, t.pole + pole})
-				}
-				binomial *= float64(s.Count-k) / float64(k+1)
-			}
-			terms = product
-		}
 		var sum complex128
-		for _, t := range terms {
-			s := w*complex(first.Rate/m.Capacity-1, 0) - t.pole
-			sum += t.weight / (w + t.pole - wake*s*(on-s*excessTransform(first.Length, s)))
+		for _, t := range exponentialTerms(others, w/complex(m.Capacity, 0)) {
+			s := w*complex(alone.factor, 0) - t.pole
+			ended := s * (meanOn - s*lengths.excess(s)) // 1 − E e^(−s·On)
+			sum += t.weight / (w + t.pole - complex(alone.rate, 0)*ended)
 		}
 		return 1/w - complex(1-load, 0)*sum
 	}
-	terms := max(transformTerms(first.Length)*2/int(size), 64)
-	alone := service{first.Length, real(wake), first.Rate/m.Capacity - 1}
-	return waiting{positive: load, transform: transform, terms: terms, floor: 1e-7 / (1 - m.Load()), services: []service{alone}}, ""
+	const cancellation = 1e-7 // that last difference leaves a smaller tail fewer than 4 digits
+	return waiting{
+		positive: load, transform: transform, services: []service{alone},
+		terms: max(lengths.terms*2/int(size), 2*firstTerms),
+		floor: cancellation / (1 - m.Load()),
+	}, ""
+}
+
+// boxmaTerm is weight·e^(pole·t).
+type boxmaTerm struct{ weight, pole complex128 }
+
+// exponentialTerms returns E e^(−w·A(t)) as a sum of terms, where A(t) is the work that
+// exponential On-Off sources bring in a time t from a silence. One source has two terms,
+// whose poles are the roots (6.4); independent sources multiply.
+func exponentialTerms(sources []model.Source, w complex128) []boxmaTerm {
+	terms := []boxmaTerm{{weight: 1}}
+	for _, s := range sources {
+		on, wake := complex(model.Mean(s.Length), 0), complex(1/model.Mean(s.Off), 0)
+		wr := w * complex(s.Rate, 0)
+		b := 1 + on*wr + on*wake
+		minus := -b * (1 + cmplx.Sqrt(1-4*on*on*wake*wr/(b*b))) / (2 * on)
+		plus := wake * wr / minus // by the product of the roots, which does not cancel
+		share := (1 + on*wr + on*plus) / ((plus - minus) * on)
+
+		var product []boxmaTerm
+		binomial := 1.0
+		for k := range s.Count + 1 { // k of the sources take the root plus
+			weight := complex(binomial, 0) * power(share, k) * power(1-share, s.Count-k)
+			pole := complex(float64(k), 0)*plus + complex(float64(s.Count-k), 0)*minus
+			for _, t := range terms {
+				product = append(product, boxmaTerm{weight: t.weight * weight, pole: t.pole + pole})
+			}
+			binomial *= float64(s.Count-k) / float64(k+1)
+		}
+		terms = product
+	}
+	return terms
 }
 
 func power(z complex128, n int) complex128 {

@@ -22,14 +22,11 @@ type Facts struct {
 
 // Describe returns the facts of a model. The curves cost nothing until they are called.
 func Describe(m model.Model) Facts {
-	m = withKnownMoments(m)
 	f := Facts{Load: m.Load(), MeanRate: m.MeanRate(), Hurst: facts.Hurst(m), Overload: facts.CheapestOverload(m)}
-	f.Autocovariance, f.Variance = secondOrder(m)
+	curves := secondOrderOf(m)
+	f.Autocovariance, f.Variance = curves.covariance, curves.variance
 	return f
 }
-
-// InfiniteMean is facts.InfiniteMean.
-func InfiniteMean(m model.Model) string { return facts.InfiniteMean(m) }
 
 // tailSlope returns the log-log slope of P(Q > x), or 0 if it is no power law.
 func tailSlope(m model.Model) float64 {

@@ -7,6 +7,7 @@ import (
 
 	"mgsim/internal/analysis/facts"
 	"mgsim/internal/analysis/reference"
+	"mgsim/internal/run/result"
 	"mgsim/model"
 )
 
@@ -23,7 +24,7 @@ func TestBurstsAtAWholeRatio(t *testing.T) {
 	for _, capacity := range []string{"5.866666666667", "5.866666666666666", "5.8666666666666671"} {
 		m := builtin(t, "addie-neame-zukerman-2", "queue.capacity="+capacity)
 		near(t, "bursts at "+capacity, float64(Describe(m).Bursts), 13, 0)
-		near(t, "slope at "+capacity, find(t, m, "large-buffer", Tail).Slope, -3.9, 1e-12)
+		near(t, "slope at "+capacity, find(t, m, "large-buffer", result.Tail).Slope, -3.9, 1e-12)
 	}
 	described := Describe(builtin(t, "addie-neame-zukerman-1"))
 	near(t, "bursts", float64(described.Bursts), 3, 0)

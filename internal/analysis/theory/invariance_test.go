@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"mgsim/internal/run/result"
 )
 
 // randomFluid draws a queue in continuous time, with its durations multiplied by k and its work unchanged.
@@ -46,7 +48,7 @@ func TestUnitOfTimeAndOrderOfSourcesChangeNothing(t *testing.T) {
 		}
 		for i, f := range got {
 			what, unit := text+"\n"+f.Name+" "+f.Of, 1.0
-			if seen[f.Name] = true; f.Of == ActivityPeriod {
+			if seen[f.Name] = true; f.Of == result.ActivityPeriod {
 				unit = k
 			}
 			near(t, what, f.Value, want[i].Value, 1e-6)
@@ -71,9 +73,9 @@ func TestUnitOfTimeAndOrderOfSourcesChangeNothing(t *testing.T) {
 func TestBoxmaAmongExponentialsOfAnyMean(t *testing.T) {
 	m := queue("time='continuous'", "kind='onoff';rate=2;on={law='exponential',mean=0.5};off={law='exponential',mean=4}",
 		"kind='onoff';rate=1.5;on={law='exponential',mean=3};off={law='exponential',mean=7}")
-	w, q := find(t, m, "boxma-exact", ActivityStart), find(t, m, "anick-mitra-sondhi", Tail)
+	w, q := find(t, m, "boxma-exact", result.ActivityStart), find(t, m, "anick-mitra-sondhi", result.Tail)
 	near(t, "decay", w.Log10P(30)-w.Log10P(20), q.Log10P(30)-q.Log10P(20), 1e-4)
 
 	m = builtin(t, "boxma-two", "source.1.on.mean=1.5")
-	near(t, "far out", find(t, m, "boxma-exact", ActivityStart).Log10P(1e6), find(t, m, "boxma-two", ActivityStart).Log10P(1e6), 0.01)
+	near(t, "far out", find(t, m, "boxma-exact", result.ActivityStart).Log10P(1e6), find(t, m, "boxma-two", result.ActivityStart).Log10P(1e6), 0.01)
 }

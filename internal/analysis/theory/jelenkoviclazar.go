@@ -2,107 +2,125 @@ package theory
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 
 	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/input"
+	"mgsim/internal/run/result"
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
-func subexponential(l model.Law) bool {
-	switch l := unrounded(l).(type) {
-	case model.Lognormal:
-		return true
-	case model.Weibull:
-		return l.Shape < 1
-	}
-	return !math.IsInf(l.TailIndex(), 1)
-}
-
 func subexponentialOn(m model.Model) string {
-	return every(m, "subexponential On periods (pareto without max, lomax, lognormal, or weibull with shape below 1)",
-		func(s model.Source) bool { return subexponential(s.Length) })
+	const needs = "subexponential On periods, such as pareto without max, lomax, lognormal, or weibull with shape below 1"
+	return every(m, needs, func(s model.Source) bool { return traits.Subexponential(s.Length) })
 }
 
-// longBurstTail returns the sum over the sources of
-// ν·share/(c − ρ)·∫ P(L > u) du from x/d up, for bursts at rate ν with drift d.
-// A share of d counts the time in which the content drains after a long burst,
-// and a share of d + c − ρ counts the time in which it builds up as well.
-func longBurstTail(m model.Model, sources []model.Source, of, source string, drift func(model.Source) float64) Formula {
-	net, slope := facts.Slack(m), 0.0
-	if alpha := sources[0].Length.TailIndex(); !math.IsInf(alpha, 1) {
+// oneBurstTail returns the sum over the sources of
+//
+//	(Λ·u/d) ∫ P(L > t) dt from x/u up
+//
+// for the content W as an activity period begins, where one long burst raises the content
+// at the rate u. That counts the time in which the content drains after such a burst. For
+// P(Q > x) the factor is Λ(u + d)/d, which counts the time in which it builds up as well.
+func oneBurstTail(m model.Model, sources []model.Source, of, source string, rise func(model.Source) float64) Formula {
+	slack, slope := facts.Slack(m), 0.0
+	if alpha := sources[0].Length.TailIndex(); finite(alpha) {
 		slope = input.Tidy(1 - alpha)
 	}
 	return curve(Asymptote, of, source, slope, func(x float64) float64 {
 		return logSumOver(sources, func(s model.Source) float64 {
-			d := drift(s)
-			share := d
-			if of == Tail {
-				share += net
+			u := rise(s)
+			share := u
+			if of == result.Tail {
+				share += slack
 			}
-			return math.Log(s.StartRate()*share/net) + logExcess(s.Length, x/d)
+			return math.Log(s.StartRate()*share/slack) + logExcess(s.Length, x/u)
 		})
 	})
 }
 
-// jelenkovicLazarOne is (13) and (11).
+// jelenkovicLazarOne is (13) and (11): oneBurstTail for one On-Off source, with u = r − c.
 func jelenkovicLazarOne(m model.Model) ([]Formula, string) {
-	if why := cmp.Or(oneSource(m), subexponentialOn(m), fast(m, true), unlimited(m)); why != "" {
+	if why := cmp.Or(oneOnOffSource(m), subexponentialOn(m), eachExceedsCapacity(m), unlimited(m)); why != "" {
 		return nil, why
 	}
 	rise := func(s model.Source) float64 { return s.Rate - m.Capacity }
-	formulas := []Formula{longBurstTail(m, m.Sources, Tail, "Jelenković and Lazar, Theorem 5", rise)}
+	formulas := []Formula{oneBurstTail(m, m.Sources, result.Tail, "Jelenković and Lazar, Theorem 5", rise)}
 	if m.Continuous {
-		formulas = append(formulas, longBurstTail(m, m.Sources, ActivityStart, "Jelenković and Lazar, Theorem 4", rise))
+		formulas = append(formulas, oneBurstTail(m, m.Sources, result.ActivityStart, "Jelenković and Lazar, Theorem 4", rise))
 	}
 	return formulas, ""
 }
 
-// jelenkovicLazar holds the results for Poisson bursts. Lighter sources count by
-// their mean, as in the paper's introduction.
+// jelenkovicLazar is oneBurstTail for Poisson trains, with u = r + ρ − c, and for the
+// content gained over an activity period
+//
+//	P(B > x) ~ exp(λ·E L)·P(L > x/u).
+//
+// Lighter sources count by their mean, as in the paper's introduction.
 func jelenkovicLazar(m model.Model) ([]Formula, string) {
 	heavy, alpha, why := heaviest(m)
-	if why := cmp.Or(why, unless(poissonTrains(model.Model{Sources: heavy}) == "",
-		"needs Poisson trains of constant rate as the heaviest sources"), unlimited(m)); why != "" {
+	heavyOnly := model.Model{Capacity: m.Capacity, Sources: heavy}
+	poissonTrains := cmp.Or(only(heavyOnly, trains), plainPoisson(heavyOnly)) == ""
+	why = cmp.Or(why, unless(poissonTrains, "needs Poisson trains of constant rate as the heaviest sources"),
+		unlimited(m), oneOverloads(m, heavy))
+	if why != "" {
 		return nil, why
 	}
-	if why := oneOverloads(m, heavy); why != "" {
-		return nil, why
-	}
-	net := facts.Slack(m)
-	rise := func(s model.Source) float64 { return s.Rate - net }
-	tail := longBurstTail(m, heavy, Tail, "Jelenković and Lazar, Theorem 8", rise)
+	slack := facts.Slack(m)
+	rise := func(s model.Source) float64 { return s.Rate - slack }
+	tail := oneBurstTail(m, heavy, result.Tail, "Jelenković and Lazar, Theorem 8", rise)
 	tail.Notes = []string{"rests on the paper's Conjecture 1"}
-	if fast(model.Model{Capacity: m.Capacity, Sources: heavy}, false) != "" {
+	if eachFillsCapacity(heavyOnly) != "" {
 		tail.Kind, tail.Eventual, tail.Source = Bound, true, "Jelenković and Lazar, Theorem 6"
 		tail.Notes = []string{"for a rate below the capacity the paper proves only a lower bound, as x grows"}
 	}
-	formulas := []Formula{tail}
-	if cmp.Or(fluidBursts(m), fast(m, false)) != "" {
-		return formulas, ""
+	if cmp.Or(only(m, sustainedBursts), exponentialSilence(m), eachFillsCapacity(m)) != "" {
+		return []Formula{tail}, ""
 	}
-	periods := activityOf(m).logPeriodRate()
-	return append(formulas,
-		longBurstTail(m, heavy, ActivityStart, "Jelenković and Lazar, Theorem 7", rise),
-		curve(Asymptote, ActivityIncrement, "Jelenković and Lazar, Theorem 2", -alpha, func(x float64) float64 {
-			return logSumOver(heavy, func(s model.Source) float64 {
-				return math.Log(s.ArrivalRate) + logSurvival(s.Length, x/rise(s))
-			}) - periods
-		})), ""
+	start := oneBurstTail(m, heavy, result.ActivityStart, "Jelenković and Lazar, Theorem 7", rise)
+	logPeriodRate := activityOf(m).logPeriodRate()
+	logIncrement := func(x float64) float64 {
+		return logSumOver(heavy, func(s model.Source) float64 {
+			return math.Log(s.ArrivalRate) + logSurvival(s.Length, x/rise(s))
+		}) - logPeriodRate
+	}
+	increment := curve(Asymptote, result.ActivityIncrement, "Jelenković and Lazar, Theorem 2", -alpha, logIncrement)
+	return []Formula{tail, start, increment}, ""
 }
 
-// jelenkovicLazarN is (15), which treats N sources as Poisson bursts.
+// jelenkovicLazarN is (15), which treats N On-Off sources as Poisson trains with the same
+// rate Λ of starts:
+//
+//	P(Q > x) ≈ (Λ·r/d) ∫ P(L > t) dt from x/(r − d) up.
+//
+// Its slope is (16), P(Q = x) ≈ b·x^−α. The true asymptote has e in the place of r.
 func jelenkovicLazarN(m model.Model) ([]Formula, string) {
-	if why := cmp.Or(only(m, model.OnOff), oneClass(m), subexponentialOn(m),
-		unless(m.Sources[0].Count > 1, "needs a count above 1"), unlimited(m), oneOverloads(m, m.Sources)); why != "" {
+	s := m.Sources[0]
+	why := cmp.Or(oneClass(m), subexponentialOn(m), unless(s.Count > 1, "needs a count above 1"),
+		unlimited(m), oneOverloads(m, m.Sources))
+	if why != "" {
 		return nil, why
 	}
-	s, net := m.Sources[0], facts.Slack(m)
-	f := longBurstTail(m, m.Sources, Tail, "Jelenković and Lazar, (15)", func(model.Source) float64 { return s.Rate - net })
+	slack := facts.Slack(m)
+	rise := s.Rate - slack
+	f := oneBurstTail(m, m.Sources, result.Tail, "Jelenković and Lazar, (15)", func(model.Source) float64 { return rise })
 	f.Kind = Approximation
-	if alpha := s.Length.TailIndex(); !math.IsInf(alpha, 1) {
-		logWeight := math.Log(s.StartRate()*s.Rate/net) + logTailWeight(s.Length) + (alpha-1)*math.Log(s.Rate-net)
-		f.Details = constantDetails(Detail{"density_weight", "constant b of (16), P(Q = x) ≈ b x^-alpha", math.Exp(logWeight)})
+	if alpha := s.Length.TailIndex(); finite(alpha) && knownWeight(s.Length) == "" {
+		logWeight := math.Log(s.StartRate()*s.Rate/slack) + logTailWeight(s.Length) + (alpha-1)*math.Log(rise)
+		f.Details = constantDetails(Detail{
+			Key: "density_weight", Label: "constant b of (16), P(Q = x) ≈ b x^-alpha", Value: math.Exp(logWeight),
+		})
+		if !m.Continuous && whole(s.Rate) && whole(m.Capacity) { // so that Q is a whole number
+			f.Log10Mass = toLog10(powerLaw(logWeight, -alpha))
+		}
+	}
+	f.outside = func(x float64) string {
+		return cmp.Or(
+			unless(s.Count >= many, fmt.Sprintf("it needs many sources, and there are %d", s.Count)),
+			unless(x/rise >= many*model.Mean(s.Length), "On periods of ordinary length reach this level"))
 	}
 	return []Formula{f}, ""
 }

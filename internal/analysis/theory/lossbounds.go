@@ -3,81 +3,106 @@ package theory
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/det"
+	"mgsim/internal/base/input"
+	"mgsim/internal/base/memo"
+	"mgsim/internal/run/result"
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
 const largeBuffersOnly = "claimed only for large buffers"
 
-func limited(m model.Model) string {
-	return cmp.Or(unless(m.Finite(), "needs a finite buffer"), underloaded(m))
-}
-
-// lossBound is loss ≤ P(Q > buffer)/load, for the same queue without a limit.
+// lossBound is (32) of Addie, Neame and Zukerman,
+//
+//	loss ≤ P(Q > B)/load,
+//
+// where Q belongs to the same queue without a limit. P(Q > B) comes from the first exact
+// formula or asymptote that has a value at the model's buffer.
 func lossBound(m model.Model) ([]Formula, string) {
 	if why := limited(m); why != "" {
 		return nil, why
 	}
-	open := m
-	open.Buffer = math.Inf(1)
-	formulas, _ := applyAll(open, solvers, asymptotes)
+	const patience = 10 // an exact tail is worth some more time than usual
+	formulas, _ := applyAll(withoutLimit(m), slices.Concat(solvers, asymptotes), patience)
 	for _, tail := range formulas {
-		if tail.Of != Tail || tail.Kind == Bound || m.Buffer > 10*tail.Reach {
+		if tail.Of != result.Tail || tail.Kind == Bound || m.Buffer > patience*tail.Reach {
 			continue
 		}
-		if p := math.Pow(10, tail.Log10P(m.Buffer)); p > 0 {
-			f := number(Bound, Loss, "Addie, Neame and Zukerman, (32)", min(p/m.Load(), 1))
-			f.Upper, f.Notes = true, []string{"with P(Q > buffer) from " + tail.Name}
-			if f.Eventual = tail.Kind == Asymptote; f.Eventual {
-				f.Notes = append(f.Notes, largeBuffersOnly)
-			}
-			return []Formula{f}, ""
+		log10P := memo.Of(tail.Log10P)
+		if !(math.Pow(10, log10P(m.Buffer)) > 0) {
+			continue
 		}
+		logLoad := math.Log(m.Load())
+		f := curve(Bound, result.Loss, "Addie, Neame and Zukerman, (32)", tail.Slope, func(buffer float64) float64 {
+			return log10P(buffer)*math.Ln10 - logLoad
+		})
+		f.Upper, f.Eventual, f.Reach = true, tail.Kind == Asymptote, patience*tail.Reach
+		f.Notes = []string{"with P(Q > buffer) from " + tail.Name}
+		if f.Eventual {
+			f.Notes = append(f.Notes, largeBuffersOnly)
+		}
+		return []Formula{f}, ""
 	}
 	return nil, "needs P(Q > buffer) for an infinite buffer, and no exact formula or asymptote gives it; " +
 		"estimate it with `mgsim tail` and divide by the load"
 }
 
-// tsybakovGeorganas gives (2) and (4), with work in units of the bursts' rate.
+// tsybakovGeorganas gives the bounds (2) and (4) of Addie, Neame and Zukerman, for Poisson
+// trains with Pareto lengths of scale δ. With work in units of r, the mean number n = λ·E L
+// of active trains, the k long bursts that overload, and Z = (α·δ^α·B^(1−α))^k/n,
+//
+//	loss ≤ Z·a·(λ·(α − 1)^−α·(c + 2)^(α−1))^k/k!,   a = e^(2λ) + e^(n−λ)·(n − λ)^(c+1)/(c + 1)!,
+//	loss ≥ Z/(α·(α − 1)^k·(E L + 1/(exp(ρ*/E L) − 1))^(α+k)).
 func tsybakovGeorganas(m model.Model) ([]Formula, string) {
 	s := m.Sources[0]
-	law, pareto := unrounded(s.Length).(model.Pareto)
-	gamma := s.Length.TailIndex()
-	if why := cmp.Or(limited(m), poissonTrains(m), oneClass(m),
-		unless(pareto && gamma < 2, "needs pareto lengths without max, with alpha below 2"),
-		unless(m.Buffer > 0, "needs a buffer above 0")); why != "" {
+	alpha := s.Length.TailIndex()
+	power, isPower := traits.ExactPower(s.Length)
+	scale, pareto := power.Scale, isPower && power.Shift == 0
+	why := cmp.Or(limited(m), plainPoisson(m), oneClass(m),
+		unless(pareto && alpha < 2, "needs pareto lengths without max, with alpha below 2"),
+		unless(m.Buffer > 0, "needs a buffer above 0"))
+	if why != "" {
 		return nil, why
 	}
 	ln := math.Log
-	lambda, mean, active := s.ArrivalRate, model.Mean(s.Length), s.MeanActive()
+	lambda, length, active := s.ArrivalRate, model.Mean(s.Length), s.MeanActive()
 	c, k := m.Capacity/s.Rate, facts.BurstsNeeded(m, s.Rate)
-	common := k*(ln(gamma)+logTailWeight(s.Length)+(1-gamma)*ln(m.Buffer/s.Rate)) - ln(active)
+	logZ := k*(ln(alpha)+alpha*ln(scale)+(alpha-1)*ln(s.Rate)) - ln(active) // at B = 1
 
-	a := 2 * lambda
-	if old := active - lambda; old > 0 {
-		a = logSum(a, old+(c+1)*ln(old)-det.Lgamma(c+2))
+	logA := 2 * lambda
+	if older := active - lambda; older > 0 {
+		logA = logSum(logA, older+(c+1)*ln(older)-det.Lgamma(c+2))
 	}
-	upper := common + a + k*(ln(lambda)-gamma*ln(gamma-1)+(gamma-1)*ln(c+2)) - det.Lgamma(k+1)
+	logUpper := logZ + logA + k*(ln(lambda)-alpha*ln(alpha-1)+(alpha-1)*ln(c+2)) - det.Lgamma(k+1)
 
 	// The upper end of (5), which gives the best bound, is the drift under k long bursts.
-	star := min(active, k+active-c)
+	rhoStar := min(active, k+active-c)
 	// (4) depends on the unit of time, and fails if bursts can be shorter than that.
 	unit := 1.0
 	if m.Continuous {
-		unit = min(law.Scale, 1)
+		unit = min(scale, 1)
 	}
-	lower := common - k*ln(unit) - ln(gamma) - k*ln(gamma-1) - (gamma+k)*ln(mean/unit+1/math.Expm1(star*unit/mean))
+	logLower := logZ - k*ln(unit) - ln(alpha) - k*ln(alpha-1) -
+		(alpha+k)*ln(length/unit+1/math.Expm1(rhoStar*unit/length))
 
-	bound := func(logValue float64, upper bool, equation string) Formula {
-		f := number(Bound, Loss, "Tsybakov and Georganas, as given by Addie, Neame and Zukerman, "+equation, math.Exp(min(logValue, 0)))
-		f.Upper, f.Eventual, f.Notes = upper, true, []string{largeBuffersOnly}
+	bound := func(logWeight float64, equation string) Formula {
+		source := "Tsybakov and Georganas, as given by Addie, Neame and Zukerman, " + equation
+		slope := input.Tidy(k * (1 - alpha))
+		f := curve(Bound, result.Loss, source, slope, powerLaw(logWeight, slope))
+		f.Eventual, f.Notes = true, []string{largeBuffersOnly}
+		f.Details = constantDetails(Detail{
+			Key: "log10_unclipped", Label: "log10 of the bound before it is cut to 1", Value: f.Log10P(m.Buffer),
+		})
 		return f
 	}
-	bounds := []Formula{bound(upper, true, "(2)"), bound(lower, false, "(4)")}
+	upper, lower := bound(logUpper, "(2)"), bound(logLower, "(4)")
+	upper.Upper = true
 	if unit < 1 {
-		bounds[1].Notes = append(bounds[1].Notes, "with the shortest burst as the unit of time; in a longer unit (4) does not hold")
+		lower.Notes = append(lower.Notes, "with the shortest burst as the unit of time; in a longer unit (4) does not hold")
 	}
-	return bounds, ""
+	return []Formula{upper, lower}, ""
 }

@@ -3,19 +3,19 @@ package theory
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"mgsim/internal/base/det"
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
 // Limits of the Markov solvers.
 const (
-	mostPhases   = 250
+	mostPhases   = 250  // a solution takes their cube at each level
 	mostArrivals = 1000 // units of work in a slot
 )
 
@@ -25,34 +25,9 @@ type rarity float64
 // exponent is a little more than −ln rare.
 func (rare rarity) exponent() float64 { return 2 - math.Log(float64(rare)) }
 
-// floor returns the least probability that the cut does not spoil.
+// floor returns the least probability that the cut does not spoil. A high level is often
+// reached through rare states, so the margin is wide.
 func (rare rarity) floor() float64 { return 1e8 * float64(rare) }
-
-const cutNote = "very rare states are left out, so there is no value below 1e-20, or 1e-12 for a large chain"
-
-// deepening returns a solver's formulas, the first of which is the tail. Where the cut
-// leaves that without a value, it solves again with more states, as far as they fit.
-func deepening(solve func(rare rarity) ([]Formula, string)) ([]Formula, string) {
-	formulas, why := solve(1e-20)
-	if len(formulas) == 0 || !slices.Contains(formulas[0].Notes, cutNote) {
-		return formulas, why
-	}
-	deeper := sync.OnceValue(func() []Formula {
-		if found, _ := solve(1e-28); found != nil {
-			return found
-		}
-		found, _ := solve(1e-22)
-		return found
-	})
-	shallow := formulas[0].Log10P
-	formulas[0].Log10P = func(x float64) float64 {
-		if v := shallow(x); !math.IsNaN(v) || deeper() == nil {
-			return v
-		}
-		return deeper()[0].Log10P(x)
-	}
-	return formulas, ""
-}
 
 // phases is a Markov chain that drives the arrivals. Its functions return nil for
 // one beyond the limits.
@@ -72,7 +47,8 @@ func (rare rarity) masses(l model.Law, units float64) []float64 {
 	list, above := make([]float64, int(last*units)+1), 1.0
 	for k := 0.0; k <= last; k++ {
 		survival := l.Survival(k)
-		list[int(k*units)], above = above-survival, survival
+		list[int(k*units)] = above - survival
+		above = survival
 	}
 	return list
 }
@@ -88,7 +64,8 @@ func (rare rarity) convolve(a, b []float64) []float64 {
 			floats.AddScaled(sum[i:i+len(b)], p, b)
 		}
 	}
-	for len(sum) > 1 && sum[len(sum)-1] < float64(rare)/1e3 {
+	// Up to mostArrivals values are dropped, which together must be rare.
+	for len(sum) > 1 && sum[len(sum)-1] < float64(rare)/mostArrivals {
 		sum = sum[:len(sum)-1]
 	}
 	if len(sum) > mostArrivals+1 {
@@ -99,12 +76,14 @@ func (rare rarity) convolve(a, b []float64) []float64 {
 
 // compound returns the law of the sum of a random number of terms.
 func (rare rarity) compound(count, term []float64) []float64 {
-	if count == nil || term == nil || float64(len(count))*float64(len(term)) > 20*mostArrivals {
+	const mostRange = 20 * mostArrivals // of the sum before rare values are dropped; a wider one would not fit
+	if count == nil || term == nil || len(count)*len(term) > mostRange {
 		return nil
 	}
 	sum := []float64{0}
 	for _, p := range slices.Backward(count) { // Horner's rule
-		if sum = rare.convolve(sum, term); sum == nil {
+		sum = rare.convolve(sum, term)
+		if sum == nil {
 			return nil
 		}
 		sum[0] += p
@@ -121,6 +100,7 @@ func (rare rarity) sums(term []float64, n int) [][]float64 {
 	return list
 }
 
+// binomial returns the law of the number of successes in n trials.
 func binomial(n int, p float64) []float64 {
 	list := make([]float64, n+1)
 	list[0] = 1
@@ -133,6 +113,7 @@ func binomial(n int, p float64) []float64 {
 	return list
 }
 
+// startMasses returns the law of the number of starts in a slot.
 func (rare rarity) startMasses(s model.Source) []float64 {
 	if s.Starts != nil {
 		return rare.masses(s.Starts, 1)
@@ -148,38 +129,45 @@ func (rare rarity) startMasses(s model.Source) []float64 {
 	return nil
 }
 
-// sourcePhases takes the units of work that the source's rate stands for.
+// sourcePhases returns the chain of one source, whose rate is so many units of work.
 func (rare rarity) sourcePhases(s model.Source, units float64) *phases {
 	packets := s.Packets
 	if packets == nil {
 		packets = model.NewTable([]float64{1}, []float64{1})
 	}
-	each := rare.masses(packets, units)
-	if s.Kind == model.OnOff {
+	each := rare.masses(packets, units) // the work of one active burst in a slot
+	if traits.Alternating(s) {
 		return rare.onOffPhases(s, each)
 	}
 	starts := rare.startMasses(s)
-	switch {
-	case starts == nil:
+	if starts == nil {
 		return nil
-	case s.Kind == model.Batches && s.Repeat == 0:
-		return newPhases([][]float64{{1}}, [][]float64{rare.compound(starts, rare.compound(rare.masses(s.Length, 1), each))}, true)
-	case s.Kind == model.Batches: // as trains that last one slot
-		return rare.trainPhases(starts, s.Repeat, 0, len(starts)-1, rare.compound(rare.masses(s.Length, 1), each))
+	}
+	if traits.Instant(s) {
+		batch := rare.compound(rare.masses(s.Length, 1), each)
+		if s.Repeat == 0 { // slots are independent, and one phase will do
+			return newPhases([][]float64{{1}}, [][]float64{rare.compound(starts, batch)}, true)
+		}
+		return rare.trainPhases(starts, s.Repeat, 0, len(starts)-1, batch) // as trains that last one slot
 	}
 	stay := 1 - 1/model.Mean(s.Length)
-	mean := s.MeanActive()
 	if stay == 0 {
 		return rare.trainPhases(starts, s.Repeat, 0, len(starts)-1, each)
 	}
-	for most := mean + 10*math.Sqrt(mean) + 16; most < mostPhases; most *= 1.3 {
-		if p := rare.trainPhases(starts, s.Repeat, stay, int(most), each); p == nil || p.share[len(p.share)-1] < float64(rare) {
+	// The limit on active trains begins where a Poisson number is about as rare as
+	// usualRarity, and grows until its own state is rare.
+	const growth = 1.3
+	mean := s.MeanActive()
+	for most := mean + 10*math.Sqrt(mean) + 16; most < mostPhases; most *= growth {
+		p := rare.trainPhases(starts, s.Repeat, stay, int(most), each)
+		if p == nil || p.share[len(p.share)-1] < float64(rare) {
 			return p
 		}
 	}
 	return nil
 }
 
+// onOffPhases follows the number of sources that are on.
 func (rare rarity) onOffPhases(s model.Source, each []float64) *phases {
 	if s.Count >= mostPhases {
 		return nil
@@ -196,7 +184,7 @@ func (rare rarity) onOffPhases(s model.Source, each []float64) *phases {
 }
 
 // trainPhases follows the number of active trains, up to most, and with repeats
-// the last number of starts too.
+// the last number of starts too. A train goes on with the probability stay.
 func (rare rarity) trainPhases(starts []float64, repeat, stay float64, most int, each []float64) *phases {
 	type state struct{ active, started int }
 	stateOf := func(active, started int) state {
@@ -210,8 +198,10 @@ func (rare rarity) trainPhases(starts []float64, repeat, stay float64, most int,
 	for active := 0; active <= most; active++ {
 		for started, p := range starts[:min(active+1, len(starts))] {
 			s := stateOf(active, started)
-			if _, known := index[s]; !known && p > 0 && (stay > 0 || started == active) {
-				index[s], states = len(states), append(states, s)
+			_, known := index[s]
+			if !known && p > 0 && (stay > 0 || started == active) {
+				index[s] = len(states)
+				states = append(states, s)
 			}
 		}
 	}
@@ -224,7 +214,8 @@ func (rare rarity) trainPhases(starts []float64, repeat, stay float64, most int,
 		next[i], work[i] = make([]float64, len(states)), byActive[from.active]
 		for kept, survive := range binomial(from.active, stay) {
 			for started, p := range starts {
-				if p *= 1 - repeat; started == from.started {
+				p *= 1 - repeat
+				if started == from.started {
 					p += repeat
 				}
 				j, ok := index[stateOf(kept+started, started)]
@@ -242,7 +233,7 @@ func newPhases(next, work [][]float64, cut bool) *phases {
 	if slices.ContainsFunc(work, func(w []float64) bool { return w == nil }) {
 		return nil
 	}
-	return &phases{next, work, stationary(next), cut}
+	return &phases{next: next, work: work, share: stationary(next), cut: cut}
 }
 
 // times returns the chain of two independent ones, without its rare states.
@@ -251,7 +242,8 @@ func (a *phases) times(b *phases, rare rarity) *phases {
 		return nil
 	}
 	p := &phases{cut: a.cut || b.cut}
-	prune := p.cut || len(a.share)*len(b.share) > mostPhases/5
+	const smallChain = mostPhases / 5 // one that is not cut already stays whole up to this size
+	prune := p.cut || len(a.share)*len(b.share) > smallChain
 	var pairs [][2]int
 	for i, x := range a.share {
 		for j, y := range b.share {
@@ -263,7 +255,9 @@ func (a *phases) times(b *phases, rare rarity) *phases {
 			if work == nil || len(pairs) == mostPhases {
 				return nil
 			}
-			pairs, p.share, p.work = append(pairs, [2]int{i, j}), append(p.share, x*y), append(p.work, work)
+			pairs = append(pairs, [2]int{i, j})
+			p.share = append(p.share, x*y)
+			p.work = append(p.work, work)
 		}
 	}
 	for _, from := range pairs {
@@ -281,14 +275,17 @@ func (a *phases) times(b *phases, rare rarity) *phases {
 // lack of 1. Nothing is subtracted (Grassmann, Taksar and Heyman), so small
 // entries keep their digits.
 func visits(u [][]float64, leak []float64) []float64 {
+	const leastPivot = 1e-250 // keeps the visits of a chain that never ends finite
 	n := len(u)
 	lu, pivots, leak := slices.Concat(u...), make([]int, n), slices.Clone(leak)
 	floats.Scale(-1, lu)
 	for k := range n {
 		row := lu[k*n : (k+1)*n]
-		row[k], pivots[k] = max(leak[k]-floats.Sum(row[k+1:]), 1e-250), k
+		row[k] = max(leak[k]-floats.Sum(row[k+1:]), leastPivot) // the entries are not positive
+		pivots[k] = k
 		for i := k + 1; i < n; i++ {
-			if lu[i*n+k] /= row[k]; lu[i*n+k] != 0 {
+			lu[i*n+k] /= row[k]
+			if lu[i*n+k] != 0 {
 				floats.AddScaled(lu[i*n+k+1:(i+1)*n], -lu[i*n+k], row[k+1:])
 				leak[i] -= lu[i*n+k] * leak[k]
 			}
@@ -300,7 +297,9 @@ func visits(u [][]float64, leak []float64) []float64 {
 
 // stationary returns the share of the visits of a chain that almost never ends.
 func stationary(next [][]float64) []float64 {
-	share := slices.Clone(visits(next, slices.Repeat([]float64{1e-100}, len(next)))[:len(next)])
+	const almostNever = 1e-100
+	leak := slices.Repeat([]float64{almostNever}, len(next))
+	share := slices.Clone(visits(next, leak)[:len(next)])
 	floats.Scale(1/floats.Sum(share), share)
 	return share
 }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"mgsim/internal/analysis/reference"
+	"mgsim/internal/run/result"
 	"mgsim/model"
 )
 
@@ -24,9 +25,9 @@ func detail(t *testing.T, details []Detail, key string) float64 {
 func TestDanielsBlondia(t *testing.T) {
 	const lambda, s = 0.4, 2.8
 	rho := lambda * mathext.Zeta(s-1, 1)
-	f := find(t, builtin(t, "daniels-blondia-1"), "daniels-blondia", Tail)
+	f := find(t, builtin(t, "daniels-blondia-1"), "daniels-blondia", result.Tail)
 	near(t, "(4)", probability(f, 1e3), lambda*math.Pow(rho, s-2)/((s-2)*(1-rho))*math.Pow(1e3, 2-s), 1e-9)
-	near(t, "P(Q = k)", detail(t, f.DetailsAt(50), "p_equal"), lambda*math.Pow(rho, s-2)/(1-rho)*math.Pow(50, 1-s), 1e-9)
+	near(t, "P(Q = k)", math.Pow(10, f.Log10Mass(50)), lambda*math.Pow(rho, s-2)/(1-rho)*math.Pow(50, 1-s), 1e-9)
 	near(t, "example 2 as printed", builtin(t, "daniels-blondia-2", "source.0.arrival_rate=0.2").Load(), 0.522, 1e-3)
 
 	for name, formula := range map[string]string{
@@ -34,16 +35,16 @@ func TestDanielsBlondia(t *testing.T) {
 	} {
 		c := reference.Get(name)
 		last := c.Tail[len(c.Tail)-1]
-		near(t, name, probability(find(t, c.Model, formula, Tail), last.X), last.P, 3e-4)
+		near(t, name, probability(find(t, c.Model, formula, result.Tail), last.X), last.P, 3e-4)
 	}
 }
 
 func TestFiemsDeTurckMeans(t *testing.T) {
 	plain := builtin(t, "fiems-de-turck-packets", "source.0.packets={law='constant',value=1}")
 	for _, name := range []string{"train-mean", "regenerative-mean", "markov-exact"} {
-		near(t, name+" (5)", find(t, plain, name, Mean).Value, 1.5, 1e-9)
-		near(t, name+" (9)", find(t, builtin(t, "fiems-de-turck-autoregressive"), name, Mean).Value, 4.625, 1e-9)
-		near(t, name+" (11)", find(t, builtin(t, "fiems-de-turck-packets"), name, Mean).Value, 11.0/3, 1e-9)
+		near(t, name+" (5)", find(t, plain, name, result.Mean).Value, 1.5, 1e-9)
+		near(t, name+" (9)", find(t, builtin(t, "fiems-de-turck-autoregressive"), name, result.Mean).Value, 4.625, 1e-9)
+		near(t, name+" (11)", find(t, builtin(t, "fiems-de-turck-packets"), name, result.Mean).Value, 11.0/3, 1e-9)
 	}
 }
 
@@ -57,7 +58,7 @@ func TestLightTrafficSeries(t *testing.T) {
 	} {
 		gap := func(q float64) float64 {
 			m := at(fmt.Sprint("source.0.packets.mean=", q))
-			return find(t, m, "markov-exact", Mean).Value - find(t, m, "light-traffic", Mean).Value
+			return find(t, m, "markov-exact", result.Mean).Value - find(t, m, "light-traffic", result.Mean).Value
 		}
 		near(t, name+": fall of the error when q is halved", gap(0.002)/gap(0.001), 16, 0.01)
 	}
@@ -65,7 +66,7 @@ func TestLightTrafficSeries(t *testing.T) {
 
 func TestJelenkovicLazarExperiment(t *testing.T) {
 	for name, want := range map[string]float64{"jelenkovic-lazar-20": 4.14, "jelenkovic-lazar-25": 48.04} {
-		f := find(t, builtin(t, name), "jelenkovic-lazar-n", Tail)
+		f := find(t, builtin(t, name), "jelenkovic-lazar-n", result.Tail)
 		near(t, name, math.Floor(100*detail(t, f.Details(), "density_weight"))/100, want, 1e-12)
 		near(t, name+" (15)", probability(f, 1e5), want/2e10, 1e-3)
 	}
@@ -99,7 +100,7 @@ func TestAsymptotesMeetExactValues(t *testing.T) {
 func TestBoxmaActivity(t *testing.T) {
 	const alpha, lambda = 1.7, 0.2
 	mean := alpha / (alpha - 1)
-	f := find(t, builtin(t, "boxma-infinite", "source.0.rate=1"), "boxma-activity", ActivityPeriod)
+	f := find(t, builtin(t, "boxma-infinite", "source.0.rate=1"), "boxma-activity", result.ActivityPeriod)
 	near(t, "(7.6)", probability(f, 100), math.Exp(lambda*mean)*math.Pow(100, -alpha), 1e-12)
 	period := math.Expm1(lambda*mean) / lambda
 	near(t, "E[C]", detail(t, f.Details(), "mean_activity_period"), period, 1e-12)
@@ -120,7 +121,7 @@ func TestHeavyTrafficLimit(t *testing.T) {
 		{reference.Get("onoff-exponential", "queue.capacity=2.86").Model, "anick-mitra-sondhi", 1e3},
 		{reference.Get("autoregressive", "source.0.length.mean=7.13").Model, "markov-exact", 1e4},
 	} {
-		near(t, c.exact, probability(find(t, c.m, "heavy-traffic", Tail), c.x), probability(find(t, c.m, c.exact, Tail), c.x), 0.02)
+		near(t, c.exact, probability(find(t, c.m, "heavy-traffic", result.Tail), c.x), probability(find(t, c.m, c.exact, result.Tail), c.x), 0.02)
 	}
 }
 
@@ -132,7 +133,7 @@ func TestAddieNeameZukermanFigures(t *testing.T) {
 		near(t, "capacity in "+name, facts.MeanRate+3*math.Sqrt(facts.Variance(0.2))/0.2, want, 3e-6)
 	}
 	// The paper reads 10^6 off its figure 1.
-	near(t, "log10 of the onset", math.Log10(detail(t, find(t, one, "large-buffer", Tail).Details(), "onset_slope")), 6, 0.05)
+	near(t, "log10 of the onset", math.Log10(detail(t, find(t, one, "large-buffer", result.Tail).Details(), "onset_slope")), 6, 0.05)
 	far := reference.Scenario("[queue]\ntime='continuous'\ncapacity=4.5\n" +
 		"[[source]]\nkind='trains'\narrival_rate=1\nlength={law='pareto',alpha=1.5}").Model
 	for _, c := range []struct {
@@ -142,16 +143,16 @@ func TestAddieNeameZukermanFigures(t *testing.T) {
 		{one, 1e3, -2.693, 5e-4}, {one, 1e6, -4.956, 5e-4}, {two, 10, -5.454, 5e-4}, {two, 1e3, -10.886, 5e-4},
 		{far, 10, math.Log10(0.025), 0.009}, {far, 100, math.Log10(0.0035), 0.007},
 	} {
-		near(t, fmt.Sprint("log10 P at ", c.x), find(t, c.m, "quasi-stationary", Tail).Log10P(c.x), c.want, -c.tolerance/c.want)
+		near(t, fmt.Sprint("log10 P at ", c.x), find(t, c.m, "quasi-stationary", result.Tail).Log10P(c.x), c.want, -c.tolerance/c.want)
 	}
 }
 
 // Far out, (9) is the Poisson term of which (30) takes Stirling's form.
 func TestQuasiStationaryMeetsLargeBuffer(t *testing.T) {
 	m := builtin(t, "addie-neame-zukerman-8b")
-	quasi, large := find(t, m, "quasi-stationary", Tail), find(t, m, "large-buffer", Tail)
+	quasi, large := find(t, m, "quasi-stationary", result.Tail), find(t, m, "large-buffer", result.Tail)
 	near(t, "log10 P", quasi.Log10P(1e60), large.Log10P(1e60)-math.Log10(2*math.Pi*18)/2, 1e-5)
-	if deep := find(t, builtin(t, "addie-neame-zukerman-8c"), "quasi-stationary", Tail).Log10P(1e12); !finite(deep) || deep > -1000 {
+	if deep := find(t, builtin(t, "addie-neame-zukerman-8c"), "quasi-stationary", result.Tail).Log10P(1e12); !finite(deep) || deep > -1000 {
 		t.Errorf("log10 P = %g, want a number below -1000", deep)
 	}
 	onset, at := detail(t, large.Details(), "onset"), quasi.DetailsAt
@@ -191,19 +192,19 @@ func TestManySources(t *testing.T) {
 		work, mean := x+c*slots, lambda*slots
 		want = min(want, work*math.Log(work/mean)-work+mean)
 	}
-	near(t, "I(x)", -math.Ln10*find(t, m, "many-sources", Tail).Log10P(x), want, 1e-6)
+	near(t, "I(x)", -math.Ln10*find(t, m, "many-sources", result.Tail).Log10P(x), want, 1e-6)
 
 	// For exponential bursts, I(x) grows like the exact decay rate.
 	m = reference.Get("bursts-exponential").Model
-	many, exact := find(t, m, "many-sources", Tail), find(t, m, "anick-mitra-sondhi", Tail)
+	many, exact := find(t, m, "many-sources", result.Tail), find(t, m, "anick-mitra-sondhi", result.Tail)
 	near(t, "decay", many.Log10P(100)-many.Log10P(80), exact.Log10P(100)-exact.Log10P(80), 1e-3)
 }
 
 func TestLossBounds(t *testing.T) {
 	c := reference.Get("finite-buffer")
 	open := reference.Get("finite-buffer", "queue.buffer=inf").Model
-	bound := find(t, c.Model, "loss-bound", Loss)
-	near(t, "(32)", bound.Value, probability(find(t, open, "markov-exact", Tail), 30)/0.75, 1e-12)
+	bound := find(t, c.Model, "loss-bound", result.Loss)
+	near(t, "(32)", bound.Value, probability(find(t, open, "markov-exact", result.Tail), 30)/0.75, 1e-12)
 	if bound.Value < c.Loss {
 		t.Errorf("the bound %g is below the loss %g", bound.Value, c.Loss)
 	}
@@ -212,13 +213,13 @@ func TestLossBounds(t *testing.T) {
 	m := builtin(t, "addie-neame-zukerman-8a", "source.0.length.scale=1", "queue.capacity=4.5", "queue.buffer=1e6")
 	bounds, _ := tsybakovGeorganas(m)
 	a := math.Exp(2) + math.Exp(2)*math.Pow(2, 5.5)/math.Gamma(6.5)
-	near(t, "(2)", bounds[0].Value, a*1.5*1.5*8*6.5/(3*2)/1e6, 1e-12)
-	near(t, "(4)", bounds[1].Value, 1.5*1.5/(3*1.5*0.25*math.Pow(2+1/(1-math.Exp(-0.5/3)), 3.5))/1e6, 1e-12)
+	near(t, "(2)", probability(bounds[0], 1e6), a*1.5*1.5*8*6.5/(3*2)/1e6, 1e-12)
+	near(t, "(4)", probability(bounds[1], 1e6), 1.5*1.5/(3*1.5*0.25*math.Pow(2+1/(1-math.Exp(-0.5/3)), 3.5))/1e6, 1e-12)
 
 	// The same queue with a unit of time five times as long.
 	m = builtin(t, "addie-neame-zukerman-8a", "source.0.arrival_rate=5", "queue.capacity=4.5", "queue.buffer=2e5")
 	scaled, _ := tsybakovGeorganas(m)
-	near(t, "(4) for short bursts", scaled[1].Value, bounds[1].Value, 1e-12)
+	near(t, "(4) for short bursts", probability(scaled[1], 2e5), probability(bounds[1], 1e6), 1e-12)
 }
 
 func TestJelenkovicLazarTheorems(t *testing.T) {
@@ -229,14 +230,14 @@ func TestJelenkovicLazarTheorems(t *testing.T) {
 	length := x / (r + rho - c)
 	integral := math.Pow(length, 1-alpha) / (alpha - 1)
 	for of, want := range map[string]float64{
-		ActivityIncrement: math.Exp(lambda*mean) * math.Pow(length, -alpha), // Theorem 2
-		ActivityStart:     lambda * (r/(c-rho) - 1) * integral,              // Theorem 7
-		Tail:              lambda * r / (c - rho) * integral,                // Theorem 8
+		result.ActivityIncrement: math.Exp(lambda*mean) * math.Pow(length, -alpha), // Theorem 2
+		result.ActivityStart:     lambda * (r/(c-rho) - 1) * integral,              // Theorem 7
+		result.Tail:              lambda * r / (c - rho) * integral,                // Theorem 8
 	} {
 		near(t, of, probability(find(t, m, "jelenkovic-lazar", of), x), want, 1e-12)
 	}
 	m.Capacity = 1.5
-	if f := find(t, m, "jelenkovic-lazar", Tail); f.Kind != Bound || f.Upper || !f.Eventual {
+	if f := find(t, m, "jelenkovic-lazar", result.Tail); f.Kind != Bound || f.Upper || !f.Eventual {
 		t.Errorf("for r < c < r + ρ it is %+v, not the lower bound of Theorem 6", f)
 	}
 	m.Capacity = 1.8

@@ -10,7 +10,9 @@ import (
 	"strings"
 	"testing"
 
+	"mgsim/internal/analysis/facts"
 	"mgsim/internal/analysis/reference"
+	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
 	"mgsim/model"
 )
@@ -74,11 +76,11 @@ func TestExactFormulasAgreeInFluid(t *testing.T) {
 		t.Error("the tail and the mean were not both compared")
 	}
 	for _, x := range []float64{0.01, 1, 20} {
-		near(t, "Weibull", probability(find(t, general, "boxma-exact", Tail), x), probability(find(t, spectral, "anick-mitra-sondhi", Tail), x), 1e-5)
+		near(t, "Weibull", probability(find(t, general, "boxma-exact", result.Tail), x), probability(find(t, spectral, "anick-mitra-sondhi", result.Tail), x), 1e-5)
 		// In an M/M/1 queue P(V_max > x) = (1 − σ)·e^(−θx)/(1 − σ·e^(−θx)), θ = (1 − σ)/E[B].
 		const sigma = 0.2
 		decay := math.Exp(-(1 - sigma) * x / 2)
-		near(t, "maximum", probability(find(t, general, "boxma-exact", BusyMax), x), (1-sigma)*decay/(1-sigma*decay), 1e-5)
+		near(t, "maximum", probability(find(t, general, "boxma-exact", result.BusyMax), x), (1-sigma)*decay/(1-sigma*decay), 1e-5)
 	}
 }
 
@@ -94,7 +96,7 @@ func TestExcessTransformOfPowerLaws(t *testing.T) {
 					want += complex(weight*model.Excess(law, v), 0) * cmplx.Exp(-s*complex(v, 0))
 				})
 			}
-			if got := excessTransform(law, s); !(cmplx.Abs(got/want-1) < 1e-9) {
+			if got := newTransform(law).excess(s); !(cmplx.Abs(got/want-1) < 1e-9) {
 				t.Errorf("%v at %v: %v, want %v", law, s, got, want)
 			}
 		}
@@ -108,11 +110,11 @@ func TestFluidBuffer(t *testing.T) {
 	m := queue("time='continuous';capacity=2;buffer=3", "kind='onoff';rate=3;off={law='exponential',mean=5};on={law='exponential',mean=2}")
 	decay := math.Exp(-(sleep/up - wake/down) * buffer)
 	ratio := wake * up / (sleep * down)
-	near(t, "loss", find(t, m, "anick-mitra-sondhi", Loss).Value, up/3*(1-ratio)*decay/(1-ratio*decay), 1e-9)
+	near(t, "loss", find(t, m, "anick-mitra-sondhi", result.Loss).Value, up/3*(1-ratio)*decay/(1-ratio*decay), 1e-9)
 
 	at := func(capacity string) float64 {
 		m := reference.Get("onoff-exponential", "queue.buffer=4", "queue.capacity="+capacity).Model
-		return probability(find(t, m, "anick-mitra-sondhi", Tail), 1)
+		return probability(find(t, m, "anick-mitra-sondhi", result.Tail), 1)
 	}
 	near(t, "a state without drift", at("3"), at("3.000001"), 1e-5)
 }
@@ -125,11 +127,11 @@ func TestFiniteBuffersConserveWork(t *testing.T) {
 				continue
 			}
 			m := reference.Get("finite-buffer", buffer, set).Model
-			tail, served := find(t, m, "markov-exact", Tail), 0.0
+			tail, served := find(t, m, "markov-exact", result.Tail), 0.0
 			for x := 0.0; x < 2; x += 0.5 {
 				served += probability(tail, x) / 2
 			}
-			near(t, set+" "+buffer, served, m.MeanRate()*(1-find(t, m, "markov-exact", Loss).Value), 1e-9)
+			near(t, set+" "+buffer, served, m.MeanRate()*(1-find(t, m, "markov-exact", result.Loss).Value), 1e-9)
 		}
 	}
 }
@@ -182,10 +184,10 @@ func checkScenario(t *testing.T, text string) bool {
 		}
 	}
 	for _, f := range formulas {
-		if f.Value < 0 || f.Of == Loss && f.Value > 1+1e-9 || f.Of == Mean && InfiniteMean(s.Model) != "" {
+		if f.Value < 0 || f.Of == result.Loss && f.Kind != Asymptote && f.Value > 1 || f.Of == result.Mean && facts.InfiniteMean(s.Model) != "" {
 			t.Errorf("%s\n%s gives the %s %g", text, f.Name, f.Of, f.Value)
 		}
-		e := evaluate(f, []float64{0, 1e-300, 0.5, 30, 1e4, 1e18, 1e300}, f.Reach)
+		e := Selection{Levels: []float64{0, 1e-300, 0.5, 30, 1e4, 1e18, 1e300}}.evaluate(f, f.Reach)
 		if _, err := json.Marshal(e); err != nil {
 			t.Errorf("%s\n%s: %v", text, f.Name, err)
 		}
@@ -197,8 +199,8 @@ func checkScenario(t *testing.T, text string) bool {
 			last = p.P
 		}
 	}
-	facts := Describe(s.Model)
-	if v := facts.Variance(10); v < -1e-9*facts.MeanRate*facts.MeanRate {
+	described := Describe(s.Model)
+	if v := described.Variance(10); v < -1e-9*described.MeanRate*described.MeanRate {
 		t.Errorf("%s\nthe variance is %g", text, v)
 	}
 	return true
@@ -206,7 +208,7 @@ func checkScenario(t *testing.T, text string) bool {
 
 func TestExtremeScenarios(t *testing.T) {
 	batches := queue("time='continuous'", "kind='batches';load=0.3;length={law='constant',value=1}")
-	near(t, "the least level", probability(find(t, batches, "batch-exact", Tail), 1e-300), 0.3, 1e-9)
+	near(t, "the least level", probability(find(t, batches, "batch-exact", result.Tail), 1e-300), 0.3, 1e-9)
 	r := rand.New(rand.NewPCG(2, 2))
 	for valid := 0; valid < 100; {
 		if checkScenario(t, randomScenario(r)) {
@@ -225,9 +227,10 @@ func TestInversionNearKinks(t *testing.T) {
 		"kind='trains';load=0.3;length={law='pareto',alpha=1.2,max=300}",
 		"kind='batches';load=0.5;length={law='pareto',alpha=1.5,scale=300}",
 	} {
-		m := withKnownMoments(queue("", source))
-		exact, _ := applyAll(m, solvers[:2])
-		whole := trainQueue{classes: []trainClass{{m.Sources[0], 1}}, load: m.Load(), longest: m.Sources[0].Length.InverseHazard(90)}
+		m := queue("", source)
+		exact, _ := applyAll(m, solvers[:2], 1)
+		whole := newLatticeQueue(m)
+		whole.smooth = false
 		for _, x := range []float64{100, 290, 299, 300, 301, 320, 600} {
 			near(t, fmt.Sprint(source, " at ", x), probability(exact[0], x), whole.tail(x), 5e-5)
 		}
@@ -235,7 +238,7 @@ func TestInversionNearKinks(t *testing.T) {
 
 	// Erlang's formula for the M/D/1 queue.
 	const load = 0.7
-	f := find(t, queue("time='continuous'", "kind='batches';load=0.7;length={law='constant',value=1}"), "batch-exact", Tail)
+	f := find(t, queue("time='continuous'", "kind='batches';load=0.7;length={law='constant',value=1}"), "batch-exact", result.Tail)
 	for _, x := range []float64{0.5, 0.9, 0.99, 0.999, 1, 1.001, 1.01, 1.1, 2, 5} {
 		want := 1.0
 		for k := 0.0; k <= x; k++ {

@@ -2,60 +2,101 @@ package theory
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"sync"
 
 	"mgsim/internal/analysis/facts"
-	"mgsim/internal/base/det"
+	"mgsim/internal/base/memo"
+	"mgsim/internal/run/result"
 	"mgsim/model"
 )
 
-func oneRate(m model.Model) string {
-	return every(m, "one rate for all bursts", func(s model.Source) bool { return s.Rate == m.Sources[0].Rate })
-}
-
-// quasiStationary is the likeliest way for η bursts that outlast a window τ, and
-// normal traffic from the others, to exceed the level.
+// quasiStationary is (9) of Addie, Neame and Zukerman. The level is exceeded if η bursts
+// outlast a window τ, and the work S of the short ones does the rest, so
+//
+//	P(Q > x) ≥ max over η ≥ 0 and τ of P(η or more long bursts)·P(S > x + (c − ηr)·τ).
+//
+// For η = 0, S is all the work. The number of long bursts is Poisson, with the mean
+// β = λ ∫ P(L > t) dt from τ up, and S is taken as normal, with the variance (14).
 func quasiStationary(m model.Model) ([]Formula, string) {
-	if why := cmp.Or(poissonTrains(m), oneRate(m), unlimited(m), fewClasses(m)); why != "" {
+	if why := cmp.Or(plainPoisson(m), oneRate(m), unlimited(m), fewClasses(m)); why != "" {
 		return nil, why
 	}
 	q := sync.OnceValue(func() burstSplit { return newBurstSplit(m) })
-	f := curve(Approximation, Tail, "Addie, Neame and Zukerman, (9) and (14)", tailSlope(m), func(x float64) float64 {
-		return q().likeliest(x).logP
+	likeliest := memo.Of(func(x float64) overflow { return q().likeliest(x) })
+	f := curve(Bound, result.Tail, "Addie, Neame and Zukerman, (9) and (14)", tailSlope(m), func(x float64) float64 {
+		return likeliest(x).logP
 	})
 	f.DetailsAt = func(x float64) []Detail {
-		way := q().likeliest(x)
+		way := likeliest(x)
 		return []Detail{
-			{"long_bursts", "long bursts", way.bursts},
-			{"burst_length", "their length", way.window},
+			{Key: "long_bursts", Label: "long bursts", Value: way.bursts},
+			{Key: "burst_length", Label: "their length", Value: way.window},
 		}
 	}
-	f.Notes = []string{"the likeliest way to overflow, by number and length of long bursts; it is one of many, so it can be several times too low"}
+	f.Notes = []string{
+		"the likeliest way to overflow, by number and length of long bursts; it is one of many, so it can be several times too low",
+		"the work of the short bursts is taken as normal, as in the paper",
+	}
+	f.Parts = burstCurves(m, q)
 	return []Formula{f}, ""
+}
+
+// shownCurves is how many curves with fewer than η₁ long bursts are offered. The paper's
+// figure 4 goes down to η₁ − 8.
+const shownCurves = 8
+
+// burstCurves returns the curves of the paper's figure 4, one for each number of long bursts.
+func burstCurves(m model.Model, q func() burstSplit) []Formula {
+	_, alpha, why := heaviest(m)
+	if why != "" || alpha >= 2 {
+		return nil
+	}
+	var curves []Formula
+	needed := facts.BurstsNeeded(m, m.Sources[0].Rate)
+	for fewer := range int(min(shownCurves, needed)) + 1 {
+		k, equation := needed-float64(fewer), "(24)"
+		if fewer == 0 {
+			equation = "(26)"
+		}
+		f := curve(Approximation, result.Tail, "Addie, Neame and Zukerman, "+equation, 0, func(x float64) float64 {
+			return q().withBursts(k, x)
+		})
+		f.Name, f.Title = fmt.Sprintf("%.0f-long-bursts", k), fmt.Sprintf("k = %.0f", k)
+		curves = append(curves, f)
+	}
+	return curves
 }
 
 // burstSplit divides Poisson bursts of one rate into long and short ones.
 type burstSplit struct {
 	model.Model
-	classes     []*overlaps
-	rate, slack float64
+	classes     []*overlapVariance
+	rate, slack float64 // r and d
 	needed      float64 // η₁, the long bursts that overload the queue
 }
 
 func newBurstSplit(m model.Model) burstSplit {
 	rate := m.Sources[0].Rate
-	return burstSplit{m, allOverlaps(m), rate, facts.Slack(m), facts.BurstsNeeded(m, rate)}
+	q := burstSplit{Model: m, rate: rate, slack: facts.Slack(m), needed: facts.BurstsNeeded(m, rate)}
+	for _, s := range m.Sources {
+		q.classes = append(q.classes, newOverlapVariance(s, !m.Continuous))
+	}
+	return q
 }
+
+// drift returns u = η₁·r − d.
+func (q burstSplit) drift() float64 { return q.needed*q.rate - q.slack }
 
 // split holds, for a window, ln β and the variance of the short bursts' work.
 type split struct{ logLong, shortVariance float64 }
 
 func (q burstSplit) at(t float64) split {
 	s := split{logLong: math.Inf(-1)}
-	for _, o := range q.classes {
-		s.logLong = logSum(s.logLong, o.logLong(t))
-		s.shortVariance += o.shortVariance(t)
+	for _, class := range q.classes {
+		s.logLong = logSum(s.logLong, class.logLong(t))
+		s.shortVariance += class.short(t)
 	}
 	return s
 }
@@ -66,86 +107,91 @@ func (q burstSplit) variance(t float64) float64 {
 	return s.shortVariance + math.Exp(s.logLong+2*math.Log(q.rate*t))
 }
 
-// overflow is one way to exceed a level.
+// withBursts returns the logarithm of the probability of exceeding x with exactly k long
+// bursts, in the simpler model of section 5.2. η₁ of them need no help, and the time x/u:
+// that is (26). Fewer need normal traffic with the variance of all the bursts, over the
+// window (22) that suits fractional Brownian motion: that is (24).
+func (q burstSplit) withBursts(k, x float64) float64 {
+	window := func(t float64) float64 {
+		if !q.Continuous {
+			t = max(math.Ceil(t), 1)
+		}
+		return min(t, longestWindow)
+	}
+	if k == q.needed {
+		return logPoisson(k, q.at(window(x/q.drift())).logLong)
+	}
+	drain := q.slack - k*q.rate
+	if drain <= facts.RateNoise(q.Model) {
+		return math.NaN() // k bursts fill the capacity exactly, and (22) has no value
+	}
+	hurst := facts.Hurst(q.Model)
+	t := window(hurst * x / ((1 - hurst) * drain))
+	return logPoisson(k, q.at(t).logLong) + logNormalTail((x+drain*t)/math.Sqrt(q.variance(t)))
+}
+
+// overflow is one way to exceed a level: η long bursts in a window τ.
 type overflow struct{ bursts, window, logP float64 }
 
+// likeliest returns the maximum in (9).
 func (q burstSplit) likeliest(x float64) overflow {
-	w, ok := windowsFor(q.Model, x, min(q.slack, q.needed*q.rate-q.slack))
+	w, ok := windowsFor(q.Model, x, min(q.slack, q.drift()))
 	if !ok {
-		return overflow{math.NaN(), math.NaN(), math.NaN()}
+		return overflow{bursts: math.NaN(), window: math.NaN(), logP: math.NaN()}
 	}
-	splits := map[float64]split{}
-	// score returns the logarithm in (9), and the η at which the short bursts need only their mean.
-	score := func(bursts, t float64) (logP, enough float64) {
-		s, known := splits[t]
-		if !known {
-			s = q.at(t)
-			splits[t] = s
-		}
-		enough = (w.level/t+q.slack)/q.rate + math.Exp(s.logLong)
-		return logPoissonTail(bursts, s.logLong) + logNormalTail((enough-bursts)*q.rate*t/math.Sqrt(s.shortVariance)), enough
+	at := remember(q.at)
+	// enough returns the η at which the short bursts need only their mean, ρ − β·r.
+	enough := func(t float64) float64 { return (w.level/t+q.slack)/q.rate + math.Exp(at(t).logLong) }
+	logP := func(bursts, t float64) float64 {
+		lacking := (enough(t) - bursts) * q.rate * t
+		return logPoissonTail(bursts, at(t).logLong) + logNormalTail(lacking/math.Sqrt(at(t).shortVariance))
 	}
-	ways := map[float64]overflow{}
-	with := func(bursts float64) float64 {
-		way, known := ways[bursts]
-		if !known {
-			way.bursts = bursts
-			way.window, way.logP = w.best(func(t float64) float64 {
-				logP, _ := score(bursts, t)
-				return logP
-			})
-			ways[bursts] = way
-		}
-		return way.logP
-	}
-	var best overflow
+	with := remember(func(bursts float64) overflow {
+		window, best := w.best(func(t float64) float64 { return logP(bursts, t) })
+		return overflow{bursts: bursts, window: window, logP: best}
+	})
+
+	var best overflow // without long bursts
 	best.window, best.logP = gaussianOverflow(w, q.slack, q.variance)
 	// The maximum over η has a peak at η₁, and may have another where the short
 	// bursts help. That one lies near the window that suits normal traffic.
-	_, enough := score(1, best.window)
-	helped := climb(math.Ceil(enough), func(bursts float64) float64 {
-		logP, _ := score(bursts, best.window)
-		return logP
-	})
+	helped := climb(math.Ceil(enough(best.window)), func(bursts float64) float64 { return logP(bursts, best.window) })
 	for _, start := range []float64{q.needed, helped} {
-		if way := ways[climb(start, with)]; way.logP > best.logP {
+		way := with(climb(start, func(bursts float64) float64 { return with(bursts).logP }))
+		if way.logP > best.logP {
 			best = way
 		}
 	}
 	return best
 }
 
-// climb returns a whole number from 1 up at which f has a local maximum.
+// remember is memo.Of for one goroutine, where a lock would cost more than f.
+func remember[V any](f func(float64) V) func(float64) V {
+	known := map[float64]V{}
+	return func(x float64) V {
+		value, ok := known[x]
+		if !ok {
+			value = f(x)
+			known[x] = value
+		}
+		return value
+	}
+}
+
+// climb returns a whole number from 1 up at which f has a local maximum. Its step
+// doubles after a move, and halves otherwise.
 func climb(at float64, f func(float64) float64) float64 {
+	const mostTries = 200 // enough to go up to 2^53 and settle there
 	height := f(at)
-	for step, tries := 1.0, 0; step >= 1 && tries < 200; tries++ {
-		moved := false
+	for step, tries := 1.0, 0; step >= 1 && tries < mostTries; tries++ {
+		factor := 0.5
 		for _, next := range []float64{max(at-step, 1), at + step} {
 			if h := f(next); h > height {
-				at, height, moved = next, h, true
+				at, height, factor = next, h, 2
 				break
 			}
 		}
-		if step /= 2; moved {
-			step *= 4
-		}
+		step *= factor
 	}
 	return at
 }
-
-// logPoissonTail returns ln P(N ≥ k) for a Poisson N with the mean exp(logMean), and k ≥ 1.
-func logPoissonTail(k, logMean float64) float64 {
-	mean := math.Exp(logMean)
-	if k <= mean {
-		return math.Log1p(-det.GammaTail(k, mean))
-	}
-	sum := 1.0
-	for j, term := k+1, 1.0; term > 1e-12*sum; j++ {
-		term *= mean / j
-		sum += term
-	}
-	return logPoisson(k, logMean) + math.Log(sum)
-}
-
-// logPoisson returns ln P(N = k), also for a mean that underflows.
-func logPoisson(k, logMean float64) float64 { return k*logMean - math.Exp(logMean) - det.Lgamma(k+1) }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"mgsim/internal/analysis/reference"
+	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
 	"mgsim/model"
 )
@@ -35,7 +36,7 @@ func find(t *testing.T, m model.Model, name, of string) Formula {
 		if e.name != name {
 			continue
 		}
-		formulas, why := e.apply(m)
+		formulas, why := e.apply(m, math.Inf(1))
 		if i := slices.IndexFunc(formulas, func(f Formula) bool { return f.Of == of }); i >= 0 {
 			return formulas[i]
 		}
@@ -57,10 +58,12 @@ func TestReferenceValues(t *testing.T) {
 				if f.Kind != Exact || f.Of != of || want == 0 {
 					continue
 				}
-				got := f.Value
-				if checked = true; x > 2*f.Reach {
+				checked = true
+				if x > 2*f.Reach {
 					continue
-				} else if f.Log10P != nil {
+				}
+				got := f.Value
+				if !result.IsNumber(of) {
 					got = probability(f, x)
 				}
 				near(t, fmt.Sprint(name, ": ", f.Name, " ", of, " at ", x), got, want, 2e-5)
@@ -70,12 +73,12 @@ func TestReferenceValues(t *testing.T) {
 			}
 		}
 		for _, p := range c.Tail {
-			check(Tail, p.X, p.P)
+			check(result.Tail, p.X, p.P)
 		}
 		for _, p := range c.ActivityStart {
-			check(ActivityStart, p.X, p.P)
+			check(result.ActivityStart, p.X, p.P)
 		}
-		check(Mean, 0, c.Mean)
-		check(Loss, 0, c.Loss)
+		check(result.Mean, 0, c.Mean)
+		check(result.Loss, 0, c.Loss)
 	}
 }

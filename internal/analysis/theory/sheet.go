@@ -8,6 +8,10 @@ import (
 	"mgsim/histogram"
 	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/input"
+	"mgsim/internal/base/parallel"
+	"mgsim/internal/run/result"
+	"mgsim/internal/run/scenario"
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
@@ -22,16 +26,19 @@ type Sheet struct {
 
 // Evaluated is a formula at the levels of a Sheet.
 type Evaluated struct {
-	Name    string   `json:"name"`
-	Kind    Kind     `json:"kind"`
-	Of      string   `json:"of"`
-	Source  string   `json:"source"`
-	Side    string   `json:"side,omitempty"` // of a bound: upper or lower
-	Slope   float64  `json:"slope,omitempty"`
-	Points  []Point  `json:"points"` // without the levels at which it has no value
-	Value   *float64 `json:"value,omitempty"`
-	Details Details  `json:"details,omitempty"`
-	Notes   []string `json:"notes,omitempty"`
+	Name   string  `json:"name"`
+	Kind   Kind    `json:"kind"`
+	Of     string  `json:"of"`
+	Source string  `json:"source"`
+	Side   string  `json:"side,omitempty"` // of a bound: upper or lower
+	Slope  float64 `json:"slope,omitempty"`
+	// Points lacks the levels at which there is no value. For the loss they are buffers.
+	Points  []Point     `json:"points"`
+	Value   *float64    `json:"value,omitempty"`
+	Outside string      `json:"outside,omitempty"` // for Value; see Formula.Outside
+	Details Details     `json:"details,omitempty"`
+	Notes   []string    `json:"notes,omitempty"`
+	Parts   []Evaluated `json:"parts,omitempty"`
 }
 
 // Point is P(> X). P may underflow to 0; Log10P is nil only if P is truly 0.
@@ -39,6 +46,7 @@ type Point struct {
 	X       float64  `json:"x"`
 	P       float64  `json:"p"`
 	Log10P  *float64 `json:"log10p"`
+	Outside string   `json:"outside,omitempty"` // see Formula.Outside
 	Details Details  `json:"details,omitempty"`
 }
 
@@ -76,55 +84,123 @@ type Sample struct {
 	Value *float64 `json:"value"`
 }
 
-// Tabulate evaluates every formula at the levels, however long that takes. Without
-// levels it chooses some, and leaves out the slow ones.
-func Tabulate(m model.Model, levels []float64) Sheet {
-	m = withKnownMoments(m)
-	facts := Describe(m)
-	sheet := Sheet{Levels: levels, Formulas: []Evaluated{}, Skipped: []Skip{}, Facts: FactSheet{
-		Load: facts.Load, MeanRate: facts.MeanRate, Hurst: facts.Hurst, Bursts: facts.Bursts, TailIndex: facts.TailIndex,
-		InfiniteMean: InfiniteMean(m), Autocovariance: sample(m, facts.Autocovariance), VarianceTime: sample(m, facts.Variance),
-	}}
+// Selection says what a Sheet holds.
+type Selection struct {
+	// Levels are evaluated however long that takes. Without any, some are chosen, and
+	// each formula leaves out those at which it is slow.
+	Levels []float64
+	Parts  bool // evaluate Formula.Parts too
+}
+
+// defaultPatience is how many times its Reach a formula goes at levels that the user did
+// not ask for: about a second.
+const defaultPatience = 20
+
+// Tabulate evaluates every formula at the levels; see Selection.
+func Tabulate(m model.Model, levels []float64) Sheet { return Selection{Levels: levels}.Tabulate(m) }
+
+// Tabulate evaluates every formula that applies to a model.
+func (s Selection) Tabulate(m model.Model) Sheet { return s.tabulate(m, m) }
+
+// SweepSheet is the document of `mgsim theory --json` for a sweep.
+type SweepSheet struct {
+	Keys   []string     `json:"keys"` // that are swept
+	Points []PointSheet `json:"points"`
+}
+
+// PointSheet is the Sheet of one point of a sweep.
+type PointSheet struct {
+	Values map[string]string `json:"values"` // of the swept keys
+	Sheet
+}
+
+// TabulateSweep evaluates every formula at every point of a study, on all cores. All points
+// have the same levels; if none are given, those that suit the first point.
+func (s Selection) TabulateSweep(study *scenario.Study) SweepSheet {
+	sweep := SweepSheet{Keys: study.Keys, Points: make([]PointSheet, len(study.Points))}
+	_ = parallel.Each(len(study.Points), 0, func(i int) error { // no point fails
+		point, values := study.Points[i], map[string]string{}
+		for k, key := range study.Keys {
+			values[key] = point.Values[k]
+		}
+		sweep.Points[i] = PointSheet{Values: values, Sheet: s.tabulate(point.Model, study.Points[0].Model)}
+		return nil
+	})
+	return sweep
+}
+
+// tabulate chooses levels that suit the model typical, if it has none.
+func (s Selection) tabulate(m, typical model.Model) Sheet {
 	patience := math.Inf(1)
-	if len(levels) == 0 {
-		sheet.Levels, patience = defaultLevels(m), 20
+	if len(s.Levels) == 0 {
+		s.Levels, patience = defaultLevels(typical), defaultPatience
 	}
-	formulas, skipped := For(m)
-	sheet.Skipped = append(sheet.Skipped, skipped...)
+	formulas, skipped := applyAll(m, catalogue, math.Inf(1)) // the user did ask for the buffer
+	sheet := Sheet{Levels: s.Levels, Formulas: []Evaluated{}, Skipped: append([]Skip{}, skipped...), Facts: factSheet(m)}
 	for _, f := range formulas {
-		sheet.Formulas = append(sheet.Formulas, evaluate(f, sheet.Levels, patience*max(f.Reach, m.Capacity)))
+		sheet.Formulas = append(sheet.Formulas, s.evaluate(f, patience*max(f.Reach, m.Capacity)))
 	}
 	return sheet
 }
 
-func evaluate(f Formula, levels []float64, reach float64) Evaluated {
-	e := Evaluated{Name: f.Name, Kind: f.Kind, Of: f.Of, Source: f.Source, Slope: f.Slope, Points: []Point{}, Notes: f.Notes}
-	if f.Kind == Bound {
-		e.Side = map[bool]string{true: "upper", false: "lower"}[f.Upper]
+// evaluate leaves out the levels beyond reach.
+func (s Selection) evaluate(f Formula, reach float64) Evaluated {
+	e := Evaluated{
+		Name: f.Name, Kind: f.Kind, Of: f.Of, Source: f.Source, Slope: f.Slope,
+		Points: []Point{}, Notes: slices.Clone(f.Notes),
+	}
+	switch {
+	case f.Kind == Bound && f.Upper:
+		e.Side = "upper"
+	case f.Kind == Bound:
+		e.Side = "lower"
 	}
 	if f.Details != nil {
 		e.Details = finiteDetails(f.Details())
 	}
+	if result.IsNumber(f.Of) {
+		e.Value, e.Outside = &f.Value, f.Outside(0)
+	}
 	if f.Log10P == nil {
-		e.Value = &f.Value
 		return e
 	}
-	for _, x := range levels {
+	for _, x := range s.Levels {
 		if x > reach {
-			e.Notes = append(slices.Clone(e.Notes), "higher levels take longer; ask for them with --at")
+			e.Notes = append(e.Notes, "higher levels take longer; ask for them with --at")
 			break
 		}
-		log10P := f.Log10P(x)
-		point := Point{X: x, P: math.Pow(10, log10P), Log10P: orNil(log10P)}
-		if !finite(point.P) {
-			continue
+		if point, ok := f.pointAt(x); ok {
+			e.Points = append(e.Points, point)
 		}
-		if f.DetailsAt != nil {
-			point.Details = finiteDetails(f.DetailsAt(x))
+	}
+	if len(e.Points) == 0 && e.Value == nil {
+		e.Notes = append(e.Notes, "no value at these levels: it is infinite there, or beyond the range of the arithmetic")
+	}
+	if s.Parts {
+		for _, part := range f.Parts {
+			e.Parts = append(e.Parts, s.evaluate(part, reach))
 		}
-		e.Points = append(e.Points, point)
 	}
 	return e
+}
+
+// pointAt reports false where a formula has no value.
+func (f Formula) pointAt(x float64) (Point, bool) {
+	log10P := f.Log10P(x)
+	point := Point{X: x, P: math.Pow(10, log10P), Log10P: orNil(log10P)}
+	if !finite(point.P) {
+		return point, false
+	}
+	point.Outside = f.Outside(x)
+	var details []Detail
+	if f.Log10Mass != nil && x <= defaultPatience*f.Reach { // beyond that it would double a long wait
+		details = append(details, Detail{Key: "p_equal", Label: "P(Q = x)", Value: math.Pow(10, f.Log10Mass(x))})
+	}
+	if f.DetailsAt != nil {
+		details = append(details, f.DetailsAt(x)...)
+	}
+	point.Details = finiteDetails(details)
+	return point, true
 }
 
 func orNil(x float64) *float64 {
@@ -134,54 +210,75 @@ func orNil(x float64) *float64 {
 	return &x
 }
 
-// decade returns the power of 10 at or below x.
-func decade(x float64) int { return int(math.Floor(math.Log10(input.Tidy(x)) + 1e-9)) }
+func factSheet(m model.Model) FactSheet {
+	f := Describe(m)
+	return FactSheet{
+		Load: f.Load, MeanRate: f.MeanRate, Hurst: f.Hurst, Bursts: f.Bursts, TailIndex: f.TailIndex,
+		InfiniteMean:   facts.InfiniteMean(m),
+		Autocovariance: sample(m, f.Autocovariance),
+		VarianceTime:   sample(m, f.Variance),
+	}
+}
 
+// decade returns the exponent of the power of 10 at or below x.
+func decade(x float64) int {
+	const rounding = 1e-9 // Log10 may fall just short of a whole number
+	return int(math.Floor(math.Log10(input.Tidy(x)) + rounding))
+}
+
+// sample evaluates a curve at 0, and at five decades from one slot or a typical length.
 func sample(m model.Model, f timeCurve) []Sample {
 	first := 0
 	if m.Continuous {
 		first = decade(model.Median(m.Sources[0].Length))
 	}
+	times := []float64{0}
+	for i := range 5 {
+		times = append(times, math.Pow10(first+i))
+	}
 	samples := []Sample{}
-	for i := -1; i <= 4; i++ {
-		t := math.Pow10(first + i)
-		if i < 0 {
-			t = 0
-		}
+	for _, t := range times {
 		if v := f(t); !math.IsNaN(v) {
-			samples = append(samples, Sample{t, orNil(v)})
+			samples = append(samples, Sample{T: t, Value: orNil(v)})
 		}
 	}
 	return samples
 }
 
-// defaultLevels returns seven decades from the work of a typical burst if the
-// tail is heavy. Else it returns steps of 1, 2 and 5 up to where the tail is small.
+// defaultLevels returns seven decades from the work of a typical burst if the tail is
+// heavy. Else it returns 0, and steps of 1, 2 and 5 up to the buffer or a small tail.
 func defaultLevels(m model.Model) []float64 {
-	heavy := slices.ContainsFunc(m.Sources, func(s model.Source) bool { return subexponential(s.Length) })
-	unit, spread := 0.0, 0.0
-	for _, s := range m.Sources {
-		unit = max(unit, s.Rate*model.Median(s.Length))
-		spread += facts.AsymptoticVariance(s)
-	}
-	var levels []float64
-	if !m.Finite() && (heavy || !finite(spread) || underloaded(m) != "") {
-		for i := range 7 {
-			levels = append(levels, math.Pow10(decade(unit)+i))
+	const (
+		decades = 7
+		// The Brownian tail exp(−2·d·x/v) is 10^−13 at so many times v/d.
+		brownianScales = 15
+		span           = 200 // from the least level above 0 to the last, which makes seven steps
+	)
+	unit, variance := typicalWork(m), asymptoticVariance(m)
+	heavy := slices.ContainsFunc(m.Sources, func(s model.Source) bool { return traits.Subexponential(s.Length) })
+	if !m.Finite() && (heavy || !finite(variance) || !facts.Underloaded(m)) {
+		levels := make([]float64, decades)
+		for i := range levels {
+			levels[i] = math.Pow10(decade(unit) + i)
 		}
 		return levels
 	}
 	last := m.Buffer
 	if !m.Finite() {
-		last = max(15*spread/facts.Slack(m), 10*unit)
+		last = max(brownianScales*variance/facts.Slack(m), many*unit)
 	}
-	levels = []float64{0}
+	levels := []float64{0}
 	if last == 0 {
 		return levels
 	}
+	least := last / span
+	if !m.Continuous { // the content moves in steps
+		least = max(least, min(unit, m.Capacity)/2)
+	}
+	// Of the ten levels of a histogram's decade, 1, 2 and 5 have these places.
+	places := []int{0, 3, 7}
 	for i, x := range histogram.Levels(decade(last)-2, decade(last)+1)[1:] {
-		if step := i % 10; (step == 0 || step == 3 || step == 7) && x < last && x >= last/200 &&
-			(m.Continuous || x >= min(unit, m.Capacity)/2) {
+		if slices.Contains(places, i%10) && x >= least && x < last {
 			levels = append(levels, x)
 		}
 	}

@@ -1,14 +1,23 @@
 // Package theory is the catalogue of analytic results. Each formula knows when it
-// applies, and says why when it does not. In comments ρ is the mean offered rate
-// and c the capacity.
+// applies, and says why when it does not.
+//
+// The comments use these symbols:
+//
+//	c  the capacity              ρ  the mean offered rate     d  = c − ρ
+//	Q  the content               B  the buffer                x  a level
+//	r  the rate of a burst       L  its length                α  the tail index of L
+//	λ  the rate of Poisson starts, and Λ that of starts of any kind
+//	e  what one long burst adds to the mean rate (facts.Gain)
+//	K  the weight of a power law: P(L > t) ~ K·t^−α
+//
+// The papers are listed in docs/formulas.md. A formula is a function that takes a
+// model, and a row of the catalogue.
 package theory
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
-	"mgsim/model"
+	"mgsim/internal/run/result"
 )
 
 // Kind says what a formula claims.
@@ -19,25 +28,27 @@ const (
 	Exact         Kind = "exact"         // the true value, to at least 4 digits
 	Asymptote     Kind = "asymptote"     // its ratio to the true value tends to 1 as x grows
 	Approximation Kind = "approximation" // claims no accuracy
-	Bound         Kind = "bound"
+	Bound         Kind = "bound"         // lies above the true value, or below it
 )
 
-// The quantities that formulas describe, by their keys in result.json.
+// The keys of the quantities, as in package result.
 const (
-	Tail              = "tail"
-	Mean              = "mean"
-	Loss              = "loss"
-	ActivityStart     = "activity_start"
-	ActivityPeriod    = "activity_period"
-	ActivityIncrement = "activity_increment"
-	BusyMax           = "busy_max"
+	Tail              = result.Tail
+	Mean              = result.Mean
+	Loss              = result.Loss
+	ActivityStart     = result.ActivityStart
+	ActivityPeriod    = result.ActivityPeriod
+	ActivityIncrement = result.ActivityIncrement
+	BusyMax           = result.BusyMax
 )
 
-// Formula is one result, applied to one model. One name may give several.
+// Formula is one result, applied to one model. One name may give several. Its
+// functions are safe for concurrent use.
 type Formula struct {
 	Name   string
+	Title  string // the name in words, for a legend, without the kind; "" for an exact formula
 	Kind   Kind
-	Of     string // a key of result.json
+	Of     string // the key of a result.Quantity
 	Source string // short citation
 
 	Upper bool // for a Bound: upper, or else lower
@@ -45,14 +56,20 @@ type Formula struct {
 	// grows, so that, as with an asymptote, a miss does not refute it.
 	Eventual bool
 
-	Value float64 // of mean and loss; finite
+	// Value is that of a single number: a moment, or the loss with the model's own
+	// buffer. It is finite, and for a Bound on the loss at most 1.
+	Value float64
 
-	// Log10P returns log10 P(> x), or NaN where the formula has no value. It is
-	// −Inf where P is 0, and above 0 where an asymptote exceeds 1. It is nil for
-	// mean and loss, and safe for concurrent use.
+	// Log10P returns log10 P(value > x), or for the loss its log10 with the buffer
+	// x. It is NaN where the formula has no value, −Inf where that is 0, and above 0
+	// where an asymptote or a bound exceeds 1. It is nil for a moment.
 	Log10P func(x float64) float64
-	Slope  float64 // predicted log-log slope of a power-law tail, else 0
-	Reach  float64 // Log10P is cheap at all levels up to this one; +Inf for closed forms
+	// Log10Mass returns log10 P(Q = x) in the same way. It is nil unless the
+	// formula gives that.
+	Log10Mass func(x float64) float64
+
+	Slope float64 // predicted log-log slope of a power law, else 0
+	Reach float64 // Log10P is cheap at all levels up to this one; +Inf for closed forms
 
 	Notes []string // caveats
 
@@ -60,6 +77,21 @@ type Formula struct {
 	// for one level. Either may be nil.
 	Details   func() []Detail
 	DetailsAt func(x float64) []Detail
+
+	// Parts are curves that the paper draws to explain this one. They claim nothing.
+	Parts []Formula
+
+	outside func(x float64) string // see Outside; may be nil
+}
+
+// Outside says why a level is outside the regime that an approximation is meant
+// for, or returns "" if it is within. For a single number x is ignored. It tests the
+// assumptions of the approximation, and does not promise accuracy.
+func (f Formula) Outside(x float64) (why string) {
+	if f.outside == nil {
+		return ""
+	}
+	return f.outside(x)
 }
 
 // Detail is a further number that comes with a formula.
@@ -75,99 +107,62 @@ type Skip struct {
 	Why  string `json:"why"`
 }
 
-// entry is a row of the catalogue. Its function returns the formulas, or else the
-// reason that there are none.
-type entry struct {
-	name  string
-	apply func(m model.Model) (formulas []Formula, why string)
+// logCurve is the natural logarithm of a probability or a loss, as a function of
+// the level or the buffer. Logarithms do not underflow.
+type logCurve = func(x float64) float64
+
+// curve returns a formula that is cheap at every level.
+func curve(kind Kind, of, source string, slope float64, logP logCurve) Formula {
+	return Formula{Kind: kind, Of: of, Source: source, Slope: slope, Reach: math.Inf(1), Log10P: toLog10(logP)}
 }
 
-// solvers give the whole law of the content.
-var solvers = []entry{
-	{"train-exact", trainExact},
-	{"batch-exact", batchExact},
-	{"markov-exact", markovExact},
-	{"anick-mitra-sondhi", anickMitraSondhi},
-	{"boxma-exact", boxmaExact},
-}
-
-var means = []entry{
-	{"train-mean", trainMean},
-	{"regenerative-mean", regenerativeMean},
-}
-
-var asymptotes = []entry{
-	{"daniels-blondia", danielsBlondia},
-	{"daniels-blondia-batch", danielsBlondiaBatch},
-	{"boxma-one", boxmaOne},
-	{"boxma-two", boxmaTwo},
-	{"boxma-activity", boxmaActivity},
-	{"boxma-maximum", boxmaMaximum},
-	{"jelenkovic-lazar-one", jelenkovicLazarOne},
-	{"jelenkovic-lazar", jelenkovicLazar},
-}
-
-var approximationsAndBounds = []entry{
-	{"jelenkovic-lazar-n", jelenkovicLazarN},
-	{"quasi-stationary", quasiStationary},
-	{"large-buffer", largeBuffer},
-	{"gaussian", gaussian},
-	{"many-sources", manySources},
-	{"heavy-traffic", heavyTraffic},
-	{"light-traffic", lightTraffic},
-	{"tsybakov-georganas", tsybakovGeorganas},
-	{"loss-bound", lossBound},
-}
-
-var catalogue = slices.Concat(solvers, means, asymptotes, approximationsAndBounds)
-
-// For returns the formulas that apply to a model, exact ones first, and the
-// reasons for the others. Every name is in one list or the other.
-func For(m model.Model) ([]Formula, []Skip) {
-	return applyAll(withKnownMoments(m), catalogue)
-}
-
-func applyAll(m model.Model, lists ...[]entry) (formulas []Formula, skipped []Skip) {
-	for _, list := range lists {
-		for _, e := range list {
-			found, why := e.apply(m)
-			found = slices.DeleteFunc(found, func(f Formula) bool { return !finite(f.Value) })
-			if len(found) == 0 {
-				why = cmp.Or(why, "its value is beyond the range of the arithmetic")
-				skipped = append(skipped, Skip{e.name, why})
-			}
-			for _, f := range found {
-				f.Name = e.name
-				formulas = append(formulas, f)
-			}
-		}
-	}
-	return formulas, skipped
-}
-
-// curve returns a formula that is cheap at every level, from its natural logarithm.
-func curve(kind Kind, of, source string, slope float64, logP func(x float64) float64) Formula {
-	return Formula{Kind: kind, Of: of, Source: source, Slope: slope, Reach: math.Inf(1),
-		Log10P: func(x float64) float64 {
-			if v := logP(x); !math.IsInf(v, 1) {
-				return v / math.Ln10
-			}
+// toLog10 changes the base. An infinite value, as of a power law at 0, is no value.
+func toLog10(logP logCurve) func(x float64) float64 {
+	return func(x float64) float64 {
+		v := logP(x)
+		if math.IsInf(v, 1) {
 			return math.NaN()
-		}}
+		}
+		return v / math.Ln10
+	}
 }
 
 // powerLaw returns the logarithm of exp(logWeight)·x^slope.
-func powerLaw(logWeight, slope float64) func(x float64) float64 {
+func powerLaw(logWeight, slope float64) logCurve {
 	return func(x float64) float64 { return logWeight + slope*math.Log(x) }
+}
+
+// powerAsymptote returns the asymptote w·x^slope, with w as a detail.
+func powerAsymptote(of, source string, logWeight, slope float64, more ...Detail) Formula {
+	f := curve(Asymptote, of, source, slope, powerLaw(logWeight, slope))
+	details := []Detail{{Key: "weight", Label: "weight w of the power law w x^slope", Value: math.Exp(logWeight)}}
+	const largestLog = 700 // e^700 is near the end of float64
+	if math.Abs(logWeight) > largestLog {
+		details[0] = Detail{Key: "log10_weight", Label: "log10 of w in the power law w x^slope", Value: logWeight / math.Ln10}
+	}
+	f.Details = constantDetails(append(details, more...)...)
+	return f
 }
 
 func constantDetails(details ...Detail) func() []Detail {
 	return func() []Detail { return details }
 }
 
-// number returns a formula of the mean or the loss.
-func number(kind Kind, of, source string, value float64) Formula {
+// moment returns a formula of a moment of the content.
+func moment(kind Kind, of, source string, value float64) Formula {
 	return Formula{Kind: kind, Of: of, Source: source, Value: value, Reach: math.Inf(1)}
+}
+
+// exactMoments returns a formula for each quantity that is a moment E[Q^order],
+// except where value returns NaN.
+func exactMoments(source string, value func(order int) float64) []Formula {
+	var formulas []Formula
+	for _, q := range result.Quantities {
+		if q.Moment > 0 {
+			formulas = append(formulas, moment(Exact, q.Key, source, value(q.Moment)))
+		}
+	}
+	return formulas
 }
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
