@@ -70,7 +70,8 @@ func unbroken(t *testing.T, family []string) []byte {
 }
 
 func statusOf(err error) int {
-	if exit := new(exec.ExitError); errors.As(err, &exit) {
+	var exit *exec.ExitError
+	if errors.As(err, &exit) {
 		return exit.ExitCode()
 	}
 	return 0
@@ -95,30 +96,15 @@ func hasCheckpoint(dir string) func() bool {
 func TestKilledAtRandomMoments(t *testing.T) {
 	for name, family := range families {
 		t.Run(name, func(t *testing.T) {
-			want, r := unbroken(t, family), rand.New(rand.NewPCG(1, 1))
-			kills := map[bool]int{false: 6, true: 100}[thorough]
+			want, random := unbroken(t, family), rand.New(rand.NewPCG(1, 1))
+			kills := 6
+			if thorough {
+				kills = 100
+			}
 			for kills > 0 {
 				dir := t.TempDir()
-				for done := false; !done; {
-					cmd := exec.Command("mgsim", runArgs(family, dir, "--checkpoint-every", "2ms", "--workers", fmt.Sprint(1+r.IntN(4)))...)
-					var log bytes.Buffer
-					cmd.Stderr = &log
-					if err := cmd.Start(); err != nil {
-						t.Fatal(err)
-					}
-					// Most kills wait until the process is at work; the others hit its start.
-					if kills > 0 {
-						if r.IntN(5) > 0 {
-							await(t, "a checkpoint", hasCheckpoint(dir))
-						}
-						time.Sleep(time.Duration(r.IntN(80_000)) * time.Microsecond)
-						_ = cmd.Process.Kill() // it may have finished
-					}
-					if err := cmd.Wait(); statusOf(err) > 0 || strings.Contains(log.String(), "damaged") {
-						t.Fatalf("%v\n%s", err, &log)
-					} else if done = err == nil; !done {
-						kills--
-					}
+				for !finishes(t, family, dir, random, kills > 0) {
+					kills--
 				}
 				if !bytes.Equal(resultIn(t, dir), want) {
 					t.Fatal("the result differs from that of an unbroken run")
@@ -128,10 +114,35 @@ func TestKilledAtRandomMoments(t *testing.T) {
 	}
 }
 
+// finishes starts or resumes a run, may kill it at a random moment, and reports whether it got to its end.
+func finishes(t *testing.T, family []string, dir string, random *rand.Rand, kill bool) bool {
+	t.Helper()
+	workers := fmt.Sprint(1 + random.IntN(4))
+	cmd := exec.Command("mgsim", runArgs(family, dir, "--checkpoint-every", "2ms", "--workers", workers)...)
+	var log bytes.Buffer
+	cmd.Stderr = &log
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	if kill {
+		if random.IntN(5) > 0 { // most kills wait until the process is at work; the others hit its start
+			await(t, "a checkpoint", hasCheckpoint(dir))
+		}
+		time.Sleep(time.Duration(random.IntN(80_000)) * time.Microsecond)
+		_ = cmd.Process.Kill() // it may have finished
+	}
+	err := cmd.Wait()
+	if statusOf(err) > 0 || strings.Contains(log.String(), "damaged") {
+		t.Fatalf("%v\n%s", err, &log)
+	}
+	return err == nil
+}
+
 // endless starts a run that only a signal ends, and waits until it has saved.
 func endless(t *testing.T, dir string, output io.Writer) *exec.Cmd {
 	t.Helper()
-	cmd := exec.Command("mgsim", "run", "daniels-blondia-1", "--out", dir, "--horizon", "1e12", "--checkpoint-every", "10ms", "--workers", "1")
+	cmd := exec.Command("mgsim", "run", "daniels-blondia-1", "--out", dir, "--horizon", "1e12",
+		"--checkpoint-every", "10ms", "--workers", "1")
 	cmd.Stdout, cmd.Stderr = output, output
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
@@ -153,13 +164,15 @@ func TestSignalsSaveAndExit75(t *testing.T) {
 		if status := succeed(t, "mgsim", "status", dir); !strings.Contains(status, "running") {
 			t.Errorf("status during a run: %s", status)
 		}
-		if out, err := exec.Command("mgsim", "resume", dir).CombinedOutput(); statusOf(err) != exitBadInput || !bytes.Contains(out, []byte("in use")) {
+		out, err := exec.Command("mgsim", "resume", dir).CombinedOutput()
+		if statusOf(err) != exitBadInput || !bytes.Contains(out, []byte("in use")) {
 			t.Errorf("a second process: %v\n%s", err, out)
 		}
 		if err := cmd.Process.Signal(signal); err != nil {
 			t.Fatal(err)
 		}
-		if err := cmd.Wait(); statusOf(err) != exitStopped || !bytes.Contains(resultIn(t, dir), []byte(`"complete": false`)) {
+		err = cmd.Wait()
+		if statusOf(err) != exitStopped || !bytes.Contains(resultIn(t, dir), []byte(`"complete": false`)) {
 			t.Errorf("%v: %v\n%s", signal, err, log)
 		}
 	}
@@ -185,12 +198,14 @@ func TestFullDiskKeepsTheLastGoodState(t *testing.T) {
 	dir, family := t.TempDir(), []string{"addie-neame-zukerman-8c", "--replicas", "2", "--horizon", "2"}
 	succeed(t, "mgsim", runArgs(family, dir, "--horizon", "1")...)
 	before := resultIn(t, dir)
-	out, err := exec.Command("sh", append([]string{"-c", `ulimit -f 8; exec mgsim "$@"`, "sh"}, runArgs(family, dir)...)...).CombinedOutput()
+	limited := append([]string{"-c", `ulimit -f 8; exec mgsim "$@"`, "sh"}, runArgs(family, dir)...)
+	out, err := exec.Command("sh", limited...).CombinedOutput()
 	if statusOf(err) != exitFailure || !bytes.Contains(out, []byte("cannot write "+filepath.Join(dir, "checkpoints"))) ||
 		!bytes.Equal(resultIn(t, dir), before) {
 		t.Fatalf("%v\n%s", err, out)
 	}
-	if log := succeed(t, "mgsim", runArgs(family, dir)...); !strings.Contains(log, "at 50.0%") || strings.Contains(log, "damaged") {
+	log := succeed(t, "mgsim", runArgs(family, dir)...)
+	if !strings.Contains(log, "at 50.0%") || strings.Contains(log, "damaged") {
 		t.Errorf("it did not go on from the last good state:\n%s", log)
 	}
 	if !bytes.Equal(resultIn(t, dir), unbroken(t, family)) {
@@ -202,7 +217,8 @@ func TestReadOnlyFolder(t *testing.T) {
 	top := t.TempDir()
 	dir, program := filepath.Join(top, "run"), filepath.Join(top, "mgsim")
 	succeed(t, "mgsim", "run", "boxma-one", "--horizon", "1e4", "--out", dir)
-	succeed(t, "sh", "-c", `cp "$(command -v mgsim)" "$1" && chmod a+rx "$2" "$2/.." && chmod -R a+rX,a-w "$2/run"`, "sh", program, top)
+	const openToAll = `cp "$(command -v mgsim)" "$1" && chmod a+rx "$2" "$2/.." && chmod -R a+rX,a-w "$2/run"`
+	succeed(t, "sh", "-c", openToAll, "sh", program, top)
 	defer succeed(t, "chmod", "-R", "u+w", dir)
 	as := func(args ...string) ([]byte, error) {
 		cmd := exec.Command(program, args...)
@@ -211,7 +227,8 @@ func TestReadOnlyFolder(t *testing.T) {
 		}
 		return cmd.CombinedOutput()
 	}
-	if out, err := as("resume", dir, "--horizon", "1e5"); statusOf(err) != exitFailure || !bytes.Contains(out, []byte("permission denied")) {
+	out, err := as("resume", dir, "--horizon", "1e5")
+	if statusOf(err) != exitFailure || !bytes.Contains(out, []byte("permission denied")) {
 		t.Errorf("resume: %v\n%s", err, out)
 	}
 	if out, err := as("status", dir); err != nil || !bytes.Contains(out, []byte("complete")) {
