@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"mgsim/internal/base/input"
-	"mgsim/internal/present/chart"
 	"mgsim/internal/run/session"
 )
 
@@ -35,7 +34,7 @@ func mergeCommand() *cobra.Command {
 		printOutcome(cmd, outcome, *asJSON)
 		if !outcome.Complete {
 			return fmt.Errorf("%w: the run is not complete; merge again later, or finish it with `mgsim resume %s`",
-				errStopped, chart.Plain(*out))
+				errStopped, *out)
 		}
 		return nil
 	}

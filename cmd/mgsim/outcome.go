@@ -5,7 +5,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/present/chart"
 	"mgsim/internal/run/campaign"
 	"mgsim/internal/run/session"
 )
@@ -23,7 +22,7 @@ func printOutcome(cmd *cobra.Command, o *session.Outcome, asJSON bool) {
 	case !asJSON:
 		_ = o.Summary(cmd.OutOrStdout())
 		if o.Page != "" {
-			fmt.Fprintln(cmd.ErrOrStderr(), "report:", chart.Plain(o.Page))
+			fmt.Fprintln(cmd.ErrOrStderr(), "report:", o.Page)
 		}
 	case o.Sweep:
 		_ = printJSON(cmd, sweepDocument{Complete: o.Complete, Points: o.Points})

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -13,6 +14,7 @@ import (
 	"mgsim/internal/base/input"
 	"mgsim/internal/run/campaign"
 	"mgsim/internal/run/folder"
+	"mgsim/internal/run/scenario"
 	"mgsim/internal/run/session"
 )
 
@@ -44,7 +46,7 @@ func runCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		rule, err := parseUntil(*until, *at)
+		rule, err := parseUntil(*until, *at, study)
 		if err != nil {
 			return err
 		}
@@ -80,7 +82,7 @@ func parseShard(text string) (folder.Shard, error) {
 }
 
 // parseUntil reads --until and --at; without them there is no rule.
-func parseUntil(share string, at []string) (*folder.Until, error) {
+func parseUntil(share string, at []string, study *scenario.Study) (*folder.Until, error) {
 	if share == "" && len(at) == 0 {
 		return nil, nil
 	}
@@ -91,6 +93,17 @@ func parseUntil(share string, at []string) (*folder.Until, error) {
 	if err != nil {
 		return nil, err
 	}
-	levels, err := parseLevels("--at", at)
-	return &folder.Until{Precision: precision, At: levels}, err
+	rule := &folder.Until{Precision: precision}
+	for _, p := range study.Points {
+		levels, err := parseLevelsOf(p.Scenario, "--at", at)
+		if err != nil {
+			return nil, err
+		}
+		if rule.At != nil && !slices.Equal(levels, rule.At) {
+			return nil, input.Errorf("--at %s is another level at each point of the sweep; give an amount of work",
+				strings.Join(at, ","))
+		}
+		rule.At = levels
+	}
+	return rule, nil
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/present/chart"
 	"mgsim/internal/present/progress"
 	"mgsim/internal/run/campaign"
 	"mgsim/internal/run/result"
@@ -39,7 +38,7 @@ func statusCommand() *cobra.Command {
 
 func printStatus(w io.Writer, s *campaign.Status) error {
 	fmt.Fprintf(w, "%s: %s, %.1f%% of %s %s",
-		chart.Plain(s.Dir), s.State(), 100*s.Share(), progress.Count(s.Total), s.Unit)
+		s.Dir, s.State(), 100*s.Share(), progress.Count(s.Total), s.Unit)
 	if !s.Complete && (s.Running || s.Rate > 0) {
 		fmt.Fprintf(w, "; %s", campaign.Pace(s.Rate, s.Total-s.Done, s.Unit))
 	}

@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"mgsim/internal/base/input"
-	"mgsim/internal/present/chart"
 	"mgsim/internal/run/folder"
 	"mgsim/internal/run/slurm"
 )
@@ -58,7 +57,7 @@ func submitCommand() *cobra.Command {
 			where = ", to cluster " + ids.Cluster
 		}
 		fmt.Fprintf(cmd.OutOrStdout(), "Submitted job array %s and job %s, which merges it%s. "+
-			"`mgsim status %s` shows the progress.\n", ids.Array, ids.Merge, where, chart.Plain(*out))
+			"`mgsim status %s` shows the progress.\n", ids.Array, ids.Merge, where, *out)
 		return nil
 	}
 	return cmd

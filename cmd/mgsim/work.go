@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/present/chart"
 	"mgsim/internal/run/campaign"
 	"mgsim/internal/run/session"
 )
@@ -53,5 +52,5 @@ func (f *workFlags) do(run func(context.Context, campaign.Options) (*session.Out
 		return nil
 	}
 	return fmt.Errorf("%w by %w; the work is saved in %s, and the same command or `mgsim resume %[3]s` goes on",
-		errStopped, context.Cause(ctx), chart.Plain(outcome.Dir))
+		errStopped, context.Cause(ctx), outcome.Dir)
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"mgsim/internal/base/input"
 	"mgsim/internal/base/parallel"
@@ -29,11 +30,12 @@ func Merge(dirs []string, out string, partial bool, log io.Writer) (*Outcome, er
 	if err != nil {
 		return nil, err
 	}
-	if gaps := findGaps(parts, merged); gaps != "" {
+	gaps := findGaps(parts, merged)
+	if gaps != "" {
 		if !partial {
 			return nil, input.Errorf("%s; finish the work, or merge what there is with --partial", gaps)
 		}
-		warn(log, "%s", gaps)
+		fmt.Fprintln(log, "warning:", gaps)
 	}
 	if err := Check(merged.study); err != nil {
 		return nil, err
@@ -46,7 +48,7 @@ func Merge(dirs []string, out string, partial bool, log io.Writer) (*Outcome, er
 	if err := merged.copyFrom(parts...); err != nil {
 		return nil, err
 	}
-	return merged.publishAll(log, func(*point) bool { return false })
+	return merged.publishAll(log, time.Time{})
 }
 
 // readParts loads folders whose replicas can be pooled. The one that gives the merged
@@ -69,11 +71,15 @@ func readParts(dirs []string, log io.Writer) ([]*campaign, error) {
 		return cmp.Or(cmp.Compare(p.Seed, q.Seed), cmp.Compare(q.Replicas, p.Replicas))
 	})
 	for _, part := range parts[1:] {
-		if why := parts[0].mismatch(part); why != "" {
+		why := parts[0].mismatch(part)
+		if why != "" {
 			return nil, input.Errorf("%s cannot be merged with %s: %s", part.dir, parts[0].dir, why)
 		}
 	}
-	return parts, loadAll(log, parts...)
+	if parts[0].loaders, err = loadersFor(parts[0].study, 0); err != nil {
+		return nil, err
+	}
+	return parts, loadAll(parts, parts[0].loaders, log)
 }
 
 // mismatch says why the replicas of another campaign cannot be pooled with these, or returns "".
@@ -123,12 +129,14 @@ func (c *campaign) checkNotOutgrown(part *campaign) error {
 // join plans the folder that holds the replicas of all parts, and refuses a replica that appears twice.
 func join(parts []*campaign, out string) (*campaign, error) {
 	merged := newCampaign(parts[0].study, out, folder.Plan{})
+	merged.loaders = parts[0].loaders
 	for i, p := range merged.points {
 		owners := map[folder.ReplicaID]*campaign{}
 		replicas := map[uint64]int{} // by seed
 		for _, part := range parts {
 			for _, id := range part.points[i].ids {
-				if other := owners[id]; other != nil && !dealtDifferently(other, part, i) {
+				other := owners[id]
+				if other != nil && !dealtDifferently(other, part, i) {
 					return nil, input.Errorf("replica %d of seed %d appears twice, in %s and in %s; "+
 						"name each shard once, and give separate runs different seeds",
 						id.Replica, id.Seed, other.dir, part.dir)
@@ -194,7 +202,8 @@ func gapsOfPoint(parts []*campaign, i int, merged *point) []string {
 			gaps = append(gaps, part.dir+" is not finished (`mgsim resume` goes on with it)")
 		}
 		for _, s := range p.seeds() {
-			if other := finest[s.Seed]; other == nil || part.plan.Shard.Count > other.plan.Shard.Count {
+			other := finest[s.Seed]
+			if other == nil || part.plan.Shard.Count > other.plan.Shard.Count {
 				finest[s.Seed] = part
 			}
 			disagree = disagree || dealtDifferently(finest[s.Seed], part, i)

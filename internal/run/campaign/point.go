@@ -87,7 +87,8 @@ func (p *point) furthest() float64 {
 
 // reached is furthest, but also counts a complete result whose checkpoints are gone.
 func (p *point) reached() float64 {
-	if r := p.found.Result; r != nil && r.Complete {
+	r := p.found.Result
+	if r != nil && r.Complete {
 		return max(p.furthest(), r.Horizon)
 	}
 	return p.furthest()
@@ -171,7 +172,7 @@ func (p *point) settle() error {
 	if err := p.plan.Write(p.dir); err != nil {
 		return err
 	}
-	if stored := p.found.Stored; stored != nil && bytes.Equal(stored.TOML(), p.TOML()) {
+	if p.found.Stored != nil && bytes.Equal(p.found.Stored.TOML(), p.TOML()) {
 		return nil // it may be the user's own file, with comments
 	}
 	p.found.Stored = nil
@@ -190,8 +191,8 @@ func (p *point) result() (*result.Result, error) {
 	}
 	r := estimate.Summarize(spec, levels, p.tallies)
 	r.Complete, r.Horizon, r.Replicas = p.complete(), p.Horizon, len(p.tallies)
-	if seeds := p.seeds(); len(seeds) > 1 {
-		for _, s := range seeds {
+	if len(p.seeds()) > 1 {
+		for _, s := range p.seeds() {
 			r.Seeds = append(r.Seeds, s.Seed)
 		}
 	}

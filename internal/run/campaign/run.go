@@ -8,7 +8,6 @@ import (
 
 	"mgsim/engine"
 	"mgsim/internal/base/parallel"
-	"mgsim/internal/present/chart"
 	"mgsim/internal/run/folder"
 	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
@@ -55,7 +54,9 @@ func Run(ctx context.Context, study *scenario.Study, dir string, o Options) (*Ou
 		return nil, err
 	}
 	c := newCampaign(study, dir, folder.Plan{Shard: o.Shard, Until: o.Until})
-	c.loaders = o.Workers
+	if c.loaders, err = loadersFor(study, o.Workers); err != nil {
+		return nil, err
+	}
 	unlock, err := c.open(o.Log, c.checkShardsIdle)
 	if err != nil {
 		return nil, err
@@ -103,17 +104,16 @@ const stopBudget = 250 * time.Millisecond
 // conclude publishes the results at the end of a run, or when it is stopped.
 func (c *campaign) conclude(log io.Writer) (*Outcome, error) {
 	if c.sweep() && !c.complete() {
-		deadline := time.Now().Add(stopBudget)
-		return c.publishAll(log, func(p *point) bool { return time.Now().After(deadline) })
+		return c.publishAll(log, time.Now().Add(stopBudget))
 	}
-	return c.publishAll(log, func(*point) bool { return false })
+	return c.publishAll(log, time.Time{})
 }
 
-// publishAll publishes the results of the points, but for those to skip. A result that
-// cannot be written is an error only if it is the final one.
-func (c *campaign) publishAll(log io.Writer, skip func(*point) bool) (*Outcome, error) {
+// publishAll publishes the results of the points, until the deadline if that is not zero.
+// A result that cannot be written is an error only if it is the final one.
+func (c *campaign) publishAll(log io.Writer, deadline time.Time) (*Outcome, error) {
 	o, err := c.outcome(func(p *point) (*result.Result, error) {
-		if skip(p) {
+		if !deadline.IsZero() && time.Now().After(deadline) {
 			return nil, nil
 		}
 		return p.publish()
@@ -153,7 +153,6 @@ func (c *campaign) outcome(get func(*point) (*result.Result, error)) (*Outcome, 
 	return o, nil
 }
 
-// warn logs one line, with no control characters from the names of files.
 func warn(log io.Writer, format string, args ...any) {
-	fmt.Fprintln(log, "warning:", chart.Plain(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(log, "warning:", fmt.Sprintf(format, args...))
 }

@@ -31,7 +31,7 @@ func (c *campaign) shards(log io.Writer) ([]*campaign, error) {
 		return nil, err
 	}
 	shards = slices.DeleteFunc(shards, func(shard *campaign) bool { return shard == nil })
-	return shards, loadAll(log, shards...)
+	return shards, loadAll(shards, c.loaders, log)
 }
 
 // transfer is a replica that is further in another folder, with its places in the two points.
@@ -61,7 +61,8 @@ func (c *campaign) transfersFrom(others []*campaign) []transfer {
 			}
 		}
 		for i, id := range to.ids {
-			if t := best[id]; t.time() > to.tallies[i].Time {
+			t := best[id]
+			if t.time() > to.tallies[i].Time {
 				t.to, t.toIndex = to, i
 				transfers = append(transfers, t)
 			}
@@ -118,7 +119,8 @@ func (c *campaign) absorbShards(log io.Writer) error {
 func (c *campaign) checkShardsIdle() error {
 	entries, _ := os.ReadDir(filepath.Join(c.dir, folder.ShardsDir)) // most folders have none
 	for _, entry := range entries {
-		if dir := filepath.Join(c.dir, folder.ShardsDir, entry.Name()); folder.Locked(dir) {
+		dir := filepath.Join(c.dir, folder.ShardsDir, entry.Name())
+		if folder.Locked(dir) {
 			return folder.InUse(dir)
 		}
 	}
@@ -131,16 +133,23 @@ func Prepare(study *scenario.Study, dir string, count int, log io.Writer) error 
 	if err := Check(study); err != nil {
 		return err
 	}
+	loaders, err := loadersFor(study, 0)
+	if err != nil {
+		loaders = 1 // the memory that counts is the nodes', not this machine's
+	}
 	// All shards of a sweep must deal its replicas alike, so each gets the places of one
 	// that has run before, or else of the first.
 	var places map[string]folder.Place
+	shardDir := func(i int) string { return filepath.Join(dir, folder.ShardsDir, strconv.Itoa(i)) }
 	newShard := func(i int) *campaign {
 		plan := folder.Plan{Shard: folder.NewShard(i, count), Points: places}
-		return newCampaign(study, filepath.Join(dir, folder.ShardsDir, strconv.Itoa(i)), plan)
+		shard := newCampaign(study, shardDir(i), plan)
+		shard.loaders = loaders
+		return shard
 	}
 	leader := newShard(0)
 	for i := range count {
-		if folder.Has(filepath.Join(dir, folder.ShardsDir, strconv.Itoa(i)), folder.SweepFile) {
+		if folder.Has(shardDir(i), folder.SweepFile) {
 			leader = newShard(i)
 			break
 		}
@@ -158,6 +167,7 @@ func Prepare(study *scenario.Study, dir string, count int, log io.Writer) error 
 	}
 
 	whole := newCampaign(study, dir, folder.Plan{})
+	whole.loaders = loaders
 	unlock, err := whole.open(log, whole.checkShardsIdle)
 	if err != nil {
 		return err

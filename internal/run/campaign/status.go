@@ -43,7 +43,10 @@ func Inspect(dir string, log io.Writer) (*Status, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := loadAll(log, c); err != nil {
+	if c.loaders, err = loadersFor(c.study, 0); err != nil {
+		return nil, err
+	}
+	if err := loadAll([]*campaign{c}, c.loaders, log); err != nil {
 		return nil, err
 	}
 	for _, p := range c.points {
@@ -94,20 +97,20 @@ func describe(dir string) (*campaign, error) {
 	for i, p := range c.points {
 		p.found = contents.Runs[i]
 		p.plan.Merged = p.found.Plan.Merged
-		if own := p.found.Scenario; own != contents.Study.Points[i].Scenario { // as after rounds of --until
-			p.Scenario, p.hash = *own, own.Hash()
+		if c.plan.Until != nil { // each point has its own horizon and levels
+			p.Scenario, p.hash = *p.found.Scenario, p.found.Hash()
 		}
 	}
 	return c, nil
 }
 
-// loadAll reads the checkpoints of described campaigns, on all CPUs.
-func loadAll(log io.Writer, campaigns ...*campaign) error {
+// loadAll reads the checkpoints of described campaigns.
+func loadAll(campaigns []*campaign, loaders int, log io.Writer) error {
 	var points []*point
 	for _, c := range campaigns {
 		points = append(points, c.points...)
 	}
-	if err := load(points, 0); err != nil {
+	if err := load(points, loaders); err != nil {
 		return err
 	}
 	for _, c := range campaigns {

@@ -87,11 +87,12 @@ func (r *Run) compareSize() string {
 		replicas[s.Seed] = s.Replicas
 		total += s.Replicas
 	}
-	if seed := r.Plan.Seed; seed != nil && r.HasWork() && replicas[*seed] == 0 {
-		return fmt.Sprintf("run.seed is %d, but the run was made with seed %d", r.Seed, *seed)
+	if r.Plan.Seed != nil && r.HasWork() && replicas[*r.Plan.Seed] == 0 {
+		return fmt.Sprintf("run.seed is %d, but the run was made with seed %d", r.Seed, *r.Plan.Seed)
 	}
 	for _, id := range slices.Backward(r.saved) {
-		switch n := replicas[id.Seed]; {
+		n := replicas[id.Seed]
+		switch {
 		case n == 0:
 			return fmt.Sprintf("run.seed is %d, but there are checkpoints of seed %d", r.Seed, id.Seed)
 		case id.Replica >= n:

@@ -22,6 +22,9 @@ const (
 	DeepFile       = "deep.json" // the estimates of `mgsim tail`
 	TableFile      = "tail.csv"
 	SweepTableFile = "sweep.csv"
+	EstimatesFile  = "estimates.csv"
+	FormulasFile   = "formulas.csv"
+	VerdictsFile   = "verdicts.csv"
 	PageFile       = "report.html"
 	TimingFile     = "timing.json"
 	ShardsDir      = "shards" // the folders of a cluster job's tasks
@@ -113,8 +116,8 @@ func readJSON[T any](path string, formatOf func(*T) int, newest int, cure string
 	if err != nil {
 		return nil, damagedFile{input.Errorf("%s is damaged (%w); %s", path, err, cure)}
 	}
-	if format := formatOf(content); format > newest {
-		return nil, tooNew(path, format, newest)
+	if formatOf(content) > newest {
+		return nil, tooNew(path, formatOf(content), newest)
 	}
 	return content, nil
 }

@@ -135,7 +135,7 @@ func OpenResults(dir string) (*Contents, error) {
 			return nil, r.Damage
 		}
 	}
-	if r := c.Runs[0]; !c.IsSweep() && r.Result == nil && r.Deep == nil {
+	if !c.IsSweep() && c.Runs[0].Result == nil && c.Runs[0].Deep == nil {
 		return nil, input.Errorf("%s has no %s yet; `mgsim resume %[1]s` goes on with the run, "+
 			"and `mgsim status` shows its estimates", dir, ResultFile)
 	}
@@ -145,7 +145,8 @@ func OpenResults(dir string) (*Contents, error) {
 // Study returns the run or sweep that a folder describes, with overrides as for --set.
 // It does not look at the other files.
 func Study(dir string, sets ...string) (*scenario.Study, error) {
-	if name := StudyFile(dir); Has(dir, name) {
+	name := StudyFile(dir)
+	if Has(dir, name) {
 		return scenario.Open(filepath.Join(dir, name), sets...)
 	}
 	if _, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) {

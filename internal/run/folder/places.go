@@ -20,6 +20,9 @@ type Place struct {
 	First int `json:"first_shard,omitempty"`
 }
 
+// numbered is the folder that package scenario gives the n-th point if its values are too long.
+func numbered(n int) string { return fmt.Sprint("point-", n) }
+
 var isNumbered = regexp.MustCompile(`^point-\d+$`).MatchString
 
 // PointKey identifies a point by its values, wherever it stands in its sweep.
@@ -43,7 +46,8 @@ func (p *Plan) Place(sweep, stored *scenario.Study) {
 	default:
 		// Where that is even, a new shard thus fits beside those in the oldest folders.
 		byPosition := p.placesByPosition(sweep)
-		if shares := p.shares(sweep, byPosition); slices.Max(shares)-slices.Min(shares) <= 1 {
+		shares := p.shares(sweep, byPosition)
+		if slices.Max(shares)-slices.Min(shares) <= 1 {
 			places = byPosition
 		}
 	}
@@ -64,10 +68,9 @@ func (p *Plan) Place(sweep, stored *scenario.Study) {
 			next = (next + point.Replicas) % len(shares)
 		}
 		if isNumbered(point.Folder) {
-			for n := i; place.Folder == ""; n++ {
-				if name := fmt.Sprint("point-", n); !taken[name] {
-					place.Folder, taken[name] = name, true
-				}
+			if place.Folder == "" {
+				place.Folder = freeNumber(i, taken)
+				taken[place.Folder] = true
 			}
 			point.Folder = place.Folder
 		}
@@ -79,13 +82,21 @@ func (p *Plan) Place(sweep, stored *scenario.Study) {
 	p.Points = places
 }
 
+// freeNumber returns the first numbered folder from n on that is not taken.
+func freeNumber(n int, taken map[string]bool) string {
+	for taken[numbered(n)] {
+		n++
+	}
+	return numbered(n)
+}
+
 // placesByPosition begins the i-th point in shard i.
 func (p *Plan) placesByPosition(sweep *scenario.Study) map[string]Place {
 	places := map[string]Place{}
 	for i, point := range sweep.Points {
 		place := Place{First: i % max(p.Shard.Count, 1)}
 		if isNumbered(point.Folder) {
-			place.Folder = fmt.Sprint("point-", i)
+			place.Folder = numbered(i)
 		}
 		places[PointKey(point)] = place
 	}

@@ -10,14 +10,15 @@ import (
 )
 
 // reportFiles are the tables and the page, which are made from a folder's other files.
-var reportFiles = []string{TableFile, SweepTableFile, PageFile}
+var reportFiles = []string{TableFile, SweepTableFile, EstimatesFile, FormulasFile, VerdictsFile, PageFile}
 
 // removeReports removes the table and the page of a run whose result is about to change,
 // and those of its sweep, so that none is ever silently out of date. A file that cannot
 // be removed is named when it cannot be replaced either.
 func removeReports(dir string) {
 	dirs := []string{dir}
-	if parent := filepath.Join(dir, ".."); Has(parent, SweepFile) {
+	parent := filepath.Join(dir, "..")
+	if Has(parent, SweepFile) {
 		dirs = append(dirs, parent)
 	}
 	for _, dir := range dirs {

@@ -7,7 +7,6 @@ import (
 	"path/filepath"
 	"text/tabwriter"
 
-	"mgsim/internal/present/chart"
 	"mgsim/internal/present/report"
 	"mgsim/internal/run/campaign"
 )
@@ -27,7 +26,6 @@ func (o *Outcome) Summary(w io.Writer) error {
 	if o.report != nil {
 		return o.report.Summary(w)
 	}
-	name := chart.Plain(o.Dir)
 	if o.Sweep {
 		finished := 0
 		for _, p := range o.Points {
@@ -36,11 +34,11 @@ func (o *Outcome) Summary(w io.Writer) error {
 			}
 		}
 		_, err := fmt.Fprintf(w, "%s: a sweep of %d points, at least %d finished; `mgsim status` lists them\n",
-			name, len(o.Points), finished)
+			o.Dir, len(o.Points), finished)
 		return err
 	}
 	r := o.Points[0].Result
-	fmt.Fprintf(w, "%s: load %g, %d replicas; the estimates so far, without formulas\n\n", name, r.Load, r.Replicas)
+	fmt.Fprintf(w, "%s: load %g, %d replicas; the estimates so far, without formulas\n\n", o.Dir, r.Load, r.Replicas)
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "x\tP(Q > x)\t95% interval")
 	for _, l := range r.Tail {

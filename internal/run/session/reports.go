@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"mgsim/internal/base/parallel"
-	"mgsim/internal/present/chart"
 	"mgsim/internal/present/report"
 	"mgsim/internal/run/campaign"
 	"mgsim/internal/run/folder"
@@ -47,7 +46,7 @@ func await(ctx context.Context, work *campaign.Outcome, log io.Writer, write fun
 		return &Outcome{Outcome: work, Page: r.page, report: r.whole}
 	case <-patient.Done():
 		fmt.Fprintf(log, "warning: the stop left no time for the table and %s; `mgsim report %s` writes them\n",
-			folder.PageFile, chart.Plain(work.Dir))
+			folder.PageFile, work.Dir)
 		return &Outcome{Outcome: work, CutShort: true}
 	}
 }
@@ -61,7 +60,7 @@ func warnOfFaults(log io.Writer, faults []error, dir string) {
 		text += fmt.Sprintf(" (and %d more)", len(faults)-1)
 	}
 	fmt.Fprintf(log, "warning: %s; the result is saved, but the table and the page may be missing or old "+
-		"until `mgsim resume %s` writes them\n", chart.Plain(text), chart.Plain(dir))
+		"until `mgsim resume %s` writes them\n", text, dir)
 }
 
 // writeReports writes those of a sweep's points, and then that of the folder itself. It
