@@ -1,61 +1,47 @@
 package main
 
 import (
-	"context"
-	"encoding/json"
 	"fmt"
-	"io"
-	"os"
-	"path/filepath"
 	"time"
 
-	"mgsim/internal/run/campaign"
-	"mgsim/internal/run/scenario"
+	"mgsim/internal/run/speed"
 )
 
-// runTimer times a whole run of the main job in a folder, by the wall clock, and
-// notes how many checkpoints it wrote.
-func (s *speedSheet) runTimer(workers int, every time.Duration, checkpoints *float64) timer {
-	return func() (float64, error) {
-		study, err := scenario.Open("daniels-blondia-1")
-		if err != nil {
-			return 0, err
-		}
-		dir, err := os.MkdirTemp(s.dir, "run")
-		if err != nil {
-			return 0, err
-		}
-		began := time.Now()
-		if _, err := campaign.Run(context.Background(), study, dir, campaign.Options{Workers: workers, Every: every, Log: io.Discard}); err != nil {
-			return 0, err
-		}
-		elapsed := time.Since(began)
-		timing, err := os.ReadFile(filepath.Join(dir, "timing.json"))
-		if err != nil {
-			return 0, err
-		}
-		return float64(elapsed) / scalingSlots, json.Unmarshal(timing, &struct{ Checkpoints *float64 }{checkpoints})
-	}
+func init() {
+	studies = append(studies, timingStudy{
+		name: "scaling", short: "Time two workers against one, and the cost of checkpoints",
+		rounds: 5, seconds: 7, run: (*speedSheet).scaling,
+	}.command)
 }
 
-const scalingSlots = 16e9 // those of the main job
+func (u usage) checkpointCount() float64 { return u.checkpoints }
 
-// A checkpoint a second costs far less than the noise of a shared machine, so the
-// study writes a hundred a second and divides.
+// scaling goes by the wall clock. A checkpoint a second costs far less than the noise of a shared
+// machine, so the study has each worker write a hundred a second, and divides.
 func (s *speedSheet) scaling() error {
-	var few, many float64
-	times, err := s.measure(s.runTimer(1, time.Hour, new(float64)), s.runTimer(2, time.Hour, &few), s.runTimer(2, 10*time.Millisecond, &many))
+	const leastGain, mostCost = 1.8, 0.02
+	alone, err := s.sized(speed.Trains(0.4, 1.8), s.kernel)
 	if err != nil {
 		return err
 	}
-	one, two, saving := times[0].best, times[1].best, times[2].best
-	fmt.Fprintf(s, "kernel %s\tns per slot\tfigure\ttarget\n", s.best)
-	s.row(true, "1 worker", fmt.Sprintf("%.3g\t\t", one))
-	// Two cores are quiet together more rarely than one is, so the best rounds favour one worker.
-	gain := times[0].median / times[1].median
-	s.row(gain >= 1.8, "2 workers", fmt.Sprintf("%.3g\t%.2f times as fast in the median, %.2f at best\t1.8", two, gain, one/two))
-	s.row(true, fmt.Sprintf("2 workers, %.0f more checkpoints", many-few), fmt.Sprintf("%.3g\t%.1f%% slower\t", saving, 100*(1-two/saving)))
-	each := 2 * (saving - two) * scalingSlots / 1e9 / (many - few) // seconds of a worker
-	s.row(each < 0.02, "so a checkpoint a second", fmt.Sprintf("\t%.2f%% slower\t2%%", 100*each))
+	pair := alone
+	pair.workers = 2
+	saving := pair
+	saving.every = 10 * time.Millisecond
+	rounds, err := s.measure(s.runTimer(alone), s.runTimer(pair), s.runTimer(saving))
+	if err != nil {
+		return err
+	}
+	one, two := rounds[0].median(usage.wallSeconds), rounds[1].median(usage.wallSeconds)
+	slowed := rounds[2].median(usage.wallSeconds)
+	more := rounds[2].median(usage.checkpointCount) - rounds[1].median(usage.checkpointCount)
+	each := float64(pair.workers) * (slowed - two) / more // seconds of a worker
+
+	fmt.Fprintf(s, "kernel %s\tseconds\tfigure\ttarget\n", s.kernel)
+	s.row(true, "1 worker", fmt.Sprintf("%.2f\t\t", one))
+	s.row(one/two >= leastGain, "2 workers", fmt.Sprintf("%.2f\t%.2f times as fast\t%g", two, one/two, leastGain))
+	s.row(true, fmt.Sprintf("2 workers, %.0f more checkpoints", more),
+		fmt.Sprintf("%.2f\t%.1f%% slower\t", slowed, 100*(slowed/two-1)))
+	s.row(each < mostCost, "so a checkpoint a second", fmt.Sprintf("\t%.2f%% slower\t%g%%", 100*each, 100*mostCost))
 	return nil
 }

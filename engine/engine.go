@@ -25,28 +25,26 @@ const StreamVersion = 1
 
 // Spec is what the replicas of a run have in common.
 type Spec struct {
-	Model  model.Model
-	Warmup float64   // time before counting begins; in slots, a whole number
-	Empty  bool      // sources begin idle, not in their stationary state
-	Levels []float64 // at which to count, besides the usual ten a decade
-	Kernel string    // one of Kernels, or "" for the DefaultKernel; the counts do not depend on it
+	Model  model.Model // it is simulated as [model.Model.Resolve] returns it
+	Warmup float64     // time before counting begins; in slots, a whole number
+	Empty  bool        // sources begin idle, not in their stationary state
+	Levels []float64   // at which to count, besides the usual ten a decade
+	Kernel string      // one of Kernels, or "" for the DefaultKernel; the counts do not depend on it
 }
 
 // maxLevels keeps the number of a bin within the 16 bits that the tables have for it.
 const maxLevels = 50_000
 
-// check refuses a spec that cannot be simulated, and returns the whole units of its model.
-func (spec Spec) check() (units, error) {
-	if err := spec.Model.CheckSize(); err != nil {
+// resolve refuses a spec that cannot be simulated. It resolves the model in place, and returns its
+// whole units.
+func (spec *Spec) resolve() (u units, err error) {
+	if spec.Model, err = spec.Model.Resolve(); err != nil {
 		return units{}, err
 	}
 	if err := traffic.Check(spec.Model); err != nil {
 		return units{}, err
 	}
-	if err := input.Within("run.warmup", spec.Warmup, 0, math.MaxFloat64); err != nil {
-		return units{}, err
-	}
-	if err := checkWhole(spec.Model, "run.warmup", spec.Warmup); err != nil {
+	if err := checkTime(spec.Model, "run.warmup", spec.Warmup); err != nil {
 		return units{}, err
 	}
 	if len(spec.Levels) > maxLevels {
@@ -60,11 +58,12 @@ func (spec Spec) check() (units, error) {
 	return newUnits(spec.Model)
 }
 
-func checkWhole(m model.Model, key string, time float64) error {
+// checkTime refuses a warm-up or a horizon that the model cannot have.
+func checkTime(m model.Model, key string, time float64) error {
 	if !m.Continuous && time != math.Floor(time) {
 		return input.Errorf("%s = %v is not a whole number of slots", key, time)
 	}
-	return nil
+	return input.Within(key, time, 0, math.MaxFloat64)
 }
 
 // Engine makes the replicas of one Spec. It is safe for concurrent use.
@@ -87,7 +86,7 @@ type plan interface {
 // Levels returns the levels of every histogram in a Tally, or the reason why New
 // would refuse the spec. It builds no tables.
 func Levels(spec Spec) ([]float64, error) {
-	u, err := spec.check()
+	u, err := spec.resolve()
 	if err != nil {
 		return nil, err
 	}
@@ -101,7 +100,7 @@ func New(spec Spec) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	u, err := spec.check()
+	u, err := spec.resolve()
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat"
 
 	"mgsim/internal/analysis/reference"
@@ -13,7 +14,7 @@ import (
 	"mgsim/model"
 )
 
-// limit is in standard errors. This file makes about 300 comparisons, and Student's
+// limit is in standard errors. This file makes about 320 comparisons, and Student's
 // t with 31 degrees of freedom passes 5.7 in any of them with odds of 0.1%.
 const limit = 5.7
 
@@ -132,8 +133,21 @@ func TestStartIsStationary(t *testing.T) {
 	}
 }
 
-// Every way of drawing lengths must give the law's mean and, for Poisson trains,
-// a variance equal to the mean.
+// workVariance returns the variance of the work that a Poisson source of rate 1 brings in a slot or
+// a unit of time. The number of active trains is Poisson, with the autocovariance λ·E[(L − u)⁺].
+func workVariance(m model.Model) float64 {
+	s := m.Sources[0]
+	switch {
+	case s.Kind == model.Batches:
+		return s.ArrivalRate * s.Length.Moment(2, 0)
+	case !m.Continuous:
+		return s.MeanActive()
+	}
+	return 2 * s.ArrivalRate * quad.Fixed(func(u float64) float64 { return (1 - u) * model.Excess(s.Length, u) }, 0, 1, 20, nil, 0)
+}
+
+// Every way of drawing lengths must give the work its mean and its variance. Starts that come in
+// pairs, for one, leave the mean as it is.
 func TestOfferedWork(t *testing.T) {
 	for _, sets := range [][]string{
 		{`source.0.length={law="pareto",alpha=3.5}`, "source.0.arrival_rate=700"},
@@ -149,8 +163,20 @@ func TestOfferedWork(t *testing.T) {
 	} {
 		for _, time := range []string{"slots", "continuous"} {
 			s := reference.Get("trains-1.8", append(sets, "queue.time="+time)...).Scenario
-			_, tallies := replicas(t, s, math.Ceil(4e4/s.Model.Sources[0].ArrivalRate))
-			within(t, fmt.Sprint(time, sets), each(tallies, func(t Tally) float64 { return t.Offered / t.Time }), s.Model.MeanRate(), limit)
+			horizon, mean := math.Ceil(4e4/s.Model.Sources[0].ArrivalRate), s.Model.MeanRate()
+			e, tallies := replicas(t, s, horizon)
+			within(t, fmt.Sprint("mean in ", time, sets), each(tallies, func(t Tally) float64 { return t.Offered / t.Time }), mean, limit)
+
+			variances := make([]float64, len(tallies))
+			for i := range variances {
+				n := 0.0
+				e.Trace(s.Seed, i, func(work float64) bool {
+					variances[i] += (work - mean) * (work - mean) / horizon
+					n++
+					return n < horizon
+				})
+			}
+			within(t, fmt.Sprint("variance in ", time, sets), variances, workVariance(s.Model), limit)
 		}
 	}
 }

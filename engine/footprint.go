@@ -13,7 +13,7 @@ type Footprint struct {
 // Memory estimates what a spec takes, or gives the reason why New would refuse it. It builds no
 // tables. Memory follows the number of sources and of active bursts, and not the horizon.
 func Memory(spec Spec) (Footprint, error) {
-	u, err := spec.check()
+	u, err := spec.resolve()
 	if err != nil {
 		return Footprint{}, err
 	}

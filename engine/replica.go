@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"mgsim/engine/internal/queue"
-	"mgsim/internal/base/input"
 )
 
 // system is a queue with its sources. Positions within a block are shares of it.
@@ -99,10 +98,7 @@ func (r *Replica) Tally() Tally {
 // Finish runs to the horizon and returns what has been counted by then. The replica is left at the
 // end of its last whole block, so it can go on to a longer horizon as if it had never stopped.
 func (r *Replica) Finish(horizon float64) (Tally, error) {
-	if err := input.Within("run.horizon", horizon, 0, math.MaxFloat64); err != nil {
-		return Tally{}, err
-	}
-	if err := checkWhole(r.engine.spec.Model, "run.horizon", horizon); err != nil {
+	if err := checkTime(r.engine.spec.Model, "run.horizon", horizon); err != nil {
 		return Tally{}, err
 	}
 	r.Advance(horizon, math.MaxInt)

@@ -32,9 +32,9 @@ func versionCommand() *cobra.Command {
 			Kernels    []string `json:"kernels"`
 			Stream     int      `json:"stream"`
 			Checkpoint int      `json:"checkpoint"`
-		}{version.String(), k, nil, engine.StreamVersion, folder.CheckpointFormat}
-		for _, other := range engine.Kernels() {
-			d.Kernels = append(d.Kernels, other)
+		}{
+			Version: version.String(), Kernel: k, Kernels: engine.Kernels(),
+			Stream: engine.StreamVersion, Checkpoint: folder.CheckpointFormat,
 		}
 		if *asJSON {
 			return printJSON(cmd, d)

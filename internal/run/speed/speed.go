@@ -18,16 +18,22 @@ type Workload struct{ Name, Text string }
 // Trains is the slotted queue of Pareto trains.
 func Trains(rate, alpha float64) Workload {
 	return Workload{
-		fmt.Sprintf("trains %g %g", rate, alpha),
-		fmt.Sprintf(`source = [{kind = "trains", arrival_rate = %g, length = {law = "pareto", alpha = %g}}]`, rate, alpha),
+		Name: fmt.Sprintf("trains %g %g", rate, alpha),
+		Text: fmt.Sprintf(`source = [{kind = "trains", arrival_rate = %g, length = {law = "pareto", alpha = %g}}]`,
+			rate, alpha),
 	}
 }
 
 // The other standard workloads. Their names are the arguments of the C baselines.
 var (
-	OnOff = Workload{"onoff 20 3 20 2 3", `queue = {capacity = 3, observe = "after-service"}
-		source = [{kind = "onoff", count = 20, rate = 2, on = {law = "pareto", alpha = 3}, off = {law = "geometric", mean = 20}}]`}
-	Fluid = Workload{"fluid 1 1.5 4.5", `queue = {time = "continuous", capacity = 4.5}
+	OnOff = Workload{Name: "onoff 20 3 20 2 3", Text: `queue = {capacity = 3, observe = "after-service"}
+		[[source]]
+		kind = "onoff"
+		count = 20
+		rate = 2
+		on = {law = "pareto", alpha = 3}
+		off = {law = "geometric", mean = 20}`}
+	Fluid = Workload{Name: "fluid 1 1.5 4.5", Text: `queue = {time = "continuous", capacity = 4.5}
 		source = [{kind = "trains", arrival_rate = 1, length = {law = "pareto", alpha = 1.5}}]`}
 )
 
@@ -54,6 +60,7 @@ func Rate(s *scenario.Scenario, k string, workers int, span time.Duration) (floa
 			r := e.Start(s.Seed, i)
 			r.Advance(math.Inf(1), 1) // which allocates
 			from, began := r.Time(), time.Now()
+			// The steps grow slowly, so that the clock is read rarely and the span is not passed by much.
 			for blocks := 1; time.Since(began) < span; blocks += blocks/16 + 1 {
 				r.Advance(math.Inf(1), blocks)
 			}
@@ -85,16 +92,18 @@ func Survey(kernels []string, workers int, span time.Duration) ([]Row, error) {
 		if err != nil {
 			return nil, err
 		}
-		for i := range len(kernels) + min(workers-1, 1) {
-			k, n := kernels[len(kernels)-1], workers
-			if i < len(kernels) {
-				k, n = kernels[i], 1
-			}
-			rate, err := Rate(s, k, n, span)
-			if err != nil {
+		var trials []Row
+		for _, k := range kernels {
+			trials = append(trials, Row{Workload: w.Name, Kernel: k, Workers: 1})
+		}
+		if workers > 1 {
+			trials = append(trials, Row{Workload: w.Name, Kernel: kernels[len(kernels)-1], Workers: workers})
+		}
+		for _, row := range trials {
+			if row.Rate, err = Rate(s, row.Kernel, row.Workers, span); err != nil {
 				return nil, err
 			}
-			rows = append(rows, Row{w.Name, k, n, rate})
+			rows = append(rows, row)
 		}
 	}
 	return rows, nil
