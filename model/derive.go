@@ -93,16 +93,18 @@ func (d *derivation) farEdge(last float64) (edge, error) {
 			far.survival, last)
 	}
 	slope := d.slopeBelow(last)
+	halfway := d.reach(math.Sqrt(far.survival))
+	creep := math.Abs(d.slopeBelow(halfway)/slope - 1) // of the slope, over the far half of the tail
 	if math.IsInf(d.alpha, 1) {
-		halfway := d.reach(math.Sqrt(far.survival))
-		if math.Abs(d.slopeBelow(halfway)/slope-1) < near && halfway < last/2 {
+		if creep < near && halfway < last/2 {
 			return far, fmt.Errorf("Survival falls as t^−%.6g; set TailIndex", slope)
 		}
 		d.bounded = far.survival > 2*leastSurvival && last < lastT/2
 		return far, nil
 	}
 	mismatch := math.Abs(slope/d.alpha - 1)
-	if !(mismatch < near) {
+	// A power times a logarithm has a slope that still creeps towards α; that of another power stays.
+	if !(mismatch < exact || mismatch < near && creep > mismatch/10) {
 		return far, fmt.Errorf("TailIndex is %g, but Survival falls as t^−%.6g at t = %.3g; "+
 			"correct one of them, and compute Survival directly, not as 1 − P(L ≤ t)", d.alpha, slope, last)
 	}

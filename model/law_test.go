@@ -41,11 +41,21 @@ func everyLaw(t *testing.T) []Law {
 			mustLaw(t, "constant", use, numbers{"value": 3}),
 		)
 	}
+	for _, use := range []Use{Duration, Slots} {
+		laws = append(laws, mustLaw(t, "lomax", use, numbers{"alpha": 1.01}))
+		for _, d := range []Definition{burr(2, 0.75), burr(2, 0.501), uniform} {
+			law, err := ResolveLaw("length", mustDefine(t, d), use)
+			if err != nil {
+				t.Fatal(err)
+			}
+			laws = append(laws, law)
+		}
+	}
 	return laws
 }
 
 // Draws must follow Survival, and residuals its integral, within 4.5 binomial
-// standard errors (about 400 comparisons, so a false alarm has odds of 0.3%).
+// standard errors (about 550 comparisons, so a false alarm has odds of 0.4%).
 func TestSamplersFollowTheirFormulas(t *testing.T) {
 	const n = 60_000
 	for i, law := range everyLaw(t) {

@@ -244,7 +244,8 @@ func TestSet(t *testing.T) {
 func TestHashIgnoresOnlyTheSizeOfTheRun(t *testing.T) {
 	base := first(t, clean)
 	for set, want := range map[string]string{
-		"run.horizon=5": "", "run.replicas=2": "", "run.seed=7": "", "source.0.rate=1": "",
+		"run.horizon=5": "", "run.replicas=2": "", "run.seed=7": "", "source.0.rate=1": "", "run.deep=1e9": "",
+		"units.time=1s":   "",
 		"run.warmup=5":    "run.warmup is 0 there and 5 here",
 		"queue.buffer=9":  "queue.buffer is not set there and 9 here",
 		"source.1.rate=2": "source.1.rate is 1 there and 2 here",
@@ -335,6 +336,8 @@ func TestTOMLRoundTrip(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add(clean, "")
+	f.Add(link, "queue.buffer=64KiB")
+	f.Add(inStep, "fit.sources=1")
 	f.Add("A title\n"+clean+"[sweep]\n\"source.0.length.alpha\" = [1,2; 1,5]\n", "source.0.repeat=0,5")
 	f.Add(clean, "sweep.source.1.off=[{law='weibull',shape=0.5,mean=4},{law='constant',value=2}]")
 	f.Fuzz(func(t *testing.T, text, set string) {

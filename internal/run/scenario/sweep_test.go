@@ -128,3 +128,42 @@ func TestPointsShareEqualLaws(t *testing.T) {
 		t.Error("each point has built its own table")
 	}
 }
+
+const inStep = clean + `[sweep]
+"source.1.count" = [10, 20]
+"queue.capacity" = [3, 5]
+"run.seed" = [1, 2]
+together = ["source.1.count", "Queue.Capacity"]
+`
+
+func TestListsAdvanceTogether(t *testing.T) {
+	for set, want := range map[string][]string{
+		"run.replicas=2":             {"3 1 10", "3 2 10", "5 1 20", "5 2 20"},
+		"sweep.queue.capacity=[7,8]": {"7 1 10", "7 2 10", "8 1 20", "8 2 20"},
+		"queue.capacity=4":           {"1 10", "1 20", "2 10", "2 20"},
+		"sweep.together=[['queue.capacity','run.seed','source.1.count']]": {"3 1 10", "5 2 20"},
+	} {
+		study, err := parse(inStep, set)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var got []string
+		for _, p := range study.Points {
+			got = append(got, strings.Join(p.Values, " "))
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("%s: the points are %q", set, got)
+		}
+		checkRoundTrip(t, study)
+	}
+	for set, want := range map[string]string{
+		"sweep.queue.capacity=[1,2,3]":               "source.1.count has 2 values and queue.capacity has 3",
+		"sweep.together=['run.sead','run.seed']":     `run.sead is not swept; did you mean "run.seed"`,
+		"sweep.together=['run.seed','run.seed']":     "listed twice",
+		"sweep.together=['run.seed,queue.capacity']": "list the swept keys that advance in step",
+		"sweep.together=true":                        "list the swept keys that advance in step",
+	} {
+		_, err := parse(inStep, set)
+		wantRefusal(t, err, want)
+	}
+}
