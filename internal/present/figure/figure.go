@@ -37,6 +37,10 @@ type Curve struct {
 	Style int                     // of package chart
 	At    func(x float64) float64 // NaN where it has no value
 	X     []float64               // where to draw it, rising; nil for the levels of the estimates
+
+	// Mass and MassLabel stand for At and Label in Figure.Mass. Either may be left out.
+	Mass      func(x float64) float64
+	MassLabel string
 }
 
 // The legend's words for estimates.

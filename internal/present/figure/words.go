@@ -109,7 +109,12 @@ func At(f theory.Formula, x float64) float64 {
 // FormulaCurve returns the curve of a formula of the catalogue, named in words and, if
 // it is a power law, in symbols: "Daniëls–Blondia asymptote, 1.61 x^{-0.8}".
 func FormulaCurve(f theory.Formula, style int) Curve {
-	return Curve{Label: FormulaLabel(f) + powerLaw(f), Style: style, At: func(x float64) float64 { return At(f, x) }}
+	return Curve{
+		Label:     FormulaLabel(f) + powerLaw(f),
+		MassLabel: FormulaLabel(f),
+		Style:     style,
+		At:        func(x float64) float64 { return At(f, x) },
+	}
 }
 
 // FormulaLabel names a formula in words: "Daniëls–Blondia asymptote".
@@ -166,6 +171,7 @@ func FormulaCurves(formulas []theory.Formula) []Curve {
 	for i, f := range formulas {
 		if slices.ContainsFunc(curves[:i], func(c Curve) bool { return c.Label == curves[i].Label }) {
 			curves[i].Label += " (" + f.Name + ")"
+			curves[i].MassLabel += " (" + f.Name + ")"
 		}
 	}
 	return curves

@@ -4,9 +4,10 @@ import (
 	"bytes"
 	_ "embed"
 	"html/template"
+	"sync"
 
+	"mgsim/internal/base/terminal"
 	"mgsim/internal/present/chart"
-	"mgsim/internal/run/result"
 )
 
 // page is the content of report.html.
@@ -18,18 +19,25 @@ type page struct {
 
 // section shows its parts in the order of its fields.
 type section struct {
-	Heading string
-	Text    []string
-	List    []string
-	Figures []figure
-	Tables  []grid
-	Code    []listing
+	Heading  string
+	Text     []string
+	List     []string
+	Pictures []picture
+	Tables   []grid
+	Code     []listing
 }
 
-// grid is a table.
+// picture is a figure of the page.
+type picture struct {
+	Name    string // of its file, less the format
+	Caption string
+	Plot    chart.Plot
+}
+
+// grid is a table of the page.
 type grid struct {
 	Fold   string // if not "", the table opens on a click on these words
-	Words  bool   // its cells are prose, not numbers
+	Words  bool   // its cells are prose, so on a narrow screen they stand one below the other
 	Header []string
 	Rows   []row
 }
@@ -39,7 +47,12 @@ type row struct {
 	Cells []cell
 }
 
-type cell struct{ Text, Class, Link, Detail string }
+type cell struct {
+	Text   string
+	Class  string
+	Link   string
+	Detail string // small print below the text
+}
 
 type listing struct{ Caption, Text string }
 
@@ -51,10 +64,10 @@ func cells(texts ...string) []cell {
 	return all
 }
 
-func (p page) figures() []figure {
-	var all []figure
+func (p page) pictures() []picture {
+	var all []picture
 	for _, s := range p.Sections {
-		all = append(all, s.Figures...)
+		all = append(all, s.Pictures...)
 	}
 	return all
 }
@@ -62,16 +75,17 @@ func (p page) figures() []figure {
 //go:embed page.html
 var pageSource string
 
-func (p page) html() ([]byte, error) {
-	layout, err := template.New(result.PageFile).Funcs(template.FuncMap{
-		"plain":    chart.Plain,
+var pageTemplate = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("page").Funcs(template.FuncMap{
+		"plain":    terminal.Plain,
+		"unmarked": chart.Unmarked,
 		"sentence": sentence,
 		"svg":      func(p chart.Plot) template.HTML { return template.HTML(p.SVG()) }, // which escapes its labels
-	}).Parse(pageSource)
-	if err != nil {
-		return nil, err
-	}
+	}).Parse(pageSource))
+})
+
+func (p page) html() ([]byte, error) {
 	var data bytes.Buffer
-	err = layout.Execute(&data, p)
+	err := pageTemplate().Execute(&data, p)
 	return data.Bytes(), err
 }

@@ -1,113 +1,115 @@
-// Package report presents the results in a folder: as CSV, as a web page, as
-// figures, and on one screen of a terminal. What it writes depends on the folder's
+// Package report presents the results of a run or a sweep: as CSV tables, as a web page,
+// as figures, and on one screen of a terminal. What it writes depends on the folder's
 // name and content and on the version alone.
 package report
 
 import (
+	"errors"
 	"io"
 	"path/filepath"
 	"strings"
 
 	"mgsim/internal/base/atomicfile"
-	"mgsim/internal/run/campaign"
+	"mgsim/internal/base/terminal"
 	"mgsim/internal/run/folder"
 	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
 )
-
-const sweepTableFile = "sweep.csv"
 
 // Report is the presentation of one run, or of a sweep. It is not safe for concurrent use.
 type Report struct{ subject subject }
 
 // subject is a run or a sweep.
 type subject interface {
-	// table returns the CSV file, or no name if there is none.
-	table() (name string, rows [][]string)
+	tables() []table
 	page() page
-	screen(t terminal) []string
+	screen(c console) []string
 }
 
 // New returns the report of a result in memory.
 func New(s *scenario.Scenario, r *result.Result) *Report {
-	return &Report{newRun(s.Name, s, r, nil)}
+	return OfRun(&folder.Run{Point: scenario.Point{Scenario: s}, Result: r})
+}
+
+// OfRun returns the report of a run in memory, which has a Result, Deep or both. It bears
+// the name of the run's folder, or of the scenario if Dir is "".
+func OfRun(r *folder.Run) *Report { return &Report{newRun(r)} }
+
+// OfFolder returns the report of a run or a sweep that has been read.
+func OfFolder(c *folder.Contents) *Report {
+	if c.IsSweep() {
+		return &Report{newSweep(c)}
+	}
+	return OfRun(c.Runs[0])
 }
 
 // Open returns the report of a run's folder or of a sweep's.
 func Open(dir string) (*Report, error) {
-	path, err := filepath.Abs(dir)
+	contents, err := folder.OpenResults(dir)
 	if err != nil {
 		return nil, err
 	}
-	name := filepath.Base(path)
-	study, err := folder.Study(dir)
-	if err != nil {
-		return nil, err
-	}
-	if len(study.Keys) > 0 {
-		s, err := openSweep(name, dir, study)
-		if err != nil {
-			return nil, err
-		}
-		return &Report{s}, nil
-	}
-	deep, err := result.ReadDeep(dir)
-	if err != nil {
-		return nil, err
-	}
-	var plain *result.Result
-	if len(deep) == 0 || folder.Has(dir, result.File) {
-		if plain, err = result.Read(dir); err != nil {
-			return nil, err
-		}
-	}
-	r := newRun(name, study.Points[0].Scenario, plain, deep)
-	if r.plan, err = campaign.ReadPlan(dir); err != nil {
-		return nil, err
-	}
-	return &Report{r}, nil
+	return OfFolder(contents), nil
 }
 
-// Write stores report.html in a folder, with tail.csv for a run and sweep.csv for a sweep.
+// nameOf returns the name of a folder, also where the path is ".".
+func nameOf(dir string) string {
+	if path, err := filepath.Abs(dir); err == nil {
+		dir = path
+	}
+	return filepath.Base(dir)
+}
+
+// Write stores report.html and the CSV tables in a folder.
 func (r *Report) Write(dir string) error {
-	_, err := r.Export(dir)
+	_, err := r.Export(dir, nil)
 	return err
 }
 
-// Export is Write, and stores each figure in the given ones of chart.Formats too.
-// It returns the paths of the files.
-func (r *Report) Export(dir string, formats ...string) (paths []string, err error) {
-	store := func(name string, data []byte, err error) error {
-		if err != nil {
-			return err
+// Export is Write, and stores each figure of the page in the given ones of chart.Formats too,
+// under another title unless that is nil. It returns the paths of the files. One that cannot
+// be written, as when a spreadsheet holds it open, does not keep the others back.
+func (r *Report) Export(dir string, title *string, formats ...string) (paths []string, err error) {
+	var faults []error
+	store := func(name string, content func() ([]byte, error)) {
+		path := filepath.Join(dir, name)
+		data, err := content()
+		if err == nil {
+			err = atomicfile.Write(path, data)
 		}
-		paths = append(paths, filepath.Join(dir, name))
-		return atomicfile.Write(filepath.Join(dir, name), data)
+		if err == nil {
+			paths = append(paths, path)
+		}
+		faults = append(faults, err)
 	}
-	if name, rows := r.subject.table(); name != "" {
-		data, err := encodeCSV(rows)
-		if err := store(name, data, err); err != nil {
-			return nil, err
-		}
+	for _, t := range r.subject.tables() {
+		store(t.file, t.csv)
 	}
 	p := r.subject.page()
-	data, err := p.html()
-	if err := store(result.PageFile, data, err); err != nil {
-		return nil, err
-	}
+	store(folder.PageFile, p.html)
 	for _, format := range formats {
-		for _, f := range p.figures() {
-			data, err := f.Plot.Render(format)
-			if err := store(f.Name+"."+format, data, err); err != nil {
-				return nil, err
+		for _, shown := range p.pictures() {
+			if title != nil {
+				shown.Plot.Title = *title
 			}
+			store(shown.Name+"."+format, func() ([]byte, error) { return shown.Plot.Render(format) })
 		}
 	}
-	return paths, nil
+	return paths, errors.Join(faults...)
 }
 
 // Summary prints the results on one screen.
-func (r *Report) Summary(w io.Writer) error {
-	_, err := io.WriteString(w, strings.Join(r.subject.screen(terminalOf(w)), "\n")+"\n")
+func (r *Report) Summary(w io.Writer) error { return r.print(w, consoleOf(w)) }
+
+// SummaryAll is Summary with every verdict, reason and warning, however long that gets.
+func (r *Report) SummaryAll(w io.Writer) error {
+	c := consoleOf(w)
+	c.all = true
+	return r.print(w, c)
+}
+
+func (r *Report) print(w io.Writer, c console) error {
+	// The lines hold colour, and the console has made every name in them plain.
+	_, err := io.WriteString(terminal.Raw(w), strings.Join(r.subject.screen(c), "\n")+"\n")
 	return err
 }

@@ -14,7 +14,7 @@ import (
 
 // runCommands completes the start of a `mgsim run` command, with the given flags for
 // the scenario's own seed. They leave the result in the folder again.
-func runCommands(p campaign.Plan, start, own string, replicasSwept bool) []string {
+func runCommands(p folder.Plan, start, own string, replicasSwept bool) []string {
 	if p.Shard.Count > 0 {
 		own += fmt.Sprintf(" --shard %d/%d", p.Shard.Index, p.Shard.Count)
 	}
@@ -34,7 +34,7 @@ func runCommands(p campaign.Plan, start, own string, replicasSwept bool) []strin
 }
 
 // seedWords names the scenario's own seed and the merged ones.
-func seedWords(p campaign.Plan, own uint64) string {
+func seedWords(p folder.Plan, own uint64) string {
 	if len(p.Merged) == 0 {
 		return fmt.Sprint("The seed is ", own, ".")
 	}
@@ -55,39 +55,63 @@ func levelList(levels []float64) string {
 
 func (r *run) reproduceSection() section {
 	var commands []string
-	about := seedWords(r.plan, r.scenario.Seed)
-	if r.result != nil {
+	about := seedWords(r.Plan, r.Seed)
+	if r.Result != nil {
 		// The file may ask for more than the result holds, while a run is being extended.
-		replicas := r.result.Replicas
-		if r.plan.Shard.Count > 0 || len(r.plan.Merged) > 0 {
-			replicas = r.scenario.Replicas
+		replicas := r.Result.Replicas
+		if r.Plan.Shard.Count > 0 || len(r.Plan.Merged) > 0 {
+			replicas = r.Replicas
 		}
-		commands = runCommands(r.plan, "mgsim run "+result.ScenarioFile+" --horizon "+exactly(r.result.Horizon),
-			fmt.Sprintf(" --replicas %d --seed %d", replicas, r.scenario.Seed), false)
-		if !r.result.Complete {
+		start := "mgsim run " + folder.ScenarioFile + " --horizon " + exactly(r.Result.Horizon)
+		commands = runCommands(r.Plan, start, fmt.Sprintf(" --replicas %d --seed %d", replicas, r.Seed), false)
+		if !r.Result.Complete {
 			about += " This run is unfinished, and the command gives the finished one."
 		}
 	}
-	if len(r.deep) > 0 {
+	if deep := r.deepCommands(); len(deep) > 0 {
+		commands = append(commands, deep...)
+		about += " Deep-tail estimates also depend on the precision and the time that they were given; " +
+			"they recur within their intervals."
+	}
+	return reproduce(about, commands, folder.ScenarioFile, r.TOML())
+}
+
+// deepCommands returns a `mgsim tail` command for each list of deep estimates.
+func (r *run) deepCommands() []string {
+	var commands []string
+	for _, key := range result.Keys() {
 		var at []float64
-		for _, l := range r.deep {
+		for _, l := range r.Deep.List(key) {
 			at = append(at, l.X)
 		}
-		commands = append(commands, "mgsim tail "+result.ScenarioFile+" --at "+levelList(at)+" --out again")
-		about += " Deep-tail estimates also depend on the precision and the time that they were given; they recur within their intervals."
+		command := "mgsim tail " + folder.ScenarioFile
+		if key != result.Tail {
+			command += " --of " + key
+		}
+		if len(at) > 0 {
+			commands = append(commands, command+" --at "+levelList(at)+" --out again")
+		}
 	}
-	return reproduce(about, commands, result.ScenarioFile, r.scenario.TOML())
+	return commands
 }
 
 func (s *sweep) reproduceSection() section {
-	start, about := "mgsim run "+folder.SweepFile, seedWords(s.plan, s.points[0].Seed)
-	if u := s.plan.Until; u != nil {
+	plan := s.Plan
+	plan.Merged = s.points[0].Plan.Merged // only the points know them
+	start := "mgsim run " + folder.SweepFile
+	if u := plan.Until; u != nil {
 		start += " --until " + exactly(u.Precision) + " --at " + levelList(u.At)
 	}
-	if slices.Contains(s.study.Keys, "run.seed") {
+	about := seedWords(plan, s.points[0].Seed)
+	if slices.Contains(s.Study.Keys, "run.seed") {
 		about = "The seed is swept."
 	}
-	return reproduce(about, runCommands(s.plan, start, "", slices.Contains(s.study.Keys, "run.replicas")), folder.SweepFile, s.file)
+	file, err := s.Study.TOML()
+	if err != nil {
+		file = []byte("# " + err.Error()) // the rest of the page is still of use
+	}
+	commands := runCommands(plan, start, "", slices.Contains(s.Study.Keys, "run.replicas"))
+	return reproduce(about, commands, folder.SweepFile, file)
 }
 
 func reproduce(about string, commands []string, file string, content []byte) section {
@@ -97,8 +121,8 @@ func reproduce(about string, commands []string, file string, content []byte) sec
 			"A finished run does not depend on the machine, the number of workers or interruptions. %s",
 			version.String(), engine.StreamVersion, about)},
 		Code: []listing{
-			{"In this page's folder, or beside a copy of the file below:", strings.Join(commands, "\n")},
-			{file + ":", string(content)},
+			{Caption: "In this page's folder, or beside a copy of the file below:", Text: strings.Join(commands, "\n")},
+			{Caption: file + ":", Text: string(content)},
 		},
 	}
 }

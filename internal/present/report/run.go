@@ -6,174 +6,178 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 
 	"mgsim/internal/analysis/theory"
 	"mgsim/internal/analysis/verdict"
-	"mgsim/internal/present/chart"
-	"mgsim/internal/run/campaign"
+	"mgsim/internal/present/figure"
+	"mgsim/internal/run/folder"
 	"mgsim/internal/run/result"
-	"mgsim/internal/run/scenario"
 )
 
-// run is the result of one scenario, compared with theory.
+// run is the result of one scenario, compared with theory. Its Result is nil if it has
+// only deep estimates, and a point of a sweep may have neither.
 type run struct {
-	name     string
-	scenario *scenario.Scenario
-	result   *result.Result // nil if there are only deep levels
-	deep     []result.Level
-	plan     campaign.Plan
-	formulas []formula
+	*folder.Run
+	name string
+
+	// formulas returns those that apply, in the order of their quantities. They may be
+	// costly, so they are not made until they are needed.
+	formulas func() []formula
 }
 
-// formula is a formula with its verdict.
+// formula is a formula of the catalogue, applied to a run.
 type formula struct {
 	theory.Formula
-	verdict verdict.Verdict
 	label   string // its name, made unique among those of its quantity
+	verdict func() verdict.Verdict
 }
 
-// Styles of the estimates. Formulas take the others first.
-const (
-	plainStyle = 0
-	exactStyle = 1
-	deepStyle  = chart.Styles - 1
-)
+// tail is the quantity that every report leads with.
+var tail, _ = result.QuantityOf(result.Tail)
 
-func newRun(name string, s *scenario.Scenario, r *result.Result, deep []result.Level) *run {
-	formulas := verdict.Formulas(s.Model)
-	out := &run{name: name, scenario: s, result: r, deep: deep}
-	slices.SortStableFunc(formulas, func(a, b theory.Formula) int {
-		return slices.Index(verdict.Quantities, a.Of) - slices.Index(verdict.Quantities, b.Of)
+func newRun(stored *folder.Run) *run {
+	r := &run{Run: stored, name: stored.Name}
+	if stored.Dir != "" {
+		r.name = nameOf(stored.Dir)
+	}
+	r.formulas = sync.OnceValue(r.applyFormulas)
+	return r
+}
+
+func (r *run) started() bool { return r.Result != nil || r.Deep != nil }
+
+func (r *run) applyFormulas() []formula {
+	catalogue := verdict.Formulas(r.Model)
+	keys := result.Keys()
+	slices.SortStableFunc(catalogue, func(a, b theory.Formula) int {
+		return cmp.Compare(slices.Index(keys, a.Of), slices.Index(keys, b.Of))
 	})
-	for _, given := range formulas {
-		f := formula{Formula: given, label: given.Name}
-		f.verdict = verdict.JudgeFormula(f.Formula, r, &result.Deep{Tail: deep}, verdict.Options{}, formulas...)
-		if slices.ContainsFunc(formulas, func(g theory.Formula) bool { return g.Name == f.Name && g.Of == f.Of && g.Upper != f.Upper }) &&
-			f.Kind == theory.Bound {
-			f.label += "-" + strings.TrimSuffix(f.claim(), " bound")
+	formulas := labelled(catalogue)
+	for i, f := range catalogue {
+		formulas[i].verdict = sync.OnceValue(func() verdict.Verdict {
+			return verdict.JudgeFormula(f, r.Result, r.Deep, verdict.Options{}, catalogue...)
+		})
+	}
+	return formulas
+}
+
+// labelled tells apart the formulas of one quantity that share a name: the two sides of a
+// bound as NAME-upper and NAME-lower, and any others by a number.
+func labelled(catalogue []theory.Formula) []formula {
+	var formulas []formula
+	for _, f := range catalogue {
+		label := f.Name
+		isOtherSide := func(g theory.Formula) bool { return g.Name == f.Name && g.Of == f.Of && g.Upper != f.Upper }
+		if f.Kind == theory.Bound && slices.ContainsFunc(catalogue, isOtherSide) {
+			label += "-" + strings.TrimSuffix(figure.Claim(f), " bound")
 		}
-		for n := 2; slices.ContainsFunc(out.formulasOf(f.Of), func(g formula) bool { return g.label == f.label }); n++ {
-			f.label = fmt.Sprint(f.Name, "-", n)
+		hasLabel := func(g formula) bool { return g.Of == f.Of && g.label == label }
+		for n := 2; slices.ContainsFunc(formulas, hasLabel); n++ {
+			label = fmt.Sprint(f.Name, "-", n)
 		}
-		out.formulas = append(out.formulas, f)
+		formulas = append(formulas, formula{Formula: f, label: label})
 	}
-	return out
+	return formulas
 }
 
-// styleOf returns the style of the i-th formula in a figure. Exact formulas come
-// first, and the first of them is the solid black line.
-func styleOf(formulas []formula, i int) int {
-	if formulas[0].Kind == theory.Exact {
-		return exactStyle + i
+// formulasOf returns the formulas of a quantity, exact ones first.
+func (r *run) formulasOf(q result.Quantity) []formula {
+	return only(r.formulas(), func(f formula) bool { return f.Of == q.Key })
+}
+
+// curveFormulas returns the formulas that can be drawn beside a quantity's curve. Those of
+// the loss hold along the buffer, whatever the scenario's own is, and have no verdict.
+func (r *run) curveFormulas(q result.Quantity) []formula {
+	if q.IsNumber() {
+		return only(labelled(alongBuffer(r.Model)), func(f formula) bool { return f.Of == q.Key })
 	}
-	return exactStyle + 1 + i
+	return r.formulasOf(q)
 }
 
-func (r *run) formulasOf(key string) []formula {
-	return slices.DeleteFunc(slices.Clone(r.formulas), func(f formula) bool { return f.Of != key })
+func (f formula) at(x float64) float64 { return figure.At(f.Formula, x) }
+
+// title is the name by which commands know the formula, with its kind.
+func (f formula) title() string { return f.label + " (" + figure.Claim(f.Formula) + ")" }
+
+// outsideRegime says why an approximation is not meant for the deepest level that the run
+// resolves, or returns "" if it is.
+func (r *run) outsideRegime(f formula) string {
+	q, _ := result.QuantityOf(f.Of)
+	deepest, _ := deepestResolved(r.curve(q))
+	return outside(f.Formula, deepest.X)
 }
 
-// claim says in a word or two what a formula is.
-func (f formula) claim() string {
-	switch {
-	case f.Kind != theory.Bound:
-		return string(f.Kind)
-	case f.Upper:
-		return "upper bound"
+// curve returns the one curve of a quantity: each level from the plain run or from the
+// deep estimator, whichever is more precise. A single number has a curve only if it has deep
+// estimates, which run along the buffer.
+func (r *run) curve(q result.Quantity) []result.Joined {
+	deep := r.Deep.List(q.Key)
+	if q.IsNumber() && len(deep) == 0 {
+		return nil
 	}
-	return "lower bound"
-}
-
-func (f formula) title() string { return f.label + " (" + f.claim() + ")" }
-
-// at returns the formula's value at a level, or NaN if it has none or would take long.
-func (f formula) at(x float64) float64 {
-	if x <= f.Reach {
-		if p := math.Pow(10, f.Log10P(x)); !math.IsInf(p, 1) {
-			return p
-		}
+	plain := r.plainLevels(q)
+	if q.IsNumber() {
+		return result.Join(plain, deep, r.Model.Buffer)
 	}
-	return math.NaN()
+	return result.Join(plain, deep, r.Levels...)
 }
 
-// level is an estimate from the plain run or from `mgsim tail`.
-type level struct {
-	result.Level
-	deep bool
-}
-
-// bounded reports whether the interval says anything.
-func bounded(l result.Level) bool { return l.Lo > 0 || l.Hi < 1 }
-
-// levels returns all estimates of a quantity, rising.
-func (r *run) levels(key string) []level {
-	var levels []level
-	if r.result != nil {
-		for _, l := range r.result.Levels(key) {
-			levels = append(levels, level{l, false})
-		}
-	}
-	if key == theory.Tail {
-		for _, l := range r.deep {
-			levels = append(levels, level{l, true})
+// plainLevels returns the plain run's estimates of a quantity. A single number is one level,
+// whose X is the buffer if the number needs one, and else NaN.
+func (r *run) plainLevels(q result.Quantity) []result.Level {
+	levels := q.Levels(r.Result)
+	if q.IsNumber() && len(levels) > 0 {
+		levels[0].X = math.NaN()
+		if q.OnlyFinite {
+			levels[0].X = r.Model.Buffer
 		}
 	}
-	slices.SortStableFunc(levels, func(a, b level) int { return cmp.Compare(a.X, b.X) })
 	return levels
 }
 
-// quantity is something that a run estimates.
-type quantity struct {
-	key     string // in result.json
-	heading string
-	symbol  string // of the variable whose tail it is
-	meaning string
-}
-
-var tails = []quantity{
-	{theory.Tail, "Tail of the queue", "Q", "the share of time in which the queue holds more than x"},
-	{theory.ActivityStart, "Content when an activity period begins", "W",
-		"the share of activity periods that begin with more than x in the queue; one begins when a source turns on while none is on"},
-	{theory.ActivityPeriod, "Length of an activity period", "C", "the share of activity periods that last longer than x"},
-	{theory.ActivityIncrement, "Content gained over an activity period", "B",
-		"the share of activity periods over which the content grows by more than x"},
-	{theory.BusyMax, "Largest content in a busy period", "Vmax", "the share of busy periods in which the content exceeds x"},
-}
-
-func (q quantity) probability() string { return "P(" + q.symbol + " > x)" }
-
-var averages = []quantity{
-	{key: theory.Mean, heading: "Mean content"},
-	{key: theory.Loss, heading: "Share of work lost"},
-}
-
-// average returns the mean or the loss of a result, or nil.
-func average(r *result.Result, key string) *result.Estimate {
-	switch {
-	case r == nil:
-		return nil
-	case key == theory.Mean:
-		return r.Mean
+// number returns the best estimate of a single number for the scenario as it is.
+func (r *run) number(q result.Quantity) (estimate result.Joined, found bool) {
+	if !q.IsNumber() {
+		return estimate, false
 	}
-	return r.Loss
+	for _, l := range r.curve(q) {
+		if l.X == r.Model.Buffer {
+			return l, true
+		}
+	}
+	if levels := r.plainLevels(q); len(levels) > 0 {
+		return result.Joined{Level: levels[0]}, true
+	}
+	return estimate, false
 }
 
-// nameOf returns a short name for the quantity with a key.
-func nameOf(key string) string {
-	if i := slices.IndexFunc(tails, func(q quantity) bool { return q.key == key }); i >= 0 {
-		return tails[i].probability()
+// deepMethod names the deep estimator, beside the methods of result.json.
+const deepMethod = "deep"
+
+// methodOf names the estimator behind a level. A result that names none has counted.
+func methodOf(l result.Joined) string {
+	if l.Deep {
+		return deepMethod
 	}
-	return key
+	return string(cmp.Or(l.Method, result.Counting))
 }
+
+func isDeep(l result.Joined) bool { return l.Deep }
 
 // deepestResolved returns the highest resolved level that was exceeded.
-func deepestResolved(levels []result.Level) (result.Level, bool) {
+func deepestResolved(levels []result.Joined) (result.Joined, bool) {
 	for _, l := range slices.Backward(levels) {
 		if l.Resolved && l.P > 0 {
 			return l, true
 		}
 	}
-	return result.Level{}, false
+	return result.Joined{}, false
+}
+
+// only returns a new list of the items that pass a test.
+func only[T any](items []T, passes func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !passes(item) })
 }
 
 // spread returns at most n of the items, evenly from the first to the last.

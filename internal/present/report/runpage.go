@@ -2,154 +2,187 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
-	"mgsim/internal/analysis/theory"
 	"mgsim/internal/analysis/verdict"
+	"mgsim/internal/present/figure"
+	"mgsim/internal/run/result"
 )
 
 const resolvedWords = "A level is resolved when enough separate excursions passed it for its interval to be trusted. " +
-	"Unresolved levels are drawn hollow and count neither for nor against a formula; under heavy tails they are usually too low."
+	"Unresolved levels are drawn hollow and count neither for nor against a formula; " +
+	"under heavy tails they are usually too low."
+
+const deepWords = "Deep-tail estimates, drawn as diamonds, sample the stationary queue directly, and reach levels " +
+	"that a plain run does not. Each level is taken from the method that is more precise there."
+
+// pageDigits is the most digits to which the page gives an estimate.
+const pageDigits = 6
 
 func (r *run) page() page {
-	p := page{Title: r.name, Subtitle: r.extent(), Warnings: r.warnings()}
-	about := section{Heading: "Scenario", List: scenarioWords(r.scenario)}
-	tail := r.tailSection(tails[0])
-	if r.result != nil {
-		about.List = append(about.List, startWords(r.scenario))
-		tail.Text = append(tail.Text, resolvedWords)
+	about := section{Heading: "Scenario", List: scenarioWords(r.Scenario)}
+	if r.Result != nil {
+		about.List = append(about.List, startWords(r.Scenario))
 	}
-	if len(r.deep) > 0 {
-		tail.Text = append(tail.Text, "Deep-tail estimates come from the command mgsim tail, which samples the stationary queue directly, "+
-			"and reaches levels that a plain run does not.")
+	sections := []section{about}
+	hasTail := len(r.curve(tail)) > 0
+	if hasTail || r.Result != nil {
+		sections = append(sections, r.curveSection(tail))
 	}
-	p.Sections = []section{about, tail, r.verdictSection()}
-	if s := r.averageSection(); len(s.Tables[0].Rows) > 0 {
-		p.Sections = append(p.Sections, s)
+	sections = append(sections, r.verdictSection())
+	if numbers := r.numberGrid(); len(numbers.Rows) > 0 {
+		sections = append(sections, section{Heading: "Averages", Tables: []grid{numbers}})
 	}
-	for _, q := range tails[1:] {
-		if len(r.levels(q.key)) > 0 {
-			s := r.tailSection(q)
+	for _, q := range result.Quantities {
+		if q.Key != result.Tail && len(r.curve(q)) > 0 {
+			s := r.curveSection(q)
 			s.Tables = []grid{r.levelGrid(q)}
-			s.Tables[0].Fold = "Table of " + q.probability()
-			p.Sections = append(p.Sections, s)
+			s.Tables[0].Fold = "Table of " + q.Label()
+			sections = append(sections, s)
 		}
 	}
-	if len(r.levels(theory.Tail)) > 0 {
-		p.Sections = append(p.Sections, section{Heading: "Table of " + tails[0].probability(), Tables: []grid{r.levelGrid(tails[0])}})
+	if hasTail {
+		sections = append(sections, section{Heading: "Table of " + tail.Label(), Tables: []grid{r.levelGrid(tail)}})
 	}
-	p.Sections = append(p.Sections, r.reproduceSection())
-	return p
+	sections = append(sections, r.reproduceSection())
+	return page{Title: r.name, Subtitle: r.extent(), Warnings: r.pageWarnings(), Sections: sections}
 }
 
 func (r *run) warnings() []string {
-	if r.result == nil {
+	if r.Result == nil {
 		return nil
 	}
-	if r.result.Complete {
-		return r.result.Warnings
+	return r.Result.Warnings
+}
+
+func (r *run) pageWarnings() []string {
+	if r.Result != nil && !r.Result.Complete {
+		return append([]string{"the run is unfinished, and these are the estimates so far"}, r.warnings()...)
 	}
-	return append([]string{"the run is unfinished, and these are the estimates so far"}, r.result.Warnings...)
+	return r.warnings()
 }
 
 // nothingSeen says why a list of levels makes no figure.
-func nothingSeen(q quantity, levels []level) string {
-	if len(levels) == 0 {
+func nothingSeen(q result.Quantity, levels []result.Joined) string {
+	switch {
+	case len(levels) == 0:
 		return "Nothing has been counted yet."
+	case q.IsNumber():
+		return "Every estimate is 0, so there is no curve to draw."
 	}
-	return fmt.Sprintf("%s never exceeded %s, so there is no curve to draw.", q.symbol, exactly(levels[0].X))
+	return fmt.Sprintf("%s never exceeded %s, so there is no curve to draw.", q.Symbol, exactly(levels[0].X))
 }
 
-func (r *run) tailSection(q quantity) section {
-	s := section{Heading: q.heading, Figures: r.figuresOf(q)}
-	if len(s.Figures) == 0 {
-		s.Text = []string{nothingSeen(q, r.levels(q.key))}
-	} else if r.result != nil {
+func (r *run) curveSection(q result.Quantity) section {
+	levels := r.curve(q)
+	s := section{Heading: q.Title, Pictures: r.pictures(q)}
+	deepest, found := deepestResolved(levels)
+	switch {
+	case len(s.Pictures) == 0:
+		s.Text = []string{nothingSeen(q, levels)}
+	case !found:
 		s.Text = []string{"No level is resolved; a longer horizon or more replicas would help."}
-		if l, ok := deepestResolved(r.result.Levels(q.key)); ok {
-			p, lo, hi := interval(l.P, l.Lo, l.Hi, 6)
-			s.Text[0] = fmt.Sprintf("The highest resolved level is x = %s, where %s is %s (95%% interval %s to %s).",
-				exactly(l.X), q.probability(), p, lo, hi)
-		}
+	default:
+		p, lo, hi := interval(deepest.Level, pageDigits)
+		s.Text = []string{fmt.Sprintf("The highest resolved level is x = %s, where %s is %s (95%% interval %s to %s).",
+			exactly(deepest.X), q.Label(), p, lo, hi)}
+	}
+	if q.Key == result.Tail && r.Result != nil {
+		s.Text = append(s.Text, resolvedWords)
+	}
+	if slices.ContainsFunc(levels, isDeep) {
+		s.Text = append(s.Text, deepWords)
 	}
 	return s
 }
 
 func (r *run) verdictSection() section {
 	s := section{Heading: "Verdicts"}
-	if len(r.formulas) == 0 {
+	if len(r.formulas()) == 0 {
 		s.Text = []string{"No formula of the catalogue applies to this scenario. The command mgsim theory says why."}
 		return s
 	}
-	s.Text = []string{fmt.Sprintf("A formula agrees if the simulation pins it within %g%% somewhere and refutes it nowhere, and differs if it is "+
-		"further off than that beyond statistical doubt. Otherwise the run is inconclusive, as it is for an asymptote that has not yet set in.",
-		100*verdict.DefaultTolerance)}
-	table := grid{Words: true, Header: []string{"Formula", "Of", "Verdict", "Why"}}
-	for _, f := range r.formulas {
-		v := f.verdict
-		var facts []string
-		if v.FittedSlope != nil && v.PredictedSlope != nil {
-			facts = append(facts, fmt.Sprintf("Log-log slope: %.3g simulated, %.3g predicted.", *v.FittedSlope, *v.PredictedSlope))
-		}
-		for _, note := range f.Notes {
-			facts = append(facts, sentence("note: "+note))
-		}
-		table.Rows = append(table.Rows, row{Cells: []cell{
-			{Text: f.label, Class: "brief", Detail: strings.TrimSuffix(f.claim()+"; "+f.Source, "; ")},
-			{Text: nameOf(f.Of), Class: "brief"},
+	s.Text = []string{fmt.Sprintf("A formula agrees if the simulation shows it to be within %g%%, and differs if it is "+
+		"further off than that beyond statistical doubt. Otherwise the run is inconclusive, as it is for an asymptote "+
+		"that has not yet set in.", 100*verdict.DefaultTolerance)}
+	verdicts := grid{Words: true, Header: []string{"Formula", "Of", "Verdict", "Why"}}
+	for _, f := range r.formulas() {
+		v := f.verdict()
+		q, _ := result.QuantityOf(f.Of)
+		verdicts.Rows = append(verdicts.Rows, row{Cells: []cell{
+			{Text: f.label, Class: "brief", Detail: strings.TrimSuffix(figure.Claim(f.Formula)+"; "+f.Source, "; ")},
+			{Text: q.Label(), Class: "brief"},
 			{Text: string(v.Verdict), Class: string(v.Verdict)},
-			{Text: sentence(v.Reason), Detail: strings.Join(facts, " ")},
+			{Text: sentence(v.Reason), Detail: r.remarks(f)},
 		}})
 	}
-	s.Tables = []grid{table}
+	s.Tables = []grid{verdicts}
 	return s
 }
 
-func (r *run) averageSection() section {
-	table := grid{Words: true, Header: []string{"Quantity", "Simulation (95% interval)", "Formula", "Its value", "Simulation / formula"}}
-	heading := "Mean"
-	for _, q := range averages {
-		e := average(r.result, q.key)
-		if e == nil {
-			continue
-		}
-		if q.key == theory.Loss {
-			heading = "Mean and loss"
-		}
-		lead := []string{q.heading, estimateWords(e)}
-		formulas := r.formulasOf(q.key)
-		if len(formulas) == 0 {
-			table.Rows = append(table.Rows, row{Cells: cells(append(lead, "none applies", "", "")...)})
-		}
-		for _, f := range formulas {
-			table.Rows = append(table.Rows, row{Cells: cells(append(lead, f.title(), number(f.Value, 5), ratio(e.Value, f.Value))...)})
-			lead = []string{"", ""}
-		}
+// remarks returns the small print under a verdict.
+func (r *run) remarks(f formula) string {
+	var remarks []string
+	if why := r.outsideRegime(f); why != "" {
+		remarks = append(remarks, sentence("outside its regime: "+why))
 	}
-	return section{Heading: heading, Tables: []grid{table}}
+	if v := f.verdict(); v.FittedSlope != nil && v.PredictedSlope != nil {
+		remarks = append(remarks, fmt.Sprintf("Log-log slope: %.3g simulated, %.3g predicted.",
+			*v.FittedSlope, *v.PredictedSlope))
+	}
+	for _, note := range f.Notes {
+		remarks = append(remarks, sentence("note: "+note))
+	}
+	return strings.Join(remarks, " ")
 }
 
-func (r *run) levelGrid(q quantity) grid {
-	formulas := r.formulasOf(q.key)
-	table := grid{Header: []string{"x", q.probability(), "95% from", "to", "status"}}
+// numberGrid sets each single number beside its formulas.
+func (r *run) numberGrid() grid {
+	numbers := grid{Words: true, Header: []string{"Quantity", "Simulation (95% interval)", "Formulas"}}
+	for _, q := range result.Quantities {
+		estimate, found := r.number(q)
+		if !found {
+			continue
+		}
+		var values []string
+		for _, f := range r.formulasOf(q) {
+			text := f.title() + " gives " + number(f.Value, 5)
+			if times := ratio(estimate.P, f.Value); times != "" {
+				text += ", simulation / formula " + times
+			}
+			values = append(values, text)
+		}
+		if len(values) == 0 {
+			values = []string{"none applies"}
+		}
+		numbers.Rows = append(numbers.Rows, row{Cells: []cell{
+			{Text: figure.WithUnit(q.Title, r.unit(q.Unit))},
+			{Text: estimateWords(estimate.Level), Detail: "method: " + methodOf(estimate)},
+			{Text: strings.Join(values, "; ")},
+		}})
+	}
+	return numbers
+}
+
+func (r *run) levelGrid(q result.Quantity) grid {
+	const formulaDigits = 4 // what an exact formula promises
+	formulas := r.curveFormulas(q)
+	levels := grid{Header: []string{figure.WithUnit("x", r.levelUnit(q)), q.Label(), "95% from", "to", "method", "status"}}
 	for _, f := range formulas {
-		table.Header = append(table.Header, f.label)
+		levels.Header = append(levels.Header, f.label)
 	}
-	for _, l := range r.levels(q.key) {
-		p, lo, hi := interval(l.P, l.Lo, l.Hi, 6)
-		line := row{Class: "unresolved"}
-		status := "unresolved"
-		if l.Resolved {
-			line.Class, status = "", "resolved"
+	for _, l := range r.curve(q) {
+		line, status := row{}, "resolved"
+		if !l.Resolved {
+			line.Class, status = "unresolved", "unresolved"
 		}
-		if l.deep {
-			status = "deep, " + status
-		}
-		line.Cells = cells(exactly(l.X), p, lo, hi, status)
+		p, lo, hi := interval(l.Level, pageDigits)
+		line.Cells = cells(exactly(l.X), p, lo, hi, methodOf(l), status)
 		for _, f := range formulas {
-			line.Cells = append(line.Cells, cell{Text: number(f.at(l.X), 4)})
+			line.Cells = append(line.Cells, cell{Text: number(f.at(l.X), formulaDigits)})
 		}
-		table.Rows = append(table.Rows, line)
+		levels.Rows = append(levels.Rows, line)
 	}
-	return table
+	return levels
 }

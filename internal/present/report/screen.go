@@ -8,231 +8,250 @@ import (
 	"strings"
 
 	"mgsim/internal/analysis/theory"
-	"mgsim/internal/analysis/verdict"
+	"mgsim/internal/base/terminal"
 	"mgsim/internal/present/chart"
+	"mgsim/internal/present/figure"
 	"mgsim/internal/run/result"
 )
 
-// The size of a summary. Warnings and verdicts may take it from rows to mostRows.
 const (
-	rows, mostRows = 23, 29
-	levelRows      = 10
+	levelRows        = 10
+	screenDigits     = 4  // the most to which a level's estimate is given
+	widestLevel      = 10 // in characters
+	leastPlotWidth   = 20
+	leastVerdictRows = 6 // two for each outcome, if only names are listed
 )
 
-func (r *run) screen(t terminal) []string {
-	lines := append([]string{t.heading(r.name, r.extent())}, r.comparison(t)...)
-	for _, q := range averages {
-		if e := average(r.result, q.key); e != nil {
-			text := estimateWords(e)
-			if formulas := r.formulasOf(q.key); len(formulas) > 0 && formulas[0].Kind != theory.Bound {
-				text += fmt.Sprintf("; %s gives %s", formulas[0].label, number(formulas[0].Value, 4))
-			}
-			lines = append(lines, t.wrap(q.key+": ", text, 1)...)
-		}
-	}
-	var warnings []string
-	if r.result != nil {
-		warnings = t.warnings(r.result.Warnings, mostRows-len(lines)-7)
-	}
-	used := len(lines) + len(warnings) + 1
-	return slices.Concat(lines, []string{""}, r.verdictLines(t, rows-used, mostRows-used), warnings)
+// screen returns the summary: the verdicts, the curve, the single numbers and the warnings.
+func (r *run) screen(c console) []string {
+	head := []string{c.heading(r.name, r.extent()), ""}
+	body := slices.Concat([]string{""}, r.curveLines(c), r.numberLines(c))
+	used := len(head) + len(body)
+	warnings := c.warnings(r.warnings(), mostRows-used-leastVerdictRows)
+	used += len(warnings)
+	return slices.Concat(head, r.verdictLines(c, wantedRows-used, mostRows-used), body, warnings)
 }
 
-// warnings returns as many whole warnings as fit.
-func (t terminal) warnings(warnings []string, room int) []string {
-	var lines []string
-	for i, warning := range warnings {
-		more := t.wrap("warning: ", warning, 4)
-		if len(lines)+len(more)+min(len(warnings)-1-i, 1) > room {
-			return append(lines, fmt.Sprintf("warning: %d more in %s", len(warnings)-i, result.PageFile))
+// shownQuantity returns the quantity whose curve the summary shows: the tail, unless the
+// folder has only deep estimates of another.
+func (r *run) shownQuantity() result.Quantity {
+	for _, q := range result.Quantities {
+		if len(r.curve(q)) > 0 {
+			return q
 		}
-		lines = append(lines, more...)
 	}
-	return lines
+	return tail
 }
 
-// yardstick returns the formula that the summary sets beside the tail, or none: an
-// asymptote if there is one.
-func (r *run) yardstick() []formula {
-	formulas := r.formulasOf(theory.Tail)
+// yardstick returns the one formula that the summary sets beside a curve, or none: an
+// asymptote if there is one, or else the first that is meant for such a queue.
+func (r *run) yardstick(q result.Quantity) []formula {
+	formulas := only(r.curveFormulas(q), func(f formula) bool { return r.outsideRegime(f) == "" })
 	i := max(slices.IndexFunc(formulas, func(f formula) bool { return f.Kind == theory.Asymptote }), 0)
 	return formulas[i:min(i+1, len(formulas))]
 }
 
-// comparison returns the table of the tail, with the plot at its left.
-func (r *run) comparison(t terminal) []string {
-	levels, beside := r.levels(theory.Tail), r.yardstick()
+// curveLines returns a table of some levels, with a plot at its left and a legend below.
+func (r *run) curveLines(c console) []string {
+	q := r.shownQuantity()
+	levels := r.curve(q)
 	if len(levels) == 0 {
-		return []string{nothingSeen(tails[0], levels)}
+		return []string{nothingSeen(q, levels)}
 	}
-	table := [][]string{{"x", "P(Q > x)", "95% interval"}}
+	beside := r.yardstick(q)
+	listed := r.headline(levels)
+	lines := align(levelTable(q, listed, beside), true)
+
+	plot := forScreen(r.figure(q, beside).Plot(), q)
+	for i, s := range plot.Series {
+		if s.Shape == chart.Line {
+			plot.Series[i].Style = figure.ExactStyle // which is drawn with full stops
+		}
+	}
+	const gap = 2
+	room := c.width - width(lines[0]) - gap
+	plotted := room >= leastPlotWidth && !plot.Empty()
+	if plotted {
+		table := lines
+		height := levelRows + 2 // with the table's header and one more, for the labels of x
+		lines = plot.Text(room, height, c.colour)
+		uncoloured := plot.Text(room, height, false)
+		for i, tableLine := range table {
+			lines[i] += pad("", room+gap-width(uncoloured[i])) + tableLine
+		}
+		listed = levels
+	}
+	for i, line := range lines {
+		lines[i] = strings.TrimRight(line, " ")
+	}
+	return append(lines, c.legend(r.legendItems(q, listed, beside, plotted))...)
+}
+
+// forScreen takes from a plot what a screen has no room for: its title, legend and long names.
+func forScreen(plot chart.Plot, q result.Quantity) chart.Plot {
+	plot.Title, plot.X.Label, plot.Y.Label = "", "x", q.Label()
+	for i := range plot.Series {
+		plot.Series[i].Label, plot.Series[i].Key = "", false
+	}
+	return plot
+}
+
+// The signs after an estimate.
+const (
+	unresolvedSign = "?"
+	deepSign       = "$"
+	adjustedSign   = "*" // from the plain run, by a better method than counting
+)
+
+func isAdjusted(l result.Joined) bool { return !l.Deep && methodOf(l) != string(result.Counting) }
+
+func signs(l result.Joined) string {
+	text := ""
+	if !l.Resolved {
+		text = unresolvedSign
+	}
+	switch {
+	case l.Deep:
+		text += deepSign
+	case isAdjusted(l):
+		text += adjustedSign
+	}
+	return text
+}
+
+func levelTable(q result.Quantity, levels []result.Joined, beside []formula) [][]string {
+	header := []string{"x", q.Label(), "95% interval"}
 	for _, f := range beside {
-		table[0] = append(table[0], strings.Replace(string(f.Kind), string(theory.Approximation), "approx.", 1), "ratio")
+		header = append(header, strings.Replace(string(f.Kind), string(theory.Approximation), "approx.", 1), "ratio")
 	}
-	marks := map[string]string{}
-	for _, l := range headline(levels, r.scenario.Levels) {
-		p, lo, hi := interval(l.P, l.Lo, l.Hi, 4)
-		if !l.Resolved {
-			p, marks["?"] = p+"?", "? unresolved"
+	table := [][]string{header}
+	for _, l := range levels {
+		p, lo, hi := interval(l.Level, screenDigits)
+		span := lo + ".." + hi
+		if !figure.HasInterval(l.Level) {
+			span = "none"
 		}
-		if l.deep {
-			p, marks["$"] = p+"$", "$ deep tail"
-		}
-		row := []string{chart.Shorten(exactly(l.X), 10), p, lo + ".." + hi}
-		if !bounded(l.Level) {
-			row[2] = "none"
-		}
+		row := []string{terminal.Shorten(exactly(l.X), widestLevel), p + signs(l), span}
 		for _, f := range beside {
 			row = append(row, number(f.at(l.X), 3), ratio(l.P, f.at(l.X)))
 		}
 		table = append(table, row)
 	}
-	right := columns(table, true)
+	return table
+}
 
-	plot := r.tailPlot(tails[0], beside, logarithmic(levels))
-	unlabel(&plot)
-	for i, s := range plot.Series {
-		if s.Shape == chart.Line {
-			plot.Series[i].Style = exactStyle
-		}
+// legendItems explains the signs that are in use.
+func (r *run) legendItems(q result.Quantity, levels []result.Joined, beside []formula, plotted bool) []string {
+	var items []string
+	if plotted && slices.ContainsFunc(levels, func(l result.Joined) bool { return l.Resolved && !l.Deep }) {
+		items = append(items, "o resolved")
 	}
-	lines := right
-	if room := t.width - width(right[0]) - 2; room >= 20 && !plot.Empty() {
-		marks["o"] = "o resolved"
-		lines = plot.Text(room, levelRows+2, t.colour)
-		for i, bare := range plot.Text(room, levelRows+2, false)[:len(right)] {
-			lines[i] += pad("", room+2-width(bare)) + right[i]
-		}
+	if slices.ContainsFunc(levels, func(l result.Joined) bool { return !l.Resolved }) {
+		items = append(items, unresolvedSign+" unresolved")
 	}
-	for i, line := range lines {
-		lines[i] = strings.TrimRight(line, " ")
+	if i := slices.IndexFunc(levels, isAdjusted); i >= 0 {
+		items = append(items, adjustedSign+" "+methodOf(levels[i]))
 	}
-	legend := []string{marks["o"], marks["?"], marks["$"]}
+	if slices.ContainsFunc(levels, isDeep) {
+		items = append(items, deepSign+" deep tail")
+	}
 	for _, f := range beside {
-		legend = append(legend, ". "+f.title())
+		items = append(items, ". "+f.title())
 	}
-	legend = slices.DeleteFunc(legend, func(item string) bool { return item == "" })
-	return slices.Concat([]string{""}, lines, []string{chart.Shorten(strings.Join(legend, "   "), t.width)})
+	if q.IsNumber() {
+		items = append(items, figure.WithUnit("x is the buffer", r.levelUnit(q)))
+	} else if unit := r.levelUnit(q); unit != "" {
+		items = append(items, "x in "+unit)
+	}
+	return items
 }
 
-// unlabel takes the title and the legend from a plot, for which a screen has no room.
-func unlabel(plot *chart.Plot) {
-	plot.Title, plot.X.Label = "", "x"
-	for i := range plot.Series {
-		plot.Series[i].Label = ""
+// legend puts as many items on a line as fit.
+func (c console) legend(items []string) []string {
+	const between = "   "
+	var lines []string
+	for _, item := range items {
+		if last := len(lines) - 1; last >= 0 && width(lines[last]+between+item) <= c.width {
+			lines[last] += between + terminal.Plain(item)
+		} else {
+			lines = append(lines, c.line(item))
+		}
 	}
+	return lines
 }
 
-// headline chooses the levels for the screen: those that the user asked for, the
-// last resolved one, and then the roundest.
-func headline(levels []level, asked []float64) []level {
-	top := -1.0
+// How much a level deserves a row of the summary, from the most.
+const (
+	askedFor   = iota
+	endOfCurve // 0, and the deepest resolved level
+	evenDecade
+	oddDecade
+	twoOrFive // times a power of ten
+	otherLevel
+	merits
+)
+
+// headline chooses the levels for the screen.
+func (r *run) headline(levels []result.Joined) []result.Joined {
+	const keptForOthers = 3 // rows that the levels asked for leave to the rest
+	deepest, _ := deepestResolved(levels)
+	var byMerit [merits][]result.Joined
 	for _, l := range levels {
-		if l.Resolved && !l.deep && l.P > 0 {
-			top = l.X
+		merit := r.meritOf(l, deepest.X)
+		if l.P > 0 || merit <= endOfCurve || len(levels) <= levelRows {
+			byMerit[merit] = append(byMerit[merit], l)
 		}
 	}
-	ranks := make([][]level, 5)
-	for _, l := range levels {
-		lead, _, _ := strings.Cut(fmt.Sprintf("%e", l.X), "e")
-		rank := 4
-		switch {
-		case l.deep || slices.Contains(asked, l.X):
-			rank = 0
-		case l.X == top || l.X == 0:
-			rank = 1
-		case l.P == 0 && len(levels) > levelRows:
-			continue
-		case lead == "1.000000":
-			rank = 2
-		case lead == "2.000000" || lead == "5.000000":
-			rank = 3
-		}
-		ranks[rank] = append(ranks[rank], l)
-	}
-	var chosen []level
-	for rank, candidates := range ranks {
+	var chosen []result.Joined
+	for merit, candidates := range byMerit {
 		room := levelRows - len(chosen)
-		if rank == 0 && len(candidates) < len(levels) {
-			room -= 3 // the run itself keeps some rows
-		}
-		if rank > 2 && len(candidates) > room {
-			candidates = candidates[len(candidates)-min(len(candidates), int(math.Ceil(1.5*float64(room)))):]
+		switch {
+		case merit == askedFor && len(candidates) < len(levels):
+			room -= keptForOthers
+		case merit == oddDecade:
+			candidates = candidates[:min(len(candidates), room)] // the curve bends at the low end
+		case merit >= twoOrFive:
+			candidates = candidates[max(len(candidates)-(3*room+1)/2, 0):] // a short curve is of most interest far out
 		}
 		chosen = append(chosen, spread(candidates, room)...)
 	}
-	slices.SortStableFunc(chosen, func(a, b level) int { return cmp.Compare(a.X, b.X) })
+	slices.SortStableFunc(chosen, func(a, b result.Joined) int { return cmp.Compare(a.X, b.X) })
 	return chosen
 }
 
-// verdictLines lists every verdict, the weightiest with their reasons: as many as
-// fit in the rows wanted, and up to two of the first rank if the most rows allow.
-func (r *run) verdictLines(t terminal, wanted, most int) []string {
-	if len(r.formulas) == 0 {
-		return []string{"No formula applies; `mgsim theory` says why."}
-	}
-	formulas := slices.Clone(r.formulas)
-	slices.SortStableFunc(formulas, func(a, b formula) int { return r.rank(a) - r.rank(b) })
-	for explained := len(formulas); ; explained-- {
-		var lines []string
-		for _, f := range formulas[:explained] {
-			name := f.shortName()
-			if f.Kind == theory.Bound {
-				name += ", " + f.claim()
-			}
-			lines = append(lines, t.verdict(f.verdict.Verdict, name+": "+f.verdict.Reason)...)
-		}
-		for _, outcome := range []verdict.Outcome{verdict.Agrees, verdict.Differs, verdict.Inconclusive} {
-			var names []string
-			for _, f := range formulas[explained:] {
-				if f.verdict.Verdict == outcome {
-					names = append(names, f.shortName())
-				}
-			}
-			if len(names) > 0 {
-				lines = append(lines, t.verdict(outcome, strings.Join(names, ", "))...)
-			}
-		}
-		if explained == 0 || len(lines) <= wanted || len(lines) <= most && explained <= 2 && r.rank(formulas[explained-1]) <= 1 {
-			return lines
-		}
-	}
-}
-
-// rank orders formulas by how much their verdict matters, from 0.
-func (r *run) rank(f formula) int {
+func (r *run) meritOf(l result.Joined, deepest float64) int {
+	digits, _, _ := strings.Cut(fmt.Sprintf("%e", l.X), "e")
+	// Without run.deep, the user chose the deep levels with `mgsim tail --at`.
+	chosenByUser := l.Deep && r.Scenario.Deep == 0
 	switch {
-	case f.Kind == theory.Exact && f.verdict.Verdict == verdict.Differs:
-		return 0
-	case f.Of == theory.Tail && f.label == r.yardstick()[0].label:
-		return 1
-	case f.Kind == theory.Approximation:
-		return 3
-	case f.symbol() != "":
-		return 2
+	case chosenByUser || slices.Contains(r.Levels, l.X):
+		return askedFor
+	case l.X == 0 || l.X == deepest:
+		return endOfCurve
+	case digits == "1.000000" && int(math.Round(math.Log10(l.X)))%2 == 0:
+		return evenDecade
+	case digits == "1.000000":
+		return oddDecade
+	case digits == "2.000000" || digits == "5.000000":
+		return twoOrFive
 	}
-	return 1
+	return otherLevel
 }
 
-// symbol returns that of the variable which a formula describes, unless it is the queue's content.
-func (f formula) symbol() string {
-	if i := slices.IndexFunc(tails, func(q quantity) bool { return q.key == f.Of }); i > 0 {
-		return tails[i].symbol
-	}
-	return ""
-}
-
-func (f formula) shortName() string {
-	if f.Of == theory.Tail || strings.Contains(f.label, f.Of) {
-		return f.label
-	}
-	return f.label + "(" + cmp.Or(f.symbol(), f.Of) + ")"
-}
-
-func (t terminal) verdict(outcome verdict.Outcome, text string) []string {
-	lines := t.wrap(pad(string(outcome), len(verdict.Inconclusive)+1), text, 4)
-	if style, ok := map[verdict.Outcome]int{verdict.Agrees: 3, verdict.Differs: 2}[outcome]; ok && t.colour {
-		lines[0] = chart.Paint(string(outcome), style) + lines[0][len(outcome):]
+// numberLines returns a line for each single number, with its first formula that is no bound.
+func (r *run) numberLines(c console) []string {
+	var lines []string
+	for _, q := range result.Quantities {
+		estimate, found := r.number(q)
+		if !found {
+			continue
+		}
+		text := strings.TrimSpace(estimateWords(estimate.Level) + " " + r.unit(q.Unit))
+		formulas := r.formulasOf(q)
+		if len(formulas) > 0 && formulas[0].Kind != theory.Bound && r.outsideRegime(formulas[0]) == "" {
+			text += fmt.Sprintf("; %s gives %s", formulas[0].label, number(formulas[0].Value, screenDigits))
+		}
+		lines = append(lines, c.wrap(q.Key+": ", text, 1)...)
 	}
 	return lines
 }

@@ -2,168 +2,141 @@ package report
 
 import (
 	"fmt"
-	"net/url"
-	"path/filepath"
 	"slices"
 	"strings"
 
-	"mgsim/internal/present/chart"
-	"mgsim/internal/run/campaign"
+	"mgsim/internal/present/figure"
 	"mgsim/internal/run/folder"
 	"mgsim/internal/run/result"
-	"mgsim/internal/run/scenario"
 )
 
-// Limits on what the page of a sweep shows. Its CSV file has everything.
-const (
-	mostFigures = 6
-	mostMarks   = 100 // on a curve against a swept key
-	mostListed  = 500
-)
-
-// sweep is the results of a study's points.
+// sweep is the results of a study's points. An axis is a list of swept keys that advance
+// together, and is named by its number in Study.Axes.
 type sweep struct {
+	*folder.Contents
 	name   string
-	study  *scenario.Study
-	file   []byte
-	plan   campaign.Plan
-	points []point
+	points []*run
 }
 
-type point struct {
-	scenario.Point
-	result *result.Result // nil if it has none yet
+func newSweep(c *folder.Contents) *sweep {
+	s := &sweep{Contents: c, name: c.Study.Name}
+	if c.Dir != "" {
+		s.name = nameOf(c.Dir)
+	}
+	for _, r := range c.Runs {
+		s.points = append(s.points, newRun(r))
+	}
+	return s
 }
 
-func openSweep(name, dir string, study *scenario.Study) (s *sweep, err error) {
-	s = &sweep{name: name, study: study}
-	if s.file, err = study.TOML(); err != nil {
-		return nil, err
-	}
-	for _, p := range study.Points {
-		var r *result.Result
-		if own := filepath.Join(dir, p.Folder); folder.Has(own, result.File) {
-			if r, err = result.Read(own); err != nil {
-				return nil, err
-			}
-		}
-		s.points = append(s.points, point{p, r})
-	}
-	if s.plan, err = campaign.ReadPlan(dir); err != nil {
-		return nil, err
-	}
-	first, err := campaign.ReadPlan(filepath.Join(dir, study.Points[0].Folder))
-	s.plan.Merged = first.Merged // only the points know them
-	return s, err
-}
-
-// started returns the points that have a result.
-func (s *sweep) started() []point {
-	return slices.DeleteFunc(slices.Clone(s.points), func(p point) bool { return p.result == nil })
-}
+// started returns the points that have estimates.
+func (s *sweep) started() []*run { return only(s.points, (*run).started) }
 
 func (s *sweep) extent() string {
-	finished := 0
-	for _, p := range s.started() {
-		if p.result.Complete {
-			finished++
-		}
-	}
+	finished := only(s.points, func(p *run) bool { return p.Result != nil && p.Result.Complete })
 	text := "a sweep of " + counted(len(s.points), "point")
-	if finished < len(s.points) {
-		text += fmt.Sprintf(", %d finished", finished)
+	if len(finished) < len(s.points) {
+		text += fmt.Sprintf(", %d finished", len(finished))
 	}
 	return text
 }
 
+// value returns a point's value of a swept key.
+func (s *sweep) value(p *run, key string) string { return p.Values[slices.Index(s.Study.Keys, key)] }
+
 // shortKey returns the shortest end of a swept key that no other one has.
-func (s *sweep) shortKey(i int) string {
-	parts := strings.Split(s.study.Keys[i], ".")
+func (s *sweep) shortKey(key string) string {
+	parts := strings.Split(key, ".")
 	for n := len(parts) - 1; n > 0; n-- {
-		end := "." + strings.Join(parts[n:], ".")
-		if !slices.ContainsFunc(s.study.Keys, func(key string) bool { return key != s.study.Keys[i] && strings.HasSuffix(key, end) }) {
-			return end[1:]
-		}
-	}
-	return s.study.Keys[i]
-}
-
-// settings names a point by its values of the keys with the given numbers.
-func (s *sweep) settings(p point, keys []int) string {
-	var words []string
-	for _, i := range keys {
-		words = append(words, s.shortKey(i)+" = "+p.Values[i])
-	}
-	return strings.Join(words, ", ")
-}
-
-// keysBut returns the numbers of the swept keys, but for one.
-func (s *sweep) keysBut(key int) []int {
-	var keys []int
-	for i := range s.study.Keys {
-		if i != key {
-			keys = append(keys, i)
-		}
-	}
-	return keys
-}
-
-func (s *sweep) allKeys() []int { return s.keysBut(-1) }
-
-// mainKey returns the number of the key with the most values, the last of equals.
-func (s *sweep) mainKey() (key int) {
-	most := 0
-	for i := range s.study.Keys {
-		values := map[string]bool{}
-		for _, p := range s.points {
-			values[p.Values[i]] = true
-		}
-		if len(values) >= most {
-			key, most = i, len(values)
+		end := strings.Join(parts[n:], ".")
+		sharesEnd := func(other string) bool { return other != key && strings.HasSuffix(other, "."+end) }
+		if !slices.ContainsFunc(s.Study.Keys, sharesEnd) {
+			return end
 		}
 	}
 	return key
 }
 
-// families splits the started points into lists along which only one key varies.
-func (s *sweep) families(key int) [][]point {
-	var families [][]point
+// keySymbol is shortKey for a figure: α for alpha.
+func (s *sweep) keySymbol(key string) string {
+	short := s.shortKey(key)
+	if strings.Contains(short, ".") {
+		return short
+	}
+	return figure.KeySymbol(short)
+}
+
+// settings names a point by its values of some keys, as "count = 10, capacity = 3".
+func (s *sweep) settings(p *run, keys []string, nameOfKey func(string) string) string {
+	var words []string
+	for _, key := range keys {
+		words = append(words, nameOfKey(key)+" = "+s.value(p, key))
+	}
+	return strings.Join(words, ", ")
+}
+
+// mainAxis returns the keys of the axis with the most values, the last of equals, and the other keys.
+func (s *sweep) mainAxis() (keys, others []string) {
+	most := 0
+	for _, axis := range s.Study.Axes {
+		values := map[string]bool{}
+		for _, p := range s.points {
+			values[s.settings(p, axis, strings.Clone)] = true
+		}
+		if len(values) >= most {
+			keys, most = axis, len(values)
+		}
+	}
+	return keys, only(s.Study.Keys, func(key string) bool { return !slices.Contains(keys, key) })
+}
+
+// families splits the started points into lists, within each of which some keys are fixed.
+func (s *sweep) families(fixed []string) [][]*run {
+	var families [][]*run
 	place := map[string]int{}
 	for _, p := range s.started() {
-		others := fmt.Sprintf("%q%q", p.Values[:key], p.Values[key+1:])
-		if _, ok := place[others]; !ok {
-			place[others], families = len(families), append(families, nil)
+		values := s.settings(p, fixed, strings.Clone)
+		i, known := place[values]
+		if !known {
+			i = len(families)
+			place[values] = i
+			families = append(families, nil)
 		}
-		families[place[others]] = append(families[place[others]], p)
+		families[i] = append(families[i], p)
 	}
 	return families
 }
 
-// overview returns a table with a row for each of the points.
-func (s *sweep) overview(points []point, words func(*result.Estimate) string) [][]string {
-	table := [][]string{nil}
-	for i := range s.study.Keys {
-		table[0] = append(table[0], s.shortKey(i))
-	}
-	table[0] = append(table[0], "load", "resolved to x", "P(Q > x) there")
-	shown := slices.DeleteFunc(slices.Clone(averages), func(q quantity) bool {
-		return !slices.ContainsFunc(points, func(p point) bool { return average(p.result, q.key) != nil })
+// overview returns a header and a row for each of the points. The function writes a single number.
+func (s *sweep) overview(points []*run, words func(result.Level) string) [][]string {
+	numbers := only(result.Quantities, func(q result.Quantity) bool {
+		return slices.ContainsFunc(points, func(p *run) bool {
+			_, found := p.number(q)
+			return found
+		})
 	})
-	for _, q := range shown {
-		table[0] = append(table[0], q.key)
+	var header []string
+	for _, key := range s.Study.Keys {
+		header = append(header, s.shortKey(key))
 	}
+	header = append(header, "load", "resolved to x", tail.Label()+" there")
+	for _, q := range numbers {
+		header = append(header, q.Symbol)
+	}
+
+	table := [][]string{header}
 	for _, p := range points {
-		row := append(slices.Clone(p.Values), fmt.Sprintf("%.4g", p.Model.Load()), "", "")
-		if p.result != nil {
-			row[len(row)-2] = "none"
-			if l, ok := deepestResolved(p.result.Tail); ok {
-				row[len(row)-2], row[len(row)-1] = exactly(l.X), number(l.P, 3)
-			}
+		level, probability := "", ""
+		if deepest, found := deepestResolved(p.curve(tail)); found {
+			level, probability = exactly(deepest.X), number(deepest.P, 3)
+		} else if p.started() {
+			level = "none"
 		}
-		for _, q := range shown {
+		row := append(slices.Clone(p.Values), fmt.Sprintf("%.4g", p.Model.Load()), level, probability)
+		for _, q := range numbers {
 			text := ""
-			if e := average(p.result, q.key); e != nil {
-				text = words(e)
+			if estimate, found := p.number(q); found {
+				text = words(estimate.Level)
 			}
 			row = append(row, text)
 		}
@@ -172,102 +145,28 @@ func (s *sweep) overview(points []point, words func(*result.Estimate) string) []
 	return table
 }
 
-// warnings returns those of the points, once each, the first few only.
-func (s *sweep) warnings() []string {
-	const listed = 8
+// warnings returns those of the points, once each, and at most so many.
+func (s *sweep) warnings(most int) []string {
 	var texts []string
-	points := map[string][]point{}
-	for _, p := range s.started() {
-		for _, text := range p.result.Warnings {
-			if points[text] == nil {
+	warned := map[string][]*run{}
+	for _, p := range s.points {
+		for _, text := range p.warnings() {
+			if warned[text] == nil {
 				texts = append(texts, text)
 			}
-			points[text] = append(points[text], p)
+			warned[text] = append(warned[text], p)
 		}
 	}
 	var warnings []string
-	for _, text := range texts[:min(len(texts), listed)] {
-		where := counted(len(points[text]), "point")
-		if len(points[text]) == 1 {
-			where = s.settings(points[text][0], s.allKeys())
+	for _, text := range texts[:min(len(texts), most)] {
+		where := counted(len(warned[text]), "point")
+		if len(warned[text]) == 1 {
+			where = s.settings(warned[text][0], s.Study.Keys, s.shortKey)
 		}
 		warnings = append(warnings, "at "+where+": "+text)
 	}
-	if len(texts) > listed {
-		warnings = append(warnings, fmt.Sprintf("the reports of the points have %d more", len(texts)-listed))
+	if len(texts) > most {
+		warnings = append(warnings, fmt.Sprintf("the reports of the points have %d more", len(texts)-most))
 	}
 	return warnings
-}
-
-func (s *sweep) page() page {
-	first := s.points[0]
-	about := section{Heading: "Scenario", List: append(scenarioWords(first.Scenario), startWords(first.Scenario)), Text: []string{
-		fmt.Sprintf("The sweep varies %s. Its first point has %s:", strings.Join(s.study.Keys, ", "), s.settings(first, s.allKeys()))}}
-
-	figures, shown := s.tailFigures()
-	tail := section{Heading: tails[0].heading, Figures: figures, Text: []string{"No point has a curve to draw yet."}}
-	if shown > 0 {
-		tail.Text = []string{tails[0].probability() + " is " + tails[0].meaning + ". " + resolvedWords}
-	}
-	if started := len(s.started()); shown > 0 && shown < started {
-		tail.Text = append(tail.Text, fmt.Sprintf("The figures show %d of the %d curves, chosen evenly; %s has them all.", shown, started, sweepTableFile))
-	}
-	listed := spread(s.points, mostListed)
-	table := s.overview(listed, estimateWords)
-	points := section{Heading: "Points", Tables: []grid{{Header: append(table[0], "report")}},
-		Text: []string{"Each point's own report has its formulas and verdicts."}}
-	if len(listed) < len(s.points) {
-		points.Text = append(points.Text, fmt.Sprintf("The table lists %d of the %d points, chosen evenly.", len(listed), len(s.points)))
-	}
-	for _, q := range averages {
-		if f := s.averageFigure(q); !f.Plot.Empty() {
-			points.Figures = append(points.Figures, f)
-		}
-	}
-	for i, p := range listed {
-		state := cell{Text: "not started"}
-		if p.result != nil {
-			state = cell{Text: "unfinished", Link: "./" + url.PathEscape(p.Folder) + "/" + result.PageFile}
-			if p.result.Complete {
-				state.Text = "finished"
-			}
-		}
-		points.Tables[0].Rows = append(points.Tables[0].Rows, row{Cells: append(cells(table[i+1]...), state)})
-	}
-	return page{Title: s.name, Subtitle: s.extent(), Warnings: s.warnings(), Sections: []section{about, tail, points, s.reproduceSection()}}
-}
-
-func (s *sweep) screen(t terminal) []string {
-	lines := []string{t.heading(s.name, s.extent()), ""}
-	points := spread(s.started(), chart.Styles)
-	if len(points) == 0 {
-		return append(lines, "No point has a result yet.")
-	}
-	plot := s.curves(points, s.allKeys())
-	unlabel(&plot)
-	if !plot.Empty() {
-		lines = append(lines, plot.Text(t.width, 11, t.colour)...)
-	}
-	table := s.overview(points, func(e *result.Estimate) string {
-		if e.Resolved {
-			return number(e.Value, 3)
-		}
-		return number(e.Value, 3) + "?"
-	})
-	for _, row := range table {
-		for i := range s.study.Keys {
-			row[i] = chart.Shorten(row[i], 24)
-		}
-	}
-	for i, line := range columns(table, false) {
-		mark := " "
-		if i > 0 {
-			mark = chart.Series{Shape: chart.Dots, Style: i - 1}.Character(t.colour)
-		}
-		lines = append(lines, mark+" "+chart.Shorten(strings.TrimRight(line, " "), t.width-2))
-	}
-	if len(points) < len(s.points) {
-		lines = append(lines, fmt.Sprintf("These are %d of the %d points; see %s and %s.", len(points), len(s.points), sweepTableFile, result.PageFile))
-	}
-	return append(lines, t.warnings(s.warnings(), mostRows-len(lines))...)
 }

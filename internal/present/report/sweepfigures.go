@@ -6,106 +6,130 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"mgsim/internal/analysis/theory"
 	"mgsim/internal/present/chart"
+	"mgsim/internal/present/figure"
 	"mgsim/internal/run/result"
 )
 
-// curves draws the tails of at most chart.Styles points, named by the given keys.
-func (s *sweep) curves(points []point, keys []int) chart.Plot {
-	plot := chart.Plot{Title: s.name, X: chart.Axis{Label: "level x"}, Y: chart.Axis{Label: tails[0].probability(), Log: true}}
-	for style, p := range points {
-		levels := (&run{result: p.result}).levels(theory.Tail)
-		plot.X.Log = plot.X.Log || logarithmic(levels)
-		label := s.settings(p, keys)
-		n := names{resolved: label}
-		if _, ok := deepestResolved(p.result.Tail); !ok {
-			n.unresolved = label
-		}
-		series := estimateSeries(levels, n, style, style, one)
-		plot.Series = append(plot.Series, slices.DeleteFunc(series, func(s chart.Series) bool { return s.Shape == chart.Bars })...)
+// compare returns the curves of several runs in one figure, each in a style of its own.
+func compare(q result.Quantity, runs []*run, labels []string) figure.Figure {
+	var curves [][]result.Joined
+	var estimates []figure.Estimates
+	for i, r := range runs {
+		curves = append(curves, r.curve(q))
+		estimates = append(estimates, figure.Estimates{Label: labels[i], Style: i, Levels: curves[i]})
 	}
-	return plot
+	f := runs[0].emptyFigure(q, curves...)
+	f.Estimates = estimates
+	return f
 }
 
-// asymptotes returns a line for each point whose tail has an asymptote.
-func (s *sweep) asymptotes(points []point, keys []int) []chart.Series {
-	var lines []chart.Series
-	for style, p := range points {
-		formulas, _ := theory.For(p.Model)
-		i := slices.IndexFunc(formulas, func(f theory.Formula) bool { return f.Of == theory.Tail && f.Kind == theory.Asymptote })
-		if i < 0 {
+// asymptote returns the first asymptote of a quantity, or nothing.
+func (r *run) asymptote(q result.Quantity) []formula {
+	asymptotes := only(r.curveFormulas(q), func(f formula) bool { return f.Kind == theory.Asymptote })
+	return asymptotes[:min(len(asymptotes), 1)]
+}
+
+// curveBeside returns a formula's curve in the style of some estimates, over their levels,
+// and in their entry of the legend.
+func curveBeside(e figure.Estimates, f theory.Formula) figure.Curve {
+	c := figure.FormulaCurve(f, e.Style)
+	c.Label, c.MassLabel, c.X = e.Label, e.Label, []float64{}
+	for _, l := range e.Levels {
+		c.X = append(c.X, l.X)
+	}
+	return c
+}
+
+func (s *sweep) labels(points []*run, keys []string) []string {
+	labels := make([]string, len(points))
+	for i, p := range points {
+		labels[i] = s.settings(p, keys, s.keySymbol)
+	}
+	return labels
+}
+
+// tailPictures returns one figure if it can hold all curves, or else one a family, and the
+// number of curves that they show.
+func (s *sweep) tailPictures() (pictures []picture, shown int) {
+	varying, fixed := s.Study.Keys, []string(nil)
+	if len(s.started()) > chart.Styles {
+		varying, fixed = s.mainAxis()
+	}
+	for i, family := range spread(s.families(fixed), mostTailFigures) {
+		points := spread(family, chart.Styles)
+		f := compare(tail, points, s.labels(points, varying))
+		f.Title = cmp.Or(s.settings(points[0], fixed, s.keySymbol), s.name)
+		if f.Plot().Empty() {
 			continue
 		}
-		line := chart.Series{Label: s.settings(p, keys), Style: style, Clipped: true}
-		for _, l := range p.result.Tail {
-			line.Points = append(line.Points, chart.Point{X: l.X, Y: formula{Formula: formulas[i]}.at(l.X)})
-		}
-		lines = append(lines, line)
-	}
-	return lines
-}
-
-// tailFigures returns one figure if it can hold all curves, or else one a family.
-func (s *sweep) tailFigures() (figures []figure, shown int) {
-	key, groups, keys := s.mainKey(), [][]point{s.started()}, s.allKeys()
-	if len(groups[0]) > chart.Styles {
-		groups, keys = spread(s.families(key), mostFigures), []int{key}
-	}
-	for i, group := range groups {
-		points := spread(group, chart.Styles)
-		f := figure{theory.Tail, "Bands are 95% intervals, and hollow marks are unresolved.", s.curves(points, keys)}
-		if f.Plot.Empty() {
-			continue
-		}
-		if lines := s.asymptotes(points, keys); len(lines) > 0 {
-			f.Plot.Series, f.Caption = append(f.Plot.Series, lines...), f.Caption+" Lines are asymptotes."
-		}
-		if len(keys) < len(s.study.Keys) {
-			f.Plot.Title = s.settings(points[0], s.keysBut(key))
-		}
-		if i > 0 {
-			f.Name += fmt.Sprint("-", i+1)
-		}
-		figures, shown = append(figures, f), shown+len(points)
-	}
-	return figures, shown
-}
-
-// averageFigure draws the mean or the loss against the main key, if its values are numbers.
-func (s *sweep) averageFigure(q quantity) figure {
-	key := s.mainKey()
-	f := figure{q.key, q.heading + " with its 95% interval. Hollow marks are unresolved.",
-		chart.Plot{Title: s.name, X: chart.Axis{Label: s.study.Keys[key]}, Y: chart.Axis{Label: strings.ToLower(q.heading), Log: true}}}
-	families := s.families(key)
-	least, most, thinned := math.Inf(1), math.Inf(-1), len(families) > chart.Styles
-	for style, family := range spread(families, chart.Styles) {
-		var levels []level
-		thinned = thinned || len(family) > mostMarks
-		for _, p := range spread(family, mostMarks) {
-			x, err := strconv.ParseFloat(p.Values[key], 64)
-			if e := average(p.result, q.key); err == nil && e != nil && !math.IsInf(x, 0) {
-				// Like deep levels, these lie far apart and want bars.
-				levels = append(levels, level{result.Level{X: x, P: e.Value, Lo: e.Lo, Hi: e.Hi, Resolved: e.Resolved}, true})
-				least, most = min(least, x), max(most, x)
+		for j, p := range points {
+			for _, asymptote := range p.asymptote(tail) {
+				f.Curves = append(f.Curves, curveBeside(f.Estimates[j], asymptote.Formula))
 			}
 		}
-		slices.SortFunc(levels, func(a, b level) int { return cmp.Compare(a.X, b.X) })
-		label := s.settings(family[0], s.keysBut(key))
-		line := chart.Series{Label: label, Style: style}
-		for _, l := range levels {
-			line.Points = append(line.Points, chart.Point{X: l.X, Y: l.P})
+		drawn := picture{Name: tail.Key, Caption: "Bands and bars are 95% intervals.", Plot: f.Plot()}
+		if len(f.Curves) > 0 {
+			drawn.Caption += " Lines are asymptotes."
 		}
-		f.Plot.Series = append(f.Plot.Series, line)
-		f.Plot.Series = append(f.Plot.Series, estimateSeries(levels, names{deep: label, deepUnresolved: label}, style, style, one)...)
+		if i > 0 {
+			drawn.Name += fmt.Sprint("-", i+1)
+		}
+		pictures = append(pictures, drawn)
+		shown += len(points)
 	}
-	if f.Plot.X.Log = least > 0 && most >= 30*least; least >= most {
-		f.Plot.Series = nil
+	return pictures, shown
+}
+
+// numberPictures draws each single number against the swept key.
+func (s *sweep) numberPictures() []picture {
+	var pictures []picture
+	for _, q := range only(result.Quantities, result.Quantity.IsNumber) {
+		f, thinned := s.againstKey(func(p *run) (result.Joined, bool) { return p.number(q) })
+		f.Y.Label = figure.ValueLabel(q, s.points[0].unit(q.Unit))
+		drawn := picture{Name: q.Key, Caption: q.Title + " with its 95% interval.", Plot: f.Plot()}
+		if thinned {
+			drawn.Caption += " It shows an even sample of the points."
+		}
+		if !drawn.Plot.Empty() {
+			pictures = append(pictures, drawn)
+		}
 	}
-	if thinned {
-		f.Caption += " It shows an even sample of the points."
+	return pictures
+}
+
+// againstKey draws an estimate of each point against the first key of the main axis, with
+// a line for each family. It is empty unless that key has two different numbers as values.
+func (s *sweep) againstKey(estimateOf func(*run) (result.Joined, bool)) (f figure.Figure, thinned bool) {
+	axis, fixed := s.mainAxis()
+	families := s.families(fixed)
+	thinned = len(families) > chart.Styles
+	var values []float64
+	for style, family := range spread(families, chart.Styles) {
+		thinned = thinned || len(family) > mostMarks
+		line := figure.Estimates{Label: s.settings(family[0], fixed, s.keySymbol), Style: style, Apart: true}
+		for _, p := range spread(family, mostMarks) {
+			x, isNumber := s.position(p, axis[0])
+			if estimate, found := estimateOf(p); found && isNumber {
+				estimate.X = x
+				line.Levels = append(line.Levels, estimate)
+				values = append(values, x)
+			}
+		}
+		slices.SortFunc(line.Levels, func(a, b result.Joined) int { return cmp.Compare(a.X, b.X) })
+		f.Estimates = append(f.Estimates, line)
 	}
-	return f
+	if len(values) == 0 || slices.Min(values) == slices.Max(values) {
+		return figure.Figure{}, false
+	}
+	f.Title, f.X, f.Y.Log = s.name, figure.KeyAxis(axis[0], values), true
+	return f, thinned
+}
+
+// position returns a point's value of a key, if that is a finite number.
+func (s *sweep) position(p *run, key string) (x float64, isNumber bool) {
+	x, err := strconv.ParseFloat(s.value(p, key), 64)
+	return x, err == nil && !math.IsInf(x, 0)
 }

@@ -12,15 +12,6 @@ import (
 	"mgsim/model"
 )
 
-// estimateWords writes a mean or a loss.
-func estimateWords(e *result.Estimate) string {
-	value, lo, hi := interval(e.Value, e.Lo, e.Hi, 6)
-	if !e.Resolved {
-		return value + " (unresolved)"
-	}
-	return fmt.Sprintf("%s (%s to %s)", value, lo, hi)
-}
-
 func counted(n int, noun string) string {
 	if n == 1 {
 		return "1 " + noun
@@ -37,12 +28,13 @@ func timeUnit(m model.Model) string {
 
 // extent says in one line how much was simulated.
 func (r *run) extent() string {
-	m := r.scenario.Model
-	if r.result == nil {
+	m := r.Model
+	if r.Result == nil {
 		return fmt.Sprintf("load %.4g, deep-tail estimates only", m.Load())
 	}
-	text := fmt.Sprintf("load %.4g, %s of %s %ss", m.Load(), counted(r.result.Replicas, "replica"), exactly(r.result.Horizon), timeUnit(m))
-	if !r.result.Complete {
+	text := fmt.Sprintf("load %.4g, %s of %s %ss",
+		m.Load(), counted(r.Result.Replicas, "replica"), exactly(r.Result.Horizon), timeUnit(m))
+	if !r.Result.Complete {
 		text += ", unfinished"
 	}
 	return text
@@ -57,18 +49,23 @@ func scenarioWords(s *scenario.Scenario) []string {
 		words = append(words, sourceWords(m, source))
 	}
 	if len(m.Sources) > listed {
-		words = append(words, fmt.Sprintf("The scenario's file, below, has %s more.", counted(len(m.Sources)-listed, "source")))
+		more := counted(len(m.Sources)-listed, "source")
+		words = append(words, "The scenario's file, below, has "+more+" more.")
 	}
-	facts := theory.Describe(m)
-	text := fmt.Sprintf("The traffic offers work at a mean rate of %.6g, so the load is %.6g.", facts.MeanRate, facts.Load)
-	if facts.Hurst > 0.5 {
-		text += fmt.Sprintf(" It is long-range dependent, with Hurst parameter %.4g.", facts.Hurst)
+	return append(words, trafficWords(m))
+}
+
+func trafficWords(m model.Model) string {
+	text := fmt.Sprintf("The traffic offers work at a mean rate of %.6g, so the load is %.6g.", m.MeanRate(), m.Load())
+	hurst, overload := facts.Hurst(m), facts.CheapestOverload(m)
+	if hurst > 0.5 {
+		text += fmt.Sprintf(" It is long-range dependent, with Hurst parameter %.4g.", hurst)
 	}
-	if facts.TailIndex > 0 && !m.Finite() {
+	if overload.TailIndex > 0 && !m.Finite() {
 		text += fmt.Sprintf(" It takes %s to overload the queue, so far out the tail should fall like x^−%.4g.",
-			counted(facts.Bursts, "long burst"), facts.TailIndex)
+			counted(overload.Bursts, "long burst"), overload.TailIndex)
 	}
-	return append(words, text)
+	return text
 }
 
 func queueWords(m model.Model) string {
@@ -83,16 +80,20 @@ func queueWords(m model.Model) string {
 	if m.AfterService {
 		when = "after"
 	}
-	return fmt.Sprintf("A queue in slotted time serves work at rate %.6g per slot. Its buffer %s. Its content Q is read %s each slot's service.", m.Capacity, buffer, when)
+	return fmt.Sprintf("A queue in slotted time serves work at rate %.6g per slot. Its buffer %s. "+
+		"Its content Q is read %s each slot's service.", m.Capacity, buffer, when)
 }
 
 func sourceWords(m model.Model, s model.Source) string {
 	unit := timeUnit(m)
-	if s.Kind == model.OnOff {
+	if traits.Alternating(s) {
 		return fmt.Sprintf("%s, of rate %.6g while on. On periods are %s; Off periods are %s.",
 			counted(s.Count, "On-Off source"), s.Rate, s.Length, s.Off)
 	}
-	noun := map[model.Kind]string{model.Trains: "Trains", model.Batches: "Batches"}[s.Kind]
+	noun := "Trains"
+	if traits.Instant(s) {
+		noun = "Batches"
+	}
 	text := fmt.Sprintf("%s start as a Poisson process of rate %.6g per %s.", noun, s.ArrivalRate, unit)
 	if s.Starts != nil {
 		text = fmt.Sprintf("%s start in each slot, in a number that is %s.", noun, s.Starts)
@@ -105,7 +106,7 @@ func sourceWords(m model.Model, s model.Source) string {
 	if s.Packets != nil {
 		work += fmt.Sprintf(", times a number of packets, drawn anew in each slot, that is %s", s.Packets)
 	}
-	if s.Kind == model.Batches {
+	if traits.Instant(s) {
 		return text + " The work of that length, at " + work + ", arrives all at once."
 	}
 	return text + " While it lasts, each brings work at " + work + "."
