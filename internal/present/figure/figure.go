@@ -92,7 +92,9 @@ func (e Estimates) label() string {
 	return SimulationLabel
 }
 
-func (e Estimates) has(test func(result.Joined) bool) bool { return slices.ContainsFunc(e.Levels, test) }
+func (e Estimates) has(test func(result.Joined) bool) bool {
+	return slices.ContainsFunc(e.Levels, test)
+}
 
 func isPlain(l result.Joined) bool      { return !l.Deep }
 func isDeep(l result.Joined) bool       { return l.Deep }

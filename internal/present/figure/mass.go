@@ -1,7 +1,9 @@
 package figure
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"mgsim/internal/run/result"
 )
@@ -103,4 +105,3 @@ func massBetween(x1, p1, x2, p2 float64, whole bool) (x, p float64) {
 	exponent := math.Log(p1/p2) / math.Log(x2/x1)
 	return x, exponent * math.Sqrt(p1*p2) / x
 }
-

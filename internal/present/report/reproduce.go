@@ -7,7 +7,6 @@ import (
 
 	"mgsim/engine"
 	"mgsim/internal/base/version"
-	"mgsim/internal/run/campaign"
 	"mgsim/internal/run/folder"
 	"mgsim/internal/run/result"
 )

@@ -6,9 +6,9 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"mgsim/internal/analysis/theory"
-	"mgsim/internal/run/result"
+	"mgsim/internal/analysis/facts"
 	"mgsim/internal/run/scenario"
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
