@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"mgsim/internal/run/result"
+	"mgsim/internal/run/folder"
 	"mgsim/internal/run/scenario"
 )
 
@@ -24,12 +24,19 @@ const probe = `<pre id="out"></pre><script>
 onload = () => out.textContent = JSON.stringify([...document.querySelectorAll("iframe")].map(frame => {
   const page = frame.contentDocument, all = selector => [...page.querySelectorAll(selector)];
   const outside = (inner, outer) => inner.left < outer.left || inner.right > outer.right || inner.top < outer.top || inner.bottom > outer.bottom;
+  const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  const boxes = new Map(), box = e => boxes.get(e) ?? boxes.set(e, e.getBoundingClientRect()).get(e);
+  const labels = all("svg g[aria-label]"), words = label => label.getAttribute("aria-label");
   return {
     Heading: page.querySelector("h1").textContent,
     Figures: all("svg").filter(svg => svg.getBoundingClientRect().height > 200 && svg.querySelector("path")).length,
     Foreign: all("script, img, link, iframe, object, b, [onerror], [src]").length,
     Overflows: page.documentElement.scrollWidth > page.documentElement.clientWidth,
-    Cut: all("svg text").filter(t => outside(t.getBoundingClientRect(), t.ownerSVGElement.getBoundingClientRect())).map(t => t.textContent),
+    Cut: labels.filter(l => outside(box(l), box(l.ownerSVGElement))).map(words),
+    Overprinted: labels.filter(a => labels.some(b => a != b && overlap(box(a), box(b)))).map(words),
+    Blank: labels.filter(l => box(l).width == 0).map(words),
+    FontText: all("svg text").length,
+    OffScreen: all(".words td").filter(td => box(td).right > page.documentElement.clientWidth).map(td => td.textContent),
   };
 }));
 </script>`
@@ -38,7 +45,10 @@ type measured struct {
 	Heading          string
 	Figures, Foreign int
 	Overflows        bool
-	Cut              []string
+	FontText         int      // elements of the figures that need one of the reader's fonts
+	Cut, Overprinted []string // labels of the figures
+	Blank            []string
+	OffScreen        []string // cells of prose, as of the verdicts
 }
 
 func findBrowser(t *testing.T) string {
@@ -54,11 +64,17 @@ func findBrowser(t *testing.T) string {
 	return ""
 }
 
-// browse loads the pages of some folders under root.
+// widths are those of a phone and of a small window, in pixels.
+var widths = []int{375, 900}
+
+// browse loads the pages of some folders under root, each at all widths.
 func browse(t *testing.T, root string, folders []string) (pages []measured) {
 	source := `<!DOCTYPE html><meta charset="utf-8">` + probe
 	for _, name := range folders {
-		source += fmt.Sprintf(`<iframe width="700" src="./%s/%s"></iframe>`, html.EscapeString(url.PathEscape(name)), result.PageFile)
+		for _, width := range widths {
+			source += fmt.Sprintf(`<iframe width="%d" src="./%s/%s"></iframe>`,
+				width, html.EscapeString(url.PathEscape(name)), folder.PageFile)
+		}
 	}
 	path := filepath.Join(root, "probe.html")
 	check(os.WriteFile(path, []byte(source), 0o666))
@@ -102,19 +118,24 @@ func TestPagesOfBuiltInScenarios(t *testing.T) {
 			t.Errorf("%s: the page differs from one time to the next", name)
 		}
 		if r, ok := report.subject.(*run); ok {
-			for _, f := range r.formulas {
-				if !strings.Contains(summary, f.shortName()) {
+			for _, f := range r.formulas() {
+				if r.outsideRegime(f) == "" && !strings.Contains(summary, f.shortName()) {
 					t.Errorf("%s: the verdict on %s is not on the screen", name, f.Name)
 				}
 			}
 		}
-		figures = append(figures, len(report.subject.page().figures()))
+		figures = append(figures, len(report.subject.page().pictures()))
 	}
 	t.Run("browser", func(t *testing.T) {
 		pages := browse(t, root, folders)
-		for i, name := range folders {
-			if p := pages[i]; p.Heading != name || p.Figures != figures[i] || p.Figures == 0 || p.Foreign > 0 || p.Overflows || len(p.Cut) > 0 {
-				t.Errorf("%s, with %d figures: %+v", name, figures[i], p)
+		if len(pages) != len(folders)*len(widths) {
+			t.Fatalf("the browser measured %d pages", len(pages))
+		}
+		for i, p := range pages {
+			name, wanted := folders[i/len(widths)], figures[i/len(widths)]
+			faults := p.Foreign + p.FontText + len(p.Cut) + len(p.Overprinted) + len(p.Blank) + len(p.OffScreen)
+			if p.Heading != name || p.Figures != wanted || p.Figures == 0 || p.Overflows || faults > 0 {
+				t.Errorf("%s, with %d figures, at %d px: %+v", name, wanted, widths[i%len(widths)], p)
 			}
 		}
 	})

@@ -19,9 +19,9 @@ import (
 	"pgregory.net/rapid"
 
 	"mgsim/internal/analysis/reference"
-	"mgsim/internal/analysis/theory"
-	"mgsim/internal/analysis/verdict"
+	"mgsim/internal/base/terminal"
 	"mgsim/internal/present/chart"
+	"mgsim/internal/present/figure"
 	"mgsim/internal/run/campaign"
 	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
@@ -44,24 +44,25 @@ func must[T any](value T, err error) T {
 }
 
 // simulate runs a built-in scenario for some 20,000 starts a replica.
-func simulate(t *testing.T, dir, name string, sets ...string) {
+func simulate(t testing.TB, dir, name string, sets ...string) {
 	starts := 0.0
 	for _, s := range must(scenario.Open(name, sets...)).Points[0].Model.Sources {
 		starts += s.StartRate()
 	}
-	sets = append([]string{fmt.Sprint("run.horizon=", max(math.Ceil(2e4/starts), 10)), "run.replicas=8"}, sets...)
+	sets = append([]string{fmt.Sprint("run.horizon=", max(math.Ceil(2e4/starts), 10)), "run.replicas=8", "run.deep=0"}, sets...)
 	must(campaign.Run(t.Context(), must(scenario.Open(name, sets...)), dir, campaign.Options{Workers: 1, Log: io.Discard}))
 }
 
-// store makes the folder of a run from estimates. The result may be nil.
+// store makes the folder of a run from estimates, and sets the size of the result. That may be nil.
 func store(dir string, s *scenario.Scenario, r *result.Result, deep ...result.Level) {
 	check(os.MkdirAll(dir, 0o777))
-	check(os.WriteFile(filepath.Join(dir, result.ScenarioFile), s.TOML(), 0o666))
+	check(folder.WriteScenario(dir, s))
 	if r != nil {
-		check(os.WriteFile(filepath.Join(dir, result.File), must(r.JSON()), 0o666))
+		r.Load, r.Replicas, r.Horizon = s.Model.Load(), s.Replicas, s.Horizon
+		check(folder.WriteResult(dir, r))
 	}
 	if len(deep) > 0 {
-		check((&result.Deep{Format: result.DeepFormat, Model: s.Hash(), Tail: deep}).Write(dir))
+		check(folder.WriteDeep(dir, &result.Deep{Format: result.DeepFormat, Model: s.Hash(), Tail: deep}))
 	}
 }
 
@@ -79,7 +80,7 @@ func write(dir string) (r *Report, page, summary string) {
 	check(r.Write(dir))
 	var screen strings.Builder
 	check(r.Summary(&screen))
-	return r, string(must(os.ReadFile(filepath.Join(dir, result.PageFile)))), screen.String()
+	return r, string(must(os.ReadFile(filepath.Join(dir, folder.PageFile)))), screen.String()
 }
 
 func readCSV(dir, name string) [][]string {
@@ -87,8 +88,8 @@ func readCSV(dir, name string) [][]string {
 }
 
 func figureNamed(r *Report, name string) chart.Plot {
-	figures := r.subject.page().figures()
-	return figures[slices.IndexFunc(figures, func(f figure) bool { return f.Name == name })].Plot
+	figures := r.subject.page().pictures()
+	return figures[slices.IndexFunc(figures, func(f picture) bool { return f.Name == name })].Plot
 }
 
 // drawn returns the points of a plot that have a label and a shape.
@@ -103,7 +104,7 @@ func drawn(plot chart.Plot, label string, shape chart.Shape) (points []chart.Poi
 
 func fitsAScreen(t rapid.TB, summary string) {
 	lines := strings.Split(strings.TrimSuffix(summary, "\n"), "\n")
-	if len(lines) > mostRows || slices.ContainsFunc(lines, func(l string) bool { return width(l) > leastColumns || l != chart.Plain(l) }) {
+	if len(lines) > mostRows || slices.ContainsFunc(lines, func(l string) bool { return width(l) > leastColumns || l != terminal.Plain(l) }) {
 		t.Fatalf("the summary is not plain text on one screen:\n%s", summary)
 	}
 }
@@ -119,9 +120,11 @@ func contains(t *testing.T, text string, patterns ...string) {
 
 // The first example of Daniëls and Blondia has P(Q > x) ~ 1.6122·x^−0.8.
 func example() (*scenario.Scenario, *result.Result) {
-	return must(scenario.Open("daniels-blondia-1")).Points[0].Scenario,
+	return must(scenario.Open("daniels-blondia-1", "run.deep=0")).Points[0].Scenario,
 		finished(near(0, 0.75, true), near(1, 0.587, true), near(100, 0.0467, true), near(1e4, 5e-4, false), result.Level{X: 1e5, Hi: 1e-4})
 }
+
+const asymptoteLabel = "Daniëls–Blondia asymptote, 1.61 x^{-0.8}"
 
 func asymptote(x float64) float64 {
 	const load = 0.752892
@@ -133,7 +136,7 @@ func TestTableHasTheResultAndAColumnPerFormula(t *testing.T) {
 	s, r := example()
 	store(dir, s, r)
 	write(dir)
-	rows := readCSV(dir, result.TableFile)
+	rows := readCSV(dir, folder.TableFile)
 	if want := []string{"x", "p", "lo", "hi", "resolved", "train-exact", "daniels-blondia"}; !slices.Equal(rows[0][:7], want) || len(rows) != 6 {
 		t.Fatalf("got %q", rows)
 	}
@@ -155,29 +158,131 @@ func TestRunShowsEstimatesRatiosAndDeepLevels(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "night")
 	s, r := example()
 	r.Warnings = []string{"Mind the gap."}
+	r.Tail[1].Method = result.UnusedCapacity
 	store(dir, s, r, near(1e9, 2*asymptote(1e9), true))
 	t.Chdir(dir)
 	report, page, summary := write(".")
 	contains(t, summary, `^night: load 0.7529, 16 replicas of 1e9 slots$`,
-		` 100 +0.0467 +0.0458\.\.0.0486 +0.0405 +1.15$`, ` 10000 +5.00e-4\? `, ` 1e9 +2.03e-7\$ .* 2.00$`, `\$ deep tail`, `^warning: Mind the gap.$`)
+		` 100 +0.0467 +0.0458\.\.0.0486 +0.0405 +1.15$`, ` 1 +0.587\* `, `\* unused-capacity`,
+		` 1e9 +2.03e-7\$ .* 2.00$`, `\$ deep tail`, `^warning: Mind the gap.$`)
 	contains(t, page, `<h1>night</h1>`, `Pareto \(alpha 1.8, scale 1\)`, `Hurst parameter 0.6\b`, `<li>Mind the gap.</li>`,
-		`<tr class="unresolved"><td>10000</td><td>5.00e-4</td>`, `<td>1e9</td>.*<td>deep, resolved</td>`,
+		`<td>1</td>.*<td>unused-capacity</td>`, `<td>100</td>.*<td>counted</td>`, `<td>1e9</td>.*<td>deep</td><td>resolved</td>`,
 		`mgsim run scenario.toml --horizon 1e9 --replicas 16 --seed 1 `, `mgsim tail scenario.toml --at 1e9`,
 		regexp.QuoteMeta(html.EscapeString(string(s.TOML()))))
 
-	tail := figureNamed(report, "tail")
-	resolved, unresolved := drawn(tail, estimateNames.resolved, chart.Dots), drawn(tail, estimateNames.unresolved, chart.Rings)
-	if len(resolved) != 3 || unresolved[0].X != 1e4 || len(drawn(tail, estimateNames.deep, chart.Dots)) != 1 {
-		t.Errorf("resolved %v, unresolved %v", resolved, unresolved)
+	if got := drawn(figureNamed(report, "tail"), figure.SimulationLabel, chart.Dots); len(got) != 3 {
+		t.Errorf("the resolved levels of the plain run are %v", got)
 	}
-	ratio := drawn(figureNamed(report, "ratio"), "daniels-blondia (asymptote)", chart.Band)[2]
+	if strings.Contains(page, "<td>10000</td>") {
+		t.Error("an unresolved level is listed, although a deep one lies beyond it")
+	}
+	ratio := drawn(figureNamed(report, "ratio"), asymptoteLabel, chart.Band)[1]
 	if want := 0.0467 / asymptote(100); math.Abs(ratio.Y/want-1)+math.Abs(ratio.Lo/want-0.98)+math.Abs(ratio.Hi/want-1.04) > 1e-4 {
 		t.Errorf("ratio %v, want %v", ratio, want)
 	}
 	// The Gaussian tail falls by thousands of decades here, and the axis must not follow it.
 	if text := strings.Join(figureNamed(report, "tail-approximations").Text(80, 20, false), "\n"); strings.Contains(text, "1e-10") ||
-		!strings.Contains(text, "gaussian") {
+		!strings.Contains(text, "aussian") {
 		t.Errorf("got\n%s", text)
+	}
+}
+
+func TestSummaryLeadsWithTheClaimAndSpansTwelveDecades(t *testing.T) {
+	s := must(scenario.Open("daniels-blondia-1", "run.deep=1e12")).Points[0].Scenario
+	_, r := example()
+	deep := &result.Deep{}
+	for x := 1e3; x <= 1e12; x *= 10 {
+		deep.Tail = append(deep.Tail, near(x, asymptote(x), true))
+	}
+	report := OfRun(&folder.Run{Point: scenario.Point{Scenario: s}, Result: r, Deep: deep})
+	var short, long strings.Builder
+	check(report.Summary(&short))
+	check(report.SummaryAll(&long))
+	fitsAScreen(t, short.String())
+	contains(t, short.String(), `\A.*\n\n\w+ +train-exact: `, `^agrees +daniels-blondia: holds from x = 1000 within 10%, tested to 1e12$`,
+		`approximations out of regime`, ` 0 +0.75`, ` 1000 .*\$ `, ` 1e6 .*\$ `, ` 1e10 .*\$ `, ` 1e12 .*\$ `)
+	contains(t, long.String(), `^differs +gaussian: `, `regime:`)
+	if strings.Contains(short.String(), "gaussian") || regexp.MustCompile(`e\+\d+\s+times`).MatchString(long.String()) {
+		t.Errorf("an approximation outside its regime, or an absurd ratio, in\n%s%s", &short, &long)
+	}
+}
+
+func TestLossAlongTheBufferJoinsThePlainRun(t *testing.T) {
+	s := must(scenario.Open("daniels-blondia-1", "queue.buffer=100", "run.deep=0")).Points[0].Scenario
+	r := finished(near(0, 0.7, true))
+	r.Loss = &result.Estimate{Value: 0.004, Lo: 0.002, Hi: 0.008, Resolved: true}
+	deep := &result.Deep{Loss: []result.Level{near(100, 0.005, true), near(1e6, 3e-6, true)}}
+	report := OfRun(&folder.Run{Point: scenario.Point{Scenario: s}, Result: r, Deep: deep})
+	contains(t, strings.Join(report.subject.screen(console{width: 80}), "\n"), `^loss: 0.00500 `)
+	contains(t, string(must(report.subject.page().html())), `id="loss"`, `id="loss-ratio"`, `tail scenario.toml --of loss --at 100,1e6 `)
+	contains(t, string(must(report.subject.tables()[1].csv())),
+		`^loss,100,,0.004,0.002,0.008,TRUE,FALSE,counted,0.004,,$`, `^loss,1000000,,3e-06,.*,TRUE,TRUE,deep,,,$`)
+}
+
+func TestEveryQuantityIsInEveryOutput(t *testing.T) {
+	dir := t.TempDir()
+	simulate(t, dir, "boxma-one", "queue.buffer=50", `units={time="1ms",work="byte"}`)
+	_, page, summary := write(dir)
+	estimates := string(must(os.ReadFile(filepath.Join(dir, folder.EstimatesFile))))
+	for _, q := range result.Quantities {
+		contains(t, page, regexp.QuoteMeta(html.EscapeString(q.Title)))
+		contains(t, estimates, "^"+q.Key+",")
+		if q.IsNumber() {
+			contains(t, summary, "^"+q.Key+": ")
+		}
+	}
+	contains(t, summary, `x in bytes`, `^mean: .* bytes`)
+	contains(t, page, `level x \(units of 1ms\)`, `level x \(bytes\)`, `holds 50 B`)
+	contains(t, estimates, `^mean,,,.*,,bytes$`, `^tail,0,,.*,bytes,$`)
+}
+
+func TestSweepTablesAreThoseOfItsPoints(t *testing.T) {
+	dir := t.TempDir()
+	simulate(t, dir, "fiems-de-turck-thinned", "sweep.queue.buffer=[5,10]")
+	write(dir)
+	computed := readCSV(dir, folder.FormulasFile)
+
+	// The same again from the tables that the points' own reports leave.
+	point := filepath.Join(dir, "queue.buffer=10")
+	write(point)
+	folder.NewStamp(point).Save()
+	write(dir)
+	if !slices.EqualFunc(computed, readCSV(dir, folder.FormulasFile), slices.Equal) {
+		t.Error("the formulas differ when they are read from a point's table")
+	}
+	for _, name := range []string{folder.EstimatesFile, folder.FormulasFile, folder.VerdictsFile} {
+		var got [][]string
+		for i, row := range readCSV(dir, name) {
+			if i == 0 || row[0] == "10" {
+				got = append(got, row[1:])
+			}
+		}
+		if len(got) < 2 || !slices.EqualFunc(got, readCSV(point, name), slices.Equal) {
+			t.Errorf("%s has %q", name, got)
+		}
+	}
+}
+
+func TestOneFileThatCannotBeWrittenLeavesTheOthers(t *testing.T) {
+	dir := t.TempDir()
+	check(os.MkdirAll(filepath.Join(dir, folder.TableFile, "in the way"), 0o777))
+	if err := New(example()).Write(dir); err == nil || !folder.Has(dir, folder.PageFile) {
+		t.Errorf("got %v, and the page is there: %v", err, folder.Has(dir, folder.PageFile))
+	}
+}
+
+// BenchmarkReport builds the summary, the tables and the page once the formulas have their values.
+func BenchmarkReport(b *testing.B) {
+	for _, name := range []string{"daniels-blondia-1", "boxma-one"} {
+		dir := b.TempDir()
+		simulate(b, dir, name)
+		report, _, _ := write(dir)
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				check(report.Write(dir))
+				check(report.Summary(io.Discard))
+			}
+		})
 	}
 }
 
@@ -187,11 +292,11 @@ func TestDeepLevelsAlone(t *testing.T) {
 	store(dir, s, nil, near(1e12, asymptote(1e12), true))
 	report, page, summary := write(dir)
 	contains(t, summary, `deep-tail estimates only`, ` 1e12 +4.05e-10\$ .* 1.00$`)
-	contains(t, page, `deep, resolved`)
-	if !figureNamed(report, "tail").Shows("daniels-blondia (asymptote)") || strings.Contains(page, "mgsim run") {
+	contains(t, page, `<td>deep</td><td>resolved</td>`)
+	if !figureNamed(report, "tail").Shows(asymptoteLabel) || strings.Contains(page, "mgsim run") {
 		t.Error("the page lacks the asymptote, or speaks of a plain run")
 	}
-	if _, err := os.Stat(filepath.Join(dir, result.TableFile)); err == nil {
+	if _, err := os.Stat(filepath.Join(dir, folder.TableFile)); err == nil {
 		t.Error("there is a table of a run that was not made")
 	}
 }
@@ -201,7 +306,8 @@ func TestMeanLossAndListsOfContinuousTime(t *testing.T) {
 	simulate(t, dir, "boxma-one")
 	report, page, _ := write(dir)
 	contains(t, page, `Table of P\(W &gt; x\)`, `Table of P\(C &gt; x\)`, `Table of P\(B &gt; x\)`, `Table of P\(Vmax &gt; x\)`)
-	if !figureNamed(report, theory.ActivityStart).Shows("boxma-one (asymptote)") {
+	isAsymptote := func(s chart.Series) bool { return strings.Contains(s.Label, "asymptote") }
+	if !slices.ContainsFunc(figureNamed(report, result.ActivityStart).Series, isAsymptote) {
 		t.Error("the figure of W lacks its asymptote")
 	}
 
@@ -211,13 +317,13 @@ func TestMeanLossAndListsOfContinuousTime(t *testing.T) {
 	store(dir, reference.Scenario("[queue]\nbuffer = 200\n[[source]]\nkind = 'trains'\narrival_rate = 0.2\nlength = { law = 'geometric', mean = 2.5 }"), r)
 	_, page, summary := write(dir)
 	contains(t, summary, `^mean: 1.52 \(1.45 to 1.60\); markov-exact gives 1.500$`, `^loss: 2.00e-9 \(unresolved\)`)
-	contains(t, page, `<td>1.52 \(1.45 to 1.60\)</td><td>markov-exact \(exact\)</td><td>1.5000</td><td>1.01</td>`, `Share of work lost`)
+	contains(t, page, `<td>1.52 \(1.45 to 1.60\)<`, `markov-exact \(exact\) gives 1.5000, simulation / formula 1.01`,
+		`Share of work lost`)
 }
 
 func TestColourChangesNothingElse(t *testing.T) {
 	r := New(example()).subject.(*run)
-	r.formulas[0].verdict.Verdict = verdict.Differs
-	plain, coloured := strings.Join(r.screen(terminal{90, false}), "\n"), strings.Join(r.screen(terminal{90, true}), "\n")
+	plain, coloured := strings.Join(r.screen(console{width: 90}), "\n"), strings.Join(r.screen(console{width: 90, colour: true}), "\n")
 	if stripped := regexp.MustCompile("\x1b\\[[0-9]+m").ReplaceAllString(coloured, ""); plain == coloured || stripped != plain {
 		t.Errorf("plain:\n%s\ncoloured:\n%s", plain, coloured)
 	}
@@ -248,8 +354,13 @@ func TestAnyResultFitsAScreenAndDraws(t *testing.T) {
 		if rapid.IntRange(0, 3).Draw(t, "deep") == 3 {
 			deep = levels.Draw(t, "deep levels")
 		}
-		report := newRun(words.Draw(t, "name"), rapid.SampledFrom(scenarios).Draw(t, "scenario"), r, deep)
-		summary := strings.Join(report.screen(terminal{width: leastColumns}), "\n")
+		report := newRun(&folder.Run{
+			Point:  scenario.Point{Scenario: rapid.SampledFrom(scenarios).Draw(t, "scenario")},
+			Dir:    words.Draw(t, "name"),
+			Result: r,
+			Deep:   &result.Deep{Tail: deep},
+		})
+		summary := strings.Join(report.screen(console{width: leastColumns}), "\n")
 		fitsAScreen(t, summary)
 		if text := summary + string(must(report.page().html())); strings.Contains(text, "NaN") || strings.Contains(text, "Inf") {
 			t.Fatalf("a number is not finite in\n%s", text)
@@ -270,7 +381,7 @@ func TestSweepJoinsItsPointsAndLimitsItsFigures(t *testing.T) {
 		store(filepath.Join(dir, p.Folder), p.Scenario, r)
 	}
 	report, page, summary := write(dir)
-	rows := readCSV(dir, sweepTableFile)
+	rows := readCSV(dir, folder.SweepTableFile)
 	if !slices.Equal(rows[0], []string{"queue.capacity", "source.0.rate", "x", "p", "lo", "hi", "resolved"}) ||
 		!slices.Equal(rows[30], []string{"2", "1", "10", "0.0125", "0.01225", "0.013000000000000001", "false"}) || len(rows) != 1+3*62 {
 		t.Errorf("%d rows; header %q; row 30 %q", len(rows), rows[0], rows[30])
@@ -279,10 +390,10 @@ func TestSweepJoinsItsPointsAndLimitsItsFigures(t *testing.T) {
 	contains(t, summary, `63 points, 62 finished`, `These are 8 of the 63 points`)
 	contains(t, page, `show 48 of the 62 curves`, `href="./queue.capacity=1%2Csource.0.rate=1/report.html"`, `<td>not started</td>`)
 	second := figureNamed(report, "tail-2")
-	if got := drawn(second, "rate = 1", chart.Dots); second.Title != "capacity = 2" || len(got) != 2 {
+	if got := drawn(second, "r = 1", chart.Dots); second.Title != "c = 2" || len(got) != 2 {
 		t.Errorf("figure %q has %v", second.Title, got)
 	}
-	if got := drawn(figureNamed(report, "mean"), "capacity = 2", chart.Rings); len(got) != 9 || got[7].X != 0.9 || got[7].Y != 11 {
+	if got := drawn(figureNamed(report, "mean"), "c = 2", chart.Rings); len(got) != 9 || got[7].X != 0.9 || got[7].Y != 11 {
 		t.Errorf("means %v", got)
 	}
 }
@@ -299,10 +410,12 @@ func TestTextStaysTextInASpreadsheet(t *testing.T) {
 }
 
 func TestNumbers(t *testing.T) {
-	value, lo, hi := interval(0.75289, 0.75281, 0.75302, 6)
+	value, lo, hi := interval(result.Level{P: 0.75289, Lo: 0.75281, Hi: 0.75302}, 6)
 	got := []string{number(0.046712, 3), number(9.996e-4, 3), number(2.1e-5, 3), number(99999, 3), number(math.NaN(), 3),
-		exactly(2.5e9), exactly(1234567), exactly(0.125), exactly(1e-7), value, lo, hi}
-	want := []string{"0.0467", "0.00100", "2.10e-5", "1.00e5", "", "2.5e9", "1234567", "0.125", "1e-7", "0.75289", "0.75281", "0.75302"}
+		exactly(2.5e9), exactly(1234567), exactly(0.125), exactly(1e-7), value, lo, hi,
+		ratio(1.15, 1), ratio(0.6, 1e-70), ratio(1e-9, 1), ratio(0, 1)}
+	want := []string{"0.0467", "0.00100", "2.10e-5", "1.00e5", "", "2.5e9", "1234567", "0.125", "1e-7", "0.75289", "0.75281", "0.75302",
+		"1.15", ">1000", "<0.001", ""}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"mgsim/internal/analysis/theory"
 	"mgsim/internal/present/chart"
@@ -125,11 +124,12 @@ func (s *sweep) againstKey(estimateOf func(*run) (result.Joined, bool)) (f figur
 		return figure.Figure{}, false
 	}
 	f.Title, f.X, f.Y.Log = s.name, figure.KeyAxis(axis[0], values), true
+	f.X.Label = figure.WithUnit(f.X.Label, s.points[0].keyUnit(axis[0]))
 	return f, thinned
 }
 
-// position returns a point's value of a key, if that is a finite number.
+// position returns a point's value of a key, in the model's units, if that is a finite number.
 func (s *sweep) position(p *run, key string) (x float64, isNumber bool) {
-	x, err := strconv.ParseFloat(s.value(p, key), 64)
-	return x, err == nil && !math.IsInf(x, 0)
+	x, isNumber = s.Study.Number(p.Point, slices.Index(s.Study.Keys, key))
+	return x, isNumber && !math.IsInf(x, 0)
 }

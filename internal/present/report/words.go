@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"mgsim/internal/analysis/facts"
+	"mgsim/internal/base/units"
 	"mgsim/internal/run/scenario"
 	"mgsim/internal/traits"
 	"mgsim/model"
@@ -44,19 +45,26 @@ func (r *run) extent() string {
 func scenarioWords(s *scenario.Scenario) []string {
 	const listed = 20
 	m := s.Model
-	words := []string{queueWords(m)}
+	words := []string{queueWords(m, s.Units)}
+	if s.Units.Time != "" {
+		words[0] += fmt.Sprintf(" One %s is %s.", timeUnit(m), s.Units.Time)
+	}
+	if s.Units.Work != "" {
+		words[0] += " Work is counted in " + plural(s.Units.Work) + "."
+	}
 	for _, source := range m.Sources[:min(len(m.Sources), listed)] {
-		words = append(words, sourceWords(m, source))
+		words = append(words, sourceWords(m, source, s.Units))
 	}
 	if len(m.Sources) > listed {
 		more := counted(len(m.Sources)-listed, "source")
 		words = append(words, "The scenario's file, below, has "+more+" more.")
 	}
-	return append(words, trafficWords(m))
+	return append(words, trafficWords(m, s.Units))
 }
 
-func trafficWords(m model.Model) string {
-	text := fmt.Sprintf("The traffic offers work at a mean rate of %.6g, so the load is %.6g.", m.MeanRate(), m.Load())
+func trafficWords(m model.Model, u units.System) string {
+	text := fmt.Sprintf("The traffic offers work at a mean rate of %s, so the load is %.6g.",
+		rateWords(u, m.MeanRate()), m.Load())
 	hurst, overload := facts.Hurst(m), facts.CheapestOverload(m)
 	if hurst > 0.5 {
 		text += fmt.Sprintf(" It is long-range dependent, with Hurst parameter %.4g.", hurst)
@@ -68,27 +76,28 @@ func trafficWords(m model.Model) string {
 	return text
 }
 
-func queueWords(m model.Model) string {
+func queueWords(m model.Model, u units.System) string {
 	buffer := "has no limit"
 	if m.Finite() {
-		buffer = "holds " + exactly(m.Buffer) + ", and work beyond that is lost"
+		buffer = "holds " + workWords(u, m.Buffer) + ", and work beyond that is lost"
 	}
 	if m.Continuous {
-		return fmt.Sprintf("A fluid queue in continuous time serves work at rate %.6g. Its buffer %s.", m.Capacity, buffer)
+		return fmt.Sprintf("A fluid queue in continuous time serves work at rate %s. Its buffer %s.",
+			rateWords(u, m.Capacity), buffer)
 	}
 	when := "before"
 	if m.AfterService {
 		when = "after"
 	}
-	return fmt.Sprintf("A queue in slotted time serves work at rate %.6g per slot. Its buffer %s. "+
-		"Its content Q is read %s each slot's service.", m.Capacity, buffer, when)
+	return fmt.Sprintf("A queue in slotted time serves work at rate %s. Its buffer %s. "+
+		"Its content Q is read %s each slot's service.", rateWords(u, m.Capacity), buffer, when)
 }
 
-func sourceWords(m model.Model, s model.Source) string {
+func sourceWords(m model.Model, s model.Source, u units.System) string {
 	unit := timeUnit(m)
 	if traits.Alternating(s) {
-		return fmt.Sprintf("%s, of rate %.6g while on. On periods are %s; Off periods are %s.",
-			counted(s.Count, "On-Off source"), s.Rate, s.Length, s.Off)
+		return fmt.Sprintf("%s, of rate %s while on. On periods are %s; Off periods are %s.",
+			counted(s.Count, "On-Off source"), rateWords(u, s.Rate), s.Length, s.Off)
 	}
 	noun := "Trains"
 	if traits.Instant(s) {
@@ -102,7 +111,7 @@ func sourceWords(m model.Model, s model.Source) string {
 		text += fmt.Sprintf(" With probability %.6g a slot repeats the number of the slot before.", s.Repeat)
 	}
 	text += fmt.Sprintf(" Their length is %s.", s.Length)
-	work := fmt.Sprintf("rate %.6g", s.Rate)
+	work := "rate " + rateWords(u, s.Rate)
 	if s.Packets != nil {
 		work += fmt.Sprintf(", times a number of packets, drawn anew in each slot, that is %s", s.Packets)
 	}
