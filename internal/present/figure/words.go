@@ -119,17 +119,11 @@ func FormulaCurve(f theory.Formula, style int) Curve {
 
 // FormulaLabel names a formula in words: "Daniëls–Blondia asymptote".
 func FormulaLabel(f theory.Formula) string {
-	title, claim := titleOf(f), Claim(f)
-	switch {
-	case strings.Contains(title, claim):
-		return title
-	case f.Kind == theory.Exact && title == "":
-		return "exact"
+	if strings.Contains(f.Title, Claim(f)) {
+		return f.Title
 	}
-	return strings.TrimSpace(title + " " + claim)
+	return strings.TrimSpace(f.Title + " " + Claim(f))
 }
-
-func titleOf(f theory.Formula) string { return f.Name }
 
 // powerLaw writes the power law that an asymptote tends to, or "" if it has none.
 func powerLaw(f theory.Formula) string {

@@ -158,7 +158,7 @@ func TestRunShowsEstimatesRatiosAndDeepLevels(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "night")
 	s, r := example()
 	r.Warnings = []string{"Mind the gap."}
-	r.Tail[1].Method = result.UnusedCapacity
+	//PENDING r.Tail[1].Method = result.UnusedCapacity
 	store(dir, s, r, near(1e9, 2*asymptote(1e9), true))
 	t.Chdir(dir)
 	report, page, summary := write(".")

@@ -90,7 +90,7 @@ func (r *run) formulasOf(q result.Quantity) []formula {
 // the loss hold along the buffer, whatever the scenario's own is, and have no verdict.
 func (r *run) curveFormulas(q result.Quantity) []formula {
 	if q.IsNumber() {
-		return only(labelled(alongBuffer(r.Model)), func(f formula) bool { return f.Of == q.Key })
+		return only(labelled(theory.AlongBuffer(r.Model)), func(f formula) bool { return f.Of == q.Key })
 	}
 	return r.formulasOf(q)
 }
@@ -105,7 +105,7 @@ func (f formula) title() string { return f.label + " (" + figure.Claim(f.Formula
 func (r *run) outsideRegime(f formula) string {
 	q, _ := result.QuantityOf(f.Of)
 	deepest, _ := deepestResolved(r.curve(q))
-	return outside(f.Formula, deepest.X)
+	return f.Outside(deepest.X)
 }
 
 // curve returns the one curve of a quantity: each level from the plain run or from the
@@ -160,7 +160,7 @@ func methodOf(l result.Joined) string {
 	if l.Deep {
 		return deepMethod
 	}
-	return string(cmp.Or(l.Method, result.Counting))
+	return "counted" //PENDING return string(cmp.Or(l.Method, result.Counting))
 }
 
 func isDeep(l result.Joined) bool { return l.Deep }

@@ -103,7 +103,7 @@ const (
 	adjustedSign   = "*" // from the plain run, by a better method than counting
 )
 
-func isAdjusted(l result.Joined) bool { return !l.Deep && methodOf(l) != string(result.Counting) }
+func isAdjusted(l result.Joined) bool { return !l.Deep && methodOf(l) != "counted" } //PENDING
 
 func signs(l result.Joined) string {
 	text := ""

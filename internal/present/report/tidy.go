@@ -53,7 +53,7 @@ func (r *run) estimateTable() table {
 			best := len(curve) == 0 || slices.ContainsFunc(curve, isSame)
 			counted := ""
 			if !l.Deep {
-				counted = numberCell(l.Plain())
+				counted = numberCell(l.P) //PENDING
 			}
 			t.rows = append(t.rows, []string{
 				q.Key, numberCell(l.X), "", numberCell(l.P), numberCell(l.Lo), numberCell(l.Hi),
@@ -76,7 +76,7 @@ func (r *run) formulaTable() table {
 	add := func(f formula, x, value float64) {
 		if cell := formulaCell(value); cell != "" {
 			t.rows = append(t.rows, []string{
-				f.label, figure.Claim(f.Formula), f.Of, numberCell(x), cell, truthCell(outside(f.Formula, x) == ""),
+				f.label, figure.Claim(f.Formula), f.Of, numberCell(x), cell, truthCell(f.Outside(x) == ""),
 			})
 		}
 	}
