@@ -34,10 +34,10 @@ func TestMassOfAKnownTail(t *testing.T) {
 		t.Fatalf("%d values of %q", got, mass.Y.Label)
 	}
 	for i, l := range mass.Estimates[0].Levels {
-		// Differences are exact. Across a gap, the tail is a power law only to order 1/x.
+		// Differences are exact. Across a gap, the tail is a power law only to order 1/x at its lower end.
 		tolerance := 1e-12
 		if i >= 3 {
-			tolerance = 2 / l.X
+			tolerance = 1 / f.Estimates[0].Levels[i].X
 		}
 		if want := inverseSquare(l.X-1) - inverseSquare(l.X); math.Abs(l.P/want-1) > tolerance {
 			t.Errorf("at %v the mass is %v, want %v", l.X, l.P, want)
