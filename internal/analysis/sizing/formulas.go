@@ -28,8 +28,11 @@ const patience = 20
 // formulas returns those that speak of the probe's quantity, as functions of the level or the
 // buffer, and why the others do not apply.
 func (p probe) formulas() ([]theory.Formula, []theory.Skip) {
+	if p.of == deep.OfLoss {
+		return theory.AlongBuffer(p.model), nil
+	}
 	formulas, skipped := theory.For(p.model)
-	return slices.DeleteFunc(formulas, func(f theory.Formula) bool { return f.Of != string(p.of) || f.Log10P == nil }), skipped
+	return slices.DeleteFunc(formulas, func(f theory.Formula) bool { return f.Of != result.Tail }), skipped
 }
 
 // isExactBy reports whether an exact formula gives the measure exactly, and soon enough. A mean

@@ -40,6 +40,12 @@ func (m Measure) flag() string {
 	return "--target"
 }
 
+// ShareBeyond returns the share that lies beyond a percentile: 0.001 for 99.9.
+func ShareBeyond(percentile float64) float64 {
+	const digits = 10 // the subtraction leaves noise in the last few of the 16
+	return input.Significant(1-percentile/100, digits)
+}
+
 // smallestTarget leaves room below it for the trials that overshoot.
 const smallestTarget = 1e-100
 
@@ -57,10 +63,7 @@ type Question struct {
 	Given       float64
 	GivenAsTime bool
 
-	Until   float64 // the precision of each simulated probability near the target
-	Workers int
-	// Progress, if not nil, is told often what share of the search is done. The share never falls.
-	Progress func(share float64, words string)
+	Effort
 }
 
 func (q Question) check() error {
@@ -72,6 +75,8 @@ func (q Question) check() error {
 		return input.Errorf("the sources offer no work, so there is nothing to size; raise their arrival_rate or load")
 	}
 	switch {
+	case q.Measure != Overflow && q.Measure != Loss && q.Measure != Delay:
+		return input.Errorf("a link cannot be sized by %q; use the tail, the loss or the delay", q.Measure)
 	case q.Measure == Delay && q.Seek != Capacity:
 		return input.Errorf("a larger buffer never shortens the delay, so --delay can only find a capacity")
 	case q.Measure == Delay:

@@ -39,6 +39,12 @@ type Answer struct {
 	Complete bool     `json:"complete"` // false if the search was stopped early
 	Advice   []Advice `json:"advice"`
 	Warnings []string `json:"warnings"`
+
+	// Where the scenario's units tell.
+	CapacityBits *float64 `json:"capacity_bit_s,omitempty"`
+	BufferBytes  *float64 `json:"buffer_bytes,omitempty"`
+
+	question Question
 }
 
 // Value returns the quantity sought.
@@ -93,6 +99,7 @@ func (q Question) byFirstMethod(ctx context.Context) (s *search, method string, 
 // answer words the outcome of a search that has found a value that is enough.
 func (q Question) answer(s *search, method string, complete bool) *Answer {
 	a := &Answer{Method: method, Sought: q.Seek, Of: q.Measure, Target: q.Target, Complete: complete, Warnings: []string{}}
+	a.question = q
 	var value float64
 	value, a.Lo, a.Hi = s.answer()
 	exact := method != DeepTail && method != PlainRun
@@ -104,9 +111,15 @@ func (q Question) answer(s *search, method string, complete bool) *Answer {
 	if q.Measure == Delay {
 		a.Delay = &q.Given
 	}
+	if bits, known := q.Scenario.Units.BitsPerSecond(a.Capacity); known {
+		a.CapacityBits = &bits
+	}
+	if bytes, known := q.Scenario.Units.Bytes(a.Buffer); known {
+		a.BufferBytes = &bytes
+	}
 
 	if q.Scenario.Model.Finite() && q.Measure == Overflow {
-		a.warn("queue.buffer is not used: the target is P(Q > buffer) with no limit on Q; " +
+		a.warn("queue.buffer does not limit the queue here: the target is P(Q > buffer) with no limit on Q; " +
 			"for the share of work lost, give --loss")
 	}
 	if q.Scenario.Model.Finite() && q.Measure == Delay {

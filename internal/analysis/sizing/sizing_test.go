@@ -16,7 +16,7 @@ import (
 )
 
 func question(name string, target float64, seek Quantity, given float64, sets ...string) Question {
-	return Question{Scenario: reference.Get(name, sets...).Scenario, Target: target, Seek: seek, Given: given, Until: 0.2, Workers: 1}
+	return Question{Scenario: reference.Get(name, sets...).Scenario, Target: target, Seek: seek, Given: given, Effort: Effort{Until: 0.2, Workers: 1}}
 }
 
 func solve(t *testing.T, q Question) *Answer {
