@@ -47,5 +47,8 @@ func (q Question) advise(ctx context.Context) []Advice {
 			asymptote = other
 		}
 	}
+	if q.Measure == Loss {
+		return []Advice{asymptote} // the quasi-stationary formula is one of the tail
+	}
 	return []Advice{asymptote, named("quasi-stationary")}
 }
