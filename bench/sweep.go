@@ -36,7 +36,7 @@ func sweepStudy() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		defer os.RemoveAll(scratch)
+		defer func() { _ = os.RemoveAll(scratch) }() // the system clears what stays
 		if *program == "" {
 			*program = filepath.Join(scratch, "mgsim")
 			if _, _, err := timeCommand("go", "build", "-o", *program, "mgsim/cmd/mgsim"); err != nil {

@@ -27,8 +27,6 @@ func newSlurmRun(t *testing.T, name string) slurmRun {
 		lacks(t, "a private Slurm, as started by .ci/slurm-local.sh")
 	}
 	t.Setenv("SLURM_CONF", conf)
-	t.Setenv("SLURM_CLUSTERS", "")
-	os.Unsetenv("SLURM_CLUSTERS")
 	top := t.TempDir()
 	t.Chdir(top)
 	return slurmRun{T: t, dir: filepath.Join(top, name)}

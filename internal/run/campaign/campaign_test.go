@@ -291,6 +291,15 @@ func TestSeedsMergeAndExtend(t *testing.T) {
 	}
 	a, b = seeds("run.horizon=5e4")
 	sameResult(t, "two seeds", out, merge(t, b, a))
+
+	for _, name := range []string{folder.CheckpointDir, "run.json"} {
+		if err := os.RemoveAll(filepath.Join(out, name)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if _, err := folder.OpenResults(out); err != nil {
+		t.Errorf("a copy of the scenario and the result alone: %v", err)
+	}
 }
 
 func TestSweepPointsEqualSingleRuns(t *testing.T) {

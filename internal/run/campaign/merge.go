@@ -147,7 +147,7 @@ func join(parts []*campaign, out string) (*campaign, error) {
 				replicas[s.Seed] = max(replicas[s.Seed], s.Replicas)
 			}
 		}
-		p.Replicas = replicas[p.Seed]
+		p.Horizon, p.Replicas = parts[0].points[i].Horizon, replicas[p.Seed]
 		delete(replicas, p.Seed)
 		for _, seed := range slices.Sorted(maps.Keys(replicas)) {
 			p.plan.Merged = append(p.plan.Merged, folder.SeedRange{Seed: seed, Replicas: replicas[seed]})

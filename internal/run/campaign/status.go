@@ -97,7 +97,7 @@ func describe(dir string) (*campaign, error) {
 	for i, p := range c.points {
 		p.found = contents.Runs[i]
 		p.plan.Merged = p.found.Plan.Merged
-		if c.plan.Until != nil { // each point has its own horizon and levels
+		if p.found.Scenario != contents.Study.Points[i].Scenario { // the point has a size of its own
 			p.Scenario, p.hash = *p.found.Scenario, p.found.Hash()
 		}
 	}

@@ -122,3 +122,14 @@ func TestClusterJobDealsAsItsOldestShard(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestSweepOpensAfterOnePointIsExtended(t *testing.T) {
+	_, whole, _ := storedSweep(t)
+	if _, err := resume(t, filepath.Join(whole, "point-1"), "run.horizon=2e4", "run.replicas=3"); err != nil {
+		t.Fatal(err)
+	}
+	status, err := Inspect(whole, io.Discard)
+	if err != nil || !status.Complete || status.Total != 2*1e4+3*2e4 {
+		t.Errorf("got %+v, %v", status, err)
+	}
+}

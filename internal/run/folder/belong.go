@@ -101,7 +101,7 @@ func (r *Run) compareSize() string {
 	}
 	switch {
 	case r.Result == nil:
-	case r.Result.Replicas > total:
+	case r.Result.Replicas > total && len(r.Result.Seeds) <= len(replicas): // a copy may lack the merged seeds
 		return fmt.Sprintf("run.replicas is %d, but %s has %d", r.Replicas, ResultFile, r.Result.Replicas)
 	case r.Result.Complete && r.Result.Horizon > r.Horizon:
 		return fmt.Sprintf("run.horizon is %g, but %s has %g", r.Horizon, ResultFile, r.Result.Horizon)
@@ -125,7 +125,8 @@ func (r *Run) SeedsFound() []SeedRange {
 	for _, id := range slices.Backward(r.saved) {
 		found = append(found, SeedRange{Seed: id.Seed, Replicas: id.Replica + 1})
 	}
-	if r.Result != nil && len(r.Result.Seeds) == 0 && len(found) > 0 { // its checkpoints may be gone
+	if r.Result != nil && len(r.Result.Seeds) == 0 && len(r.Plan.Merged) == 0 && len(found) > 0 {
+		// Its checkpoints may be gone.
 		found = append(found, SeedRange{Seed: found[0].Seed, Replicas: r.Result.Replicas})
 	}
 	return found

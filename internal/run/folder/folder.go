@@ -102,13 +102,8 @@ func (c *Contents) openRun(p scenario.Point) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c.IsSweep() && c.Plan.Until != nil {
-		// Each point has come to a horizon of its own, and counts the rule's levels too.
-		if own, err := Study(r.Dir); err == nil {
-			reached := *p.Scenario
-			reached.Horizon, reached.Levels = own.Points[0].Horizon, own.Points[0].Levels
-			r.Scenario = &reached
-		}
+	if c.IsSweep() && (c.Plan.Until != nil || r.compareSize() != "") {
+		r.adoptOwnSize(c.Plan.Until != nil)
 	}
 	_, conflict, err := r.compareModel()
 	if err != nil {
@@ -121,6 +116,22 @@ func (c *Contents) openRun(p scenario.Point) (*Run, error) {
 		return nil, Edited(c.Dir, conflict)
 	}
 	return r, nil
+}
+
+// adoptOwnSize gives a point of a sweep the horizon and replicas of its own scenario.toml.
+// They differ from the sweep's if the point was extended by itself, or has gone through
+// the rounds of an Until rule, whose levels it then counts too.
+func (r *Run) adoptOwnSize(withLevels bool) {
+	study, err := Study(r.Dir)
+	if err != nil {
+		return // it has not begun, or the comparisons will tell
+	}
+	own, adopted := study.Points[0], *r.Scenario
+	adopted.Horizon, adopted.Replicas = own.Horizon, max(own.Replicas, r.Replicas)
+	if withLevels {
+		adopted.Levels = own.Levels
+	}
+	r.Scenario = &adopted
 }
 
 // OpenResults is Open for a reader of estimates. It also refuses a damaged result.json

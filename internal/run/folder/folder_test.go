@@ -67,7 +67,8 @@ func TestFilesMustBelongTogether(t *testing.T) {
 			edit(t, filepath.Join(dir, c.file), c.old, c.replacement)
 			_, err := folder.OpenResults(dir)
 			opens := c.refusal == "" || c.needsWitness && witnesses == "none"
-			if opens && err != nil || !opens && !(input.IsBad(err) && strings.Contains(err.Error(), c.refusal)) {
+			refused := input.IsBad(err) && strings.Contains(err.Error(), c.refusal)
+			if opens && err != nil || !opens && !refused {
 				t.Errorf("%s in %s, witnessed by %s: got %v", c.replacement, c.file, witnesses, err)
 			}
 		}
