@@ -43,7 +43,10 @@ func (m Model) Resolve() (Model, error) {
 		sources[i] = s
 	}
 	m.Sources = sources
-	return m, m.CheckSize()
+	if err := m.checkSize(); err != nil {
+		return Model{}, err
+	}
+	return m, nil
 }
 
 func (m Model) checkQueue() error {
@@ -51,7 +54,8 @@ func (m Model) checkQueue() error {
 	case len(m.Sources) == 0:
 		return input.Errorf("source: there is no traffic; add a source")
 	case len(m.Sources) > MaxSources:
-		return input.Errorf("source: %d sources, and the limit is %d; join those that are alike", len(m.Sources), MaxSources)
+		return input.Errorf("source: %d sources, and the limit is %d; join those that are alike", len(m.Sources),
+			MaxSources)
 	case m.Continuous && m.AfterService:
 		return input.Errorf("queue.observe: a continuous queue is observed all the time; do not set AfterService")
 	case m.Finite():
@@ -114,10 +118,11 @@ func (s *Source) resolveStarts(key string) error {
 	}
 	if s.Starts == nil {
 		if !(s.ArrivalRate > 0 && s.ArrivalRate <= input.Huge) {
-			return input.Errorf("%s.arrival_rate = %v is out of range; use a number above 0 and up to %g, or give Starts",
+			return input.Errorf("%s.arrival_rate = %v is out of range; use a number above 0 and up to %g, "+
+				"or give Starts",
 				key, s.ArrivalRate, input.Huge)
 		}
-		if s.Repeat > 0 && s.ArrivalRate <= MaxActive { // CheckSize refuses more
+		if s.Repeat > 0 && s.ArrivalRate <= MaxActive { // checkSize refuses more
 			s.Starts = NewPoisson(s.ArrivalRate)
 		}
 		return nil
@@ -176,8 +181,8 @@ func ResolveLaw(key string, l Law, use Use) (Law, error) {
 	return withMoments(round(l)), nil
 }
 
-// CheckSize refuses a resolved model beyond [MaxActive] and [MaxOnOff].
-func (m Model) CheckSize() error {
+// checkSize refuses a resolved model beyond [MaxActive] and [MaxOnOff].
+func (m Model) checkSize() error {
 	// A crowd of starts passes, so it may exceed the limit on the mean tenfold.
 	const maxCrowd = 10 * MaxActive
 	active, onOff := 0.0, 0

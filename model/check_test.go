@@ -11,7 +11,8 @@ var heavy = Pareto{Alpha: 1.5, Scale: 1}
 func TestResolveRoundsAsAScenarioDoes(t *testing.T) {
 	given := New(50,
 		Source{Kind: Trains, ArrivalRate: 0.1, Repeat: 0.5, Length: heavy, Packets: Lomax{Alpha: 3, Scale: 1}},
-		Source{Kind: OnOff, Length: Exponential{Mean: 4}, Off: &Table{Values: []float64{9, 2}, Weights: []float64{1, 3}}},
+		Source{Kind: OnOff, Length: Exponential{Mean: 4},
+			Off: &Table{Values: []float64{9, 2}, Weights: []float64{1, 3}}},
 		Source{Kind: Batches, Starts: NewPoisson(0.25), Length: Geometric{Mean: 2}},
 	)
 	want := New(50,
@@ -20,7 +21,8 @@ func TestResolveRoundsAsAScenarioDoes(t *testing.T) {
 			Length:  mustLaw(t, "pareto", Slots, numbers{"alpha": 1.5}),
 			Packets: mustLaw(t, "lomax", Count, numbers{"alpha": 3}),
 		},
-		Source{Kind: OnOff, Rate: 1, Count: 1, Length: Geometric{Mean: 4}, Off: NewTable([]float64{2, 9}, []float64{3, 1})},
+		Source{Kind: OnOff, Rate: 1, Count: 1, Length: Geometric{Mean: 4},
+			Off: NewTable([]float64{2, 9}, []float64{3, 1})},
 		Source{Kind: Batches, Rate: 1, ArrivalRate: 0.25, Length: Geometric{Mean: 2}},
 	)
 	for _, m := range []Model{given, want} {

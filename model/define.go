@@ -63,7 +63,8 @@ func newDefined(d Definition) (*defined, error) {
 	case d.Survival == nil:
 		return nil, input.Errorf("%s: Survival is missing", d.Name)
 	case !(d.TailIndex > 1):
-		return nil, input.Errorf("%s: the tail index %v gives an infinite mean; it must be above 1", d.Name, d.TailIndex)
+		return nil, input.Errorf("%s: the tail index %v gives an infinite mean; it must be above 1", d.Name,
+			d.TailIndex)
 	}
 	derived, err := derive(d.Survival, d.TailIndex)
 	if err == nil {

@@ -75,7 +75,8 @@ func TestBurrLawFromItsSurvivalAlone(t *testing.T) {
 		wantNear(t, law, "the tail's scale", law.(*defined).TailScale(), 3, 1e-11)
 		wantNear(t, law, "P(L > 1e100)", law.Survival(1e100), math.Pow(1e100/3, -c*k), 1e-11)
 		for _, e := range []float64{1e-3, 0.7, 20, 90} {
-			wantNear(t, law, fmt.Sprintf("InverseHazard(%g)", e), law.InverseHazard(e), 3*math.Pow(math.Expm1(e/k), 1/c), 1e-11)
+			wantNear(t, law, fmt.Sprintf("InverseHazard(%g)", e), law.InverseHazard(e),
+				3*math.Pow(math.Expm1(e/k), 1/c), 1e-11)
 		}
 	}
 }
@@ -117,7 +118,8 @@ func TestFaultyDefinitionsAreRefused(t *testing.T) {
 		{Definition{Survival: mixed}, "jumps at t = 3"},
 		{Definition{Survival: func(t float64) float64 { return math.Exp(-t) * (2 + math.Cos(9*t)) / 3 }}, "must fall from 1"},
 		{Definition{Survival: lomax.Survival, TailIndex: 1.5, InverseHazard: math.Expm1}, "InverseHazard(0.01) is"},
-		{Definition{Survival: lomax.Survival, TailIndex: 1.5, Moment: Lomax{Alpha: 1.5, Scale: 2}.Moment}, "Moment(1, 0) is 4"},
+		{Definition{Survival: lomax.Survival, TailIndex: 1.5, Moment: Lomax{Alpha: 1.5, Scale: 2}.Moment},
+			"Moment(1, 0) is 4"},
 	} {
 		_, err := Define(c.Definition)
 		wantRefusal(t, err, c.want)
@@ -158,7 +160,8 @@ func init() {
 func TestRegisteredFamily(t *testing.T) {
 	law := mustLaw(t, "test_burr", Slots, numbers{"c": 2, "k": 0.75})
 	spec, ok := SpecOf(law)
-	if !ok || spec.Family != "test_burr" || spec.Numbers["k"] != 0.75 || law.String() != "test_burr (c 2, k 0.75) rounded up" {
+	if !ok || spec.Family != "test_burr" || spec.Numbers["k"] != 0.75 ||
+		law.String() != "test_burr (c 2, k 0.75) rounded up" {
 		t.Errorf("%v has the spec %v", law, spec)
 	}
 	for want, n := range map[string]numbers{
@@ -175,7 +178,8 @@ func TestRegisteredFamily(t *testing.T) {
 func TestMalformedFamiliesPanic(t *testing.T) {
 	define := func(map[string]float64) (Definition, error) { return uniform, nil }
 	for _, f := range []Family{
-		{Name: "pareto", Define: define}, {Name: "Burr", Define: define}, {Name: "custom", Define: define}, {Name: "idle"},
+		{Name: "pareto", Define: define}, {Name: "Burr", Define: define}, {Name: "custom", Define: define},
+		{Name: "idle"},
 		{Name: "twice", Keys: []Key{{Name: "a"}, {Name: "a"}}, Define: define},
 	} {
 		func() {

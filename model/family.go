@@ -45,6 +45,9 @@ var validName = regexp.MustCompile(`^[a-z][a-z0-9_]*$`)
 // Register lets the scenarios that this program reads name a family, and so sweep
 // its parameters. Call it once, from init or at the start of main. It panics if the
 // name is taken or the family is malformed.
+//
+// Checkpoints know a law by its family's name and its parameters, so give the family
+// another name if its definition changes.
 func Register(f Family) {
 	if f.build == nil {
 		if f.Define == nil {
@@ -54,12 +57,14 @@ func Register(f Family) {
 		f.build = f.buildDefined
 	}
 	if !validName.MatchString(f.Name) || f.Name == "custom" { // scenarios say "custom" of a law without a family
-		panic(fmt.Sprintf(`model: %q cannot name a family; use lower-case letters, digits and _, but not "custom"`, f.Name))
+		panic(fmt.Sprintf(`model: %q cannot name a family; use lower-case letters, digits and _, but not "custom"`,
+			f.Name))
 	}
 	taken := map[string]bool{"law": true}
 	for _, key := range f.Keys {
 		if !validName.MatchString(key.Name) || taken[key.Name] || key.List && f.Define != nil {
-			panic(fmt.Sprintf("model: the key %q of %s must be a number with a lower-case name of its own", key.Name, f.Name))
+			panic(fmt.Sprintf("model: the key %q of %s must be a number with a lower-case name of its own", key.Name,
+				f.Name))
 		}
 		taken[key.Name] = true
 	}

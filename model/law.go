@@ -55,14 +55,6 @@ func Median(l Law) float64 { return l.InverseHazard(math.Ln2) }
 // Largest returns the upper end of the law's range, which may be +Inf.
 func Largest(l Law) float64 { return l.InverseHazard(math.Inf(1)) }
 
-// Unrounded returns the law that l rounds to whole numbers, or else l itself.
-func Unrounded(l Law) Law {
-	if r, ok := l.(Rounded); ok {
-		return r.Base
-	}
-	return l
-}
-
 // shiftedMoment returns E[L^n; L > t] from the first two moments of L − t given L > t.
 func shiftedMoment(l Law, n int, t, first, second float64) float64 {
 	if n == 1 {

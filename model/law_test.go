@@ -116,9 +116,10 @@ func TestKnownValues(t *testing.T) {
 	slotted := mustLaw(t, "pareto", Slots, numbers{"s": 2.8})
 	scaled := mustLaw(t, "pareto", Duration, numbers{"alpha": 1.5, "scale": 10})
 	for name, c := range map[string]struct{ got, want float64 }{
-		"mean is zeta":     {Mean(slotted), mathext.Zeta(1.8, 1)},
-		"P(L ≥ 7)":         {slotted.Survival(6), math.Pow(7, -1.8)},
-		"second moment":    {mustLaw(t, "pareto", Slots, numbers{"alpha": 3}).Moment(2, 0), 2*mathext.Zeta(2, 1) - mathext.Zeta(3, 1)},
+		"mean is zeta": {Mean(slotted), mathext.Zeta(1.8, 1)},
+		"P(L ≥ 7)":     {slotted.Survival(6), math.Pow(7, -1.8)},
+		"second moment": {mustLaw(t, "pareto", Slots, numbers{"alpha": 3}).Moment(2, 0),
+			2*mathext.Zeta(2, 1) - mathext.Zeta(3, 1)},
 		"hurst":            {mustLaw(t, "pareto", Slots, numbers{"hurst": 0.75}).TailIndex(), 1.5},
 		"scale from mean":  {mustLaw(t, "pareto", Duration, numbers{"alpha": 1.5, "mean": 3}).(Pareto).Scale, 1},
 		"rounded mean":     {Mean(mustLaw(t, "pareto", Slots, numbers{"alpha": 1.5, "mean": 3})), 3},

@@ -21,7 +21,7 @@ import (
 	"math"
 )
 
-// Limits on the size of a model. They keep memory bounded.
+// Limits on the size of a model, which keep memory bounded. They may rise.
 const (
 	MaxSources = 1000 // [[source]] tables
 	MaxActive  = 1e7  // mean number of active trains, over all sources

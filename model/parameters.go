@@ -89,7 +89,8 @@ func (p parameters) withMean(law func(scale float64) Law) (Law, error) {
 		return nil, err
 	}
 	if p.use != Duration && mean <= 1 {
-		return nil, p.refuse("mean", "this law is rounded to whole numbers of at least 1 here, so its mean must be above 1")
+		return nil, p.refuse("mean", "this law is rounded to whole numbers of at least 1 here, "+
+			"so its mean must be above 1")
 	}
 	_, scale := numeric.BisectLog(leastScale, mostScale, 0, func(scale float64) bool { return Mean(law(scale)) < mean })
 	found := law(input.Tidy(scale))

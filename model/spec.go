@@ -43,7 +43,9 @@ func (s Spec) Law(key string, use Use) (Law, error) {
 // SpecOf returns the spec of a law, before any rounding. A law that belongs to no
 // family has none.
 func SpecOf(l Law) (Spec, bool) {
-	l = Unrounded(l)
+	if rounded, ok := l.(Rounded); ok {
+		l = rounded.Base
+	}
 	member, ok := l.(interface{ spec() Spec })
 	// A law from elsewhere may embed one of ours, and so inherit a spec that is not its own.
 	if !ok || packageOf(l) != packageOf(Pareto{}) {

@@ -23,7 +23,8 @@ func continuousLaws(t *testing.T) []model.Law {
 		t.Fatal(err)
 	}
 	return []model.Law{
-		model.Pareto{Alpha: 1.5, Scale: 2}, model.Pareto{Alpha: 0.8, Scale: 2, Max: 40}, model.Lomax{Alpha: 2.5, Scale: 3},
+		model.Pareto{Alpha: 1.5, Scale: 2}, model.Pareto{Alpha: 0.8, Scale: 2, Max: 40},
+		model.Lomax{Alpha: 2.5, Scale: 3},
 		model.Weibull{Shape: 0.5, Scale: 3}, model.Lognormal{Sigma: 1, Scale: 3}, own,
 	}
 }

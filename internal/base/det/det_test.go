@@ -29,13 +29,18 @@ var cases = []struct {
 	{"Exp", Exp, math.Exp, -30, 6.56, true, 1e-15},
 	{"Log1p", Log1p, math.Log1p, -50, -0.01, true, 2e-15},
 	{"Expm1", Expm1, math.Expm1, -50, 5, true, 2e-15},
-	{"Pow", func(x float64) float64 { return Pow(x, -1.8) }, func(x float64) float64 { return math.Pow(x, -1.8) }, -20, 20, false, 2e-14},
+	{"Pow", func(x float64) float64 { return Pow(x, -1.8) }, func(x float64) float64 { return math.Pow(x, -1.8) }, -20,
+		20, false, 2e-14},
 	{"Lgamma", Lgamma, lgamma, 1, 30, false, 1e-13},
 	{"NormalTail", NormalTail, distuv.UnitNormal.Survival, -5, 1, true, 1e-12},
-	{"NormalTail far out", NormalTail, func(z float64) float64 { return math.Erfc(z/math.Sqrt2) / 2 }, 1, 3.5, false, 1e-12},
-	{"NormalQuantile", func(e float64) float64 { return -Log(NormalTail(NormalQuantile(e))) }, func(e float64) float64 { return e }, -5, 6.4, false, 1e-11},
-	{"GammaTail", func(x float64) float64 { return GammaTail(7.5, x) }, func(x float64) float64 { return mathext.GammaIncRegComp(7.5, x) }, -3, 5, false, 1e-12},
-	{"LogPoisson", func(m float64) float64 { return LogPoisson(40, m) }, func(m float64) float64 { return distuv.Poisson{Lambda: m}.LogProb(40) }, -3, 8, false, 1e-13},
+	{"NormalTail far out", NormalTail, func(z float64) float64 { return math.Erfc(z/math.Sqrt2) / 2 }, 1, 3.5, false,
+		1e-12},
+	{"NormalQuantile", func(e float64) float64 { return -Log(NormalTail(NormalQuantile(e))) },
+		func(e float64) float64 { return e }, -5, 6.4, false, 1e-11},
+	{"GammaTail", func(x float64) float64 { return GammaTail(7.5, x) },
+		func(x float64) float64 { return mathext.GammaIncRegComp(7.5, x) }, -3, 5, false, 1e-12},
+	{"LogPoisson", func(m float64) float64 { return LogPoisson(40, m) },
+		func(m float64) float64 { return distuv.Poisson{Lambda: m}.LogProb(40) }, -3, 8, false, 1e-13},
 }
 
 // The digest is frozen: every CPU must give it, and a change to it changes the streams.

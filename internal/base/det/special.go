@@ -2,9 +2,13 @@ package det
 
 import "math"
 
-const halfLn2Pi = 0.91893853320467274178
+const (
+	halfLn2Pi = 0.91893853320467274178
+	// stirlingFrom is the x from which five terms of Stirling's series give 16 digits.
+	stirlingFrom = 15
+)
 
-// stirlingError returns ln Γ(x+1) − (x + ½) ln x + x − ½ ln 2π, for x ≥ 15.
+// stirlingError returns ln Γ(x+1) − (x + ½) ln x + x − ½ ln 2π, for x ≥ stirlingFrom.
 func stirlingError(x float64) float64 {
 	return horner(1/(x*x), []float64{1.0 / 1188, -1.0 / 1680, 1.0 / 1260, -1.0 / 360, 1.0 / 12}) / x
 }
@@ -12,7 +16,7 @@ func stirlingError(x float64) float64 {
 // Lgamma returns ln Γ(x) for x > 0.
 func Lgamma(x float64) float64 {
 	product := 1.0
-	for ; x < 15; x++ {
+	for ; x < stirlingFrom; x++ {
 		product *= x
 	}
 	return float64((x-0.5)*Log(x)) - x + halfLn2Pi + stirlingError(x) - Log(product)
@@ -21,7 +25,7 @@ func Lgamma(x float64) float64 {
 // LogPoisson returns ln P(N = k) for a Poisson N with the given mean. For large
 // k it uses the saddle-point form (Loader 2000), whose terms stay small.
 func LogPoisson(k, mean float64) float64 {
-	if k < 15 {
+	if k < stirlingFrom {
 		return float64(k*Log(mean)) - mean - Lgamma(k+1)
 	}
 	d := k - mean
@@ -38,7 +42,7 @@ func GammaTail(a, x float64) float64 {
 		return 0
 	}
 	front := Exp(float64(a*Log(x)) - x - Lgamma(a))
-	if x < a+1 {
+	if x < a+1 { // the series of the lower function
 		term, sum := 1/a, 1/a
 		for n := a + 1; term > sum*0x1p-54; n++ {
 			term = float64(term * (x / n))
@@ -46,8 +50,9 @@ func GammaTail(a, x float64) float64 {
 		}
 		return 1 - float64(front*sum)
 	}
+	const depth = 150.0 // of the continued fraction, which converges slowest at x = a + 1
 	fraction := 0.0
-	for n := 150.0; n > 0; n-- {
+	for n := depth; n > 0; n-- {
 		fraction = n * (a - n) / (x + n + n + 1 - a + fraction)
 	}
 	return front / (x + 1 - a + fraction)
@@ -75,6 +80,8 @@ func NormalQuantile(e float64) float64 {
 	return float64(d * normalCentre.at(0.180625-float64(d*d)))
 }
 
+// farQuantile is NormalQuantile for a probability exp(−e) below 0.075. The limits and
+// shifts are those of AS 241.
 func farQuantile(e float64) float64 {
 	r := math.Sqrt(e)
 	switch {

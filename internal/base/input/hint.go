@@ -17,14 +17,14 @@ func Hint(word string, known []string) string {
 // Nearest returns the known word that word is most likely a slip for, or "".
 func Nearest(word string, known []string) string {
 	word = strings.ToLower(word)
-	best, least := "", len(word)/3+2
+	best, least := "", len(word)/3+2 // a slip changes one letter, and one more in every three
 	for _, k := range known {
-		if len(word) > 2*len(k)+4 {
+		if len(word) > 2*len(k)+4 { // too long to be near, and slow to compare
 			continue
 		}
 		d := distance(word, strings.ToLower(k))
 		if len(word) >= 3 && strings.HasPrefix(strings.ToLower(k), word) {
-			d = min(d, 2)
+			d = min(d, 2) // a word cut short counts as a small slip
 		}
 		if d < least && d < len(k) {
 			best, least = k, d
@@ -34,7 +34,7 @@ func Nearest(word string, known []string) string {
 }
 
 // distance counts the insertions, deletions, replacements and swaps of
-// neighbours that turn a into b.
+// neighbours that turn a into b. d[i][j] is that of a[:i] and b[:j].
 func distance(a, b string) int {
 	d := make([][]int, len(a)+1)
 	for i := range d {

@@ -37,7 +37,8 @@ func TestNumber(t *testing.T) {
 }
 
 func TestShare(t *testing.T) {
-	for text, want := range map[string]float64{"5%": 0.05, "0.05": 0.05, "50 %": 0.5, "5": 0, "0": 0, "100%": 0, "%": 0} {
+	for text, want := range map[string]float64{"5%": 0.05, "0.05": 0.05, "50 %": 0.5, "5": 0, "0": 0, "100%": 0,
+		"%": 0} {
 		if got, err := Share("--until", text); got != want || IsBad(err) != (want == 0) {
 			t.Errorf("Share(%q) = %v, %v; want %v", text, got, err, want)
 		}
@@ -48,8 +49,10 @@ func TestRanges(t *testing.T) {
 	for _, c := range []struct {
 		value         float64
 		within, whole bool
-	}{{1, true, true}, {10, true, true}, {1.5, true, false}, {0, false, false}, {1e30, false, false}, {math.NaN(), false, false}} {
-		if within, whole := Within("k", c.value, 1, 10), Whole("k", c.value, 1, 10); IsBad(within) == c.within || IsBad(whole) == c.whole {
+	}{{1, true, true}, {10, true, true}, {1.5, true, false}, {0, false, false}, {1e30, false, false},
+		{math.NaN(), false, false}} {
+		if within, whole := Within("k", c.value, 1, 10), Whole("k", c.value, 1, 10); IsBad(within) == c.within ||
+			IsBad(whole) == c.whole {
 			t.Errorf("%v: Within gave %v, and Whole %v", c.value, within, whole)
 		}
 	}
@@ -73,7 +76,8 @@ func TestHint(t *testing.T) {
 			t.Errorf("Nearest(%.20q) = %q, want %q", word, got, want)
 		}
 	}
-	if got := Hint("bufer", known) + Hint("zzz", known[:2]); got != `; did you mean "buffer"?; use one of capacity, buffer` {
+	if got := Hint("bufer", known) + Hint("zzz",
+		known[:2]); got != `; did you mean "buffer"?; use one of capacity, buffer` {
 		t.Errorf("the hints are %s", got)
 	}
 }
@@ -109,7 +113,8 @@ func TestTextInEveryEncoding(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got, err := io.ReadAll(Text(iotest.OneByteReader(strings.NewReader(saved)))); string(got) != want || err != nil {
+		if got, err := io.ReadAll(Text(iotest.OneByteReader(strings.NewReader(saved)))); string(got) != want ||
+			err != nil {
 			t.Errorf("%s: read %q, %v", name, got, err)
 		}
 	}
@@ -128,7 +133,8 @@ func (f *flaky) Read([]byte) (int, error) {
 
 func TestTextKeepsAnEarlyError(t *testing.T) {
 	for _, start := range []string{"", "1", "\xef\xbb\xbf1"} {
-		if _, err := io.ReadAll(Text(io.MultiReader(strings.NewReader(start), &flaky{}))); !errors.Is(err, fs.ErrPermission) {
+		if _, err := io.ReadAll(Text(io.MultiReader(strings.NewReader(start), &flaky{}))); !errors.Is(err,
+			fs.ErrPermission) {
 			t.Errorf("after %q the error is %v", start, err)
 		}
 	}

@@ -56,7 +56,7 @@ func parseUnit(unit string) (quantity, error) {
 	case unit == "m":
 		return quantity{}, errors.New("may be minutes or milliseconds; write min or ms")
 	case strings.HasSuffix(lower, "ps") && !divided && len(unit) > len("ps"): // bps, pps
-		work, time, divided = unit[:len(unit)-len("ps")], "s", true
+		work, time = unit[:len(unit)-len("ps")], "s"
 		if strings.HasSuffix(unit, "BPS") {
 			return quantity{}, errBitsOrBytes
 		}
@@ -91,14 +91,16 @@ var prefixes = map[string]float64{
 // workUnit splits a unit of work into its prefix and its base.
 var workUnit = regexp.MustCompile(`^(?i)([kmgt]i?)?(bits?|bytes?|b|packets?|pkts?|p)$`)
 
-var errBitsOrBytes = errors.New("may be bits or bytes; write Mbit or Mb for bits and MB for bytes, and likewise with k and G")
+var errBitsOrBytes = errors.New("may be bits or bytes; write Mbit or Mb for bits and MB for bytes, " +
+	"and likewise with k and G")
 
 const bitsInByte = 8
 
 func parseWork(unit string) (quantity, error) {
 	parts := workUnit.FindStringSubmatch(unit)
 	if parts == nil {
-		return quantity{}, fmt.Errorf("has the unknown unit %q; use one like ms, kB, KiB, packets, Mbit/s, MB/s or pps", unit)
+		return quantity{}, fmt.Errorf("has the unknown unit %q; use one like ms, kB, KiB, packets, Mbit/s, MB/s or pps",
+			unit)
 	}
 	prefix, base := parts[1], parts[2]
 	q := quantity{value: prefixes[strings.ToLower(prefix)], dimension: Work}

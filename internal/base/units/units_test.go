@@ -24,7 +24,7 @@ func system(t testing.TB, time, work, packet string) System {
 func TestValuesInBytesAndSlotsOf10ms(t *testing.T) {
 	s := system(t, "10ms", "byte", "500B")
 	for dimension, values := range map[Dimension]map[string]float64{
-		Number: {"1e3": 1000, " 1_000 ": 1000},
+		Number: {"1e3": 1000, "1_000": 1000},
 		Time:   {"50ms": 5, "50 MS": 5, "1h": 360_000, "2min": 12_000, "1e3us": 0.1, "5µs": 5e-4, "1d": 8_640_000},
 		Work: {
 			"64kB": 64_000, "64KiB": 65_536, "1MiB": 1 << 20, "2MB": 2e6, "2Mb": 250_000, "8 bits": 1, "3 bytes": 3,
@@ -101,11 +101,13 @@ func TestFormat(t *testing.T) {
 }
 
 func TestFormattedValuesReadBack(t *testing.T) {
-	systems := []System{{}, system(t, "10ms", "byte", ""), system(t, "5min", "packet", ""), system(t, "ns", "packet", "1kB")}
+	systems := []System{{}, system(t, "10ms", "byte", ""), system(t, "5min", "packet", ""),
+		system(t, "ns", "packet", "1kB")}
 	rapid.Check(t, func(t *rapid.T) {
 		s := rapid.SampledFrom(systems).Draw(t, "system")
 		x := math.Pow(10, rapid.Float64Range(-15, 15).Draw(t, "exponent"))
-		for dimension, text := range map[Dimension]string{Time: s.FormatTime(x), Work: s.FormatWork(x), Rate: s.FormatRate(x)} {
+		for dimension, text := range map[Dimension]string{Time: s.FormatTime(x), Work: s.FormatWork(x),
+			Rate: s.FormatRate(x)} {
 			got, _, err := s.Read("key", text, dimension)
 			if err != nil || math.Abs(got/x-1) > 5.01e-4 { // half of the fourth digit
 				t.Fatalf("%v was written as %q and read as %v, %v", x, text, got, err)

@@ -24,7 +24,8 @@ func build(name string, values tree, shared *cache) (*Scenario, error) {
 	if len(sources) == 0 {
 		root.refuse("source", "there is no traffic; add a [[source]] table (`mgsim examples` shows some)")
 	} else if len(sources) > model.MaxSources {
-		root.refuse("source", "%d tables, and the limit is %d; join those that are alike", len(sources), model.MaxSources)
+		root.refuse("source", "%d tables, and the limit is %d; join those that are alike", len(sources),
+			model.MaxSources)
 	}
 	for i := 0; i < len(sources) && r.err == nil; i++ {
 		s.readSource(root.child(fmt.Sprint("source.", i), sources[i], "[[source]]"))
@@ -36,9 +37,14 @@ func build(name string, values tree, shared *cache) (*Scenario, error) {
 	if r.err != nil {
 		return nil, r.err
 	}
+	resolved, err := s.Model.Resolve()
+	if err != nil {
+		return nil, err
+	}
 	s.converted = r.converted
 	s.hashModel()
-	return s, s.Model.CheckSize()
+	s.Model = resolved
+	return s, nil
 }
 
 func (s *Scenario) readUnits(t *table) {
@@ -116,7 +122,8 @@ func (s *Scenario) readStarts(t *table, source *model.Source) {
 		source.Packets = t.law("packets", model.Count, plain)
 	}
 	load := 0.0
-	given := slices.DeleteFunc([]string{"arrival_rate", "load", "starts"}, func(name string) bool { return !t.has(name) })
+	absent := func(name string) bool { return !t.has(name) }
+	given := slices.DeleteFunc([]string{"arrival_rate", "load", "starts"}, absent)
 	switch {
 	case len(given) == 0:
 		t.refuse("arrival_rate", "missing; give one of arrival_rate, load and starts")
@@ -141,18 +148,13 @@ func (s *Scenario) readStarts(t *table, source *model.Source) {
 	if load > 0 {
 		source.ArrivalRate = load * (s.Model.Capacity / (source.ActiveRate() * model.Mean(source.Length)))
 		if !(source.ArrivalRate > 0 && source.ArrivalRate <= input.Huge) {
-			t.refuse("load", "it takes %.3g starts a unit of time; raise rate or the mean length, or lower queue.capacity",
+			t.refuse("load", "it takes %.3g starts a unit of time; raise rate or the mean length, "+
+				"or lower queue.capacity",
 				source.ArrivalRate)
 		}
 	}
-	// As in a resolved model, Starts is nil exactly if the starts are Poisson and independent.
-	if table, ok := source.Starts.(*model.Table); ok && table.Poisson > 0 {
-		source.Starts, source.ArrivalRate = nil, table.Poisson
-	}
-	if source.Starts != nil {
-		source.ArrivalRate = model.Mean(source.Starts)
-	} else if source.Repeat > 0 && source.ArrivalRate <= model.MaxActive {
-		source.Starts = t.cache.poisson(source.ArrivalRate)
+	if source.Starts == nil && source.Repeat > 0 && source.ArrivalRate <= model.MaxActive {
+		source.Starts = t.cache.poisson(source.ArrivalRate) // Resolve would build one for each point
 	}
 }
 

@@ -41,7 +41,8 @@ func fingerprint(l model.Law) float64 {
 func customLaw(spec model.Spec, key string, use model.Use) (model.Law, error) {
 	law, ok := customLaws.Load(spec.Numbers["fingerprint"])
 	if !ok {
-		return nil, input.Errorf("%s: this law was defined in a Go program, and is not one that this program has made; "+
+		return nil, input.Errorf("%s: this law was defined in a Go program, "+
+			"and is not one that this program has made; "+
 			"run that program, with the law as it was", key)
 	}
 	return model.ResolveLaw(key, law.(model.Law), use)

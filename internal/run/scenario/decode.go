@@ -61,7 +61,8 @@ func decode(r io.Reader) (tree, error) {
 		return nil, input.Errorf("%w", err)
 	}
 	if len(data) > maxFileSize {
-		return nil, input.Errorf("this is too large for a scenario (the limit is %d MiB); is it a trace?", maxFileSize>>20)
+		return nil, input.Errorf("this is too large for a scenario (the limit is %d MiB); is it a trace?",
+			maxFileSize>>20)
 	}
 	// Keys and values are ASCII, so of a legacy code page only its quotes and spaces matter.
 	if !utf8.Valid(data) {

@@ -25,8 +25,10 @@ func trains(length model.Law) model.Model {
 func TestModelFromGoIsTheScenarioOfTheSameFile(t *testing.T) {
 	const file = "[[source]]\nkind = 'trains'\narrival_rate = 0.1\nlength = { law = 'pareto', alpha = 1.8 }\n"
 	m := trains(model.Pareto{Alpha: 1.8, Scale: 1})
-	got, err := FromModel("test", m, Settings{Horizon: 1e5, Replicas: 3, Warmup: 7, Empty: true, Levels: []float64{9, 2}, Deep: 1e9})
-	want := first(t, file+"[run]\nhorizon = 1e5\nreplicas = 3\nseed = 0\nwarmup = 7\nstart = 'empty'\nlevels = [2, 9]\ndeep = 1e9")
+	got, err := FromModel("test", m, Settings{Horizon: 1e5, Replicas: 3, Warmup: 7, Empty: true,
+		Levels: []float64{9, 2}, Deep: 1e9})
+	want := first(t, file+"[run]\nhorizon = 1e5\nreplicas = 3\nseed = 0\nwarmup = 7\nstart = 'empty'\nlevels = "+
+		"[2, 9]\ndeep = 1e9")
 	if err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, %v\nwant %+v", got, err, want)
 	}
@@ -74,7 +76,8 @@ func TestLawsOfTheProgramAreSavedAndToldApart(t *testing.T) {
 		}
 		s := withShape(1.5)
 		again := first(t, string(s.TOML()))
-		if !strings.Contains(string(s.TOML()), saved) || again.Hash() != s.Hash() || again.Model.Load() != s.Model.Load() {
+		if !strings.Contains(string(s.TOML()), saved) || again.Hash() != s.Hash() ||
+			again.Model.Load() != s.Model.Load() {
 			t.Errorf("saved as\n%s\nand read as\n%s", s.TOML(), again.TOML())
 		}
 		if withShape(1.5).Hash() != s.Hash() || withShape(1.5001).Hash() == s.Hash() {

@@ -22,7 +22,7 @@ func Help() string {
 			fmt.Fprintf(columns, "  %s%s\t%s\n", k.name, mark, k.meaning)
 		}
 	}
-	fmt.Fprintln(columns, "A scenario is a TOML file. Only its sources are required; `mgsim examples NAME` prints one to start from.")
+	fmt.Fprintln(columns, "A scenario is a TOML file. Only its sources are required; see `mgsim examples`.")
 	fmt.Fprintln(columns, `With [units], a key marked * may carry a unit, as in "10Mbit/s", "64kB", "50ms" or "200/s".`)
 	section("[queue]", queueKeys)
 	section("[[source]], one for each class of traffic", everySourceKeys)

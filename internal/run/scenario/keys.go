@@ -77,7 +77,7 @@ var (
 		{name: "warmup", unit: time, meaning: "time simulated before counting begins (default 0)"},
 		{name: "start", meaning: `the sources begin "stationary" (default) or "empty"`},
 		{name: "levels", unit: level, meaning: "a list of further levels x at which P(Q > x) is counted"},
-		{name: "deep", unit: level, meaning: "the level to which the deep estimator carries the curve on (default 0: off)"},
+		{name: "deep", unit: level, meaning: "the deep estimator carries the curve on to this level (default 0: off)"},
 	}
 )
 

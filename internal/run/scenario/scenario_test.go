@@ -121,7 +121,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 
 func TestSettingIsNeverDroppedAsTitle(t *testing.T) {
 	for _, line := range []string{
-		"queue]", "queue", "(queue)", "Qeueu", "source]]", "{run}", "<run>", "run:", "capacity 2", "capacity: 2", "capcity 2,5",
+		"queue]", "queue", "(queue)", "Qeueu", "source]]", "{run}", "<run>", "run:", "capacity 2", "capacity: 2",
+		"capcity 2,5",
 		"time continuous", `time "continuous"`, "observe: after service", "queue.buffer 100", "buffer", "levels [1, 2]",
 	} {
 		_, err := parse("# a comment\n" + line + "\n" + clean)
@@ -143,7 +144,8 @@ func TestFaultsInTheText(t *testing.T) {
 		{"[queue]", "[[queue]]", "queue: this must be a table"},
 		{"kind = \"trains\"\n", "", "source.0.kind: missing"},
 		{"arrival_rate = 0.4\n", "", "source.0.arrival_rate: missing"},
-		{"arrival_rate = 0.4", "arrival_rate = 0.4\nload = 0.5", "source.0.arrival_rate: arrival_rate and load say the same"},
+		{"arrival_rate = 0.4", "arrival_rate = 0.4\nload = 0.5",
+			"source.0.arrival_rate: arrival_rate and load say the same"},
 		{"alpha = 1.8", "alpha = 1.8, hurst = 0.6", "source.0.length: alpha and hurst say the same"},
 		{"scale = 1.5", "scale = 1.5, mean = 3", "source.0.length: scale and mean say the same"},
 		{`law = "pareto"`, `lwa = "pareto"`, `source.0.length.lwa: unknown key; did you mean "law"`},
@@ -207,22 +209,23 @@ func TestRefusalsNameTheKey(t *testing.T) {
 		"run.levels=[-1]":                      "run.levels = -1",
 		"run.levels=10,20":                     "--set run.levels: levels is a list",
 
-		"run.replicas=10001":                                                  "run.replicas = 10001",
-		"source.1.count=1e7":                                                  "source.1.count = 1e+07",
-		"source.0.arrival_rate=1e7":                                           "source.0: 2.",
-		"source.0.kind=batches source.0.arrival_rate=1e8":                     "source.0.arrival_rate: 1e+08 starts a slot",
+		"run.replicas=10001":        "run.replicas = 10001",
+		"source.1.count=1e7":        "source.1.count = 1e+07",
+		"source.0.arrival_rate=1e7": "source.0: 2.",
+		"source.0.kind=batches source.0.arrival_rate=1e8": "source.0.arrival_rate: " +
+			"1e+08 starts a slot",
 		"source.0.starts={law='pareto',alpha=1.5}":                            "source.0.starts: its largest value",
 		"source.0.packets={law='poisson',mean=1e9}":                           "source.0.packets.mean = 1e+09",
 		fluid + "source.0.kind=batches source.0.rate=1e-15 source.0.load=1e6": "source.0.load: it takes",
 		"run.levels=[" + strings.Repeat("1,", maxLevels+1) + "]":              "run.levels: 1001 levels",
-		"queue.capacity":                                                      "write KEY=VALUE",
-		"=1":                                                                  "is not a key",
-		"queue..capacity=1":                                                   "is not a key",
-		"sweep=1":                                                             "is not a key",
-		"queue.capacity.x=1":                                                  "capacity is not a table",
-		"source.rate=1":                                                       "name a source by its number",
-		"source.2.rate=1":                                                     "there are 2 sources",
-		"source.00.rate=1":                                                    "name a source by its number",
+		"queue.capacity":     "write KEY=VALUE",
+		"=1":                 "is not a key",
+		"queue..capacity=1":  "is not a key",
+		"sweep=1":            "is not a key",
+		"queue.capacity.x=1": "capacity is not a table",
+		"source.rate=1":      "name a source by its number",
+		"source.2.rate=1":    "there are 2 sources",
+		"source.00.rate=1":   "name a source by its number",
 	} {
 		_, err := parse(clean, strings.Split(sets, " ")...)
 		wantRefusal(t, err, want)
@@ -231,12 +234,15 @@ func TestRefusalsNameTheKey(t *testing.T) {
 
 func TestSet(t *testing.T) {
 	s := first(t, clean, "Source.0.Load=0,3", "source.0.length.hurst=0.75", "source.0.length.mean=3", "run.slots=2.5e9",
-		"queue.buffer=10", "queue.buffer=inf", "run.seed=9223372036854775807", "run.start=empty", "run.levels=[9, 3, 9]")
+		"queue.buffer=10", "queue.buffer=inf", "run.seed=9223372036854775807", "run.start=empty",
+		"run.levels=[9, 3, 9]")
 	source := s.Model.Sources[0]
-	if math.Abs(source.MeanRate()-0.3*2.5) > 1e-12 || math.Abs(model.Mean(source.Length)-3) > 1e-8 || source.Length.TailIndex() != 1.5 {
+	if math.Abs(source.MeanRate()-0.3*2.5) > 1e-12 || math.Abs(model.Mean(source.Length)-3) > 1e-8 ||
+		source.Length.TailIndex() != 1.5 {
 		t.Errorf("the source is %+v", source)
 	}
-	if s.Horizon != 2.5e9 || s.Model.Finite() || s.Seed != math.MaxInt64 || !s.Empty || !slices.Equal(s.Levels, []float64{3, 9}) {
+	if s.Horizon != 2.5e9 || s.Model.Finite() || s.Seed != math.MaxInt64 || !s.Empty ||
+		!slices.Equal(s.Levels, []float64{3, 9}) {
 		t.Errorf("the scenario is\n%s", s.TOML())
 	}
 }
@@ -275,13 +281,15 @@ func TestBuiltinsAreStable(t *testing.T) {
 
 func TestOpen(t *testing.T) {
 	t.Chdir(t.TempDir())
-	for name, text := range map[string]string{"mine.toml": clean, "boxma-one": clean, "bad.toml": "[queue]\nbufer = 1"} {
+	for name, text := range map[string]string{"mine.toml": clean, "boxma-one": clean,
+		"bad.toml": "[queue]\nbufer = 1"} {
 		if err := os.WriteFile(name, []byte(text), 0o666); err != nil {
 			t.Fatal(err)
 		}
 	}
 	for path, name := range map[string]string{filepath.Join(".", "mine.toml"): "mine", "boxma-one": "boxma-one"} {
-		if study, err := Open(path); err != nil || study.Name != name || study.Points[0].Hash() != first(t, clean).Hash() {
+		if study, err := Open(path); err != nil || study.Name != name ||
+			study.Points[0].Hash() != first(t, clean).Hash() {
 			t.Errorf("%s: %+v, %v", path, study, err)
 		}
 	}
@@ -304,7 +312,8 @@ func checkRoundTrip(t rapid.TB, study *Study) {
 		t.Fatalf("%v on reading back\n%s", err, text)
 	}
 	for i, p := range study.Points {
-		if q := again.Points[i]; !bytes.Equal(p.TOML(), q.TOML()) || p.Folder != q.Folder || !reflect.DeepEqual(p.Model, q.Model) {
+		if q := again.Points[i]; !bytes.Equal(p.TOML(), q.TOML()) || p.Folder != q.Folder ||
+			!reflect.DeepEqual(p.Model, q.Model) {
 			t.Fatalf("point %q\n%s\ncame back as %q\n%s", p.Folder, p.TOML(), q.Folder, q.TOML())
 		}
 	}
@@ -316,15 +325,20 @@ func TestTOMLRoundTrip(t *testing.T) {
 		pick := func(choices ...string) string { return rapid.SampledFrom(choices).Draw(t, "choice") }
 		law := func() string {
 			return pick(fmt.Sprintf(`{law="pareto", hurst=%v, scale=%v}`, number(0.1, 0.95), number(0.01, 50)),
-				fmt.Sprintf(`{law="pareto", s=%v, max=1e6}`, number(1.5, 4)), fmt.Sprintf(`{law="lomax", alpha=%v}`, number(1.1, 9)),
-				fmt.Sprintf(`{law="geometric", mean=%v}`, number(1, 99)), fmt.Sprintf(`{law="table", values=[7, 2], weights=[1, %v]}`, number(0, 9)))
+				fmt.Sprintf(`{law="pareto", s=%v, max=1e6}`, number(1.5, 4)),
+				fmt.Sprintf(`{law="lomax", alpha=%v}`, number(1.1, 9)),
+				fmt.Sprintf(`{law="geometric", mean=%v}`, number(1, 99)),
+				fmt.Sprintf(`{law="table", values=[7, 2], weights=[1, %v]}`, number(0, 9)))
 		}
-		text := fmt.Sprintf("[queue]\ntime = %q\ncapacity = %v\n%s\n", pick("slots", "continuous"), number(1e-3, 1e3), pick("", "buffer = 0", "buffer = inf"))
+		text := fmt.Sprintf("[queue]\ntime = %q\ncapacity = %v\n%s\n", pick("slots", "continuous"), number(1e-3, 1e3),
+			pick("", "buffer = 0", "buffer = inf"))
 		for range rapid.IntRange(1, 3).Draw(t, "sources") {
 			text += "[[source]]\n" + pick(fmt.Sprintf("kind = 'onoff'\ncount = 3\non = %s\noff = %s\n", law(), law()),
-				fmt.Sprintf("kind = %q\n%s = %v\nlength = %s\n", pick("trains", "batches"), pick("load", "arrival_rate"), number(1e-9, 2), law()))
+				fmt.Sprintf("kind = %q\n%s = %v\nlength = %s\n", pick("trains", "batches"),
+					pick("load", "arrival_rate"), number(1e-9, 2), law()))
 		}
-		text += fmt.Sprintf("[run]\nseed = %d\nlevels = [%v, 1e18]\n%s", rapid.Int64Min(0).Draw(t, "seed"), number(0, 1e6),
+		text += fmt.Sprintf("[run]\nseed = %d\nlevels = [%v, 1e18]\n%s", rapid.Int64Min(0).Draw(t, "seed"),
+			number(0, 1e6),
 			pick("", "[sweep]\nsource.0.rate = [1, 0.5]\n'run.start' = ['empty', 'stationary']"))
 		study, err := parse(text)
 		if err != nil {

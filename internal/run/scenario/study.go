@@ -57,7 +57,8 @@ func Open(name string, sets ...string) (*Study, error) {
 		}
 		return nil, input.Errorf("%s: no such file or built-in scenario%s", name, hint)
 	case err == nil && info.IsDir():
-		return nil, input.Errorf("%s is a folder; name a scenario file, such as the scenario.toml in a run's folder", name)
+		return nil, input.Errorf("%s is a folder; name a scenario file, such as the scenario.toml in a run's folder",
+			name)
 	}
 	file, err := os.Open(name)
 	if err != nil {

@@ -107,9 +107,11 @@ func TestSizeLimits(t *testing.T) {
 		{strings.Repeat("1.", 1e6) + "1 = 1", "more keys, tables and lists"},
 		{"[sweep]\n" + strings.Repeat("a.", 1000) + "a = [1]", "nested more deeply"},
 		{source + "[sweep]\n" + keys, "sweep: 1000 keys"},
-		{source + "[sweep]\nrun.seed = " + numbers(1, 101) + "\nrun.warmup = " + numbers(1, 100), "more points than the limit"},
+		{source + "[sweep]\nrun.seed = " + numbers(1, 101) + "\nrun.warmup = " + numbers(1, 100),
+			"more points than the limit"},
 		{costly, "source: " + slow},
-		{source + "packets.law = 'poisson'\n[sweep]\nsource.0.packets.mean = " + numbers(9e6, 10_000), "sweep: " + slow},
+		{source + "packets.law = 'poisson'\n[sweep]\nsource.0.packets.mean = " + numbers(9e6, 10_000), "sweep: " +
+			slow},
 		{source + "repeat = 0.5\n[sweep]\nsource.0.arrival_rate = " + numbers(9e6, 10_000), "sweep: " + slow},
 		{clean + "[sweep]\nsource.0.length.mean = " + numbers(2, 10_000), "sweep: " + slow},
 		{strings.Repeat(source, 1000) + "[sweep]\nrun.seed = " + numbers(1, 10_000), "sweep: " + slow},

@@ -175,7 +175,8 @@ func (t *table) seed(name string) uint64 {
 		t.fail(input.Errorf("%s = %s is out of range; use a whole number from 0 to %d",
 			t.full(name), text, int64(math.MaxInt64)))
 	case v >= 1<<53:
-		t.refuse(name, "%s may have been rounded; write so large a seed in digits, without a point or an exponent", text)
+		t.refuse(name, "%s may have been rounded; write so large a seed in digits, without a point or an exponent",
+			text)
 	default:
 		return uint64(v)
 	}

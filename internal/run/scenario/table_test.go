@@ -12,7 +12,8 @@ func withTable(n int) string {
 	for i := range weights {
 		weights[i] = 1 / float64(i+3) / float64(i+3)
 	}
-	return fmt.Sprintf("[[source]]\nkind = 'trains'\nload = 0.5\nlength = { law = 'table', values = %s, weights = %s }\n",
+	return fmt.Sprintf("[[source]]\nkind = 'trains'\nload = 0.5\nlength = { law = 'table', values = %s, "+
+		"weights = %s }\n",
 		numbers(1, n), formatList(weights))
 }
 

@@ -123,7 +123,8 @@ func withPoints(line string) (string, error) {
 	case name != "":
 		return "", input.Errorf("%s is a list; put it in brackets, as in %[1]s = [10, 20]", name)
 	case mixed != "":
-		return "", input.Errorf("the commas in %.80s may mark decimals or separate values; write decimals with points", mixed)
+		return "", input.Errorf("the commas in %.80s may mark decimals or separate values; write decimals with points",
+			mixed)
 	}
 	line = strings.TrimRight(line, "; \t")
 	commas := decimalComma
@@ -133,7 +134,8 @@ func withPoints(line string) (string, error) {
 	for _, m := range commas.FindAllStringSubmatch(line, -1) {
 		whole, fraction, exponent := m[2], m[3], m[4]
 		if len(fraction) == 3 && whole != "0" && exponent == "" {
-			return "", input.Errorf("the comma in %s,%s may mark decimals or thousands; write %[1]s.%[2]s or %[1]s%[2]s",
+			return "", input.Errorf("the comma in %s,%s may mark decimals or thousands; "+
+				"write %[1]s.%[2]s or %[1]s%[2]s",
 				whole, fraction)
 		}
 	}

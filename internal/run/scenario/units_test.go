@@ -39,8 +39,10 @@ func TestUnitsGiveTheScenarioOfPlainNumbers(t *testing.T) {
 	numbers := strings.NewReplacer(`"10Mbit/s"`, "12500", `"50ms"`, "62500", `"2Mbps"`, "2500", `"5/s"`, "0.05",
 		`"20ms"`, "2", `"25MB"`, "10000", `"10ms", "1s"`, "1, 100", `"2s"`, "200", `"1h"`, "360000", `"1min"`, "6000",
 		`"1KiB", "10ms"`, "1024, 12500", `"1TB"`, "1e12")
-	got, want := first(t, link), first(t, numbers.Replace(link[strings.Index(link, "[queue]"):]))
-	if got.Hash() != want.Hash() || !reflect.DeepEqual(got.Model, want.Model) || got.Horizon != 360_000 || got.Deep != 1e12 {
+	_, withoutUnits, _ := strings.Cut(link, "\n\n")
+	got, want := first(t, link), first(t, numbers.Replace(withoutUnits))
+	if got.Hash() != want.Hash() || !reflect.DeepEqual(got.Model, want.Model) || got.Horizon != 360_000 ||
+		got.Deep != 1e12 {
 		t.Errorf("got\n%s\nwant\n%s", got.TOML(), want.TOML())
 	}
 	checkRoundTrip(t, got.Study())
@@ -50,7 +52,8 @@ func TestBufferGivenAsATimeFollowsTheCapacity(t *testing.T) {
 	s := first(t, link)
 	saved := first(t, string(s.TOML()), "queue.capacity=20Mbit/s")
 	if s.BufferAt(25_000) != 125_000 || saved.Model.Buffer != 125_000 {
-		t.Errorf("at twice the capacity the buffer is %v, and in the saved file %v", s.BufferAt(25_000), saved.Model.Buffer)
+		t.Errorf("at twice the capacity the buffer is %v, and in the saved file %v", s.BufferAt(25_000),
+			saved.Model.Buffer)
 	}
 	if fixed := first(t, link, "queue.buffer=64 kB").BufferAt(25_000); fixed != 64_000 {
 		t.Errorf("64 kB have become %v", fixed)
