@@ -1,164 +1,224 @@
 package series
 
 import (
-	"fmt"
+	"bytes"
 	"regexp"
 	"slices"
-	"strconv"
-	"strings"
 
 	"mgsim/internal/base/input"
 )
 
-// table is a layout with the columns that are to be read.
-type table struct {
-	*layout
-	value, time         int // −1 if there is none
-	valueMark, timeMark mark
-	unit                *unit    // of the times; nil if the file names none
-	steps               *stepper // nil if the rows are packets, or have no times
-}
-
-var sizeName = regexp.MustCompile(`(?i)size|bytes|octets|length|(^|[._])len$`)
-
-func newTable(head []line, options Options) (*table, error) {
-	shape, err := newLayout(head, options)
+// chooseColumns decides what the rows are, and which columns hold their times and amounts.
+func (t *table) chooseColumns() error {
+	value := none
+	if t.options.Column != "" {
+		var err error
+		if value, err = t.find("--column", t.options.Column); err != nil {
+			return err
+		}
+	}
+	times, err := t.timeColumn(value)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	t := &table{layout: shape, time: -1}
-	if options.Bin > 0 {
-		if t.time, err = t.timeColumn(options.Time); err != nil {
-			return nil, err
+	if times != none && times == value {
+		return input.Errorf("--column: column %s holds the times; name the sizes with --column, "+
+			"and the times with --time", t.label(times))
+	}
+	if times != none {
+		t.clock = t.newClock(times)
+		if err := t.findEnds(value); err != nil {
+			return err
 		}
 	}
-	if t.value, err = t.valueColumn(options.Column, head[t.first]); err != nil {
-		return nil, err
-	}
-	if t.value == t.time {
-		return nil, input.Errorf("--column: column %s holds the times; name the sizes with --column, and the times with --time", t.label(t.time))
-	}
-	t.valueMark, t.timeMark = t.mark(t.value, options), t.mark(t.time, options)
-	if t.time < 0 {
-		t.steps = t.newStepper(head[:t.first], options)
-		return t, nil
-	}
-	t.unit, err = t.timeUnit(head[:t.first], t.time)
-	return t, err
-}
-
-func (t *table) namedTime(column int) bool { return t.names != nil && namesTime(t.names[column]) }
-
-func (t *table) timeColumn(name string) (int, error) {
-	if name != "" {
-		return t.find("--time", name)
-	}
-	readable := t.where(func(c int) bool { return most(t.columns[c], isReading) })
-	named := t.where(t.namedTime)
-	switch {
-	case len(named) == 1:
-		return named[0], nil
-	case len(named) == 0 && len(readable) > 0 && (len(readable) <= 2 || t.names == nil):
-		return readable[0], nil
-	}
-	return 0, input.Errorf("cannot tell which column holds the times; choose one of %s with --time", t.labels(t.where(nil)))
-}
-
-func (t *table) valueColumn(name string, first line) (int, error) {
-	if name != "" {
-		return t.find("--column", name)
-	}
-	numeric := t.where(func(c int) bool { return c != t.time && most(t.columns[c], isNumber) })
-	if t.time >= 0 && t.names != nil {
-		if sizes := t.where(func(c int) bool { return c != t.time && sizeName.MatchString(t.names[c]) }); len(sizes) == 1 {
-			return sizes[0], nil
+	t.kind = t.kindOfRows(value)
+	if value == none && !t.options.Count {
+		if value, err = t.valueColumn(); err != nil {
+			return err
 		}
 	}
-	switch {
-	case t.width == 1 && t.time < 0:
+	if value != none {
+		if t.isEmpty(value) {
+			return t.errEmpty(value)
+		}
+		t.amounts = t.newAmounts(value)
+	}
+	if t.clock == nil {
+		return nil
+	}
+	t.clock.lenient = t.kind == Intervals && t.options.Bin == 0
+	return t.setTimeUnit()
+}
+
+var (
+	// sizeName matches the name of a column that has the size of a row.
+	sizeName = regexp.MustCompile(`(?i)size|bytes|octets|length|(^|[._])len$|^[io]?byt$`)
+	// packetSizeName matches those among them that are said of one packet, and not of an interval.
+	packetSizeName = regexp.MustCompile(`(?i)size|length|(^|[._])len$`)
+	// labelName matches the name of a column whose numbers are no amounts.
+	labelName = regexp.MustCompile(`(?i)(^|[._ ])((s|d|src|dst)?port|proto|protocol|ttl|id|seq|status|index|no\.|vlan)$`)
+)
+
+// valueColumn returns the only column that can hold the traffic, or none if the rows
+// have only times and are counted.
+func (t *table) valueColumn() (int, error) {
+	if t.format != nil && t.format.value != "" {
+		return slices.Index(t.names, t.format.value), nil
+	}
+	if t.width == 1 && t.clock == nil {
 		return 0, nil
-	case t.width == 1:
-		return -1, nil
-	case len(numeric) == 1:
-		return numeric[0], nil
-	case len(numeric) == 0:
-		numeric = t.where(nil)
 	}
+	if t.width == 1 || t.width == 2 && t.clock != nil && t.clock.date != none {
+		return none, nil
+	}
+	free := t.where(func(c int) bool { return !t.holdsTimes(c) && !t.filter.has(c) })
+	sizes := keep(free, func(c int) bool { return sizeName.MatchString(t.name(c)) })
+	if len(sizes) == 1 && (t.kind != Intervals || t.options.Bin > 0) {
+		return sizes[0], nil
+	}
+	numeric := keep(free, t.holdsAmounts)
+	likely := keep(numeric, func(c int) bool { return !t.holdsLabels(c) })
+	// Beside labels, a constant without a name may be one more label, such as a protocol.
+	if len(likely) == 1 && (len(numeric) == 1 || t.names != nil || !t.trendOf(likely[0]).constant()) {
+		return likely[0], nil
+	}
+	if empty := keep(free, t.isEmpty); len(likely) == 0 && len(empty) > 0 {
+		return none, t.errEmpty(empty[0])
+	}
+	if len(likely) > 1 {
+		return none, t.errSeveralColumns(likely)
+	}
+	return none, t.errSeveralColumns(t.where(func(int) bool { return true }))
+}
+
+func (t *table) errSeveralColumns(columns []int) error {
 	cure := ""
-	if t.time < 0 {
-		cure = ", or give --bin SECONDS if the rows are packet times and sizes"
+	switch {
+	case t.kind != Intervals:
+		cure = ", or give --count to count the rows"
+	case t.options.Bin == 0 && !t.options.KeepPackets && t.format == nil && !(t.clock != nil && t.times().even()):
+		cure = ", and add --bin SECONDS if the rows are packet times and sizes"
 	}
-	if t.separator == ',' && t.width == 2 && shownBy(first.text) == ',' {
+	if t.separator == ',' && t.width == 2 && shownBy(t.head[0].text) == ',' {
 		cure += ", or --decimal comma if each row is one number"
 	}
-	return 0, input.Errorf("line %d has several columns (%s); choose the traffic with --column%s", first.number, t.labels(numeric), cure)
+	return input.Errorf("line %d has several columns (%s); choose the traffic with --column%s",
+		t.head[0].number, t.labels(columns), cure)
 }
 
-// find returns the column that a flag gives by name or by number.
-func (t *table) find(flag, name string) (int, error) {
-	matches := t.where(func(c int) bool { return t.names != nil && t.names[c] == name })
-	if len(matches) == 0 {
-		matches = t.where(func(c int) bool { return t.names != nil && fold(t.names[c]) == fold(name) })
-	}
-	number, err := strconv.Atoi(name)
-	switch {
-	case len(matches) == 1:
-		return matches[0], nil
-	case len(matches) > 1:
-		return 0, input.Errorf("%s: columns %d and %d are both named %q; give the number", flag, matches[0]+1, matches[1]+1, name)
-	case err == nil && number >= 1 && number <= t.width:
-		return number - 1, nil
-	case err == nil || t.names == nil:
-		return 0, input.Errorf("%s: no column is named %q; give a number from 1 to %d", flag, name, t.width)
-	}
-	return 0, input.Errorf("%s: no column is named %q%s", flag, name, input.Hint(name, t.names))
+func (t *table) errEmpty(column int) error {
+	return input.Errorf("column %s is empty in the first %s, so there is no traffic to read",
+		t.label(column), plural(len(t.head), "row"))
 }
 
-// mark returns what the flag, the column itself or the rest of the file says.
-func (t *table) mark(column int, options Options) mark {
+// holdsTimes reports whether a column is taken up by the rows' times.
+func (t *table) holdsTimes(column int) bool {
 	switch {
-	case options.Decimal == "comma":
-		return ','
-	case options.Decimal == "point" || column < 0:
-		return '.'
+	case t.ends != nil && column == t.ends.column:
+		return true
+	case t.clock == nil:
+		return t.options.Time == NoTimes && namesTime(t.name(column))
+	case column == t.clock.date:
+		return true
+	case column != t.clock.column:
+		return false
+	case t.kind != Intervals || t.options.Bin > 0 || !t.onlyNumbersRows():
+		return true
 	}
-	if m := markOf(t.columns[column]); m != 0 {
-		return m
+	// A first column that merely rises may be a running total.
+	return t.times().telling() && (t.names == nil || t.times().exact())
+}
+
+// holdsAmounts reports whether most cells of a column that are not missing are amounts.
+func (t *table) holdsAmounts(column int) bool {
+	return most(slices.DeleteFunc(slices.Clone(t.columns[column]), missingCell.Match), isAmount)
+}
+
+// isEmpty reports whether a column has nothing in all the rows of a short file, or in the first of a long one.
+func (t *table) isEmpty(column int) bool {
+	return !slices.ContainsFunc(t.columns[column], func(cell []byte) bool { return !missingCell.Match(cell) })
+}
+
+// holdsLabels reports whether a column of numbers holds row numbers, ports, protocols or other times.
+func (t *table) holdsLabels(column int) bool {
+	shape := t.trendOf(column)
+	if labelName.MatchString(t.name(column)) || shape.numbersRows() || namesTime(t.name(column)) && shape.rises() {
+		return true
 	}
-	for _, c := range t.where(func(c int) bool { return most(t.columns[c], isNumber) }) {
-		if i := slices.IndexFunc(t.columns[c], func(cell []byte) bool { return shownBy(cell) != 0 }); i >= 0 {
-			return shownBy(t.columns[c][i])
+	isTCPOrUDP := func(cell []byte) bool { return bytes.Equal(cell, []byte("6")) || bytes.Equal(cell, []byte("17")) }
+	return t.kind == Packets && t.names == nil && shape.telling() && most(t.columns[column], isTCPOrUDP)
+}
+
+// keep returns the columns that pass a test.
+func keep(columns []int, test func(column int) bool) []int {
+	return slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return !test(c) })
+}
+
+// pollStep is the step, in seconds, from which rows at equal intervals are a poller's.
+// Below it they may be packets of a steady source, as voice and video send them.
+const pollStep = 1
+
+// kindOfRows tells whether the rows are intervals, packets or flows. The column of
+// amounts is none unless the user has named it.
+func (t *table) kindOfRows(value int) string {
+	switch {
+	case t.options.Counter || t.clock == nil:
+		return Intervals
+	case t.options.Rows != "":
+		return t.options.Rows
+	case t.options.Count:
+		return Packets
+	case t.format != nil:
+		return t.format.kind
+	case t.ends != nil:
+		return Flows
+	case t.options.Bin == 0 && !t.options.KeepPackets:
+		return Intervals // if their times say otherwise, the reader asks for --bin
+	}
+	times := t.times()
+	if t.width == 1 || !times.telling() || !times.even() {
+		return Packets
+	}
+	if value == none {
+		t.kind = Packets
+		if value, _ = t.valueColumn(); value == none { // the caller will meet the same error
+			return Packets
 		}
 	}
-	return 0
+	if t.areIntervals(value) {
+		return Intervals
+	}
+	return Packets
 }
 
-// where lists the columns that pass a test; nil passes all.
-func (t *table) where(test func(column int) bool) []int {
-	var columns []int
-	for c := range t.width {
-		if test == nil || test(c) {
-			columns = append(columns, c)
-		}
-	}
-	return columns
-}
+// largestPacket is the limit of IP, in bytes.
+const largestPacket = 65535
 
-func (t *table) label(column int) string {
-	if t.names == nil || t.names[column] == "" {
-		return strconv.Itoa(column + 1)
+// areIntervals reports whether rows at equal steps are intervals, and not the packets of a steady source.
+func (t *table) areIntervals(value int) bool {
+	times, a := t.times(), t.newAmounts(value)
+	unit, _ := t.statedTimeUnit() // setTimeUnit will meet the same error
+	step := times.usual()
+	if unit != nil {
+		step = unit.inSeconds(step)
 	}
-	return fmt.Sprintf("%.40q", t.names[column])
-}
-
-func (t *table) labels(columns []int) string {
-	const shown = 12
-	var words []string
-	for _, c := range columns[:min(len(columns), shown)] {
-		words = append(words, t.label(c))
+	if step < 0 || a.unit.perSecond || slices.ContainsFunc(t.headCells, a.missing) {
+		return true
 	}
-	if len(columns) > shown {
-		words = append(words, "…")
+	if packetSizeName.MatchString(t.name(value)) || t.trendOf(value).constant() {
+		return false
 	}
-	return strings.Join(words, ", ")
+	noPacket := func(cells [][]byte) bool {
+		size, err := a.read(cells)
+		return err == nil && (size == 0 || size > largestPacket)
+	}
+	// Summing by --bin gives the same for both kinds, if the times have no jitter.
+	if step >= pollStep || t.options.Bin == 0 && (a.unit.name == OnePacket || slices.ContainsFunc(t.headCells, noPacket)) {
+		return true
+	}
+	if t.options.Bin == 0 || !times.exact() {
+		t.reading.warn("The rows come every %.6g s, and were read as packets. "+
+			"If each is the work of an interval, give --rows intervals.", step)
+	}
+	return false
 }

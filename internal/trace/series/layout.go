@@ -18,9 +18,21 @@ type layout struct {
 	columns   [][][]byte // the cells of the rows among them
 	header    []byte     // the line that names the columns, or nil
 	names     []string
+	format    *format // nil for a table of no known format
+}
+
+// cells appends the cells of a row.
+func (t *layout) cells(cells [][]byte, text []byte) [][]byte {
+	if t.format != nil && t.format.split != nil {
+		return t.format.split(cells, text)
+	}
+	return split(cells, text, t.separator)
 }
 
 func newLayout(head []line, options Options) (*layout, error) {
+	if known := knownLayout(head); known != nil {
+		return known, nil
+	}
 	// A title may have any shape, so the later lines that hold a digit decide.
 	var body [][]byte
 	for _, l := range head {
@@ -43,7 +55,8 @@ func newLayout(head []line, options Options) (*layout, error) {
 	}
 	for _, l := range head[:t.first] {
 		cells := split(nil, l.text, t.separator)
-		if !l.comment() && len(cells) > 0 && string(l.text) != unnamed && !slices.ContainsFunc(cells, func(c []byte) bool { return !damagedCell.Match(c) }) {
+		hasWords := slices.ContainsFunc(cells, func(cell []byte) bool { return !damagedCell.Match(cell) })
+		if !l.comment() && len(cells) > 0 && string(l.text) != unnamed && !hasWords {
 			return nil, input.Errorf("line %d: %.40q is neither a row of numbers like those below nor a title; "+
 				"mend it, remove it, or put # before it", l.number, l.text)
 		}
@@ -53,15 +66,16 @@ func newLayout(head []line, options Options) (*layout, error) {
 }
 
 // damagedCell matches what stands for a number, and so makes no title or name.
-var damagedCell = regexp.MustCompile(`(?i)^([-+.]*\d[-+\d.,]*[a-z%?]?[\d.,]*|[-+]?(nan|inf|infinity)|#?n/?[avd]|#\S+[!?]|null|none|-|\?|)$`)
+var damagedCell = regexp.MustCompile(
+	`(?i)^([-+.]*\d[-+\d.,]*[a-z%?]?[\d.,]*|[-+]?(nan|inf|infinity)|#?n/?[avd]|#\S+[!?]|null|none|-|\?|)$`)
 
 func errNoNumbers(head []line) error {
+	const cure = "give one count a line, packet times and sizes, or a capture"
 	if len(head) == 0 {
-		return input.Errorf("the trace is empty; give one count a line, or packet times and sizes with --bin")
+		return input.Errorf("the trace is empty; %s", cure)
 	}
 	l := head[min(1, len(head)-1)]
-	return input.Errorf("found no column of numbers (line %d is %.40q); give one count a line, or packet times and sizes with --bin",
-		l.number, l.text)
+	return input.Errorf("found no column of numbers (line %d is %.40q); %s", l.number, l.text, cure)
 }
 
 // most reports whether more than half of the items pass the test.
@@ -94,13 +108,10 @@ func separatorOf(rows [][]byte, options Options) byte {
 // spacedNumbers matches numbers between spaces, in which a comma is no separator.
 var spacedNumbers = regexp.MustCompile(`^\d+(,\d+)?( +\d+(,\d+)?)+$`)
 
-// isReading reports whether a cell holds a number or a time.
+// isReading reports whether a cell holds an amount or a time.
 func isReading(cell []byte) bool {
-	if isNumber(cell) {
-		return true
-	}
-	_, ok := readClock(cell)
-	return ok
+	_, _, isClock := readClock(cell)
+	return isClock || isAmount(cell)
 }
 
 // measure finds the width and the first row, and collects the columns.
@@ -154,8 +165,9 @@ func (t *layout) firstRow(head []line, body [][][]byte) int {
 				found++
 			}
 		}
+		spacedTitle := t.separator == ' ' && !damagedCell.Match(cells[0]) && found < len(numeric) // as in "Link 7"
 		switch {
-		case found == 0 || string(l.text) == unnamed || t.separator == ' ' && !damagedCell.Match(cells[0]) && found < len(numeric):
+		case found == 0 || string(l.text) == unnamed || spacedTitle:
 			first = len(head)
 		case found == len(numeric):
 			return min(first, i)
@@ -170,15 +182,18 @@ func (t *layout) firstRow(head []line, body [][][]byte) int {
 const unnamed = ",0"
 
 var (
-	commaNumber = regexp.MustCompile(`^-?[\d.]+(,\d+)*([eE][-+]?\d+)?$`)
-	zeroLed     = regexp.MustCompile(`,0\d`)
+	commaNumber    = regexp.MustCompile(`^-?[\d.]+(,\d+)*([eE][-+]?\d+)?$`)
+	zeroAfterComma = regexp.MustCompile(`,0\d`)
 )
 
 // commaIsDecimal reports whether rows such as 12,5 are one number each. Where
 // nothing shows it they count as two columns, and the user must choose one.
 func (t *layout) commaIsDecimal(head []line, options Options) bool {
-	bare, shown := false, false
-	var above []byte
+	var (
+		bare    bool   // some row has no comma
+		zeroLed bool   // some row is like 3,05
+		heading []byte // the last line above the rows
+	)
 	for _, l := range head {
 		switch {
 		case l.comment():
@@ -187,22 +202,31 @@ func (t *layout) commaIsDecimal(head []line, options Options) bool {
 				return false
 			}
 			bare = bare || !bytes.Contains(l.text, []byte(","))
-			shown = shown || zeroLed.Match(l.text)
+			zeroLed = zeroLed || zeroAfterComma.Match(l.text)
 		case l.number < head[min(t.first, len(head)-1)].number:
-			above = l.text
+			heading = l.text
 		default:
 			return false
 		}
 	}
-	if bytes.Contains(above, []byte(",")) && options.Decimal != "comma" {
+	switch {
+	case options.Decimal == "comma":
+		return true
+	case bytes.Contains(heading, []byte(",")):
 		return false
+	case zeroLed:
+		return true
 	}
 	// A first column that never falls holds times or row numbers.
-	if slices.IsSortedFunc(t.columns[0], func(a, b []byte) int { return cmp.Or(len(a)-len(b), bytes.Compare(a, b)) }) {
-		above, bare = nil, false
+	byValue := func(a, b []byte) int { return cmp.Or(len(a)-len(b), bytes.Compare(a, b)) }
+	if options.Bin > 0 || slices.IsSortedFunc(t.columns[0], byValue) {
+		return false
 	}
-	named := above != nil && (options.Column == "" && !bytes.Contains(above, []byte(" ")) || fold(string(above)) == fold(options.Column))
-	return options.Decimal == "comma" || shown || options.Bin == 0 && (named || bare && options.Column == "")
+	if options.Column != "" {
+		return heading != nil && fold(string(heading)) == fold(options.Column)
+	}
+	oneName := heading != nil && !bytes.Contains(heading, []byte(" "))
+	return oneName || bare
 }
 
 // findHeader takes, of the lines above the rows that have a cell for each column,
@@ -213,7 +237,8 @@ func (t *layout) findHeader(above []line, options Options) {
 		if names == nil {
 			continue
 		}
-		asked := options.Column != "" && slices.ContainsFunc(names, func(n string) bool { return fold(n) == fold(options.Column) })
+		asked := options.Column != "" &&
+			slices.ContainsFunc(names, func(name string) bool { return fold(name) == fold(options.Column) })
 		if asked || t.names == nil && (t.width > 1 || !l.comment()) {
 			t.header, t.names = l.text, names
 		}
@@ -229,7 +254,8 @@ func (t *layout) findHeader(above []line, options Options) {
 // headings returns a line's cells as names, or nil if it has not one for each column.
 func (t *layout) headings(l line) []string {
 	var names []string
-	cells := split(nil, bytes.TrimLeft(l.text, "#%"), t.separator)
+	text := bytes.TrimPrefix(l.text, []byte("#fields\t")) // as Zeek's logs have it
+	cells := split(nil, bytes.TrimLeft(text, "#%"), t.separator)
 	for _, cell := range cells {
 		name := strings.ToValidUTF8(string(cell), "?")
 		if t.separator == ' ' && len(cells) > t.width && len(names) > 0 && strings.IndexAny(name, "([") == 0 {

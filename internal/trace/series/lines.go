@@ -7,9 +7,6 @@ import (
 	"io"
 	"regexp"
 
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
-
 	"mgsim/internal/base/input"
 )
 
@@ -17,50 +14,7 @@ const (
 	maxLine   = 1 << 16
 	headLines = 2000    // those from which the layout is told
 	headBytes = 1 << 20 // likewise
-	maxWindow = 1 << 27 // of zstd, as its own decoder allows by default
 )
-
-// decompress recognises gzip and zstd by their first bytes, and names the other
-// binary files that are mistaken for traces.
-func decompress(r io.Reader) (io.ReadCloser, error) {
-	buffered := bufio.NewReader(r)
-	head, err := buffered.Peek(6)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, unreadable(err)
-	}
-	begins := func(marks ...string) bool {
-		for _, mark := range marks {
-			if bytes.HasPrefix(head, []byte(mark)) {
-				return true
-			}
-		}
-		return false
-	}
-	switch {
-	case begins("\x1f\x8b"):
-		plain, err := gzip.NewReader(buffered)
-		return plain, unreadable(err)
-	case begins("\x28\xb5\x2f\xfd", "\x50\x2a\x4d\x18"): // the second is pzstd's skippable frame
-		plain, err := zstd.NewReader(buffered, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
-		if err != nil {
-			return nil, err
-		}
-		return plain.IOReadCloser(), nil
-	case begins("\xd4\xc3\xb2\xa1", "\xa1\xb2\xc3\xd4", "\x4d\x3c\xb2\xa1", "\xa1\xb2\x3c\x4d", "\n\r\r\n"):
-		return nil, input.Errorf("this is a packet capture, not text; " +
-			"use `tshark -r FILE -T fields -e frame.time_relative -e frame.len | mgsim fit - --bin 0.01`")
-	case begins("PK\x03\x04", "\xd0\xcf\x11\xe0", "\xfd7zXZ", "BZh9"):
-		return nil, input.Errorf("this is a workbook or an archive other than gzip and zstd; save it as CSV, or unpack it")
-	}
-	return io.NopCloser(buffered), nil
-}
-
-func unreadable(err error) error {
-	if err == nil {
-		return nil
-	}
-	return input.Errorf("cannot read it to the end (%w); is it a whole, undamaged file?", err)
-}
 
 // line is one that is not blank. Lines count from 1.
 type line struct {
@@ -68,61 +22,134 @@ type line struct {
 	text   []byte
 }
 
+func (l line) clone() line { return line{number: l.number, text: bytes.Clone(l.text)} }
+
 // failedCell matches a spreadsheet's error, such as #N/A or #DIV/0!, at the start of a row.
 var failedCell = regexp.MustCompile(`^#(N/?[AVD]|[^\s,;a-z]+[!?])($|[\s,;|])`)
 
 func (l line) comment() bool {
-	return l.text[0] == '#' && !failedCell.Match(l.text) || l.text[0] == '%' || bytes.HasPrefix(l.text, []byte("```"))
+	if l.text[0] == '#' {
+		return !failedCell.Match(l.text)
+	}
+	return l.text[0] == '%' || bytes.HasPrefix(l.text, []byte("```"))
 }
 
+// lines reads a text line by line.
 type lines struct {
 	scanner *bufio.Scanner
-	number  int
+	number  int // of the last line that was read
+	joined  int // the line breaks within its quoted cells
 }
 
-func newLines(r io.Reader) *lines {
-	scanner := bufio.NewScanner(r)
-	scanner.Buffer(make([]byte, maxLine), maxLine)
-	scanner.Split(scanLine)
-	return &lines{scanner: scanner}
+func newLines(text io.Reader) *lines {
+	r := &lines{scanner: bufio.NewScanner(text)}
+	r.scanner.Buffer(make([]byte, maxLine), maxLine)
+	r.scanner.Split(r.scanRow)
+	return r
 }
 
-// scanLine ends a line at LF, CR, CRLF, or the CRCRLF of a file converted twice.
-func scanLine(data []byte, atEOF bool) (advance int, token []byte, err error) {
+// scanRow is scanLine, but goes on over a line break within a quoted cell.
+func (r *lines) scanRow(data []byte, atEOF bool) (advance int, row []byte, err error) {
+	advance, row = scanLine(data, atEOF)
+	separator, open := openQuote(row)
+	if !open {
+		return advance, row, nil
+	}
+	for end, breaks := advance, 1; ; breaks++ {
+		size, more := scanLine(data[end:], atEOF)
+		if size == 0 && !atEOF && len(data) < maxLine {
+			return 0, nil, nil // ask for more of the text
+		}
+		if size == 0 || resembles(more, row, separator) {
+			return advance, row, nil // the quote is a stray one
+		}
+		whole := data[:end+len(more)]
+		end += size
+		if bytes.Count(whole, quote)%2 == 0 {
+			r.joined = breaks
+			return end, whole, nil
+		}
+	}
+}
+
+var quote = []byte{'"'}
+
+// openQuote reports whether the line ends within a quoted cell, and the separator before that cell.
+func openQuote(text []byte) (separator byte, open bool) {
+	if bytes.IndexByte(text, '"') < 0 || bytes.Count(text, quote)%2 == 0 || text[0] == '#' || text[0] == '%' {
+		return 0, false
+	}
+	opening, quoted := 0, false
+	for i, c := range text {
+		if c != '"' {
+			continue
+		}
+		quoted = !quoted
+		if quoted && (i == 0 || text[i-1] != '"') { // a doubled quote stays within its cell
+			opening = i
+		}
+	}
+	if opening == 0 {
+		return ',', true
+	}
+	separator = text[opening-1]
+	return separator, bytes.IndexByte([]byte(",;\t|"), separator) >= 0
+}
+
+// resembles reports whether a line looks like a row of its own, and not like the rest
+// of the row above: it has digits and as many cells before any quote.
+func resembles(text, above []byte, separator byte) bool {
+	text, _, _ = bytes.Cut(text, quote)
+	cells := bytes.Count(text, []byte{separator})
+	return cells > 0 && cells >= bytes.Count(above, []byte{separator}) && bytes.ContainsAny(text, "0123456789")
+}
+
+// scanLine returns the first line and its size with its end, or a size of 0 if the
+// data holds no whole line. A line ends at LF, CR, CRLF, or the CRCRLF of a file
+// converted twice.
+func scanLine(data []byte, atEOF bool) (size int, text []byte) {
 	for i, c := range data {
 		if c > '\r' || c != '\n' && c != '\r' {
 			continue
 		}
-		if c == '\r' && len(data) < i+3 && !atEOF {
-			return 0, nil, nil
+		switch rest := data[i:]; {
+		case c == '\n':
+			return i + 1, data[:i]
+		case len(rest) < len("\r\r\n") && !atEOF:
+			return 0, nil
+		case bytes.HasPrefix(rest, []byte("\r\n")):
+			return i + 2, data[:i]
+		case bytes.HasPrefix(rest, []byte("\r\r\n")):
+			return i + 3, data[:i]
 		}
-		for _, end := range [...]string{"\r\n", "\r\r\n"} {
-			if c == '\r' && bytes.HasPrefix(data[i:], []byte(end)) {
-				return i + len(end), data[:i], nil
-			}
-		}
-		return i + 1, data[:i], nil
+		return i + 1, data[:i]
 	}
 	if atEOF && len(data) > 0 {
-		return len(data), data, nil
+		return len(data), data
 	}
-	return 0, nil, nil
+	return 0, nil
 }
 
 // next returns a line that is valid until the next call.
 func (r *lines) next() (line, bool) {
-	for r.scanner.Scan() {
+	for {
+		r.number += r.joined
+		r.joined = 0
+		if !r.scanner.Scan() {
+			return line{}, false
+		}
 		r.number++
-		if text := trim(r.scanner.Bytes(), false); len(text) > 0 {
-			return line{r.number, text}, true
+		text := trim(r.scanner.Bytes(), false)
+		if len(text) > 0 {
+			return line{number: r.number, text: text}, true
 		}
 	}
-	return line{}, false
 }
 
 func (r *lines) err() error {
 	if errors.Is(r.scanner.Err(), bufio.ErrTooLong) {
-		return input.Errorf("line %d is longer than %d bytes; put each interval or packet on a line of its own", r.number+1, maxLine)
+		return input.Errorf("line %d is longer than %d bytes; put each interval or packet on a line of its own",
+			r.number+1, maxLine)
 	}
 	return unreadable(r.scanner.Err())
 }
@@ -135,15 +162,18 @@ func (r *lines) head() ([]line, error) {
 		if !ok {
 			break
 		}
-		head = append(head, line{l.number, bytes.Clone(l.text)})
+		head = append(head, l.clone())
 		size += len(l.text)
 	}
 	return head, r.err()
 }
 
+// visible reports whether c is a printing character of ASCII.
+func visible(c byte) bool { return '!' <= c && c <= '~' }
+
 // trim removes spaces and invisible marks from both ends.
 func trim(text []byte, tabs bool) []byte {
-	if n := len(text); n == 0 || text[0]-'!' <= '~'-'!' && text[n-1]-'!' <= '~'-'!' {
+	if len(text) == 0 || visible(text[0]) && visible(text[len(text)-1]) {
 		return text
 	}
 	return bytes.TrimFunc(text, func(c rune) bool {
@@ -167,13 +197,15 @@ func split(cells [][]byte, text []byte, separator byte) [][]byte {
 			if c == '"' {
 				quoted = !quoted
 			}
-			if quoted || separator == 0 || c != separator && (separator != ' ' || c != '\t') {
+			separates := separator != 0 && (c == separator || separator == ' ' && c == '\t')
+			if quoted || !separates {
 				continue
 			}
 		}
 		cell := trim(text[start:i], true)
 		start = i + 1
-		if n := len(cell); n >= 2 && cell[0] == cell[n-1] && (cell[0] == '"' || cell[0] == '\'') {
+		n := len(cell)
+		if n >= 2 && cell[0] == cell[n-1] && (cell[0] == '"' || cell[0] == '\'') {
 			cell = trim(cell[1:n-1], true)
 		} else if n == 0 && separator == ' ' {
 			continue

@@ -2,12 +2,12 @@ package series
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
 	"strconv"
 	"strings"
-	"time"
 )
 
 // mark is a column's decimal mark, '.' or ','. The other of the two may group
@@ -66,8 +66,8 @@ func shownBy(cell []byte) mark {
 func markOf(cells [][]byte) mark {
 	points := len(cells) > 0
 	for _, cell := range cells {
-		if m := shownBy(cell); m != 0 {
-			return m
+		if shown := shownBy(cell); shown != 0 {
+			return shown
 		}
 		points = points && (bytes.ContainsRune(cell, '.') || string(cell) == "0")
 	}
@@ -89,65 +89,33 @@ func (m *mark) parse(cell []byte) (float64, error) {
 		}
 		*m = shownBy(cell)
 	}
-	current := *m
-	if current == 0 {
-		current = '.'
-	}
+	current := cmp.Or(*m, '.')
 	if v, ok := current.read(cell); ok {
 		return v, nil
 	}
 	if shownBy(cell) != 0 {
-		return 0, fmt.Errorf("%.40q does not have the decimal mark %q of the rest; use one mark throughout", cell, rune(current))
+		return 0, fmt.Errorf("%.40q does not have the decimal mark %q of the rest; use one mark throughout",
+			cell, rune(current))
 	}
 	return 0, fmt.Errorf("%.40q is not a number; mend the line, remove it, or put # before it", cell)
 }
 
 // digits reads the commonest cell quickly: a whole number that a float64 holds exactly.
 func digits(cell []byte) (float64, bool) {
+	const exactDigits = 15 // 10^15 < 2^53
 	n := 0.0
 	for _, c := range cell {
-		if c-'0' > 9 {
+		if !isDigit(c) {
 			return 0, false
 		}
 		n = 10*n + float64(c-'0')
 	}
-	return n, len(cell) > 0 && len(cell) <= 15
+	return n, len(cell) > 0 && len(cell) <= exactDigits
 }
 
-// clockLayouts are the forms of date and time that have one reading. Seconds may
-// have a fraction.
-var clockLayouts = []string{
-	"15:04:05", time.RFC3339, "2006-01-02T15:04:05", time.DateTime, "2006-01-02 15:04:05Z07:00",
-	"2006-01-02 15:04", "2006-01-02T15:04", time.DateOnly,
-}
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
-func readClock(cell []byte) (float64, bool) {
-	if bytes.IndexByte(cell, ':') < 0 && (len(cell) != len(time.DateOnly) || cell[4] != '-') {
-		return 0, false
-	}
-	for i, layout := range clockLayouts {
-		if t, err := time.Parse(layout, string(cell)); err == nil {
-			if i == 0 {
-				t = t.AddDate(1970, 0, 0)
-			}
-			return float64(t.Unix()) + float64(t.Nanosecond())/1e9, true
-		}
-	}
-	return 0, false
-}
-
-// parseTime reads a number of units, a time of day, or an ISO 8601 date and time.
-func (m *mark) parseTime(cell []byte, u *unit) (float64, error) {
-	if seconds, ok := readClock(cell); ok {
-		return seconds, nil
-	}
-	if bytes.ContainsAny(cell, ":/") {
-		return 0, fmt.Errorf("cannot read the time %.40q; write seconds, 14:03:07.25 or 2024-03-01T14:03:07.25", cell)
-	}
-	v, err := m.parse(cell)
-	return u.inSeconds(v), err
-}
-
+// isNumber reports whether a cell is a number under either decimal mark.
 func isNumber(cell []byte) bool {
 	if _, ok := digits(cell); ok {
 		return true
