@@ -2,11 +2,13 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -17,7 +19,6 @@ import (
 	"mgsim/internal/run/campaign"
 	"mgsim/internal/run/scenario"
 	"mgsim/internal/trace/fit"
-	"mgsim/internal/trace/series"
 )
 
 func init() { studies = append(studies, fitStudy) }
@@ -30,7 +31,7 @@ func fitStudy() *cobra.Command {
 		Example: "  go run ./bench fit --seeds 10",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return errors.Join(fitRecovery(cmd.OutOrStdout(), seeds, slots), fitCost(cmd.OutOrStdout()))
+			return errors.Join(fitRecovery(cmd.OutOrStdout(), seeds, slots), fitCost(cmd.Context(), cmd.OutOrStdout()))
 		},
 	}
 	cmd.Flags().IntVar(&seeds, "seeds", 20, "traces for each model and H")
@@ -44,15 +45,19 @@ var fitModels = []struct{ name, time, source string }{
 	{"Pareto, slots", "slots", `kind = "trains", load = 0.75, length = { law = "pareto", alpha = %g }`},
 	{"Pareto, slots, scale 20", "slots", `kind = "trains", load = 3, length = { law = "pareto", alpha = %g, scale = 20 }`},
 	{"Pareto, continuous", "continuous", `kind = "trains", load = 0.75, length = { law = "pareto", alpha = %g }`},
-	{"Pareto, continuous, scale 20", "continuous", `kind = "trains", load = 3, length = { law = "pareto", alpha = %g, scale = 20 }`},
-	{"Pareto, Poisson packets", "slots", `kind = "trains", load = 3, length = { law = "pareto", alpha = %g }, packets = { law = "poisson", mean = 1 }`},
+	{"Pareto, continuous, scale 20", "continuous",
+		`kind = "trains", load = 3, length = { law = "pareto", alpha = %g, scale = 20 }`},
+	{"Pareto, Poisson packets", "slots",
+		`kind = "trains", load = 3, length = { law = "pareto", alpha = %g }, packets = { law = "poisson", mean = 1 }`},
 	{"Lomax, slots", "slots", `kind = "trains", load = 0.75, length = { law = "lomax", alpha = %g }`},
-	{"20 On-Off sources", "slots", `kind = "onoff", count = 20, on = { law = "pareto", alpha = %g }, off = { law = "geometric", mean = 20 }`},
+	{"20 On-Off sources", "slots",
+		`kind = "onoff", count = 20, on = { law = "pareto", alpha = %g }, off = { law = "geometric", mean = 20 }`},
 }
 
 func fitTrace(model int, hurst float64, seed uint64, slots int) ([]float64, error) {
 	m := fitModels[model]
-	study, err := scenario.Parse(m.name, strings.NewReader(fmt.Sprintf("queue.time = %q\nsource = [{ "+m.source+" }]", m.time, 3-2*hurst)))
+	text := fmt.Sprintf("queue.time = %q\nsource = [{ "+m.source+" }]", m.time, 3-2*hurst)
+	study, err := scenario.Parse(m.name, strings.NewReader(text))
 	if err != nil {
 		return nil, err
 	}
@@ -66,15 +71,39 @@ func fitTrace(model int, hurst float64, seed uint64, slots int) ([]float64, erro
 	return values, err
 }
 
+// recovery sums up the estimates of H from the traces of one model.
+type recovery struct {
+	traces, covered, off        float64 // all, those whose interval holds H, and those beyond the target
+	bias, squares, worst, width float64 // the sums of errors, of their squares and of widths; the largest error
+}
+
+// recoveryTarget is the error of H that no trace may exceed.
+const recoveryTarget = 0.07
+
+func (r *recovery) add(estimate fit.Hurst, truth float64) {
+	gap := estimate.Value - truth
+	r.traces++
+	r.bias += gap
+	r.squares += gap * gap
+	r.worst = max(r.worst, math.Abs(gap))
+	r.width += estimate.Hi - estimate.Lo
+	if math.Abs(gap) > recoveryTarget {
+		r.off++
+	}
+	if estimate.Lo <= truth && truth <= estimate.Hi {
+		r.covered++
+	}
+}
+
 func fitRecovery(w io.Writer, seeds, slots int) error {
-	const target = 0.07
+	const falseAlarm = 0.002 // the chance that intervals which cover 95% are said not to
 	hursts := []float64{0.6, 0.7, 0.8, 0.9}
 	fmt.Fprintf(w, "%d traces of %d slots for each H in %v\n", seeds, slots, hursts)
-	fmt.Fprintf(w, "%-30s %7s %7s %7s %7s %9s %9s\n", "traffic", "bias", "rms", "worst", "width", "coverage", "off by 0.07")
+	fmt.Fprintf(w, "%-30s %7s %7s %7s %7s %9s %11s\n", "traffic", "bias", "rms", "worst", "width", "coverage", "off by 0.07")
 	var missed []error
 	seed := uint64(0)
 	for i, m := range fitModels {
-		var bias, squares, worst, width, covered, off float64
+		var r recovery
 		for _, hurst := range hursts {
 			for range seeds {
 				seed++
@@ -82,38 +111,48 @@ func fitRecovery(w io.Writer, seeds, slots int) error {
 				if err != nil {
 					return err
 				}
-				fitted, err := fit.Trace(values, fit.Options{})
-				if err != nil {
-					return err
-				}
-				h := fitted.Hurst
-				gap := h.Value - hurst
-				bias, squares, worst, width = bias+gap, squares+gap*gap, max(worst, math.Abs(gap)), width+h.Hi-h.Lo
-				if math.Abs(gap) > target {
-					off++
-				}
-				if h.Lo <= hurst && hurst <= h.Hi {
-					covered++
-				}
+				r.add(fit.EstimateHurst(values), hurst)
 			}
 		}
-		n := float64(seeds * len(hursts))
-		fmt.Fprintf(w, "%-30s %+7.3f %7.3f %7.3f %7.3f %8.0f%% %11.0f\n", m.name, bias/n, math.Sqrt(squares/n), worst, width/n, 100*covered/n, off)
-		if off > n/50 { // under a heavy tail, a rare trace is far from typical
-			missed = append(missed, fmt.Errorf("%s: over 2%% of the estimates are off by more than %g", m.name, target))
+		n := r.traces
+		fmt.Fprintf(w, "%-30s %+7.3f %7.3f %7.3f %7.3f %8.0f%% %11.0f\n",
+			m.name, r.bias/n, math.Sqrt(r.squares/n), r.worst, r.width/n, 100*r.covered/n, r.off)
+		if r.worst > recoveryTarget {
+			missed = append(missed, fmt.Errorf("%s: the worst estimate is off by %.3f, and the target is %g",
+				m.name, r.worst, recoveryTarget))
 		}
-		if (distuv.Binomial{N: n, P: 0.95}).CDF(covered) < 0.002 {
+		if (distuv.Binomial{N: n, P: 0.95}).CDF(r.covered) < falseAlarm {
 			missed = append(missed, fmt.Errorf("%s: the intervals cover less than 95%%", m.name))
 		}
 	}
 	return errors.Join(missed...)
 }
 
-// fitCost times reading and fitting text. All bytes allocated bound the peak.
-func fitCost(w io.Writer) error {
-	fmt.Fprintf(w, "\n%10s %9s %9s %14s\n", "rows", "read, s", "fit, s", "allocated, MB")
-	var seconds, megabytes []float64
-	for _, rows := range []int{1e6, 1e7} {
+// timedRounds is the number of times that a study of traces repeats a timing, of which it takes the median.
+const timedRounds = 3
+
+// cost returns the median seconds that a job takes, and the megabytes that it allocates, which bound its peak.
+func cost(job func() error) (seconds, megabytes float64, err error) {
+	var times []float64
+	var before, after runtime.MemStats
+	for range timedRounds {
+		runtime.ReadMemStats(&before)
+		start := time.Now()
+		if err := job(); err != nil {
+			return 0, 0, err
+		}
+		times = append(times, time.Since(start).Seconds())
+		runtime.ReadMemStats(&after)
+	}
+	slices.Sort(times)
+	return times[timedRounds/2], float64(after.TotalAlloc-before.TotalAlloc) / 1e6, nil
+}
+
+// fitCost times reading and fitting text.
+func fitCost(ctx context.Context, w io.Writer) error {
+	fmt.Fprintf(w, "\n%10s %9s %14s\n", "rows", "seconds", "allocated, MB")
+	var seconds, megabytes [2]float64
+	for i, rows := range []int{1e6, 1e7} {
 		values, err := fitTrace(0, 0.8, 1, rows)
 		if err != nil {
 			return err
@@ -122,21 +161,14 @@ func fitCost(w io.Writer) error {
 		for _, v := range values {
 			text = append(strconv.AppendFloat(text, v, 'g', -1, 64), '\n')
 		}
-		var before, after runtime.MemStats
-		runtime.ReadMemStats(&before)
-		start := time.Now()
-		trace, err := series.Read(bytes.NewReader(text), series.Options{})
+		seconds[i], megabytes[i], err = cost(func() error {
+			_, err := fit.File(ctx, "-", bytes.NewReader(text), fit.Request{})
+			return err
+		})
 		if err != nil {
 			return err
 		}
-		read := time.Since(start)
-		if _, err := fit.Trace(trace.Values, fit.Options{}); err != nil {
-			return err
-		}
-		all := time.Since(start)
-		runtime.ReadMemStats(&after)
-		seconds, megabytes = append(seconds, all.Seconds()), append(megabytes, float64(after.TotalAlloc-before.TotalAlloc)/1e6)
-		fmt.Fprintf(w, "%10d %9.2f %9.2f %14.0f\n", rows, read.Seconds(), (all - read).Seconds(), megabytes[len(megabytes)-1])
+		fmt.Fprintf(w, "%10d %9.2f %14.0f\n", rows, seconds[i], megabytes[i])
 	}
 	if seconds[1] > min(10, 15*seconds[0]) || megabytes[1] > 11*megabytes[0] {
 		return errors.New("ten million rows take over 10 s, or the cost grows faster than the rows")

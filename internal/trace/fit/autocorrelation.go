@@ -28,15 +28,16 @@ func (s sums) autocorrelation() []lagged {
 		return mean / norm, squares / norm / math.Sqrt(count)
 	}
 	variance, _ := covariance(0, 1)
-	points := []lagged{{0, 1}}
-	for lag := 1; lag <= n/16; lag += max(lag/5, 1) {
+	points := []lagged{{lag: 0, rho: 1}}
+	for lag := 1; lag <= n/fewestWindows; lag += max(lag/5, 1) {
 		c, deviation := covariance(lag, max(lag/3-1, 1))
 		if c < deviation {
-			return append(points, lagged{float64(lag), 0})
+			return append(points, lagged{lag: float64(lag), rho: 0})
 		}
-		points = append(points, lagged{float64(lag), min(c/variance, 1-1e-9*float64(lag))})
+		const leastFall = 1e-9 // of ρ in a lag, since the law is divided by 1 − ρ(1)
+		points = append(points, lagged{lag: float64(lag), rho: min(c/variance, 1-leastFall*float64(lag))})
 	}
-	return append(points, lagged{2 * points[len(points)-1].lag, 0})
+	return append(points, lagged{lag: 2 * points[len(points)-1].lag, rho: 0})
 }
 
 // convex returns the corners of a falling, convex curve near the points, the last
@@ -77,8 +78,7 @@ func fromAutocorrelation(points []lagged, octaves int) lengths {
 			shape[j] += bend * (short*short*long - (short*short*short-short)/3) / (m * m)
 		}
 	}
-	return lengths{
-		law:   fmt.Sprintf(`{ law = "table", values = [%s], weights = [%s] }`, strings.Join(values, ", "), strings.Join(weights, ", ")),
-		shape: shape,
-	}
+	law := fmt.Sprintf(`{ law = "table", values = [%s], weights = [%s] }`,
+		strings.Join(values, ", "), strings.Join(weights, ", "))
+	return lengths{law: law, shape: shape}
 }

@@ -61,7 +61,7 @@ func (b *band) line() (h, deviation, chi, level float64) {
 type company int
 
 const (
-	alone       company = iota
+	nothing     company = iota
 	whiteNoise          // any amount
 	shortMemory         // also an exponential autocorrelation; either may be negative, as between On-Off bursts
 )
@@ -94,58 +94,78 @@ func (b *band) relative(energy []float64) []float64 {
 	return b.whiten(func(j int) float64 { return energy[j] / b.energy[j] })
 }
 
-// misfit returns the χ² of Pareto trains in the best company, as a function of
-// their law. A linear fit gives the mixture, which is then judged in logarithms.
-func (b *band) misfit(with company, top int) func(pareto) float64 {
-	one := b.relative(b.energy)
-	noise := b.whiten(func(j int) float64 { return 1 / b.energy[j] })
-	signal, _ := without(one, noise)
-	none := make([]float64, len(b.energy))
-	others := []exponential{{none, none[b.from:], none[b.from:]}}
+// mixer fits a spectrum as the sum of Pareto trains, white noise and perhaps one
+// exponential autocorrelation. Its vectors are whitened and relative to the trace's
+// energies, so that least squares on them is generalised least squares.
+type mixer struct {
+	*band
+	with   company
+	trace  []float64     // the trace's own spectrum
+	noise  []float64     // that of white noise
+	signal []float64     // the part of trace that white noise cannot explain
+	others []exponential // to choose from; one of no energy if there is no short memory
+	along  []float64     // for each of those, the component of signal along its unit
+}
+
+func (b *band) newMixer(with company, top int) *mixer {
+	m := &mixer{band: b, with: with, trace: b.relative(b.energy)}
+	m.noise = b.whiten(func(j int) float64 { return 1 / b.energy[j] })
+	m.signal, _ = without(m.trace, m.noise)
+	zeros := make([]float64, len(b.energy))
+	m.others = []exponential{{energy: zeros, white: zeros[b.from:], unit: zeros[b.from:]}}
 	if with == shortMemory {
-		others = b.exponentials(top, noise)
+		m.others = b.exponentials(top, m.noise)
 	}
-	along := make([]float64, len(others))
-	for i, e := range others {
-		along[i] = floats.Dot(signal, e.unit)
+	for _, e := range m.others {
+		m.along = append(m.along, floats.Dot(m.signal, e.unit))
 	}
-	mix := func(shape []float64) {
-		trains := b.relative(shape)
-		x, _ := without(trains, noise)
-		xs, xx := floats.Dot(x, signal), floats.Dot(x, x)
-		var other *exponential
-		var amplitude, share, explained float64
-		for i := range others {
-			xu := floats.Dot(x, others[i].unit)
-			a := (xs - xu*along[i]) / (xx - xu*xu)
-			if gain := along[i]*along[i] + a*(xs-xu*along[i]); a > 0 && gain > explained {
-				other, amplitude, share, explained = &others[i], a, along[i]-a*xu, gain
-			}
-		}
-		if other == nil {
-			return
-		}
-		if share != 0 {
-			share /= floats.Dot(other.white, other.unit)
-		}
-		floats.AddScaledTo(x, one, -amplitude, trains)
-		floats.AddScaled(x, -share, other.white)
-		floor := floats.Dot(x, noise) / floats.Dot(noise, noise)
-		if with == whiteNoise {
-			floor = max(floor, 0)
-		}
-		for j := range shape {
-			shape[j] = max(amplitude*shape[j]+floor+share*other.energy[j], math.SmallestNonzeroFloat64)
+	return m
+}
+
+// mix replaces the trains' spectrum by the best mixture that has some of it.
+func (m *mixer) mix(shape []float64) {
+	trains := m.relative(shape)
+	// With white noise projected out, signal ≈ amplitude·x + share·unit is a regression on two vectors.
+	x, _ := without(trains, m.noise)
+	xDotSignal, xDotX := floats.Dot(x, m.signal), floats.Dot(x, x)
+	var (
+		best                        *exponential
+		amplitude, share, explained float64
+	)
+	for i, along := range m.along {
+		xDotUnit := floats.Dot(x, m.others[i].unit)
+		a := (xDotSignal - xDotUnit*along) / (xDotX - xDotUnit*xDotUnit)
+		squares := along*along + a*(xDotSignal-xDotUnit*along)
+		if a > 0 && squares > explained {
+			best, amplitude, share, explained = &m.others[i], a, along-a*xDotUnit, squares
 		}
 	}
-	return func(l pareto) float64 {
-		shape := l.spectrum(len(b.energy))
-		if with != alone {
-			mix(shape)
-		}
-		rest, _ := without(b.whiten(func(j int) float64 { return b.logs[j] - math.Log(shape[j]) }), one)
-		return floats.Dot(rest, rest)
+	if best == nil {
+		return
 	}
+	if share != 0 {
+		share /= floats.Dot(best.white, best.unit) // from its unit vector back to its spectrum
+	}
+	rest := floats.AddScaledTo(x, m.trace, -amplitude, trains)
+	floats.AddScaled(rest, -share, best.white)
+	floor := floats.Dot(rest, m.noise) / floats.Dot(m.noise, m.noise)
+	if m.with == whiteNoise {
+		floor = max(floor, 0)
+	}
+	for j := range shape {
+		shape[j] = max(amplitude*shape[j]+floor+share*best.energy[j], math.SmallestNonzeroFloat64)
+	}
+}
+
+// misfit returns the χ² of Pareto trains in the best company. A linear fit gives the
+// mixture, which is then judged in logarithms, at its best height.
+func (m *mixer) misfit(l pareto) float64 {
+	shape := l.spectrum(len(m.energy))
+	if m.with != nothing {
+		m.mix(shape)
+	}
+	rest, _ := without(m.whiten(func(j int) float64 { return m.logs[j] - math.Log(shape[j]) }), m.trace)
+	return floats.Dot(rest, rest)
 }
 
 // The range of the search for (3 − α)/2. Below ½ the trains have short memory.
@@ -162,26 +182,38 @@ type trainFit struct {
 	profile func(h float64) float64 // the least χ² at each H
 }
 
-// trains fits curves whose knees stay some octaves below the coarsest scale.
+// parameters is the number that a curve has: H, the scale and the height of the trains;
+// the height of white noise; the height and the time of an exponential autocorrelation.
+var parameters = map[company]int{nothing: 3, whiteNoise: 4, shortMemory: 6}
+
+// trains fits curves whose knees stay a margin of octaves below the coarsest scale.
 func (b *band) trains(with company, margin int) trainFit {
-	top := len(b.energy) - margin
-	misfit, finest := b.misfit(with, top), b.from-3
-	f := trainFit{with: with, freedom: b.size() - []int{3, 4, 6}[with]}
+	const (
+		below  = 3  // octaves under the band, from which down the scale hardly matters
+		hSteps = 32 // of 0.05
+	)
+	finest, top := b.from-below, len(b.energy)-margin
+	mixture := b.newMixer(with, top)
+	f := trainFit{with: with, freedom: b.size() - parameters[with]}
 	f.profile = func(h float64) float64 {
 		least := math.Inf(1)
 		for _, slotted := range []bool{false, true} {
-			_, chi := minimise(float64(finest), float64(top), 3*(top-finest), func(octave float64) float64 {
-				return misfit(pareto{3 - 2*h, math.Exp2(octave), slotted})
+			_, chi := minimise(float64(finest), float64(top), stepsPerOctave*(top-finest), func(octave float64) float64 {
+				return mixture.misfit(pareto{alpha: 3 - 2*h, scale: math.Exp2(octave), slotted: slotted})
 			})
 			least = min(least, chi)
 		}
 		return least
 	}
-	f.h, f.chi = minimise(lowestSearch, highestSearch, 32, f.profile)
+	f.h, f.chi = minimise(lowestSearch, highestSearch, hSteps, f.profile)
 	return f
 }
 
+// interval returns the range of H whose profile χ² is within the 95% point of the least.
+// Trains of short memory have H = ½, whatever their α.
 func (f trainFit) interval() (lo, hi float64) {
 	limit := f.chi + chi95*inflation(f.chi, f.freedom)
-	return max(crossing(f.profile, f.h, lowestSearch, limit), 0.5), max(crossing(f.profile, f.h, highestSearch, limit), 0.5)
+	lo = crossing(f.profile, f.h, lowestSearch, limit)
+	hi = crossing(f.profile, f.h, highestSearch, limit)
+	return max(lo, 0.5), max(hi, 0.5)
 }

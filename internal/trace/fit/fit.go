@@ -3,14 +3,18 @@
 package fit
 
 import (
+	"context"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"mgsim/internal/base/input"
+	"mgsim/internal/base/units"
 	"mgsim/internal/run/scenario"
+	"mgsim/internal/trace/series"
 	"mgsim/model"
 )
 
@@ -23,12 +27,15 @@ const (
 	ByAutocorrelation = "autocorrelation"
 )
 
-// Options say what to fit. Messages name them by their flags.
-type Options struct {
-	Method   string  // ByHurst if empty
-	Capacity float64 // of the scenario, per interval; 0 leaves the choice to the fit
-	Bin      float64 // seconds an interval, or 0 if that is not known
-	Source   string  // where the trace comes from, for the scenario's comments
+// Request says what to fit. Messages name its fields by their flags.
+type Request struct {
+	Read series.Options // how File reads the trace
+	// Method is ByHurst or ByAutocorrelation. "" is ByHurst, unless that model's queue is
+	// far below the trace's and the other's is close.
+	Method string
+	// Capacity is the scenario's: work an interval, or a rate such as "10Mbit/s". With it,
+	// the trace's own queue is set beside the model's. "" leaves the choice to the fit.
+	Capacity string
 }
 
 // Fit is a trace's statistics and the scenario made from them. Work is in the
@@ -39,16 +46,21 @@ type Fit struct {
 	Variance float64 `json:"variance"`
 	Hurst    Hurst   `json:"hurst"`
 	Memory   Memory  `json:"memory"`
+	Method   string  `json:"method"` // that gave the scenario
 
-	VarianceTime []Scale  `json:"variance_time"`
-	Capacity     float64  `json:"capacity"`
-	Queue        []Level  `json:"queue,omitempty"` // filled by Compare
-	Scenario     string   `json:"scenario"`
-	Warnings     []string `json:"warnings"`
+	VarianceTime []Scale        `json:"variance_time"`
+	Capacity     float64        `json:"capacity"`
+	Queue        []Level        `json:"queue,omitempty"` // if the request has a capacity
+	Scenario     string         `json:"scenario"`        // as TOML
+	Trace        series.Reading `json:"trace"`
+	Warnings     []string       `json:"warnings"`
 
-	scenario *scenario.Scenario
-	starts   float64 // of all its trains, a slot
+	capacityGiven bool
+	parsed        *scenario.Scenario
 }
+
+// Parsed returns the scenario as every command will read it.
+func (f *Fit) Parsed() *scenario.Scenario { return f.parsed }
 
 // Scale is the variance of the mean over a number of intervals. Model is what the
 // scenario's traffic shows on average in a trace of the same length.
@@ -58,65 +70,120 @@ type Scale struct {
 	Model     float64 `json:"model"`
 }
 
-// Check refuses options that no trace can satisfy, before a long one is read.
-func (o Options) Check() error {
-	if methods := []string{ByHurst, ByAutocorrelation}; o.Method != "" && !slices.Contains(methods, o.Method) {
-		return input.Errorf("--method: unknown value %q%s", o.Method, input.Hint(o.Method, methods))
+// File reads the named trace, or stdin for "-", and fits it.
+func File(ctx context.Context, name string, stdin io.Reader, request Request) (*Fit, error) {
+	if _, err := request.capacity(series.AllUnits); err != nil { // before a long trace is read
+		return nil, err
 	}
-	return nil
+	trace, err := series.Open(name, stdin, request.Read)
+	if err != nil {
+		return nil, err
+	}
+	f, err := Series(ctx, trace, request)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", trace.Name, err)
+	}
+	return f, nil
 }
 
-// Trace fits the work that arrived in each of a run of equal intervals.
-func Trace(values []float64, options Options) (*Fit, error) {
-	if err := options.Check(); err != nil {
+// capacity checks the request, and returns its capacity in the given units, or 0 if it has none.
+func (r Request) capacity(system units.System) (float64, error) {
+	methods := []string{ByHurst, ByAutocorrelation}
+	if r.Method != "" && !slices.Contains(methods, r.Method) {
+		return 0, input.Errorf("--method: unknown value %q%s", r.Method, input.Hint(r.Method, methods))
+	}
+	if r.Capacity == "" {
+		return 0, nil
+	}
+	capacity, _, err := series.ReadFlag(system, "--capacity", r.Capacity, units.Rate)
+	if err != nil {
+		return 0, err
+	}
+	return capacity, input.Within("--capacity", capacity, input.Tiny, input.Huge)
+}
+
+// Series fits the work that arrived in each of a run of equal intervals.
+func Series(ctx context.Context, trace *series.Series, request Request) (*Fit, error) {
+	capacity, err := request.capacity(trace.Units())
+	if err != nil {
 		return nil, err
 	}
-	if err := checkTrace(values, options.Bin); err != nil {
+	if err := checkTrace(trace, request.Read); err != nil {
 		return nil, err
 	}
-	f := &Fit{Samples: len(values), Capacity: options.Capacity, Warnings: []string{}}
+	values := trace.Values
+	f := &Fit{
+		Samples: len(values), Capacity: capacity, capacityGiven: capacity > 0,
+		Trace: trace.Reading, Warnings: append([]string{}, trace.Warnings...),
+	}
 	f.Mean, f.Variance = stat.MeanVariance(values, nil)
 	if err := f.checkMoments(); err != nil {
 		return nil, err
 	}
 	sums := newSums(values, f.Mean)
-	spectrum := sums.spectrum()
-	f.Hurst = spectrum.hurst()
+	measured := sums.curve()
+	f.Hurst = measured.hurst()
 	f.Memory = f.Hurst.memory()
+	f.warnOfHurst()
 
-	measured := curve{sums.varianceTime(), spectrum, len(values)}
-	var classes []class
-	switch {
-	case options.Method == ByAutocorrelation:
-		classes = []class{{fromAutocorrelation(sums.autocorrelation(), measured.span()), 1}}
-	case f.Hurst.white:
-		classes = []class{{measured.geometric(1), 1}}
-	case f.Memory == Short || f.Hurst.Value <= 0.5:
-		classes = measured.fitScale(0, measured.geometric)
-	default:
-		classes = measured.fitPareto(input.Significant(f.Hurst.Value, 3))
+	byHurst := candidate{method: ByHurst, classes: f.classesAt(measured, f.Hurst.Value)}
+	table := fromAutocorrelation(sums.autocorrelation(), measured.span())
+	byAutocorrelation := candidate{method: ByAutocorrelation, classes: alone(table)}
+	chosen, other, err := f.choose(ctx, values, request.Method, byHurst, byAutocorrelation)
+	if err != nil {
+		return nil, err
 	}
-	for j, v := range measured.expected(classes...) {
-		f.VarianceTime = append(f.VarianceTime, Scale{1 << j, measured.variance[j], f.Variance * v})
+	f.Method = chosen.method
+	for j, shape := range measured.expected(chosen.classes...) {
+		f.VarianceTime = append(f.VarianceTime, Scale{Intervals: 1 << j, Trace: measured.variance[j], Model: f.Variance * shape})
 	}
-	f.warn(measured)
-	return f, f.writeScenario(classes, options)
+	f.warnOfVariance(measured)
+	if err := f.writeScenario(chosen, f.alternatives(measured, other)); err != nil {
+		return nil, err
+	}
+	if f.capacityGiven {
+		err = f.compare(ctx, values)
+	}
+	return f, err
 }
 
-func checkTrace(values []float64, bin float64) error {
+// EstimateHurst returns the Hurst parameter that Series would give to at least 64 values that are not all equal.
+func EstimateHurst(values []float64) Hurst {
+	return newSums(values, stat.Mean(values, nil)).curve().hurst()
+}
+
+// classesAt returns the trains that follow the measured curve best at a Hurst parameter.
+func (f *Fit) classesAt(measured curve, hurst float64) []class {
+	switch {
+	case f.Hurst.white && hurst <= f.Hurst.Value:
+		return alone(measured.geometric(1))
+	case f.Memory == Short || hurst <= 0.5:
+		return measured.fitScale(0, measured.geometric)
+	}
+	return measured.fitPareto(input.Significant(hurst, 3))
+}
+
+func checkTrace(trace *series.Series, read series.Options) error {
+	values, summed := trace.Values, read.Bin > 0 || trace.PacketCount > 0
 	cure := "measure for longer, or in shorter intervals"
-	if bin > 0 {
+	if summed {
 		cure = "use a narrower --bin, or a longer trace"
+	}
+	for i, v := range values { // a Go program's own counts have passed no reader
+		if !(v >= 0) || math.IsInf(v, 0) {
+			return input.Errorf("interval %d has %g, which is no amount of traffic", i+1, v)
+		}
 	}
 	switch {
 	case len(values) < fewestSamples:
 		return input.Errorf("the trace is too short: it has %d intervals, and a fit needs %d, better thousands; %s",
 			len(values), fewestSamples, cure)
 	case slices.Min(values) == slices.Max(values):
-		return input.Errorf("the trace is constant (every interval has %g), so it has no variance to fit; check --column", values[0])
-	case bin == 0 && slices.IsSorted(values):
+		return input.Errorf("the trace is constant (every interval has %g), so it has no variance to fit; check --column",
+			values[0])
+	case !summed && !read.NoCounter && !read.Counter && slices.IsSorted(values):
 		return input.Errorf("the values never fall, so they look like times, row numbers or a running total; " +
-			"give --bin SECONDS for packet times, choose another --column, or take a counter's differences")
+			"give --count with --bin SECONDS for packet times, --counter for a running total, or another --column")
 	}
 	return nil
 }
@@ -124,45 +191,36 @@ func checkTrace(values []float64, bin float64) error {
 // defaultLoad sets the scenario's capacity if none is given.
 const defaultLoad = 0.8
 
+// checkMoments refuses a mean and a variance that no scenario can have, and sets the capacity.
 func (f *Fit) checkMoments() error {
-	switch rate := f.Variance / f.Mean; {
+	const (
+		margin = 0.999 // for the rounding of the scenario's numbers
+		above  = 1e-6  // the least share by which the capacity exceeds the mean
+	)
+	rate := f.Variance / f.Mean // of one train
+	switch {
 	case !(min(f.Mean, rate) >= input.Tiny && max(f.Mean*2, rate) <= input.Huge):
-		return input.Errorf("the mean is %.3g and the variance %.3g, beyond what a scenario can hold; give the trace in another unit",
-			f.Mean, f.Variance)
-	case f.Mean/rate > 0.999*model.MaxActive:
-		return input.Errorf("the trace is nearly constant (mean %.6g, standard deviation %.3g), which takes %.3g trains at once, "+
-			"and the limit is %.0e; subtract its steady part, and take the same from the capacity",
+		return input.Errorf("the mean is %.3g and the variance %.3g, beyond what a scenario can hold; "+
+			"give the trace in another unit", f.Mean, f.Variance)
+	case f.Mean/rate > margin*model.MaxActive:
+		return input.Errorf("the trace is nearly constant (mean %.6g, standard deviation %.3g), which takes %.3g trains "+
+			"at once, and the limit is %.0e; subtract its steady part, and take the same from the capacity",
 			f.Mean, math.Sqrt(f.Variance), f.Mean/rate, model.MaxActive)
-	case f.Capacity == 0:
+	case !f.capacityGiven:
 		f.Capacity = input.Significant(f.Mean/defaultLoad, 3)
-	case f.Capacity <= f.Mean*(1+1e-6):
-		return input.Errorf("--capacity %g is not above the trace's mean of %.6g an interval, so the queue grows without bound; "+
-			"give a larger one, in the trace's unit of work per interval", f.Capacity, f.Mean)
+	case f.Capacity <= f.Mean*(1+above):
+		return input.Errorf("--capacity %g is not above the trace's mean of %.6g an interval%s, so the queue grows "+
+			"without bound; give a larger one, as a rate or in the trace's unit of work per interval",
+			f.Capacity, f.Mean, f.asRate(f.Mean))
 	}
 	return nil
 }
 
-func (f *Fit) warn(measured curve) {
-	add := func(format string, args ...any) { f.Warnings = append(f.Warnings, fmt.Sprintf(format, args...)) }
-	if f.Samples < 1000 {
-		add("With %d intervals the Hurst parameter is rough; use thousands or more.", f.Samples)
+// asRate returns work an interval as in " (1.4 Mbit/s)", or "" if the units are not known.
+func (f *Fit) asRate(work float64) string {
+	system := f.Trace.Units()
+	if system.Time == "" || system.Work == "" {
+		return ""
 	}
-	if f.Hurst.Value == highest {
-		add("The variance hardly falls with the scale, as under a trend, a daily cycle or bursts as long as the trace. "+
-			"H is cut to %g; fit a steadier or longer stretch.", highest)
-	} else if f.Hurst.poor {
-		add("No range of scales follows a power law, as with a cycle or a change of level; the interval of H may be too narrow.")
-	}
-	worst, factor := 0, 1.0
-	// At coarser scales a single long train moves the trace's variance by as much.
-	for j, s := range f.VarianceTime[:max(len(f.VarianceTime)-4, 1)] {
-		gap := math.Abs(math.Log(s.Model / max(s.Trace, 1e-9*s.Model)))
-		if gap > max(math.Log(1.5), 3*measured.spread(j)) && math.Exp(gap) > factor {
-			worst, factor = j, math.Exp(gap)
-		}
-	}
-	if s := f.VarianceTime[worst]; factor > 1 {
-		add("Over %d intervals the model's variance is %.3g, and the trace's %.3g. Queues that build up over that time will differ.",
-			s.Intervals, s.Model, s.Trace)
-	}
+	return " (" + system.FormatRate(work) + ")"
 }

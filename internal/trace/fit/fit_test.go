@@ -14,6 +14,8 @@ import (
 	"mgsim/internal/base/input"
 	"mgsim/internal/run/campaign"
 	"mgsim/internal/run/scenario"
+	"mgsim/internal/trace/replay"
+	"mgsim/internal/trace/series"
 	"mgsim/model"
 	"mgsim/rng"
 )
@@ -45,9 +47,9 @@ func simulate(t *testing.T, s *scenario.Scenario, slots float64) []float64 {
 	return values
 }
 
-func fitOf(t *testing.T, values []float64, options Options) *Fit {
+func fitOf(t *testing.T, values []float64, request Request) *Fit {
 	t.Helper()
-	f, err := Trace(values, options)
+	f, err := Series(t.Context(), &series.Series{Values: values}, request)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -105,7 +107,7 @@ func TestRecoversTrains(t *testing.T) {
 		{"slots", 0.8, 1, []string{"load = 3, length = { law = 'geometric', mean = 5 }"}, 0.07},
 	} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
-			f := fitOf(t, simulate(t, scenarioOf(t, c.time, append(c.more, paretoSource(3, c.hurst, c.scale))...), 500_000), Options{})
+			f := fitOf(t, simulate(t, scenarioOf(t, c.time, append(c.more, paretoSource(3, c.hurst, c.scale))...), 500_000), Request{})
 			near(t, "H", f.Hurst.Value, c.hurst, c.tolerance)
 			if h := f.Hurst; h.Lo > c.hurst || h.Hi < c.hurst || h.Hi-h.Lo > 5*c.tolerance || f.Memory != LongRange || len(f.Warnings) > 0 {
 				t.Errorf("%+v, %s, %v", h, f.Memory, f.Warnings)
@@ -122,13 +124,13 @@ func TestRecoversTrains(t *testing.T) {
 func TestTraceWithoutLongTrains(t *testing.T) {
 	s := scenarioOf(t, "slots", paretoSource(3, 0.7, 1)+", packets = { law = 'poisson', mean = 1 }")
 	s.Seed = 353
-	near(t, "H", fitOf(t, simulate(t, s, 1e6), Options{}).Hurst.Value, 0.7, 0.035)
+	near(t, "H", fitOf(t, simulate(t, s, 1e6), Request{}).Hurst.Value, 0.7, 0.035)
 }
 
 // This trace has one train of over 10,000 slots, which multiplies the variance at the coarse scales.
 func TestOneLongTrainMakesNoSecondClass(t *testing.T) {
 	s := scenarioOf(t, "slots", "arrival_rate = 0.4, length = { law = 'pareto', alpha = 1.8 }")
-	if f := fitOf(t, simulate(t, s, 1e6), Options{}); len(f.scenario.Model.Sources) != 1 {
+	if f := fitOf(t, simulate(t, s, 1e6), Request{}); len(f.Parsed().Model.Sources) != 1 {
 		t.Error(f.Scenario)
 	}
 }
@@ -149,7 +151,7 @@ func TestIndependentNoise(t *testing.T) {
 		func(s *rng.Stream) float64 { return 1000 + 10*s.Normal() },
 	} {
 		for _, n := range []int{2000, 100_000} {
-			f := fitOf(t, noise(uint64(i), n, draw), Options{})
+			f := fitOf(t, noise(uint64(i), n, draw), Request{})
 			near(t, "H", f.Hurst.Value, 0.5, 4/math.Sqrt(float64(n))) // its standard error is about 1/√n
 			if f.Memory != Short || !strings.Contains(f.Summary(false), "no long-range dependence") || len(f.Warnings) > 0 {
 				t.Errorf("law %d:\n%s", i, f.Summary(false))
@@ -161,12 +163,12 @@ func TestIndependentNoise(t *testing.T) {
 
 // At the scales below the mean length a slope would give H above 1.
 func TestShortMemoryIsNotLong(t *testing.T) {
-	f := fitOf(t, simulate(t, scenarioOf(t, "slots", "load = 3, length = { law = 'geometric', mean = 30 }"), 500_000), Options{})
+	f := fitOf(t, simulate(t, scenarioOf(t, "slots", "load = 3, length = { law = 'geometric', mean = 30 }"), 500_000), Request{})
 	if f.Memory != Short {
 		t.Errorf("%+v", f.Hurst)
 	}
 	near(t, "the scenario's H", checkScenario(t, f).Hurst, 0.5, 0)
-	near(t, "the mean length", model.Mean(f.scenario.Model.Sources[0].Length), 30, 3)
+	near(t, "the mean length", model.Mean(f.Parsed().Model.Sources[0].Length), 30, 3)
 }
 
 func TestCurvesAgreeWithTheory(t *testing.T) {
@@ -200,23 +202,13 @@ func TestLawFromExactAutocorrelation(t *testing.T) {
 func TestFitToAutocorrelation(t *testing.T) {
 	const slots = 500_000
 	truth := scenarioOf(t, "slots", "load = 2, rate = 0.5, length = { law = 'table', values = [1, 5, 40], weights = [0.7, 0.25, 0.05] }")
-	f := fitOf(t, simulate(t, truth, slots), Options{Method: ByAutocorrelation})
+	f := fitOf(t, simulate(t, truth, slots), Request{Method: ByAutocorrelation})
 	got, want := checkScenario(t, f).Autocovariance, theory.Describe(truth.Model).Autocovariance
 	for _, lag := range []float64{1, 2, 5, 10, 20, 30, 100} {
 		// By Bartlett's formula the standard error is about √(2Σρ²/n) = 0.006.
 		near(t, fmt.Sprint("ρ at ", lag), got(lag)/got(0), want(lag)/want(0), 0.025)
 	}
 	checkCurve(t, f, 0.1)
-}
-
-func TestFeedByHand(t *testing.T) {
-	// At capacity 2 the contents are 5, 3, 2, 0, 1 and 3.
-	content, peaks := feed([]float64{5, 0, 1, 0, 1, 3}, 2, []float64{0, 2, 4})
-	for i, want := range [][2]float64{{5, 3}, {3, 2}, {1, 1}} {
-		if got := [2]float64{content.Above(i), peaks.Above(i)}; got != want {
-			t.Errorf("level %d has intervals and busy periods %v, want %v", i, got, want)
-		}
-	}
 }
 
 func TestTraceQueueIsTheSimulators(t *testing.T) {
@@ -231,18 +223,15 @@ func TestTraceQueueIsTheSimulators(t *testing.T) {
 	for _, l := range r.Tail {
 		levels = append(levels, l.X)
 	}
-	content, _ := feed(values, 1, levels)
+	tail := replay.Tail(values, replay.Link{Capacity: 1, Buffer: math.Inf(1)}, levels)
 	for i, l := range r.Tail {
-		near(t, fmt.Sprint("the slots above ", l.X), content.Above(i), slots*l.P, 1.5) // the first may be counted or not
+		near(t, fmt.Sprint("the slots above ", l.X), slots*tail[i].P, slots*l.P, 1.5) // the first may be counted or not
 	}
 }
 
 func TestModelQueueFollowsTrace(t *testing.T) {
 	values := simulate(t, scenarioOf(t, "slots", "arrival_rate = 1, rate = 100, length = { law = 'geometric', mean = 3 }"), 500_000)
-	f := fitOf(t, values, Options{Capacity: 437})
-	if err := f.Compare(t.Context(), values); err != nil {
-		t.Fatal(err)
-	}
+	f := fitOf(t, values, Request{Capacity: "437"})
 	compared := 0
 	for _, l := range f.Queue {
 		// The fitted rate is not exactly 100, so the small levels fall between other steps.
@@ -262,20 +251,21 @@ func TestRefusals(t *testing.T) {
 	}
 	for _, c := range []struct {
 		values  []float64
-		options Options
+		request Request
 		want    string
 	}{
-		{uniform(0, 1)[:fewestSamples-1], Options{}, "too short"},
-		{nil, Options{Bin: 1}, "narrower --bin"},
-		{uniform(7, 0), Options{}, "constant (every interval has 7)"},
-		{slices.Sorted(slices.Values(uniform(0, 1))), Options{}, "never fall"},
-		{uniform(1e6, 1), Options{}, "nearly constant"},
-		{uniform(0, 1e-200), Options{}, "another unit"},
-		{uniform(0, 1e18), Options{}, "another unit"},
-		{uniform(1, 1), Options{Capacity: 1}, "--capacity 1 is not above"},
-		{uniform(1, 1), Options{Method: "hurts"}, `did you mean "hurst"`},
+		{uniform(0, 1)[:fewestSamples-1], Request{}, "too short"},
+		{nil, Request{Read: series.Options{Bin: 1}}, "narrower --bin"},
+		{uniform(7, 0), Request{}, "constant (every interval has 7)"},
+		{slices.Sorted(slices.Values(uniform(0, 1))), Request{}, "never fall"},
+		{uniform(1e6, 1), Request{}, "nearly constant"},
+		{uniform(0, 1e-200), Request{}, "another unit"},
+		{uniform(0, 1e18), Request{}, "another unit"},
+		{uniform(1, 1), Request{Capacity: "1"}, "--capacity 1 is not above"},
+		{uniform(1, 1), Request{Method: "hurts"}, `did you mean "hurst"`},
 	} {
-		if _, err := Trace(c.values, c.options); !input.IsBad(err) || !strings.Contains(err.Error(), c.want) {
+		_, err := Series(t.Context(), &series.Series{Values: c.values}, c.request)
+		if !input.IsBad(err) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want bad input with %q", err, c.want)
 		}
 	}
@@ -297,7 +287,14 @@ func TestOddTracesGiveUsableScenarios(t *testing.T) {
 					for i := range values {
 						values[i] = float64(at(i, n))
 					}
-					f := fitOf(t, values, Options{Method: method, Source: "a\n[run]"})
+					trace := &series.Series{Values: values, Reading: series.Reading{Origin: "a\n[run]"}}
+					f, err := Series(t.Context(), trace, Request{Method: method})
+					if err != nil {
+						t.Fatal(err)
+					}
+					if _, _, err := Doubt(f.Parsed()); err != nil {
+						t.Error(err)
+					}
 					near(t, "the mean", checkScenario(t, f).MeanRate/stat.Mean(values, nil), 1, 1e-6)
 					if h := f.Hurst; !(0 <= h.Lo && h.Lo <= h.Value && h.Value <= h.Hi && h.Hi <= 1) {
 						t.Errorf("%+v", h)

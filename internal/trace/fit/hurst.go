@@ -14,8 +14,9 @@ type Hurst struct {
 	From  int     `json:"from_scale"` // the scales used, in intervals
 	To    int     `json:"to_scale"`
 
-	poor  bool // no range of scales follows either curve
-	white bool // the spectrum is level at every scale
+	poor   bool // no range of scales follows either curve
+	white  bool // the spectrum is level at every scale
+	drifts bool // the trace varies more over its whole length than the spectrum accounts for
 }
 
 // Memory says what a Hurst parameter's interval shows.
@@ -28,11 +29,15 @@ const (
 	Undecided Memory = "undecided"
 )
 
+// weakest is the least H that counts as long-range dependence. No finite trace can rule
+// out every H above ½, and the traffic in the literature has 0.6 or more.
+const weakest = 0.6
+
 func (h Hurst) memory() Memory {
 	switch {
-	case h.white || h.Value < 0.52 && h.Hi < 0.75:
+	case h.Hi < weakest && (h.white || h.Lo <= 0.5):
 		return Short
-	case h.Lo > 0.5:
+	case h.Lo > 0.5 && !h.white && !h.drifts:
 		return LongRange
 	}
 	return Undecided
@@ -55,11 +60,44 @@ const (
 func (w spectrum) hurst() Hurst {
 	last := max(len(w.energy)-fewestScales, 0)
 	for from := 0; ; from++ {
-		if h := w.over(from).hurst(); !h.poor || from == last {
-			h.Value, h.Lo, h.Hi = min(max(h.Value, 0), highest), min(max(h.Lo, 0), highest), min(max(h.Hi, 0), 1)
+		h := w.over(from).hurst()
+		if !h.poor || from == last {
+			h.Value = min(max(h.Value, 0), highest)
+			h.Lo = min(max(h.Lo, 0), highest)
+			h.Hi = min(max(h.Hi, 0), 1)
 			return h
 		}
 	}
+}
+
+// hurst is the spectrum's estimate, held against the scales beyond the spectrum.
+//
+// The spectrum sees only differences between neighbouring windows, and so misses a rate
+// that drifts. The variance V of a window's mean does not: with E the energy at the same
+// scale m, neighbouring windows have the correlation ρ = 1 − E/(m·V). Without long memory
+// that nears 0, with a standard error of one over the root of the number of windows; with
+// it, ρ = 2^(2H−1) − 1.
+func (c curve) hurst() Hurst {
+	const (
+		coarsest   = 2   // octaves that are tested
+		deviations = 3.3 // as in straight
+	)
+	h := c.spectrum.hurst()
+	if h.Hi >= weakest && !h.white {
+		return h
+	}
+	for j := max(len(c.variance)-coarsest, 0); j < len(c.variance); j++ {
+		m := math.Exp2(float64(j))
+		if c.variance[j] <= negligible*c.variance[0] { // a strict period
+			continue
+		}
+		rho := 1 - c.spectrum.energy[j]/(m*c.variance[j])
+		if rho > deviations*math.Sqrt(m/float64(c.samples)) {
+			h.white, h.drifts = false, true
+			h.Hi = max(h.Hi, (1+math.Log2(1+rho))/2)
+		}
+	}
+	return h
 }
 
 // Further parameters must lower χ² by this much to be used.
@@ -85,30 +123,35 @@ func (b *band) straight() (h Hurst, chi, level float64) {
 	slope, deviation, chi, level := b.line()
 	half := math.Sqrt(chi95*inflation(chi, b.size()-2)) * deviation
 	h = Hurst{Value: slope, Lo: slope - half, Hi: slope + half, From: 1 << b.from, To: 1 << len(b.energy)}
-	h.white = b.from == 0 && chance(chi, b.size()-2) > rejection && math.Abs(slope-0.5) < 3.3*deviation
-	h.poor = !h.white && chance(chi, b.size()-2) < lineRejection
+	const deviations = 3.3 // beyond which white noise lies once in 1000 traces
+	fits := chance(chi, b.size()-2)
+	h.white = b.from == 0 && fits > rejection && math.Abs(slope-0.5) < deviations*deviation
+	h.poor = !h.white && fits < lineRejection
 	return h, chi, level
 }
 
+// hurst estimates H from one band of scales.
 func (b *band) hurst() Hurst {
+	const kneeMargin = 2 // octaves above a knee that are needed to see it
 	h, chiLine, chiLevel := b.straight()
 	if b.size() < fewestScales || h.Hi < 0.5 && !h.poor {
 		return h
 	}
 	// The estimate is that of the simplest curve that will do, and the interval
 	// allows for white noise in any case.
-	chosen, wide := b.trains(alone, 2), b.trains(whiteNoise, 2)
+	chosen, wide := b.trains(nothing, kneeMargin), b.trains(whiteNoise, kneeMargin)
 	if chiLevel-min(chosen.chi, wide.chi) < signalGain {
 		return h
 	}
 	h.white = false
-	score := chosen.chi
+	score := chosen.chi // χ², plus the price of further parameters
 	if wide.chi+noiseGain < score {
 		chosen, score = wide, wide.chi+noiseGain
 	}
 	if b.from == 0 && b.size() >= 2*fewestScales && wide.chi > memoryGain {
-		if f := b.trains(shortMemory, fewestScales); f.chi+noiseGain+memoryGain < score {
-			chosen, wide, score = f, f, f.chi+noiseGain+memoryGain
+		richest := b.trains(shortMemory, fewestScales)
+		if richest.chi+noiseGain+memoryGain < score {
+			chosen, wide, score = richest, richest, richest.chi+noiseGain+memoryGain
 		}
 	}
 	straight := chiLine < score+curveGain
@@ -117,11 +160,12 @@ func (b *band) hurst() Hurst {
 	}
 	lo, hi := wide.interval()
 	switch {
-	case straight:
+	case straight: // the line's estimate stands
 	case hi-lo > vague:
 		h.poor = h.poor || chiLine > wide.chi+noiseGain
 	default:
-		h.Value, h.poor = max(chosen.h, 0.5), chance(wide.chi, wide.freedom) < rejection
+		h.Value = max(chosen.h, 0.5)
+		h.poor = chance(wide.chi, wide.freedom) < rejection
 		h.Lo, h.Hi = h.Value, h.Value
 		// A curve that fails at fine scales or rests on short memory cannot overrule
 		// the slope at the coarsest.

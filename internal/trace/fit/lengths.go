@@ -22,6 +22,10 @@ type class struct {
 	share float64
 }
 
+// alone returns the one class that brings all the work.
+func alone(l lengths) []class { return []class{{lengths: l, share: 1}} }
+
+// shapeAt returns the shape of all classes together.
 func shapeAt(classes []class, octave int) (sum float64) {
 	for _, trains := range classes {
 		sum += trains.share * trains.shape[octave]
@@ -31,9 +35,13 @@ func shapeAt(classes []class, octave int) (sum float64) {
 
 // curve is a measured variance-time curve.
 type curve struct {
-	variance []float64
+	variance []float64 // for each octave j, of the mean over 2^j intervals
 	spectrum spectrum
 	samples  int
+}
+
+func (s sums) curve() curve {
+	return curve{variance: s.varianceTime(), spectrum: s.spectrum(), samples: len(s) - 1}
 }
 
 // span returns the number of octaves that reach beyond the whole trace.
@@ -47,8 +55,9 @@ func (c curve) spread(j int) float64 { return math.Sqrt(c.spectrum.errors.At(j, 
 // that mean from every scale; under long-range dependence that is not small.
 func (c curve) expected(classes ...class) []float64 {
 	at := func(j int) float64 { return shapeAt(classes, j) }
-	j := c.span() - 2
-	whole := at(j) * math.Pow(at(j+1)/at(j), math.Log2(float64(c.samples))-float64(j))
+	// The variance of the whole trace's mean lies between two octaves, on a straight line in logarithms.
+	below := c.span() - 2
+	whole := at(below) * math.Pow(at(below+1)/at(below), math.Log2(float64(c.samples))-float64(below))
 	expected := make([]float64, len(c.variance))
 	for j := range expected {
 		expected[j] = at(j) - whole
@@ -63,7 +72,8 @@ const slack = 0.05
 func (c curve) misfit(classes ...class) float64 {
 	expected, sum := c.expected(classes...), 0.0
 	for j, v := range c.variance {
-		gap := math.Log(max(v/c.variance[0], 1e-12)*expected[0]/expected[j]) / math.Hypot(slack, c.spread(j))
+		measured := max(v/c.variance[0], negligible)
+		gap := math.Log(measured*expected[0]/expected[j]) / math.Hypot(slack, c.spread(j))
 		sum += gap * gap
 	}
 	return sum
@@ -85,35 +95,58 @@ func (c curve) spectralMisfit(classes []class) float64 {
 func (c curve) fitScale(lowest float64, family func(scale float64) lengths) []class {
 	at := func(octave float64) lengths { return family(input.Significant(math.Exp2(octave), 4)) }
 	top := float64(len(c.variance))
-	octave, least := minimise(lowest, top, 3*int(top-lowest), func(octave float64) float64 { return c.misfit(class{at(octave), 1}) })
-	single := []class{{at(octave), 1}}
-	enough := (c.spectralMisfit(single) - noiseGain) / 1.5
+	octave, least := minimise(lowest, top, stepsPerOctave*int(top-lowest), func(octave float64) float64 {
+		return c.misfit(alone(at(octave))...)
+	})
+	single := alone(at(octave))
+	// A second class must earn its parameters, and then lower the misfit by a third.
+	const clearly = 1.5
+	enough := (c.spectralMisfit(single) - noiseGain) / clearly
 	if enough <= 0 {
 		return single
 	}
-	best := single
-	for octave := 0.0; octave <= max(top-10, 0); octave += 0.5 {
-		short := c.geometric(input.Significant(math.Exp2(octave), 2))
-		for octave := 0.0; octave < top; octave += 0.25 {
-			long := at(octave)
-			mixed := func(logShare float64) []class {
-				return []class{{long, math.Exp(logShare)}, {short, -math.Expm1(logShare)}}
-			}
-			if logShare, chi := minimise(-10, -0.01, 10, func(x float64) float64 { return c.misfit(mixed(x)...) }); chi < least {
-				best, least = mixed(logShare), chi
-			}
-		}
-	}
-	if c.spectralMisfit(best) < enough {
-		return best
+	if pair := c.fitPair(at, least); pair != nil && c.spectralMisfit(pair) < enough {
+		return pair
 	}
 	return single
 }
 
+// fitPair returns the best mixture of long trains, whose law is given for each octave of
+// its scale, with short geometric ones. It returns nil if no misfit is below least.
+func (c curve) fitPair(longAt func(octave float64) lengths, least float64) []class {
+	const (
+		shortStep, longStep = 0.5, 0.25 // of the grids, in octaves
+		// Short trains stay that many octaves below the coarsest scale, or they would pass for the long.
+		shortMargin = 10
+		// The long trains bring from e^−10 to 99% of the work.
+		leastLogShare, mostLogShare = -10, -0.01
+	)
+	top := float64(len(c.variance))
+	var best []class
+	for shortOctave := 0.0; shortOctave <= max(top-shortMargin, 0); shortOctave += shortStep {
+		short := c.geometric(input.Significant(math.Exp2(shortOctave), 2))
+		for longOctave := 0.0; longOctave < top; longOctave += longStep {
+			long := longAt(longOctave)
+			mixed := func(logShare float64) []class {
+				return []class{{lengths: long, share: math.Exp(logShare)}, {lengths: short, share: -math.Expm1(logShare)}}
+			}
+			logShare, misfit := minimise(leastLogShare, mostLogShare, -leastLogShare, func(logShare float64) float64 {
+				return c.misfit(mixed(logShare)...)
+			})
+			if misfit < least {
+				best, least = mixed(logShare), misfit
+			}
+		}
+	}
+	return best
+}
+
+// fitPareto returns the best trains whose Pareto lengths give this Hurst parameter.
 func (c curve) fitPareto(hurst float64) []class {
 	// Below scale 1 most trains last one slot, so the scale also sets the white noise.
-	return c.fitScale(-14, func(scale float64) lengths {
-		shape, mean := pareto{3 - 2*hurst, scale, true}.deficits(c.span())
+	const lowestOctave = -14 // there, under one train in 10^4 lasts longer
+	return c.fitScale(lowestOctave, func(scale float64) lengths {
+		shape, mean := pareto{alpha: 3 - 2*hurst, scale: scale, slotted: true}.deficits(c.span())
 		for j, d := range shape {
 			shape[j] = 1 - d/math.Exp2(float64(2*j))/mean
 		}

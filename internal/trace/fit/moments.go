@@ -19,15 +19,21 @@ func newSums(values []float64, mean float64) sums {
 	return s
 }
 
-// octaves returns the number of scales 1, 2, 4, … that fit 16 times in the trace.
-func (s sums) octaves() int { return int(math.Log2(float64(len(s)-1)/16)) + 1 }
+// fewestWindows is the number of times that the coarsest scale fits in the trace.
+const fewestWindows = 16
+
+// negligible stands for 0 as a share of a variance or an energy, whose logarithm is needed.
+const negligible = 1e-12
+
+// octaves returns the number of scales 1, 2, 4, … that are measured.
+func (s sums) octaves() int { return int(math.Log2(float64(len(s)-1)/fewestWindows)) + 1 }
 
 // varianceTime returns for each octave the variance of the mean over 2^j intervals.
 func (s sums) varianceTime() []float64 {
 	curve := make([]float64, s.octaves())
 	for j := range curve {
 		m, windows := 1<<j, 0.0
-		for t := 0; t+m < len(s); t += max(m/4, 1) {
+		for t := 0; t+m < len(s); t += max(m/4, 1) { // closer windows would add little
 			d := s[t+m] - s[t]
 			curve[j] += d * d
 			windows++
@@ -67,43 +73,58 @@ func (s sums) energies(m int) []float64 {
 	return means
 }
 
+// spectrum measures the energies and their errors.
 func (s sums) spectrum() spectrum {
 	octaves := s.octaves()
-	w := spectrum{make([]float64, octaves), mat.NewSymDense(octaves, nil)}
+	w := spectrum{energy: make([]float64, octaves), errors: mat.NewSymDense(octaves, nil)}
 	stretches, spreads := make([][]float64, octaves), make([]float64, octaves)
 	correlation := mat.NewSymDense(octaves, nil)
-	excess := 0.0
+	excess := 0.0 // the relative variance of an energy beyond that of Gaussian traffic
 	for j := range octaves {
 		stretches[j] = s.energies(1 << j)
 		energy, deviation := stat.MeanStdDev(stretches[j], nil)
+		// A trace with a strict period has no energy at its multiples.
+		w.energy[j] = max(energy, negligible*w.energy[0])
+
 		// Gaussian traffic has the least error. Long trains add a variance that grows as
 		// m^α, even in a trace that happens to have none, so where the stretches are
 		// few it is carried up from the finer scales, but not from the finest, at which
 		// any skewed noise has some.
-		gaussian := 2 * float64(int(1)<<j) / float64(len(s))
-		if len(stretches[j]) < batches && j > 4 {
-			excess *= 3
+		const (
+			growth = 3 // 2^α, for α near 1.6
+			finest = 4 // octaves
+		)
+		gaussian := 2 * math.Exp2(float64(j)) / float64(len(s))
+		if len(stretches[j]) < batches && j > finest {
+			excess *= growth
 		}
 		if energy > 0 {
 			excess = max(excess, deviation*deviation/energy/energy/float64(len(stretches[j]))-gaussian)
 		}
 		excess = min(max(excess, gaussian/4), 1) // a quarter more, as the windows of one octave are not independent
-		spread := math.Sqrt(gaussian + excess)
-		// A trace with a strict period has no energy at its multiples.
-		w.energy[j], spreads[j] = max(energy, 1e-12*w.energy[0]), spread
+		spreads[j] = math.Sqrt(gaussian + excess)
+
 		correlation.SetSym(j, j, 1)
 		for i := range j {
 			r := neighbours * correlation.At(i, j-1)
 			if len(stretches[j]) == batches {
-				const trust = 0.9 // below 1, which keeps the matrix invertible
-				if r = trust * stat.Correlation(stretches[i], stretches[j], nil); math.IsNaN(r) {
-					r = 0
-				}
+				r = shrunkCorrelation(stretches[i], stretches[j])
 			}
 			correlation.SetSym(i, j, r)
-			w.errors.SetSym(i, j, r*spreads[i]*spread)
+			w.errors.SetSym(i, j, r*spreads[i]*spreads[j])
 		}
-		w.errors.SetSym(j, j, spread*spread+tolerance*tolerance)
+		w.errors.SetSym(j, j, spreads[j]*spreads[j]+tolerance*tolerance)
 	}
 	return w
+}
+
+// shrunkCorrelation returns a little less than the correlation, which keeps a matrix of
+// them invertible; 0 if either list is constant.
+func shrunkCorrelation(x, y []float64) float64 {
+	const trust = 0.9
+	r := stat.Correlation(x, y, nil)
+	if math.IsNaN(r) {
+		return 0
+	}
+	return trust * r
 }

@@ -4,11 +4,12 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sort"
 
 	"mgsim/histogram"
 	"mgsim/internal/run/campaign"
 	"mgsim/internal/run/result"
+	"mgsim/internal/run/scenario"
+	"mgsim/internal/trace/replay"
 )
 
 // Level sets the trace's own P(Q > X) beside the model's.
@@ -25,58 +26,132 @@ type Level struct {
 const (
 	// comparisonEvents, slots and trains for each replica, take a second or so in all.
 	comparisonEvents = 8e6
-	// mostStarts a slot leave a horizon of some hundreds.
-	mostStarts = 2e4
+	// choiceEvents are enough to tell a share of 1% from one of 0.1%.
+	choiceEvents = 1e6
+	// fewestSlots is the shortest horizon worth a run.
+	fewestSlots = 400
 )
 
-// Compare feeds the fitted trace to the scenario's queue, and runs the model
-// briefly beside it. The levels end with the first that the trace never passes.
-func (f *Fit) Compare(ctx context.Context, values []float64) error {
+// traceTail returns the trace's own P(Q > x) at the scenario's capacity. The levels end
+// with the first that the trace never passes.
+func (f *Fit) traceTail(values []float64) []Level {
+	lowest := int(math.Floor(math.Log10(f.Capacity))) - 1
+	beyondAllWork := int(math.Log10(f.Capacity*float64(len(values)))) + 2
 	// Levels far below one interval's service only repeat level 0.
-	lowest := int(math.Floor(math.Log10(f.Capacity)))
-	highest := int(math.Log10(f.Capacity*float64(len(values)))) + 2 // beyond all the trace's work
-	levels := slices.DeleteFunc(histogram.Levels(lowest-1, highest), func(x float64) bool { return x > 0 && x < f.Capacity/2 })
-
-	var tail []result.Level
-	if f.starts > mostStarts {
-		f.Warnings = append(f.Warnings, "The model has too many trains for a short run, so its tail is left out; use `mgsim run`.")
-	} else {
-		brief := *f.scenario
-		brief.Horizon, brief.Levels = affordable(comparisonEvents, f.starts), levels
-		r, err := campaign.Simulate(ctx, &brief, 0)
-		if err != nil {
-			return err
-		}
-		tail = r.Tail
-	}
-	content, peaks := feed(values, f.Capacity, levels)
-	for i, x := range levels {
-		l := Level{X: x, Trace: content.Above(i) / float64(len(values)), BusyPeriods: int(peaks.Above(i)), Hi: 1}
-		if at := slices.IndexFunc(tail, func(m result.Level) bool { return m.X == x }); at >= 0 {
-			l.Model, l.Lo, l.Hi, l.Resolved = tail[at].P, tail[at].Lo, tail[at].Hi, tail[at].Resolved
-		}
-		if f.Queue = append(f.Queue, l); l.Trace == 0 {
+	levels := slices.DeleteFunc(histogram.Levels(lowest, beyondAllWork), func(x float64) bool {
+		return x > 0 && x < f.Capacity/2
+	})
+	var tail []Level
+	for i, share := range replay.Tail(values, replay.Link{Capacity: f.Capacity, Buffer: math.Inf(1)}, levels) {
+		tail = append(tail, Level{X: levels[i], Trace: share.P, BusyPeriods: share.BusyPeriods, Hi: 1})
+		if share.P == 0 {
 			break
 		}
 	}
-	return nil
+	return tail
 }
 
-// feed runs Q' = max(Q − c, 0) + A from an empty queue. It counts the intervals by
-// their content, and the busy periods by their largest.
-func feed(values []float64, capacity float64, levels []float64) (content, peaks histogram.Histogram) {
-	// Content that equals a level but for the rounding of decimals does not pass it.
-	bin := func(q float64) int { return sort.SearchFloat64s(levels, q*(1-1e-9)) }
-	q, peak := 0.0, 0.0
-	for _, work := range values {
-		if q -= capacity; q <= 1e-9*capacity {
-			peaks.Add(bin(peak), 1)
-			q, peak = 0, 0
-		}
-		q += work
-		peak = math.Max(peak, q)
-		content.Add(bin(q), 1)
+// runBeside fills in the model's side of the levels from a run of about that many events
+// a replica. It reports false if the model has too many trains for that.
+func runBeside(ctx context.Context, s *scenario.Scenario, events float64, levels []Level) (bool, error) {
+	brief := *s
+	brief.Horizon, brief.Levels = affordable(events, s.Model.StartRate()), nil
+	if brief.Horizon < fewestSlots {
+		return false, nil
 	}
-	peaks.Add(bin(peak), 1)
-	return content, peaks
+	for _, l := range levels {
+		brief.Levels = append(brief.Levels, l.X)
+	}
+	r, err := campaign.Simulate(ctx, &brief, 0)
+	if err != nil {
+		return false, err
+	}
+	for i := range levels {
+		l := &levels[i]
+		if at := slices.IndexFunc(r.Tail, func(m result.Level) bool { return m.X == l.X }); at >= 0 {
+			l.Model, l.Lo, l.Hi, l.Resolved = r.Tail[at].P, r.Tail[at].Lo, r.Tail[at].Hi, r.Tail[at].Resolved
+		}
+	}
+	return true, nil
+}
+
+// compare feeds the trace to the scenario's queue, and runs the model briefly beside it.
+func (f *Fit) compare(ctx context.Context, values []float64) error {
+	f.Queue = f.traceTail(values)
+	ran, err := runBeside(ctx, f.parsed, comparisonEvents, f.Queue)
+	if !ran && err == nil {
+		f.warn("The model has too many trains for a short run, so its tail is left out; use `mgsim run`.")
+	}
+	return err
+}
+
+// A model's queue is judged at the levels that the trace passes often. By Markov's
+// inequality, a right model is farBelow at a given level in at most one trace of ten,
+// and then only if that trace holds one of its rare giant bursts.
+const (
+	often       = 0.01 // share of the intervals
+	oftenAtMost = 20   // and at least that many of them
+	farBelow    = 10   // the trace's P(Q > x) over the model's
+	closeEnough = 3    // likewise
+)
+
+// choose returns the candidate that the method names, and the other. With no method it
+// prefers the first, unless its queue is far below the trace's and the second's is close.
+func (f *Fit) choose(
+	ctx context.Context, values []float64, method string, first, second candidate,
+) (chosen, other candidate, err error) {
+	chosen, other = first, second
+	if method == second.method {
+		chosen, other = second, first
+	}
+	levels := slices.DeleteFunc(f.traceTail(values), func(l Level) bool {
+		return l.X < f.Capacity || l.Trace < max(often, oftenAtMost/float64(f.Samples))
+	})
+	worst, err := f.farthestBelow(ctx, chosen, levels)
+	if err != nil || worst.Trace <= farBelow*worst.Model {
+		return chosen, other, err
+	}
+	rival, err := f.farthestBelow(ctx, other, levels)
+	if err != nil {
+		return chosen, other, err
+	}
+	const below = "At capacity %g, the model of the %s method has P(Q > %g) = %.2g, far below the trace's own %.2g"
+	facts := []any{f.Capacity, chosen.method, worst.X, worst.Model, worst.Trace}
+	switch rivalIsClose := rival.Trace > 0 && rival.Trace <= closeEnough*rival.Model; {
+	case !rivalIsClose:
+		f.warn(below+". A link sized by this model may be too small; try `mgsim replay`.", facts...)
+	case method != "":
+		f.warn(below+". With --method %s it is close.", append(facts, other.method)...)
+	default:
+		f.warn(below+". So the scenario is that of the %s method, whose queue is close.", append(facts, other.method)...)
+		return other, chosen, nil
+	}
+	return chosen, other, nil
+}
+
+// farthestBelow returns the level at which a candidate's queue is farthest below the
+// trace's, or the zero Level if that cannot be told.
+func (f *Fit) farthestBelow(ctx context.Context, c candidate, levels []Level) (Level, error) {
+	if len(levels) == 0 {
+		return Level{}, nil
+	}
+	text, err := f.scenarioOf(c)
+	if err != nil {
+		return Level{}, err
+	}
+	s, err := parse(text)
+	if err != nil {
+		return Level{}, err
+	}
+	levels = slices.Clone(levels)
+	if ran, err := runBeside(ctx, s, choiceEvents, levels); !ran {
+		return Level{}, err
+	}
+	worst := levels[0]
+	for _, l := range levels {
+		if l.Model*worst.Trace < worst.Model*l.Trace {
+			worst = l
+		}
+	}
+	return worst, nil
 }

@@ -5,27 +5,27 @@ import (
 	"strings"
 
 	"mgsim/internal/base/input"
-	"mgsim/internal/present/chart"
+	"mgsim/internal/base/terminal"
 	"mgsim/internal/run/scenario"
 	"mgsim/model"
 )
 
-// writeScenario sets the scenario's text and model. The number of active trains
-// is Poisson, so trains of rate r have variance r times their mean.
-func (f *Fit) writeScenario(classes []class, options Options) (err error) {
-	rate := input.Significant(f.Variance/f.Mean, 5)
-	f.Scenario = f.scenarioHead(options)
-	for _, trains := range classes {
-		unit, err := parse("[[source]]\nkind = 'trains'\narrival_rate = 1e-9\nlength = " + trains.law)
-		if err != nil {
-			return err
-		}
-		starts := trains.share * f.Mean / rate / model.Mean(unit.Model.Sources[0].Length)
-		f.Scenario += fmt.Sprintf(sourceTable, starts, rate, trains.law)
-		f.starts += starts
+// candidate is a model of the trace.
+type candidate struct {
+	method  string
+	classes []class
+}
+
+// writeScenario sets the scenario's text, with its [fit] table, and reads it back.
+func (f *Fit) writeScenario(chosen candidate, alternatives []scenario.Alternative) error {
+	text, err := f.scenarioOf(chosen)
+	if err != nil {
+		return err
 	}
-	f.Scenario += fmt.Sprintf("\n[run]\nhorizon = %.0e\nreplicas = 16\n", max(affordable(1e8, f.starts), 1e4))
-	f.scenario, err = parse(f.Scenario)
+	doubts := scenario.Fit{Sources: len(chosen.classes), Warnings: f.Warnings, Alternatives: alternatives}
+	f.Scenario = text + "\n# The doubts of the fit. They are no part of the model; `mgsim size` reports them.\n" +
+		string(doubts.TOML())
+	f.parsed, err = parse(f.Scenario)
 	return err
 }
 
@@ -37,29 +37,62 @@ rate = %g # work of a train in a slot
 length = %s
 `
 
+// scenarioOf returns the text of a candidate's scenario. The number of active trains
+// is Poisson, so trains of rate r have variance r times their mean.
+func (f *Fit) scenarioOf(c candidate) (string, error) {
+	const (
+		events          = 1e8 // of a replica, so that a run takes seconds
+		shortestHorizon = 1e4
+	)
+	rate := input.Significant(f.Variance/f.Mean, 5)
+	text, allStarts := f.scenarioHead(), 0.0
+	for _, trains := range c.classes {
+		length, err := parseLength(trains.law)
+		if err != nil {
+			return "", err
+		}
+		starts := trains.share * f.Mean / rate / model.Mean(length)
+		text += fmt.Sprintf(sourceTable, starts, rate, trains.law)
+		allStarts += starts
+	}
+	horizon := max(affordable(events, allStarts), shortestHorizon)
+	return text + fmt.Sprintf("\n[run]\nhorizon = %.0e\nreplicas = 16\n", horizon), nil
+}
+
 // affordable returns a horizon that holds about that many slots and trains together.
 func affordable(events, startsPerSlot float64) float64 {
 	return input.Significant(events/(1+startsPerSlot), 1)
 }
 
-func (f *Fit) scenarioHead(options Options) string {
+func (f *Fit) scenarioHead() string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "# Fitted by mgsim fit to %s.\n", terminal.Plain(f.Trace.Source()))
+	fmt.Fprintf(&text, "# %d intervals: mean %.6g, variance %.6g, Hurst parameter %.3f (%.3f to %.3f).\n",
+		f.Samples, f.Mean, f.Variance, f.Hurst.Value, f.Hurst.Lo, f.Hurst.Hi)
 	slot := "one interval (row) of the trace"
-	if options.Bin > 0 {
-		slot = fmt.Sprintf("%g s", options.Bin)
+	if f.Trace.Interval > 0 {
+		slot = fmt.Sprintf("%g s", f.Trace.Interval)
 	}
-	chosen := ""
-	if options.Capacity == 0 {
-		chosen = "; set your link's own"
-	}
-	return fmt.Sprintf(`# Fitted by mgsim fit to %s.
-# %d intervals: mean %.6g, variance %.6g, Hurst parameter %.3f (%.3f to %.3f).
-# A slot is %s. Work, and so capacity and buffer, is in the trace's unit.
+	fmt.Fprintf(&text, "# A slot is %s. Work, and so capacity and buffer, is in the trace's unit.\n", slot)
 
-[queue]
-time = "slots"
-capacity = %g # work a slot, for a load of %.3g%s
-`, chart.Plain(options.Source), f.Samples, f.Mean, f.Variance, f.Hurst.Value, f.Hurst.Lo, f.Hurst.Hi,
-		slot, f.Capacity, f.Mean/f.Capacity, chosen)
+	system := f.Trace.Units()
+	if system.Time != "" || system.Work != "" {
+		text.WriteString("\n[units]\n")
+	}
+	if system.Time != "" {
+		fmt.Fprintf(&text, "time = %q\n", system.Time)
+	}
+	if system.Work != "" {
+		fmt.Fprintf(&text, "work = %q\n", system.Work)
+	}
+
+	advice := "; set your link's own"
+	if f.capacityGiven {
+		advice = ""
+	}
+	fmt.Fprintf(&text, "\n[queue]\ntime = \"slots\"\ncapacity = %g # work a slot%s, for a load of %.3g%s\n",
+		f.Capacity, f.asRate(f.Capacity), f.Mean/f.Capacity, advice)
+	return text.String()
 }
 
 // parse reads a scenario as every command will.
@@ -69,4 +102,13 @@ func parse(text string) (*scenario.Scenario, error) {
 		return nil, fmt.Errorf("the fitted scenario is beyond a limit: %w", err)
 	}
 	return study.Single()
+}
+
+// parseLength reads a law of train lengths, as a scenario in slots has it.
+func parseLength(law string) (model.Law, error) {
+	s, err := parse("[[source]]\nkind = 'trains'\narrival_rate = 1e-9\nlength = " + law)
+	if err != nil {
+		return nil, err
+	}
+	return s.Model.Sources[0].Length, nil
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"mgsim/internal/base/terminal"
 	"mgsim/internal/present/chart"
 )
 
@@ -38,16 +39,24 @@ var statements = map[Memory]string{
 
 // Summary returns the fit as text for a terminal, but for the scenario.
 func (f *Fit) Summary(colour bool) string {
+	const plotWidth, plotHeight = 72, 12 // in characters
 	var text strings.Builder
+	for _, line := range f.Trace.Describe() {
+		fmt.Fprintln(&text, terminal.Plain(line))
+	}
 	fmt.Fprintf(&text, "Samples   %d\nMean      %.6g\nVariance  %.6g\n", f.Samples, f.Mean, f.Variance)
-	fmt.Fprintf(&text, "Hurst     %.3f (95%% interval %.3f to %.3f), from scales of %d to %d intervals\n          %s\n\n",
-		f.Hurst.Value, f.Hurst.Lo, f.Hurst.Hi, f.Hurst.From, f.Hurst.To, statements[f.Memory])
-	fmt.Fprintln(&text, strings.Join(f.Plot().Text(72, 12, colour), "\n"))
+	if f.asRate(f.Mean) != "" {
+		fmt.Fprintf(&text, "Rate      %s on average\n", f.Trace.Units().FormatRate(f.Mean))
+	}
+	fmt.Fprintf(&text, "Hurst     %.3f (95%% interval %.3f to %.3f), from scales of %d to %d intervals\n",
+		f.Hurst.Value, f.Hurst.Lo, f.Hurst.Hi, f.Hurst.From, f.Hurst.To)
+	fmt.Fprintf(&text, "          %s\n\n", statements[f.Memory])
+	fmt.Fprintln(&text, strings.Join(f.Plot().Text(plotWidth, plotHeight, colour), "\n"))
 	if f.Queue != nil {
 		f.writeQueue(&text)
 	}
 	for _, warning := range f.Warnings {
-		fmt.Fprintf(&text, "\nWarning: %s\n", warning)
+		fmt.Fprintf(&text, "\nWarning: %s\n", terminal.Plain(warning))
 	}
 	return text.String()
 }
@@ -55,21 +64,22 @@ func (f *Fit) Summary(colour bool) string {
 // roughPeriods is the number of busy periods below which the trace's tail is an anecdote.
 const roughPeriods = 10
 
+// writeQueue writes the trace's tail beside the model's, at the first, the last and the round levels.
 func (f *Fit) writeQueue(w io.Writer) {
-	fmt.Fprintf(w, "\nP(Q > x) at capacity %g (load %.3g)\n", f.Capacity, f.Mean/f.Capacity)
+	fmt.Fprintf(w, "\nP(Q > x) at capacity %g%s, load %.3g\n", f.Capacity, f.asRate(f.Capacity), f.Mean/f.Capacity)
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "x\ttrace\tmodel\t95% interval\tmodel/trace\t")
-	rough := false
-	for i, l := range f.Queue {
-		if digits := strings.Trim(strconv.FormatFloat(l.X, 'f', -1, 64), "0."); digits != "1" && digits != "2" && digits != "5" &&
-			i > 0 && i < len(f.Queue)-1 {
-			continue
-		}
-		star := func(is bool) string {
-			if rough = rough || is; is {
-				return "*"
-			}
+	anyRough := false
+	star := func(rough bool) string {
+		if !rough {
 			return ""
+		}
+		anyRough = true
+		return "*"
+	}
+	for i, l := range f.Queue {
+		if i > 0 && i < len(f.Queue)-1 && !isRound(l.X) {
+			continue
 		}
 		fmt.Fprintf(table, "%g\t%.3g%s\t", l.X, l.Trace, star(l.BusyPeriods < roughPeriods))
 		switch {
@@ -82,10 +92,16 @@ func (f *Fit) writeQueue(w io.Writer) {
 		}
 	}
 	_ = table.Flush() // into memory
-	if rough {
+	if anyRough {
 		fmt.Fprintln(w, "* Few busy periods reach this level, so the figure is rough.")
 	}
 	fmt.Fprintln(w, agreement(f.Queue))
+}
+
+// isRound reports whether x is 1, 2 or 5 times a power of ten.
+func isRound(x float64) bool {
+	digits := strings.Trim(strconv.FormatFloat(x, 'f', -1, 64), "0.")
+	return digits == "1" || digits == "2" || digits == "5"
 }
 
 // agreement says how far the model's tail follows the trace's.

@@ -40,15 +40,17 @@ func (l pareto) deficits(octaves int) (d []float64, mean float64) {
 			l.integrate(&moment, from+shift, m+shift)
 		}
 		x := m + shift
-		d[j], from = (x*x-shift*shift)*moment[0]-2*x*moment[1]+moment[2], m
+		d[j] = (x*x-shift*shift)*moment[0] - 2*x*moment[1] + moment[2]
+		from = m
 	}
-	edge := max(from+shift, l.scale)
-	return d, moment[0] + (edge - from - shift) + edge*math.Pow(l.scale/edge, l.alpha)/(l.alpha-1)
+	// The mean is the integral of P(L > u): so far, then where it is still 1, then over the power tail.
+	knee := max(from+shift, l.scale)
+	return d, moment[0] + (knee - from - shift) + knee*math.Pow(l.scale/knee, l.alpha)/(l.alpha-1)
 }
 
 // integrate adds the integrals of s^p·P(L > s) from a to b, for p = 0, 1, 2.
 func (l pareto) integrate(moment *[3]float64, a, b float64) {
-	knee := min(max(l.scale, a), b)
+	knee := min(max(l.scale, a), b) // up to which P(L > s) is 1
 	moment[0] += knee - a
 	moment[1] += (knee*knee - a*a) / 2
 	moment[2] += (knee*knee*knee - a*a*a) / 3
@@ -58,7 +60,8 @@ func (l pareto) integrate(moment *[3]float64, a, b float64) {
 	edge, span := math.Exp(l.alpha*math.Log(l.scale/knee)), math.Log(b/knee)
 	for p := range moment {
 		edge *= knee
-		if power := float64(p+1) - l.alpha; power == 0 {
+		power := float64(p+1) - l.alpha
+		if power == 0 {
 			moment[p] += edge * span
 		} else {
 			moment[p] += edge * math.Expm1(power*span) / power

@@ -69,7 +69,7 @@ func readCapture(r *bufio.Reader, kind string, options Options, receiver Receive
 	}
 	reading, work := Reading{TimeUnit: "the capture's timestamps", Work: oneByte.over(0)}, "by their lengths on the wire"
 	if options.Count {
-		reading.Work.Name, work = OnePacket, "counted"
+		reading.Work, work = options.countedUnit(), "counted"
 	}
 	take, err := receiver(reading.Work)
 	if err != nil {
@@ -120,7 +120,7 @@ func readCapture(r *bufio.Reader, kind string, options Options, receiver Receive
 }
 
 func openCapture(r *bufio.Reader, kind string, o Options) (*capture, error) {
-	if o.Column != "" || o.Time != "" || o.TimeUnit != "" || o.WorkUnit != "" || o.Counter ||
+	if o.Column != "" || o.Time != "" || o.TimeUnit != "" || o.WorkUnit != "" && !o.Count || o.Counter ||
 		o.Rows != "" && o.Rows != Packets {
 		return nil, input.Errorf("this is a packet capture, which tells its own times and lengths; " +
 			"leave out --column, --time, --time-unit, --work-unit, --counter and --rows")

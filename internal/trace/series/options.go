@@ -2,6 +2,7 @@ package series
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"mgsim/internal/base/input"
@@ -50,8 +51,8 @@ func (o Options) Check() error {
 	if _, err := parseTimeUnit(o.TimeUnit); err != nil {
 		return err
 	}
-	if unit, _ := parseWorkUnit(o.WorkUnit); o.WorkUnit != "" && unit.name == "" {
-		return input.Errorf("--work-unit: %q is not a unit of traffic; write it like byte, packet, kB or Mbit/s", o.WorkUnit)
+	if _, ok := o.workUnit(); o.WorkUnit != "" && !ok {
+		return input.Errorf("--work-unit: %q is not a unit of traffic; write it like byte, packet, kB, 1500B or Mbit/s", o.WorkUnit)
 	}
 	for _, condition := range o.Where {
 		if !strings.Contains(condition, "=") {
@@ -61,15 +62,35 @@ func (o Options) Check() error {
 	switch {
 	case o.Bin != 0 && !(o.Bin >= input.Tiny && o.Bin <= input.Huge):
 		return input.Within("--bin", o.Bin, input.Tiny, input.Huge)
-	case o.Count && (o.Column != "" || o.Counter || o.WorkUnit != "" || o.Rows == Intervals):
+	case o.Count && (o.Column != "" || o.Counter || o.Rows == Intervals):
 		return input.Errorf("--count counts the rows and reads no amounts; " +
-			"use it without --column, --counter, --work-unit and --rows intervals")
+			"use it without --column, --counter and --rows intervals")
 	case o.Counter && o.Rows != "" && o.Rows != Intervals:
 		return input.Errorf("--counter: a running total is read at intervals; leave out --rows %s", o.Rows)
 	case o.Time == NoTimes && (o.Bin > 0 || o.Count || o.Rows != "" && o.Rows != Intervals):
 		return input.Errorf("--time none takes each row as one interval; use it without --bin, --count and --rows")
 	}
 	return nil
+}
+
+// workUnit reads WorkUnit: a unit, or a multiple of one such as 1500B.
+func (o Options) workUnit() (workUnit, bool) {
+	number, unit := cutUnit([]byte(o.WorkUnit))
+	factor, err := strconv.ParseFloat(string(number), 64)
+	if err != nil {
+		unit, _ = parseWorkUnit(o.WorkUnit)
+		factor = 1
+	}
+	unit.size *= factor
+	return unit, unit.name != "" && unit.size >= input.Tiny && unit.size <= input.Huge
+}
+
+// countedUnit returns the unit of work of rows that are counted.
+func (o Options) countedUnit() Work {
+	if unit, ok := o.workUnit(); ok {
+		return unit.over(0)
+	}
+	return Work{Name: OnePacket, Size: 1}
 }
 
 // oneOf refuses a flag's value unless it is empty or among the words.

@@ -55,7 +55,7 @@ func (t *table) readPackets(receiver Receiver) (*Series, error) {
 func (t *table) workOfRow() Work {
 	switch {
 	case t.amounts == nil:
-		return Work{Name: OnePacket, Size: 1}
+		return t.options.countedUnit()
 	case t.amounts.unit == bareNumber && (t.name(t.amounts.column) == "" || sizeName.MatchString(t.name(t.amounts.column))):
 		// Rows on a grid may be counts of anything, which --bin sums.
 		if t.options.Bin == 0 || t.names != nil || !t.times().even() {

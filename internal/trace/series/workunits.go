@@ -85,7 +85,7 @@ func baseName(word string) string {
 // statedWorkUnit returns the unit that the flag, the format, a row of units or the
 // column's name gives to a column of bare numbers.
 func (t *table) statedWorkUnit(column int) workUnit {
-	if unit, ok := parseWorkUnit(t.options.WorkUnit); ok {
+	if unit, ok := t.options.workUnit(); ok {
 		return unit
 	}
 	if t.format != nil && (t.format.value == "" || t.format.value == t.name(column)) {
