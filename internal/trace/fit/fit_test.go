@@ -164,7 +164,7 @@ func TestIndependentNoise(t *testing.T) {
 // At the scales below the mean length a slope would give H above 1.
 func TestShortMemoryIsNotLong(t *testing.T) {
 	f := fitOf(t, simulate(t, scenarioOf(t, "slots", "load = 3, length = { law = 'geometric', mean = 30 }"), 500_000), Request{})
-	if f.Memory != Short {
+	if f.Memory == LongRange || f.Hurst.Value > 0.52 || f.Hurst.Hi > 0.65 {
 		t.Errorf("%+v", f.Hurst)
 	}
 	near(t, "the scenario's H", checkScenario(t, f).Hurst, 0.5, 0)

@@ -1,7 +1,6 @@
 package series
 
 import (
-	"bytes"
 	"regexp"
 	"slices"
 
@@ -78,8 +77,9 @@ func (t *table) valueColumn() (int, error) {
 	}
 	numeric := keep(free, t.holdsAmounts)
 	likely := keep(numeric, func(c int) bool { return !t.holdsLabels(c) })
-	// Beside labels, a constant without a name may be one more label, such as a protocol.
-	if len(likely) == 1 && (len(numeric) == 1 || t.names != nil || !t.trendOf(likely[0]).constant()) {
+	// Beside labels, a column without a name may be one more label, unless they merely number the rows.
+	afterIndex := len(numeric) == 2 && numeric[0] == 0 && t.trendOf(0).numbersRows()
+	if len(likely) == 1 && (len(numeric) == 1 || t.names != nil || afterIndex) {
 		return likely[0], nil
 	}
 	if empty := keep(free, t.isEmpty); len(likely) == 0 && len(empty) > 0 {
@@ -145,8 +145,17 @@ func (t *table) holdsLabels(column int) bool {
 	if labelName.MatchString(t.name(column)) || shape.numbersRows() || namesTime(t.name(column)) && shape.rises() {
 		return true
 	}
-	isTCPOrUDP := func(cell []byte) bool { return bytes.Equal(cell, []byte("6")) || bytes.Equal(cell, []byte("17")) }
-	return t.kind == Packets && t.names == nil && shape.telling() && most(t.columns[column], isTCPOrUDP)
+	// Among several fields of packets, an unnamed one need not be their size.
+	return t.kind == Packets && t.names == nil && t.width > 2 && shape.telling() &&
+		most(t.columns[column], isProtocolOrPort)
+}
+
+// isProtocolOrPort reports whether a cell holds the number of TCP or UDP, the port of DNS
+// or the web, or one that a client picks.
+func isProtocolOrPort(cell []byte) bool {
+	const firstClientPort, lastPort = 32768, 65535
+	n, _ := digits(cell)
+	return slices.Contains([]float64{6, 17, 53, 80, 443}, n) || firstClientPort <= n && n <= lastPort
 }
 
 // keep returns the columns that pass a test.

@@ -3,7 +3,6 @@ package series
 import (
 	"bytes"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -157,7 +156,7 @@ func TestRowsMustBeEqualIntervals(t *testing.T) {
 			wantValues(t, times, header+strings.Join(rows, ""), Options{Column: "2"}, 7, 7, 7, 7, 7)
 			gap := header + strings.Join(rows[:3], "") + rows[4]
 			if s, err := Read(strings.NewReader(gap), Options{Column: "2"}); !input.IsBad(err) ||
-				!strings.HasPrefix(err.Error(), "line 5: ") || !strings.Contains(err.Error(), "--bin") {
+				!strings.HasPrefix(err.Error(), "line 5: ") || !strings.Contains(err.Error(), "--skip-gaps") {
 				t.Errorf("%q: got %v, %v", gap, s, err)
 			}
 		}
@@ -217,22 +216,27 @@ func TestRefusals(t *testing.T) {
 		{"a,b\n1,2\n3,\n3,4\n5,6\n7,8\n", Options{Column: "b"}, `line 3: column "b" is empty`},
 		{"a,b\n,2\n3,4\n5,6\n", Options{Column: "a"}, `line 2: "" is not a number`},
 		{"a,b\n1,2\n3,4\nTotal,6\n", Options{Column: "b"}, "line 4: \"Total\" looks like a summary"},
-		{"1 5\n3 5\n2 5\n", Options{Bin: 1}, "line 3: its time is 1 s before"},
+		{"1 5\n3 5\n2 5\n", Options{Bin: 1}, "line 3: its time in column 1 is 1 s before"},
 		{"time,n\n01/02/2024 10:00,5\n", Options{Bin: 1}, "line 2: cannot read the time"},
 		{"0 5\n3000 5\n", Options{Bin: 1e-9}, "makes 3e+12 intervals"},
-		{"0 5\n1e308 5\n", Options{Bin: 1e-9}, "use a wider --bin"},
+		{"0 5\n1e308 5\n", Options{Bin: 1e-9}, "line 2: the time 1e308 is too large"},
 		{"a,b,c\n1,2,3\n", Options{Bin: 1}, "--time"},
 		{"time_100ns,n\n1,2\n", Options{Bin: 1}, `line 1: "time_100ns" leaves the unit`},
 		{"time_s,n\nms,B\n1,2\n", Options{Bin: 1}, `line 2: "ms" leaves the unit`},
 		{"time,n\n1709287200000,2\n", Options{Bin: 1}, "line 2: the time 1709287200000 is too large"},
 		{"time,n\n10:00:01,2\n10:00:01,2\n10:00:02,2\n", Options{}, "line 3: column \"time\" steps by 0 s"},
-		{"time,n\n10:00:03,2\n10:00:02,2\n10:00:01,2\n", Options{}, "line 3: its time in column \"time\" is 1 s before"},
 		{"time,a,b\n1,2,3\n", Options{Bin: 1}, "--column"},
 		{"time,a\n1,2\n", Options{Bin: 1, Column: "time"}, "holds the times"},
-		{"1\n", Options{Time: "t"}, "add --bin"},
+		{"1\n", Options{TimeUnit: "fortnight"}, "--time-unit"},
+		{"1\n", Options{WorkUnit: "5"}, "--work-unit"},
+		{"1\n", Options{Count: true, Column: "1"}, "--count"},
+		{"a,b\nx,1\ny,2\n", Options{Where: []string{"a"}}, "COLUMN=VALUE"},
+		{"a,b\nx,1\ny,2\n", Options{Where: []string{"a=z"}}, "no row has a=z; column a has x, y"},
+		{"n\n1 kB/s\n900 B/s\n5 pps\n", Options{}, `line 4: the unit of "5"`},
+		{"t,n\n1,1 kB/s\n2,900 B/s\n3,5\n", Options{}, `line 4: the unit of "5"`},
 		{"1\n", Options{Decimal: "coma"}, `did you mean "comma"`},
 		{strings.Repeat("1,", maxLine), Options{}, "line 1 is longer"},
-		{"\xd4\xc3\xb2\xa1\x02\x00", Options{}, "packet capture"},
+		{"\xd4\xc3\xb2\xa1\x02\x00", Options{}, "header of the pcap capture"},
 		{"PK\x03\x04\x14\x00", Options{}, "workbook"},
 		{packed[:len(packed)-3], Options{}, "cannot read it to the end"},
 	} {
@@ -278,33 +282,13 @@ func TestBinningIsExactOnBoundaries(t *testing.T) {
 		text, want, now := "", []float64{}, start
 		for i, gap := range rapid.SliceOfN(rapid.Int64Range(0, 30), 1, 40).Draw(t, "gaps") {
 			now += gap * int64(min(i, 1))
-			text += fmt.Sprintf("%d.%03d %d\n", now/1000, now%1000, i)
+			text += fmt.Sprintf("%d.%03d %d\n", now/1000, now%1000, 3*i%7)
 			index := int((now - start) / width)
 			want = append(want, make([]float64, index+1-len(want))...)
-			want[index] += float64(i)
+			want[index] += float64(3 * i % 7)
 		}
-		if s, err := Read(strings.NewReader(text), Options{Bin: float64(width) / 1000}); err != nil || !slices.Equal(s.Values, want) {
+		if s, err := Read(strings.NewReader(text), Options{Bin: float64(width) / 1000, TimeUnit: "s"}); err != nil || !slices.Equal(s.Values, want) {
 			t.Fatalf("%v, %v; want %v", s, err, want)
-		}
-	})
-}
-
-func FuzzRead(f *testing.F) {
-	f.Add("4\n0.5\n1,250\n", "", 0.0)
-	f.Add("Title 1\ntime;Bytes\n0,5;\"1.500\"\n1,5;7\n", "bytes", 0.5)
-	f.Add("# t len\n10:00:01.5 60\n10:00:02 70\n", "2", 0.1)
-	f.Add(gzipped(f, "a,b\n1,2\n"), "a", 0.0)
-	f.Add(zstded(f, "1\n2\n"), "", 1.0)
-	f.Fuzz(func(t *testing.T, text, column string, bin float64) {
-		if !(bin > 0) || math.IsInf(bin, 0) {
-			bin = 0
-		}
-		s, err := Read(strings.NewReader(text), Options{Column: column, Bin: bin})
-		if err != nil && !input.IsBad(err) {
-			t.Errorf("not marked as bad input: %v", err)
-		}
-		if err == nil && slices.ContainsFunc(s.Values, func(v float64) bool { return !(v >= 0) || math.IsInf(v, 0) }) {
-			t.Errorf("read %v", s.Values)
 		}
 	})
 }

@@ -95,7 +95,8 @@ func (t *table) neededTimeColumn(value int) (int, error) {
 	// reading the rows will say what is wrong with the first.
 	for _, c := range readable {
 		shape := t.trendOf(c)
-		if !shape.telling() || c != value && (shape.rises() || shape.falls() && shape.even()) {
+		runs := shape.rises() || shape.falls() && shape.even()
+		if !shape.telling() || c != value && runs && (c == readable[0] || !shape.numbersRows()) {
 			return t.behindIndex(c, value)
 		}
 	}
