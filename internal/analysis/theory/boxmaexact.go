@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"mgsim/internal/base/input"
+	"mgsim/internal/base/memo"
 	"mgsim/internal/run/result"
 	"mgsim/internal/traits"
 	"mgsim/model"
@@ -27,13 +28,11 @@ func boxmaExact(m model.Model) ([]Formula, string) {
 		burstSlope = slope - 1
 	}
 	var (
-		formulas []Formula
-		start    waiting
-		source   string
+		start  waiting
+		source string
 	)
 	if oneOnOffSource(m) == "" {
 		start, source = contentAtOnPeriods(m), "Boxma, (5.5)"
-		formulas = oneSourceExact(m, start, source, burstSlope)
 	} else {
 		var why string
 		start, why = amongExponentials(m, a)
@@ -41,6 +40,11 @@ func boxmaExact(m model.Model) ([]Formula, string) {
 			return nil, why
 		}
 		source = "Boxma, (6.8)"
+	}
+	start.transform = memo.Of(start.transform) // at one level, every quantity needs the same points
+	var formulas []Formula
+	if oneOnOffSource(m) == "" {
+		formulas = oneSourceExact(m, start, source, burstSlope)
 	}
 	formulas = append(formulas, invertedCurve(result.ActivityStart, source, slope, m, start.tail))
 	if eachExceedsCapacity(m) == "" {

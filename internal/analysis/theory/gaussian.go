@@ -46,7 +46,9 @@ func gaussian(m model.Model) ([]Formula, string) {
 
 // gaussianOverflow returns the likeliest window for normal work, and ln P there.
 func gaussianOverflow(w windows, slack float64, variance timeCurve) (window, logP float64) {
-	return w.best(func(t float64) float64 { return logNormalTail((w.level + slack*t) / math.Sqrt(variance(t))) })
+	return w.best(sharpPeak, func(t float64) float64 {
+		return logNormalTail((w.level + slack*t) / math.Sqrt(variance(t)))
+	})
 }
 
 // nearlyNormal asks that the work in a window t, with the standard deviation σ, has a

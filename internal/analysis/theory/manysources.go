@@ -38,7 +38,7 @@ func manySources(m model.Model) ([]Formula, string) {
 		}
 		w.hi = min(w.hi, margin*math.Sqrt(w.hi*max(w.lo, x/slack))) // each window is dear, and the longest never win
 		var work compoundPoisson
-		_, logP := w.best(func(t float64) float64 {
+		_, logP := w.best(smoothPeak, func(t float64) float64 {
 			work = work[:0]
 			for _, class := range classes() {
 				class.shortWork(t, work.add)
@@ -73,12 +73,12 @@ func (jumps *compoundPoisson) add(size, rate float64) {
 // tilt returns κ(θ) = Σ rate·(e^(θ·size) − 1 − θ·size), the cumulant generating function of
 // the sum less its mean, with its first two derivatives.
 func (jumps compoundPoisson) tilt(theta float64) (cumulant, mean, variance float64) {
-	const seriesReach = 1e-3 // below it three terms have 10 digits, and the difference fewer
+	const seriesReach = 0.02 // below it five terms have 12 digits, and the difference fewer
 	for _, j := range jumps {
 		a := theta * j.size
-		beyond := a * a * (0.5 + a*(1.0/6+a/24)) // e^a − 1 − a
+		beyond := a * a * (0.5 + a*(1.0/6+a*(1.0/24+a*(1.0/120+a*(1.0/720))))) // e^a − 1 − a
 		if a > seriesReach {
-			beyond = math.Expm1(a) - a
+			beyond = math.Exp(a) - 1 - a
 		}
 		cumulant += j.rate * beyond
 		mean += j.rate * j.size * (beyond + a)
@@ -97,7 +97,7 @@ func (jumps compoundPoisson) rateFunction(amount float64) float64 {
 		largestExponent = 600  // e^600 is near the end of float64
 		mostSteps       = 50   // Newton's method takes about five
 		mostShrinking   = 100  // of θ in one step
-		tolerance       = 1e-4 // of θ; at a maximum the value is off by its square
+		tolerance       = 1e-3 // of θ; at a maximum the value is off by its square
 	)
 	variance, largest := 0.0, 0.0
 	for _, j := range jumps {

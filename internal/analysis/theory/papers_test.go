@@ -172,8 +172,8 @@ func TestQuasiStationarySearch(t *testing.T) {
 				s := q.at(tau)
 				best = max(best, logNormalTail((x+q.slack*tau)/math.Sqrt(q.variance(tau))))
 				for eta := 1.0; eta <= 80; eta++ {
-					short := x + (q.slack+q.rate*(math.Exp(s.logLong)-eta))*tau
-					best = max(best, logPoissonTail(eta, s.logLong)+logNormalTail(short/math.Sqrt(s.shortVariance)))
+					short := x + (m.Capacity-eta*q.rate)*tau
+					best = max(best, logPoissonTail(eta, s.logLong)+q.logShortTail(s, tau, short))
 				}
 			}
 			if got := q.likeliest(x).logP; got < best-1e-4 || got > best+0.2 {

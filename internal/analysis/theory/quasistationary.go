@@ -19,6 +19,9 @@ import (
 //
 // For η = 0, S is all the work. The number of long bursts is Poisson, with the mean
 // β = λ ∫ P(L > t) dt from τ up, and S is taken as normal, with the variance (14).
+//
+// Where a window holds few bursts the normal law is too generous, and the result would be
+// no bound. Two guards keep it one: see logShortTail, and the level in likeliest.
 func quasiStationary(m model.Model) ([]Formula, string) {
 	if why := cmp.Or(plainPoisson(m), oneRate(m), unlimited(m), fewClasses(m)); why != "" {
 		return nil, why
@@ -37,7 +40,7 @@ func quasiStationary(m model.Model) ([]Formula, string) {
 	}
 	f.Notes = []string{
 		"the likeliest way to overflow, by number and length of long bursts; it is one of many, so it can be several times too low",
-		"the work of the short bursts is taken as normal, as in the paper",
+		"the work of the short bursts is taken as normal, as in the paper, so the bound is not strict",
 	}
 	f.Parts = burstCurves(m, q)
 	return []Formula{f}, ""
@@ -72,14 +75,18 @@ func burstCurves(m model.Model, q func() burstSplit) []Formula {
 // burstSplit divides Poisson bursts of one rate into long and short ones.
 type burstSplit struct {
 	model.Model
-	classes     []*overlapVariance
-	rate, slack float64 // r and d
-	needed      float64 // η₁, the long bursts that overload the queue
+	classes          []*overlapVariance
+	rate, slack      float64 // r and d
+	starts, meanRate float64 // λ and ρ
+	needed           float64 // η₁, the long bursts that overload the queue
 }
 
 func newBurstSplit(m model.Model) burstSplit {
 	rate := m.Sources[0].Rate
-	q := burstSplit{Model: m, rate: rate, slack: facts.Slack(m), needed: facts.BurstsNeeded(m, rate)}
+	q := burstSplit{
+		Model: m, rate: rate, slack: facts.Slack(m), starts: m.StartRate(), meanRate: m.MeanRate(),
+		needed: facts.BurstsNeeded(m, rate),
+	}
 	for _, s := range m.Sources {
 		q.classes = append(q.classes, newOverlapVariance(s, !m.Continuous))
 	}
@@ -89,8 +96,12 @@ func newBurstSplit(m model.Model) burstSplit {
 // drift returns u = η₁·r − d.
 func (q burstSplit) drift() float64 { return q.needed*q.rate - q.slack }
 
-// split holds, for a window, ln β and the variance of the short bursts' work.
-type split struct{ logLong, shortVariance float64 }
+// split describes the bursts of one window.
+type split struct {
+	logLong       float64 // ln β
+	short         float64 // the mean number of short bursts that overlap the window
+	shortVariance float64 // of their work
+}
 
 func (q burstSplit) at(t float64) split {
 	s := split{logLong: math.Inf(-1)}
@@ -98,7 +109,19 @@ func (q burstSplit) at(t float64) split {
 		s.logLong = logSum(s.logLong, class.logLong(t))
 		s.shortVariance += class.short(t)
 	}
+	s.short = max(q.starts*t+q.meanRate/q.rate-math.Exp(s.logLong), 0)
 	return s
+}
+
+// logShortTail returns ln P(S > work) for the work S of the short bursts in a window t. It is
+// the normal tail, but at most the probability that there is any short burst.
+func (q burstSplit) logShortTail(s split, t, work float64) float64 {
+	mean := (q.meanRate - math.Exp(s.logLong)*q.rate) * t
+	logP := logNormalTail((work - mean) / math.Sqrt(s.shortVariance))
+	if work < 0 {
+		return logP
+	}
+	return min(logP, math.Log(-math.Expm1(-s.short)))
 }
 
 // variance returns σ_t² of (14).
@@ -139,15 +162,16 @@ func (q burstSplit) likeliest(x float64) overflow {
 	if !ok {
 		return overflow{bursts: math.NaN(), window: math.NaN(), logP: math.NaN()}
 	}
+	if w.slots {
+		w.level += q.rate // work comes in multiples of r, so to exceed the level may take that much more
+	}
 	at := remember(q.at)
-	// enough returns the η at which the short bursts need only their mean, ρ − β·r.
-	enough := func(t float64) float64 { return (w.level/t+q.slack)/q.rate + math.Exp(at(t).logLong) }
 	logP := func(bursts, t float64) float64 {
-		lacking := (enough(t) - bursts) * q.rate * t
-		return logPoissonTail(bursts, at(t).logLong) + logNormalTail(lacking/math.Sqrt(at(t).shortVariance))
+		s := at(t)
+		return logPoissonTail(bursts, s.logLong) + q.logShortTail(s, t, w.level+(q.Capacity-bursts*q.rate)*t)
 	}
 	with := remember(func(bursts float64) overflow {
-		window, best := w.best(func(t float64) float64 { return logP(bursts, t) })
+		window, best := w.best(sharpPeak, func(t float64) float64 { return logP(bursts, t) })
 		return overflow{bursts: bursts, window: window, logP: best}
 	})
 
@@ -155,10 +179,12 @@ func (q burstSplit) likeliest(x float64) overflow {
 	best.window, best.logP = gaussianOverflow(w, q.slack, q.variance)
 	// The maximum over η has a peak at η₁, and may have another where the short
 	// bursts help. That one lies near the window that suits normal traffic.
-	helped := climb(math.Ceil(enough(best.window)), func(bursts float64) float64 { return logP(bursts, best.window) })
-	for _, start := range []float64{q.needed, helped} {
-		way := with(climb(start, func(bursts float64) float64 { return with(bursts).logP }))
-		if way.logP > best.logP {
+	// With enough long bursts in that window, the short ones need only their mean.
+	enough := (w.level/best.window+q.slack)/q.rate + math.Exp(at(best.window).logLong)
+	helped := climb(math.Ceil(enough), farClimb, func(bursts float64) float64 { return logP(bursts, best.window) })
+	height := func(bursts float64) float64 { return with(bursts).logP }
+	for _, peak := range []float64{climb(q.needed, nearClimb, height), climb(helped, farClimb, height)} {
+		if way := with(peak); way.logP > best.logP {
 			best = way
 		}
 	}
@@ -178,10 +204,15 @@ func remember[V any](f func(float64) V) func(float64) V {
 	}
 }
 
+// The tries of a climb.
+const (
+	nearClimb = 4   // for a peak at the start or beside it; a longer climb is on its way to the other peak
+	farClimb  = 200 // enough to go up to 2^53 and settle there
+)
+
 // climb returns a whole number from 1 up at which f has a local maximum. Its step
 // doubles after a move, and halves otherwise.
-func climb(at float64, f func(float64) float64) float64 {
-	const mostTries = 200 // enough to go up to 2^53 and settle there
+func climb(at float64, mostTries int, f func(float64) float64) float64 {
 	height := f(at)
 	for step, tries := 1.0, 0; step >= 1 && tries < mostTries; tries++ {
 		factor := 0.5

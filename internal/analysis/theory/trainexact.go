@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"mgsim/internal/base/input"
+	"mgsim/internal/base/memo"
 	"mgsim/internal/run/result"
 	"mgsim/internal/traits"
 	"mgsim/model"
@@ -61,8 +62,8 @@ func latticeTail(m model.Model, source string) ([]Formula, string) {
 
 // The work of an inversion is the terms of its series times the points of its contour.
 const (
-	cheapWork = 2e6 // some milliseconds
-	mostWork  = 2e9 // some seconds
+	cheapWork = 1.5e6 // some milliseconds
+	mostWork  = 2e9   // some seconds
 	// Setting up a point costs as much as so many terms, and evaluating the law of a
 	// class at one term as much as so many points.
 	termsPerPoint  = 50
@@ -78,6 +79,8 @@ type latticeQueue struct {
 	load    float64
 	longest float64 // beyond this, the work of a start is too rare to matter
 	smooth  bool    // the tail has no period
+
+	keptChunk func(index int) *chunk // newChunk, remembered
 }
 
 type latticeClass struct {
@@ -95,6 +98,7 @@ func newLatticeQueue(m model.Model) latticeQueue {
 		q.longest = max(q.longest, units*s.Length.InverseHazard(negligibleHazard))
 		q.smooth = q.smooth && units == 1
 	}
+	q.keptChunk = memo.Of(q.newChunk)
 	return q
 }
 
@@ -136,13 +140,12 @@ func (q latticeQueue) excess(k float64) float64 {
 // the factor e in every 2n/damping terms, and must die out. For trains so must G^k,
 // which falls more slowly by the load of the trains that are shorter than that.
 func (q latticeQueue) terms(n float64) float64 {
-	const foldingsOfZ, foldingsOfG = 34, 26 // to 2e-15 and 5e-12
 	folding := math.Ceil(2 * n / damping)
-	foldings := float64(foldingsOfZ)
+	terms := foldings * folding
 	if q.hasTrains() {
-		foldings = max(foldings, foldingsOfG/max(q.load-q.excess(folding), underflow))
+		terms /= max(q.load-q.excess(folding), underflow)
 	}
-	return math.Ceil(min(folding*foldings, q.longest)) + 1
+	return math.Ceil(min(terms, q.longest)) + 1
 }
 
 // affordablePoints returns how many points of the contour for level n a given work buys.

@@ -3,6 +3,7 @@ package theory
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 	"sync"
 
 	"mgsim/internal/traits"
@@ -121,26 +122,37 @@ func scaledExpint(alpha float64, z complex128) complex128 {
 
 // exprel returns (e^w − 1)/w.
 func exprel(w complex128) complex128 {
-	const threeTerms = 1e-5 // below this |w| the fourth term is beyond the last digit
-	if math.Abs(real(w))+math.Abs(imag(w)) < threeTerms {
-		return 1 + w*(0.5+w*(1.0/6))
+	const fourTerms = 3e-4 // below this |w| the fifth term is beyond the last digit
+	if math.Abs(real(w))+math.Abs(imag(w)) < fourTerms {
+		return 1 + w*(0.5+w*complex(1.0/6+real(w)*(1.0/24), imag(w)*(1.0/24)))
 	}
 	return 1 + w*exprel2(w)
 }
 
+// exprel2Series holds 1/(k + 2)!, as far as |w| = 1 needs.
+var exprel2Series = func() (series [18]float64) {
+	factorial := 1.0
+	for k := range series {
+		factorial *= float64(k + 2)
+		series[k] = 1 / factorial
+	}
+	return series
+}()
+
 // exprel2 returns (e^w − 1 − w)/w².
 func exprel2(w complex128) complex128 {
-	const (
-		cancels   = 0.25 // below this |w| the difference loses more than a digit
-		lastDigit = 1e-17
-	)
-	if math.Abs(real(w))+math.Abs(imag(w)) > cancels {
+	size, terms := math.Abs(real(w))+math.Abs(imag(w)), len(exprel2Series)
+	switch { // so many terms of the series give all digits
+	case size > 1: // and here the difference does not cancel
 		return (cmplx.Exp(w) - 1 - w) / (w * w)
+	case size < 0.01:
+		terms = 7
+	case size < 0.1:
+		terms = 10
 	}
-	sum, term := complex(0.5, 0), complex(0.5, 0)
-	for k := 3.0; math.Abs(real(term))+math.Abs(imag(term)) > lastDigit; k++ {
-		term *= complex(real(w)/k, imag(w)/k)
-		sum += term
+	var sum complex128
+	for _, coefficient := range slices.Backward(exprel2Series[:terms]) {
+		sum = sum*w + complex(coefficient, 0)
 	}
 	return sum
 }

@@ -44,9 +44,15 @@ func windowsFor(m model.Model, x, drift float64) (w windows, ok bool) {
 	return w, x/drift < longestWindow/(margin*margin)
 }
 
+// Tolerances of the search for a window.
+const (
+	sharpPeak  = 1e-4 // for a window that is shown, or at which the probability may fall steeply
+	smoothPeak = 1e-2 // for the value alone, whose error at a smooth peak is the square of this
+)
+
 // best returns the window that maximises f, and that maximum. It scans two lengths
-// a decade and refines the best by golden section.
-func (w windows) best(f func(t float64) float64) (window, value float64) {
+// a decade and refines the best by golden section, to a tolerance of ln t.
+func (w windows) best(tolerance float64, f func(t float64) float64) (window, value float64) {
 	window, value = w.lo, math.Inf(-1)
 	try := func(t float64) float64 {
 		if w.slots {
@@ -58,10 +64,7 @@ func (w windows) best(f func(t float64) float64) (window, value float64) {
 		}
 		return v
 	}
-	const (
-		step      = math.Ln10 / 2
-		tolerance = 1e-4 // of ln t, as the window is shown to 5 digits
-	)
+	const step = math.Ln10 / 2
 	lo, hi := math.Log(w.lo), math.Log(w.hi)
 	for at := lo; at <= hi; at += step {
 		try(math.Exp(at))
