@@ -7,7 +7,9 @@ import "math"
 const (
 	damping    = 16.0 // aliasing adds e^−damping times the value at thrice the argument
 	firstTerms = 32
-	eulerOrder = 11 // the partial sums that are averaged, less one
+	// firstLatticeTerms is the least at which a smooth power law settles. Each costs a long series.
+	firstLatticeTerms = 24
+	eulerOrder        = 11 // the partial sums that are averaged, less one
 
 	settled       = 2e-6  // the relative change at which a sum needs no more terms
 	fourDigits    = 5e-5  // the largest relative error of an exact formula
@@ -31,7 +33,7 @@ func invertLaplace(x float64, first, limit int, f func(s complex128) complex128)
 // which is given the logarithms of several points at once. Euler's method needs
 // coefficients that vary smoothly with n; otherwise all n + 1 terms are taken.
 func invertLattice(n float64, smooth bool, limit int, f func(logZ []complex128) []complex128) float64 {
-	first := firstTerms
+	first := firstLatticeTerms
 	if !smooth {
 		first = int(n) + 1
 	}

@@ -21,11 +21,12 @@ const exactSlots = 32
 // of which the first term belongs to the long trains.
 type overlaps struct {
 	model.Source
-	slots  bool
-	steps  bool      // P(L > u) falls in steps of one slot or time unit
-	smooth model.Law // beyond exactSlots, P(L > u) is on average smooth's survival at u + shift
-	shift  float64
-	table  []float64 // the values of a table law, between which P(L > u) is constant
+	slots    bool
+	steps    bool      // P(L > u) falls in steps of one slot or time unit
+	smooth   model.Law // beyond exactSlots, P(L > u) is on average smooth's survival at u + shift
+	shift    float64
+	survival func(t float64) float64 // of smooth
+	table    []float64               // the values of a table law, between which P(L > u) is constant
 
 	early [exactSlots + 1]float64 // E[max(L − k, 0)], in slots
 }
@@ -42,6 +43,7 @@ func newOverlaps(s model.Source, slots bool) *overlaps {
 		const steepest = 700 // e^−700 is near the end of float64
 		o.steps, o.smooth, o.shift = true, model.Exponential{Mean: 1 / min(memory.Decay, steepest)}, -0.5
 	}
+	o.survival = quickSurvival(o.smooth)
 	if slots {
 		o.early[exactSlots] = model.Excess(s.Length, exactSlots)
 		for k := exactSlots - 1; k >= 0; k-- {
@@ -104,7 +106,7 @@ func (o *overlaps) panel(from, to float64, visit func(u, weight float64)) {
 		survival := o.Length.Survival(from)
 		coarseRule.each(from, to, func(u, weight float64) { visit(u, weight*survival) })
 	default:
-		coarseRule.each(from, to, func(u, weight float64) { visit(u, weight*o.smooth.Survival(u+o.shift)) })
+		coarseRule.each(from, to, func(u, weight float64) { visit(u, weight*o.survival(u+o.shift)) })
 	}
 }
 

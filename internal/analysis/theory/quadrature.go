@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
@@ -50,4 +51,19 @@ func panelEnd(l model.Law, u float64) float64 {
 		return min(next, 2*u)
 	}
 	return 2 * u
+}
+
+// quickSurvival returns P(L > t) for the nodes of an integral, without the cost of the same
+// last bits on every CPU.
+func quickSurvival(l model.Law) func(t float64) float64 {
+	p, isPower := traits.ExactPower(l)
+	if !isPower || p.Shift != 0 || traits.RoundingOf(l) != traits.NotRounded {
+		return traits.QuickSurvival(l)
+	}
+	return func(t float64) float64 {
+		if t >= p.Max {
+			return 0
+		}
+		return math.Exp(-p.Alpha * math.Log(max(t/p.Scale, 1)))
+	}
 }

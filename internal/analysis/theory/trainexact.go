@@ -160,7 +160,7 @@ func (q latticeQueue) lastLevel(work float64) float64 {
 	for n := 1.0; n <= highestLevel; n = math.Ceil(n * step) {
 		points := n + 1
 		if q.smooth {
-			points = min(points, firstTerms)
+			points = min(points, firstLatticeTerms)
 		}
 		if points > q.affordablePoints(n, work) {
 			break
@@ -204,7 +204,7 @@ func (q latticeQueue) coefficient(n float64, transform func(points []contourPoin
 	}
 	limit := min(q.affordablePoints(n, mostWork), mostPoints)
 	if q.smooth { // only kinks in the tail call for more points; they get a multiple of the usual work
-		limit = min(limit, max(q.affordablePoints(n, 10*cheapWork), 8*firstTerms))
+		limit = min(limit, max(q.affordablePoints(n, 10*cheapWork), 16*firstLatticeTerms))
 	}
 	return invertLattice(n, q.smooth, int(limit), func(logZ []complex128) []complex128 {
 		terms := int(q.terms(n))

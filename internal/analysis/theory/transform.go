@@ -73,7 +73,7 @@ func integrateExcess(l model.Law, s complex128) complex128 {
 	if isPower {
 		end = min(end, leastExpintArgument/size)
 	}
-	u, survival := flatUntil(l), traits.QuickSurvival(l)
+	u, survival := flatUntil(l), quickSurvival(l)
 	sum := constantExcess(u, s)
 	for u < end {
 		next := min(panelEnd(l, u), u+panelRadians/size, end)
