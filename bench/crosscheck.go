@@ -186,7 +186,7 @@ func (d scenarioDice) scenario() string {
 	} else {
 		text += "time='continuous'\n"
 	}
-	if markov && d.IntN(2) == 0 {
+	if d.IntN(5) < 2 {
 		text += fmt.Sprintf("buffer=%.3g\n", capacity*oneOf(d, 1, 2.5, 8))
 	}
 	kinds := oneOf(d, []string{"trains"}, []string{"batches"}, []string{"onoff"}, []string{"trains", "batches", "onoff"})

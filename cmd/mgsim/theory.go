@@ -18,7 +18,8 @@ func theoryCommand() *cobra.Command {
 		Args: arguments(1, 1),
 	}
 	flags, asJSON := takesScenario(cmd), jsonFlag(cmd)
-	at := cmd.Flags().StringSlice("at", nil, "the levels `X,X`, or for the loss buffers (default: some that suit the scenario)")
+	at := cmd.Flags().StringSlice("at", nil,
+		"the levels `X,X`, which for the loss are buffers (default: some that suit the scenario)")
 	parts := cmd.Flags().Bool("parts", false, "add the curves that explain a formula: one for each number of long bursts")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		study, err := flags.study(args[0])
@@ -28,11 +29,14 @@ func theoryCommand() *cobra.Command {
 		if err := study.CheckStable(); err != nil {
 			return err
 		}
-		levels, err := parseLevels("--at", *at)
-		if err != nil {
-			return err
+		selection := theory.Selection{Parts: *parts}
+		for _, point := range study.Points {
+			selection.Levels, err = parseLevelsOf(point.Scenario, "--at", *at)
+			if err != nil {
+				return err
+			}
+			selection.PointLevels = append(selection.PointLevels, selection.Levels)
 		}
-		selection := theory.Selection{Levels: levels, Parts: *parts}
 		if len(study.Keys) > 0 {
 			sweep := selection.TabulateSweep(study)
 			if *asJSON {

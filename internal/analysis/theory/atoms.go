@@ -15,18 +15,19 @@ import (
 // have 10^5 values and more, and an inversion needs hundreds of points for each level.
 //
 // Each node stands for a run of neighbouring values. If e^(−sv) changes little over the
-// run, its Taylor series about the centre needs only the run's moments; and if it has
-// faded there, nothing is left of it. Otherwise the node's children take over.
+// run, its Taylor series needs only the run's moments; and if it has faded there, nothing is
+// left of it. Otherwise the node's children take over. The series is about the least value,
+// since most of the weight may lie there, and a series about the middle would then cancel.
 type atomTree struct {
 	values, weights []float64 // values are rising
-	centre, radius  float64
-	moments         [taylorTerms]float64 // Σ weight·((value − centre)/radius)^j/j!
+	least, width    float64
+	moments         [taylorTerms]float64 // Σ weight·((value − least)/width)^j/j!
 	children        []*atomTree          // none in a leaf
 }
 
 const (
-	taylorReach = 1  // the largest |s|·radius at which the series is used
-	taylorTerms = 18 // 1/18! is beyond the last digit
+	taylorReach = 2  // the largest |s|·width at which the series is used
+	taylorTerms = 24 // 2^24/24! is beyond the last digit
 	leafValues  = 4  // so many cost about as much as one series
 	treeFanOut  = 4
 )
@@ -37,9 +38,9 @@ func newAtomTree(values, weights []float64) *atomTree {
 	if n <= leafValues {
 		return t
 	}
-	t.centre, t.radius = (values[0]+values[n-1])/2, (values[n-1]-values[0])/2
+	t.least, t.width = values[0], values[n-1]-values[0]
 	for i, v := range values {
-		term, offset := weights[i], (v-t.centre)/t.radius
+		term, offset := weights[i], (v-t.least)/t.width
 		for j := range t.moments {
 			t.moments[j] += term
 			term *= offset
@@ -66,7 +67,7 @@ func (t *atomTree) excess(s complex128) complex128 {
 
 // cover visits nodes that together hold every value once, and that need no children at s.
 func (t *atomTree) cover(s complex128, visit func(node *atomTree)) {
-	reach := (real(s)*real(s) + imag(s)*imag(s)) * t.radius * t.radius
+	reach := (real(s)*real(s) + imag(s)*imag(s)) * t.width * t.width
 	if t.children == nil || t.faded(s) || reach <= taylorReach*taylorReach {
 		visit(t)
 		return
@@ -76,7 +77,7 @@ func (t *atomTree) cover(s complex128, visit func(node *atomTree)) {
 	}
 }
 
-func (t *atomTree) faded(s complex128) bool { return real(s)*t.values[0] > fadedExponent }
+func (t *atomTree) faded(s complex128) bool { return real(s)*t.least > fadedExponent }
 
 func (t *atomTree) ownExcess(s complex128) complex128 {
 	if t.children == nil {
@@ -86,19 +87,19 @@ func (t *atomTree) ownExcess(s complex128) complex128 {
 		}
 		return sum
 	}
-	centre, radius := complex(t.centre, 0), complex(t.radius, 0)
-	mass, offset := complex(t.moments[0], 0), complex(t.moments[1], 0)*radius
+	least, width := complex(t.least, 0), complex(t.width, 0)
+	mass, offset := complex(t.moments[0], 0), complex(t.moments[1], 0)*width
 	if t.faded(s) {
-		return (mass*centre + offset - mass/s) / s
+		return (mass*least + offset - mass/s) / s
 	}
 	// f′(v) = (1 − e^(−sv))/s, and each further derivative is −s times e^(−sv) or the one before.
 	var series complex128
 	for _, m := range slices.Backward(t.moments[2:]) {
-		series = complex(m, 0) - series*s*radius
+		series = complex(m, 0) - series*s*width
 	}
-	value := constantExcess(t.centre, s)
-	slope := centre - s*value
-	return mass*value + offset*slope + cmplx.Exp(-s*centre)*radius*radius*series
+	value := constantExcess(t.least, s)
+	slope := least - s*value
+	return mass*value + offset*slope + cmplx.Exp(-s*least)*width*width*series
 }
 
 // discountedAtoms describes the measure P(L = v)·e^(−discount·v) on the atoms v of a law.

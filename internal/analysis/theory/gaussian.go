@@ -109,7 +109,12 @@ func fractionalBrownian(m model.Model) ([]Formula, string) {
 	return []Formula{f}, ""
 }
 
-// shortestLength returns the least value of a law, or its median if that is 0.
+// shortestLength returns the least value of a law, or its median if the law reaches down to 0.
 func shortestLength(l model.Law) float64 {
-	return cmp.Or(l.InverseHazard(0), model.Median(l))
+	const asGoodAsZero = 1e-9 // of the median
+	least, median := l.InverseHazard(0), model.Median(l)
+	if least < asGoodAsZero*median {
+		return median
+	}
+	return least
 }

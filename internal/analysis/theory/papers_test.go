@@ -245,3 +245,43 @@ func TestJelenkovicLazarTheorems(t *testing.T) {
 		t.Error("it applies although one burst cannot overload the queue")
 	}
 }
+
+// Figure 4 has λ = 10.65, δ = r = 1, γ = 1.5, and C = ρ + 3σ₁, which 16 long bursts overload.
+func TestCurvesForEachNumberOfLongBursts(t *testing.T) {
+	const lambda, x = 10.65, 1e4
+	variance := func(t float64) float64 { return 2 * lambda * (1.0/6 - 1.5*t + math.Pow(t, 1.5)/0.375) } // (14)
+	slack := 3 * math.Sqrt(variance(1))
+	m := queue(fmt.Sprint("time='continuous';capacity=", 3*lambda+slack), paretoTrains(lambda, 1.5, 1))
+	poisson := func(k, t float64) float64 { // (23)
+		mean := 2 * lambda / math.Sqrt(t)
+		return math.Pow(mean, k) * math.Exp(-mean) / math.Gamma(k+1)
+	}
+	parts := find(t, m, "quasi-stationary", result.Tail).Parts
+	if len(parts) != 9 || parts[0].Name != "16-long-bursts" || parts[8].Title != "k = 8" {
+		t.Fatalf("the parts are %+v", parts)
+	}
+	near(t, "(26)", probability(parts[0], x), poisson(16, x/(16-slack)), 1e-6)
+	window := 3 * x / (slack - 14) // (22), with H = ¾
+	normal := math.Erfc((x+(slack-14)*window)/math.Sqrt(2*variance(window))) / 2
+	near(t, "(24)", probability(parts[2], x), poisson(14, window)*normal, 1e-4)
+}
+
+// The Weibull law is the least exponent over all windows, for the variance σ_δ²·(t/δ)^2H.
+func TestFractionalBrownian(t *testing.T) {
+	const x, delta = 40, 0.2
+	m := builtin(t, "addie-neame-zukerman-8b")
+	scale, want := Describe(m).Variance(delta), math.Inf(1)
+	for window := 0.01; window < 1e4; window *= 1.001 {
+		rise := x + (m.Capacity-m.MeanRate())*window
+		want = min(want, rise*rise/(2*scale*math.Pow(window/delta, 1.5)))
+	}
+	near(t, "exponent", -math.Ln10*find(t, m, "fractional-brownian", result.Tail).Log10P(x), want, 1e-6)
+}
+
+func TestLossBoundsAreUnclippedAlongTheBuffer(t *testing.T) {
+	m := builtin(t, "addie-neame-zukerman-8b", "queue.buffer=1")
+	upper := find(t, m, "tsybakov-georganas", result.Loss)
+	if unclipped := detail(t, upper.Details(), "log10_unclipped"); upper.Value != 1 || unclipped < 10 || upper.Log10P(1) != unclipped {
+		t.Errorf("the upper bound is %g, and 10^%g before the cut", upper.Value, unclipped)
+	}
+}

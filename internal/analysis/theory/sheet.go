@@ -89,7 +89,10 @@ type Selection struct {
 	// Levels are evaluated however long that takes. Without any, some are chosen, and
 	// each formula leaves out those at which it is slow.
 	Levels []float64
-	Parts  bool // evaluate Formula.Parts too
+	// PointLevels, unless nil, gives each point of a sweep its own Levels. A level
+	// that is given as a time depends on the point's capacity.
+	PointLevels [][]float64
+	Parts       bool // evaluate Formula.Parts too
 }
 
 // defaultPatience is how many times its Reach a formula goes at levels that the user did
@@ -114,8 +117,8 @@ type PointSheet struct {
 	Sheet
 }
 
-// TabulateSweep evaluates every formula at every point of a study, on all cores. All points
-// have the same levels; if none are given, those that suit the first point.
+// TabulateSweep evaluates every formula at every point of a study, on all cores. If no
+// levels are given, all points have those that suit the first.
 func (s Selection) TabulateSweep(study *scenario.Study) SweepSheet {
 	sweep := SweepSheet{Keys: study.Keys, Points: make([]PointSheet, len(study.Points))}
 	_ = parallel.Each(len(study.Points), 0, func(i int) error { // no point fails
@@ -123,7 +126,11 @@ func (s Selection) TabulateSweep(study *scenario.Study) SweepSheet {
 		for k, key := range study.Keys {
 			values[key] = point.Values[k]
 		}
-		sweep.Points[i] = PointSheet{Values: values, Sheet: s.tabulate(point.Model, study.Points[0].Model)}
+		own := s
+		if s.PointLevels != nil {
+			own.Levels = s.PointLevels[i]
+		}
+		sweep.Points[i] = PointSheet{Values: values, Sheet: own.tabulate(point.Model, study.Points[0].Model)}
 		return nil
 	})
 	return sweep

@@ -13,11 +13,18 @@ import (
 // PrintSweep writes a table of the facts and one for each formula, with a row for each point.
 func PrintSweep(w io.Writer, s theory.SweepSheet) error {
 	table := newTable(w)
-	printRow(table, strings.Join(s.Keys, "\t"), []string{"load", "Hurst", "long bursts", "tail index"})
+	columns := []string{"load", "Hurst", "long bursts", "tail index"}
+	if !sameLevels(s) {
+		columns = append(columns, levelColumns(s)...)
+	}
+	printRow(table, strings.Join(s.Keys, "\t"), columns)
 	for _, p := range s.Points {
 		cells := []string{fmt.Sprintf("%.6g", p.Facts.Load), fmt.Sprintf("%.6g", p.Facts.Hurst), noValue, noValue}
 		if p.Facts.Bursts > 0 {
 			cells[2], cells[3] = fmt.Sprint(p.Facts.Bursts), fmt.Sprintf("%.6g", p.Facts.TailIndex)
+		}
+		if !sameLevels(s) {
+			cells = append(cells, levelCells(p.Levels)...)
 		}
 		printRow(table, valuesOf(p, s.Keys), cells)
 	}
@@ -34,6 +41,26 @@ func PrintSweep(w io.Writer, s theory.SweepSheet) error {
 	}
 	printSkipped(table, "Formulas that apply at no point, with the reason at the first", neverApplied(s, formulas))
 	return table.Flush()
+}
+
+func sameLevels(s theory.SweepSheet) bool {
+	return !slices.ContainsFunc(s.Points, func(p theory.PointSheet) bool {
+		return !slices.Equal(p.Levels, s.Points[0].Levels)
+	})
+}
+
+// levelColumns returns the headings of the levels: their values, or x1, x2 and so on if each
+// point has its own.
+func levelColumns(s theory.SweepSheet) []string {
+	columns := levelCells(s.Points[0].Levels)
+	if sameLevels(s) {
+		columns[0] = "x = " + columns[0]
+		return columns
+	}
+	for i := range columns {
+		columns[i] = fmt.Sprint("x", i+1)
+	}
+	return columns
 }
 
 func valuesOf(p theory.PointSheet, keys []string) string {
@@ -86,10 +113,9 @@ func printAcross(w io.Writer, q result.Quantity, first theory.Evaluated, s theor
 		}
 	}
 
-	levels, columns := s.Points[0].Levels, []string{q.Label()}
+	columns := []string{q.Label()}
 	if !q.IsNumber() {
-		columns = levelCells(levels)
-		columns[0] = "x = " + columns[0]
+		columns = levelColumns(s)
 	}
 	for _, d := range details {
 		columns = append(columns, d.Key)
@@ -99,7 +125,7 @@ func printAcross(w io.Writer, q result.Quantity, first theory.Evaluated, s theor
 	for i, f := range found {
 		cells := slices.Repeat([]string{noValue}, len(columns))
 		if f != nil {
-			cells = sweepCells(*f, levels, details)
+			cells = sweepCells(*f, s.Points[i].Levels, details)
 		}
 		printRow(w, "  "+valuesOf(s.Points[i], s.Keys), cells)
 	}
