@@ -22,7 +22,7 @@ func mergeCommand() *cobra.Command {
 	}
 	out := cmd.Flags().String("out", "", "the `DIR` for the joined run")
 	partial := cmd.Flags().Bool("partial", false, "join what there is, though shards are missing or unfinished")
-	asJSON := jsonFlag(cmd)
+	show := showsSummary(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if *out == "" {
 			return input.Errorf("--out is missing; name the folder for the joined run")
@@ -31,7 +31,7 @@ func mergeCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		printOutcome(cmd, outcome, *asJSON)
+		show.printOutcome(outcome)
 		if !outcome.Complete {
 			return fmt.Errorf("%w: the run is not complete; merge again later, or finish it with `mgsim resume %s`",
 				errStopped, *out)

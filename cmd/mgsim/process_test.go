@@ -200,8 +200,8 @@ func TestFullDiskKeepsTheLastGoodState(t *testing.T) {
 	before := resultIn(t, dir)
 	limited := append([]string{"-c", `ulimit -f 8; exec mgsim "$@"`, "sh"}, runArgs(family, dir)...)
 	out, err := exec.Command("sh", limited...).CombinedOutput()
-	if statusOf(err) != exitFailure || !bytes.Contains(out, []byte("cannot write "+filepath.Join(dir, "checkpoints"))) ||
-		!bytes.Equal(resultIn(t, dir), before) {
+	cause := []byte("cannot write " + filepath.Join(dir, "checkpoints"))
+	if statusOf(err) != exitFailure || !bytes.Contains(out, cause) || !bytes.Equal(resultIn(t, dir), before) {
 		t.Fatalf("%v\n%s", err, out)
 	}
 	log := succeed(t, "mgsim", runArgs(family, dir)...)

@@ -4,7 +4,6 @@ package main
 
 import (
 	"bytes"
-	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -39,7 +38,8 @@ func (r slurmRun) submitArgs(more ...string) []string {
 // submit returns the ids of the array and of its merge.
 func (r slurmRun) submit(args ...string) (array, merge string) {
 	r.Helper()
-	ids := regexp.MustCompile(`array (\d+) and job (\d+)`).FindStringSubmatch(succeed(r.T, "mgsim", r.submitArgs(args...)...))
+	out := succeed(r.T, "mgsim", r.submitArgs(args...)...)
+	ids := regexp.MustCompile(`array (\d+) and job (\d+)`).FindStringSubmatch(out)
 	r.Cleanup(func() { _ = exec.Command("scancel", ids[1], ids[2]).Run() }) // they may have ended
 	return ids[1], ids[2]
 }
@@ -49,15 +49,15 @@ func (r slurmRun) log(name string) string {
 	return string(data)
 }
 
-// queue returns what squeue says of a job in a format, whatever the test has put in the environment.
-func (r slurmRun) queue(id, format string) string {
-	return strings.TrimSpace(succeed(r.T, "squeue", "--noheader", "--partition=local", "--jobs="+id, "--format="+format))
+// queue returns what squeue says, whatever the test has put in the environment.
+func (r slurmRun) queue(args ...string) string {
+	return strings.TrimSpace(succeed(r.T, "squeue", append(args, "--noheader", "--partition=local")...))
 }
 
 func (r slurmRun) awaitEnd(id string) {
 	r.Helper()
 	await(r.T, "the end of job "+id, func() bool {
-		return !slices.Contains(strings.Fields(succeed(r.T, "squeue", "--noheader", "--partition=local", "--format=%F")), id)
+		return !slices.Contains(strings.Fields(r.queue("--format=%F")), id)
 	})
 }
 
@@ -68,7 +68,9 @@ func (r slurmRun) hinderSqueue() {
 		r.Fatal(err)
 	}
 	dir := r.TempDir()
-	script := fmt.Sprintf("#!/bin/sh\n[ -n \"$SLURM_JOB_ID\" ] && mkdir \"$0.$SLURM_JOB_ID\" && exit 1\nexec %s \"$@\"\n", squeue)
+	script := `#!/bin/sh
+[ -n "$SLURM_JOB_ID" ] && mkdir "$0.$SLURM_JOB_ID" && exit 1
+exec ` + squeue + ` "$@"`
 	if err := os.WriteFile(filepath.Join(dir, "squeue"), []byte(script), 0o777); err != nil {
 		r.Fatal(err)
 	}
@@ -131,11 +133,11 @@ func TestSlurmGetsTheTimeAndSizesThatWereMeant(t *testing.T) {
 	r := newSlurmRun(t, "run")
 	t.Setenv("SBATCH_TIMELIMIT", "5")
 	array, merge := r.submit("boxma-two", "--", "--hold", "--exclusive", "--cpus-per-task=2")
-	const timeCPUsAndSharing = "%l %C %h"
-	if got := r.queue(array, timeCPUsAndSharing); got != "2:00:00 2 NO" {
+	const timeCPUsAndSharing = "--format=%l %C %h"
+	if got := r.queue("--jobs="+array, timeCPUsAndSharing); got != "2:00:00 2 NO" {
 		t.Errorf("the array has %q", got)
 	}
-	if got := r.queue(merge, timeCPUsAndSharing); got != "2:00:00 1 OK" {
+	if got := r.queue("--jobs="+merge, timeCPUsAndSharing); got != "2:00:00 1 OK" {
 		t.Errorf("the merge has %q", got)
 	}
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"io"
 
 	"github.com/spf13/cobra"
 
@@ -22,21 +21,22 @@ func statusCommand() *cobra.Command {
 		Args:              arguments(1, 1),
 		ValidArgsFunction: completeFolder,
 	}
-	asJSON := jsonFlag(cmd)
+	show := showsSummary(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		s, err := campaign.Inspect(args[0], cmd.ErrOrStderr())
 		if err != nil {
 			return err
 		}
-		if *asJSON {
+		if *show.json {
 			return printJSON(cmd, statusDocumentOf(s))
 		}
-		return printStatus(cmd.OutOrStdout(), s)
+		return printStatus(s, show)
 	}
 	return cmd
 }
 
-func printStatus(w io.Writer, s *campaign.Status) error {
+func printStatus(s *campaign.Status, show summaryFlags) error {
+	w := show.cmd.OutOrStdout()
 	fmt.Fprintf(w, "%s: %s, %.1f%% of %s %s",
 		s.Dir, s.State(), 100*s.Share(), progress.Count(s.Total), s.Unit)
 	if !s.Complete && (s.Running || s.Rate > 0) {
@@ -44,7 +44,7 @@ func printStatus(w io.Writer, s *campaign.Status) error {
 	}
 	fmt.Fprintln(w)
 	if !s.Sweep {
-		return session.ReportOf(s).Summary(w)
+		return show.printSummary(session.ReportOf(s))
 	}
 	for _, p := range s.Points {
 		state := "begun"

@@ -12,19 +12,17 @@ import (
 
 // workFlags are those that run and resume share.
 type workFlags struct {
-	cmd                   *cobra.Command
+	summaryFlags
 	workers, every, limit *string
-	json                  *bool
 }
 
 func takesWork(cmd *cobra.Command) *workFlags {
 	return &workFlags{
-		cmd: cmd,
+		summaryFlags: showsSummary(cmd),
 		workers: cmd.Flags().String("workers", "",
 			"`N` replicas at a time (default: the CPUs that the process is given)"),
 		every: cmd.Flags().String("checkpoint-every", "1m", "the longest `TIME` between checkpoints"),
 		limit: cmd.Flags().String("for", "", "save and stop after this `TIME`, such as 8h"),
-		json:  jsonFlag(cmd),
 	}
 }
 
@@ -47,7 +45,7 @@ func (f *workFlags) do(run func(context.Context, campaign.Options) (*session.Out
 	if err != nil {
 		return err
 	}
-	printOutcome(f.cmd, outcome, *f.json)
+	f.printOutcome(outcome)
 	if outcome.Complete && !outcome.CutShort {
 		return nil
 	}

@@ -169,7 +169,8 @@ func TestRateCountsNewWorkOnly(t *testing.T) {
 	dir := fresh(t, study(t, families[0], "run.horizon=5e5"))
 	run(t, study(t, families[0], "run.horizon=1e6"), dir, Options{})
 	timing, _ := readTiming(dir)
-	if work := timing.rate() * timing.Seconds; timing.Found != 7*5e5 || timing.Total != 7e6 || work < 3.49e6 || work > 3.51e6 {
+	work := timing.rate() * timing.Seconds
+	if timing.Found != 7*5e5 || timing.Total != 7e6 || work < 3.49e6 || work > 3.51e6 {
 		t.Errorf("got %+v, whose rate counts %g slots", timing, work)
 	}
 }
@@ -265,7 +266,8 @@ func TestMergeRefusals(t *testing.T) {
 	refused(t, try(d[0], d[2]), "shard 1/4", "shard 3/4")
 	refused(t, try(d[0], d[1], d[2], d[3], d[1]), "replica 1 of seed 1 appears twice")
 	refused(t, try(d[0], fresh(t, s)), "appears twice")
-	refused(t, try(d[0], fresh(t, study(t, families[0], "source.0.length.alpha=1.9", "run.seed=2"))), "different model", "length")
+	other := fresh(t, study(t, families[0], "source.0.length.alpha=1.9", "run.seed=2"))
+	refused(t, try(d[0], other), "different model", "length")
 	refused(t, try(d[0], fresh(t, study(t, families[0], "run.horizon=5", "run.seed=2"))), "run.horizon")
 	if entries, _ := os.ReadDir(out); len(entries) > 0 {
 		t.Errorf("a refused merge wrote %v", entries)
@@ -281,7 +283,8 @@ func TestMergeRefusals(t *testing.T) {
 
 func TestSeedsMergeAndExtend(t *testing.T) {
 	seeds := func(horizon string) (a, b string) {
-		return fresh(t, study(t, families[0], horizon, "run.seed=9")), fresh(t, study(t, families[0], horizon, "run.replicas=3"))
+		return fresh(t, study(t, families[0], horizon, "run.seed=9")),
+			fresh(t, study(t, families[0], horizon, "run.replicas=3"))
 	}
 	a, b := seeds("run.horizon=1e4")
 	out := merge(t, a, b)
@@ -304,7 +307,8 @@ func TestSeedsMergeAndExtend(t *testing.T) {
 
 func TestSweepPointsEqualSingleRuns(t *testing.T) {
 	sweep := func(rates string) *scenario.Study {
-		return study(t, families[0], "sweep.source.0.arrival_rate="+rates, "sweep.queue.capacity=[1,2]", "run.replicas=2")
+		return study(t, families[0], "sweep.source.0.arrival_rate="+rates,
+			"sweep.queue.capacity=[1,2]", "run.replicas=2")
 	}
 	dir := fresh(t, sweep("[0.1]"))
 	s := sweep("[0.1,0.3]")
@@ -314,7 +318,8 @@ func TestSweepPointsEqualSingleRuns(t *testing.T) {
 	}
 	merged := merge(t, shards(t, s, 5)...)
 	for _, p := range s.Points {
-		want := fresh(t, study(t, families[0], "run.replicas=2", "queue.capacity="+p.Values[0], "source.0.arrival_rate="+p.Values[1]))
+		want := fresh(t, study(t, families[0], "run.replicas=2",
+			"queue.capacity="+p.Values[0], "source.0.arrival_rate="+p.Values[1]))
 		sameResult(t, p.Folder, filepath.Join(dir, p.Folder), want)
 		sameResult(t, p.Folder+", merged", filepath.Join(merged, p.Folder), want)
 	}
@@ -344,7 +349,8 @@ func TestUntilStopsReproducibly(t *testing.T) {
 	if r, err := folder.ReadResult(dir); err != nil || !strings.Contains(fmt.Sprint(r.Warnings), "not reached") {
 		t.Errorf("its result has no warning: %v, %v", r, err)
 	}
-	if _, log := run(t, s("1e5"), "", Options{Until: &folder.Until{Precision: 0.01, At: []float64{1e4}}}); !strings.Contains(log, "excursion") {
+	unreached := Options{Until: &folder.Until{Precision: 0.01, At: []float64{1e4}}}
+	if _, log := run(t, s("1e5"), "", unreached); !strings.Contains(log, "excursion") {
 		t.Errorf("a level without hits: %s", log)
 	}
 	rule.Workers = 5

@@ -42,7 +42,8 @@ func prepareUntil(rule folder.Until, study *scenario.Study, shard folder.Shard) 
 		}
 		for _, x := range rule.At {
 			if x >= p.Model.Buffer || x > highestLevel {
-				return nil, input.Errorf("--at %g: the content can never pass this level; choose one below the buffer", x)
+				return nil, input.Errorf("--at %g: the content can never pass this level; "+
+					"choose one below the buffer", x)
 			}
 			if !slices.Contains(counted, x) && !slices.Contains(p.Levels, x) {
 				p.Levels = append(p.Levels, x)

@@ -61,7 +61,8 @@ func (r *Run) compareModel() (confirmed bool, conflict string, err error) {
 		confirmed = true
 	}
 	if r.Result != nil && r.Result.Load > 0 && math.Abs(r.Result.Load/r.Model.Load()-1) > loadTolerance {
-		return false, fmt.Sprintf("%s, of load %.6g and not %.6g", other(ResultFile), r.Result.Load, r.Model.Load()), nil
+		loads := fmt.Sprintf(", of load %.6g and not %.6g", r.Result.Load, r.Model.Load())
+		return false, other(ResultFile) + loads, nil
 	}
 	if r.Plan.Model != "" && r.HasWork() {
 		if r.Plan.Model != hash {

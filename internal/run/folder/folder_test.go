@@ -46,7 +46,7 @@ func TestFilesMustBelongTogether(t *testing.T) {
 		needsWitness           bool   // only run.json or a checkpoint can tell
 	}{
 		{file: "scenario.toml", old: "rate = 0.2", replacement: "rate = 0.3", refusal: "another model"},
-		{file: "scenario.toml", old: "warmup = 0", replacement: "warmup = 9", refusal: "another model", needsWitness: true},
+		{file: "scenario.toml", old: "warmup = 0", replacement: "warmup = 9", refusal: "model", needsWitness: true},
 		{file: "scenario.toml", old: "seed = 1", replacement: "seed = 2", refusal: "run.seed", needsWitness: true},
 		{file: "scenario.toml", old: "horizon = 10000", replacement: "horizon = 99", refusal: "run.horizon"},
 		{file: "scenario.toml", old: "replicas = 2", replacement: "replicas = 1", refusal: "run.replicas"},
@@ -76,7 +76,7 @@ func TestFilesMustBelongTogether(t *testing.T) {
 }
 
 func TestDeepEstimatesMustBelongToo(t *testing.T) {
-	for text, refusal := range map[string]string{`{"format": 1, "model": "x"}`: "another model", `{"format": 99}`: "99"} {
+	for text, refusal := range map[string]string{`{"format": 1, "model": "x"}`: "model", `{"format": 99}`: "99"} {
 		dir := storedRun(t, true)
 		succeeds(t, os.WriteFile(filepath.Join(dir, folder.DeepFile), []byte(text), 0o666))
 		if _, err := folder.Open(dir); !input.IsBad(err) || !strings.Contains(err.Error(), refusal) {

@@ -23,9 +23,21 @@ type Outcome struct {
 // Summary prints the results on one screen: beside the formulas, or alone if there was
 // no time for those.
 func (o *Outcome) Summary(w io.Writer) error {
-	if o.report != nil {
-		return o.report.Summary(w)
+	if o.report == nil {
+		return o.bareSummary(w)
 	}
+	return o.report.Summary(w)
+}
+
+// SummaryAll is Summary with every verdict and warning, however long that gets.
+func (o *Outcome) SummaryAll(w io.Writer) error {
+	if o.report == nil {
+		return o.bareSummary(w)
+	}
+	return o.report.SummaryAll(w)
+}
+
+func (o *Outcome) bareSummary(w io.Writer) error {
 	if o.Sweep {
 		finished := 0
 		for _, p := range o.Points {

@@ -86,9 +86,10 @@ func TestStopLeavesNoOldReportAndSaysSo(t *testing.T) {
 func TestBlockedResultEndsNoSweep(t *testing.T) {
 	dir, s := t.TempDir(), study(t, "sweep.queue.capacity=[2,3]")
 	finish(t, s, dir)
-	// The log is first written to after the folder has been read, and before any result is.
+	// The warning of a cut checkpoint comes after the folder is read, and before any result is written.
 	blocked := filepath.Join(dir, "queue.capacity=2", folder.ResultFile)
-	if err := os.Truncate(filepath.Join(dir, "queue.capacity=2", "checkpoints", "seed-1-replica-0000.zst"), 9); err != nil {
+	checkpoint := filepath.Join(dir, "queue.capacity=2", folder.CheckpointDir, "seed-1-replica-0000.zst")
+	if err := os.Truncate(checkpoint, 9); err != nil {
 		t.Fatal(err)
 	}
 	block := onWrite(func() {
@@ -99,7 +100,8 @@ func TestBlockedResultEndsNoSweep(t *testing.T) {
 	if err == nil || !strings.Contains(err.Error(), folder.ResultFile) {
 		t.Errorf("the final result is missing, and the error is %v", err)
 	}
-	if r, err := folder.ReadResult(filepath.Join(dir, "queue.capacity=3")); err != nil || r.Horizon != 2e3 || !r.Complete {
+	r, err := folder.ReadResult(filepath.Join(dir, "queue.capacity=3"))
+	if err != nil || r.Horizon != 2e3 || !r.Complete {
 		t.Errorf("the other point has %+v, %v", r, err)
 	}
 }

@@ -124,7 +124,8 @@ func TestSecondArrayIsRefusedOnTheChosenCluster(t *testing.T) {
 	c.mock("sbatch", "echo '7;far'")
 	j := c.job("-M", "near,far")
 	c.check(c.submit(j))
-	if merge := c.calls("sbatch")[1]; !strings.Contains(merge, "afterok:7 ") || !strings.Contains(merge, "--clusters=far") {
+	merge := c.calls("sbatch")[1]
+	if !strings.Contains(merge, "afterok:7 ") || !strings.Contains(merge, "--clusters=far") {
 		t.Errorf("the merge is %s", merge)
 	}
 	c.mock("squeue", failsOnce+`case "$* $SQUEUE_PARTITION" in *"--clusters=far ") echo 7;; esac`)
@@ -167,7 +168,7 @@ func TestWhenATaskRequeuesItself(t *testing.T) {
 		"time limit, squeue down":      {signal: "USR1", squeue: down, requeues: 1},
 		"time limit, scontrol fails":   {signal: "USR1", squeue: filtered, scontrol: failsOnce, requeues: 2},
 		"pre-empted, squeue fails":     {signal: "TERM", squeue: failsOnce + filtered, requeues: 1},
-		"pre-empted, scontrol knows":   {signal: "TERM", squeue: down, scontrol: "echo a JobState=RUNNING b", requeues: 1},
+		"pre-empted, scontrol knows":   {signal: "TERM", squeue: down, scontrol: "echo 7 JobState=RUNNING", requeues: 1},
 		"cancelled":                    {signal: "TERM", squeue: "echo COMPLETING"},
 		"cancelled, squeue down":       {signal: "TERM", squeue: down},
 		"cancelled during the warning": {signal: "USR1", squeue: "echo COMPLETING"},
