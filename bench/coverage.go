@@ -10,80 +10,35 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"mgsim/internal/analysis/reference"
 	"mgsim/internal/analysis/theory"
 	"mgsim/internal/analysis/verdict/trial"
-	"mgsim/internal/run/scenario"
+	"mgsim/internal/run/result"
 )
 
 func init() { studies = append(studies, coverageStudy) }
 
-// Targets of the intervals.
+// Targets of the estimates and their intervals.
 const (
 	leastCoverage = 0.9
-	usefulCase    = "slots, alpha 1.8"
-	usefulLevel   = 10
-	usefulWidth   = 0.25
+	// mostExcess is the number of standard errors by which an estimate's mean squared error
+	// may exceed the count's. Where a method gains nothing, chance decides which is larger.
+	mostExcess = 2
+
+	usefulCase  = "slots, alpha 1.8"
+	usefulLevel = 10
+	usefulWidth = 0.25
+
+	heaviestReference = "trains-1.2"
+	// longRunTimes is how much longer the run is that stands in for an exact formula.
+	// Its error is a 14th of one result's with light tails, and a 6th at α = 1.5.
+	longRunTimes = 200
 )
 
-// trialCase is a scenario to be run with many seeds.
-type trialCase struct {
-	name string
-	*scenario.Scenario
-}
-
-func trialCases() []trialCase {
-	var cases []trialCase
-	add := func(name, queue, source string, sets ...string) {
-		text := fmt.Sprintf("queue = {%s}\nsource = [{%s}]\nrun = {horizon = 250000}", queue, source)
-		cases = append(cases, trialCase{name, reference.Scenario(text, sets...)})
-	}
-	known := func(name, horizon string, sets ...string) {
-		label := strings.Join(append([]string{name}, sets...), ", ")
-		cases = append(cases, trialCase{label, reference.Get(name, append(sets, "run.horizon="+horizon)...).Scenario})
-	}
-	trains := func(law string) string { return `kind = "trains", load = 0.6, length = {` + law + "}" }
-	pareto := func(alpha float64) string { return fmt.Sprintf(`law = "pareto", alpha = %g`, alpha) }
-	for _, alpha := range []float64{1.2, 1.5, 1.8, 2.5} {
-		add(fmt.Sprint("slots, alpha ", alpha), "", trains(pareto(alpha)))
-	}
-	for _, alpha := range []float64{1.2, 1.5, 1.8, 2.5} {
-		add(fmt.Sprint("one fluid source, alpha ", alpha), `time = "continuous"`,
-			`kind = "onoff", rate = 2, on = {mean = 3, `+pareto(alpha)+`}, off = {law = "exponential", mean = 7}`)
-	}
-	for _, alpha := range []float64{1.1, 2, 3.5} {
-		add(fmt.Sprint("slots, alpha ", alpha), "", trains(pareto(alpha)))
-	}
-	add("alpha 1.5, 2 replicas", "", trains(pareto(1.5)), "run.replicas=2")
-	add("alpha 1.5, 4 replicas", "", trains(pareto(1.5)), "run.replicas=4")
-	add("alpha 1.2, 200 short replicas", "", trains(pareto(1.2)), "run.replicas=200", "run.horizon=1e4")
-	add("alpha 1.8, 200 short replicas", "", trains(pareto(1.8)), "run.replicas=200", "run.horizon=1e4")
-	add("alpha 1.5, load 0.9", "", trains(pareto(1.5)), "source.0.load=0.9")
-	add("alpha 1.5 cut at 1000", "", trains(pareto(1.5)+", max = 1000"))
-	add("alpha 1.5 cut at 1e6", "", trains(pareto(1.5)+", max = 1e6"))
-	add("lognormal, sigma 2", "", trains(`law = "lognormal", sigma = 2, mean = 5`))
-	add("weibull, shape 0.4", "", trains(`law = "weibull", shape = 0.4, mean = 5`))
-	add("geometric", "", trains(`law = "geometric", mean = 2.5`))
-	add("geometric, load 0.97", "", trains(`law = "geometric", mean = 2.5`), "source.0.load=0.97")
-	add("alpha 1.5, buffer 100", "buffer = 100", trains(pareto(1.5)))
-	add("alpha 1.5, batches, buffer 100", "buffer = 100", trains(pareto(1.5)), "source.0.kind=batches")
-	add("alpha 1.5, two bursts needed", "capacity = 3", trains(pareto(1.5)), "source.0.load=0.5")
-	onOff := func(on, off string) string {
-		return fmt.Sprintf(`kind = "onoff", count = 2, rate = 1, on = {mean = 3, %s}, off = {mean = 7, %s}`, on, off)
-	}
-	add("alpha 1.4 when off", "", onOff(`law = "geometric"`, pareto(1.4)))
-	add("alpha 1.5 when on and off", "", onOff(pareto(1.5), pareto(1.5)))
-	known("batches-1.8", "250000")
-	known("finite-buffer", "250000")
-	known("finite-buffer", "250000", "queue.buffer=120")
-	known("finite-buffer", "250000", "source.0.arrival_rate=0.9")
-	known("onoff-exponential", "1e4")
-	known("pareto-and-exponential", "1e5")
-	return cases
-}
+// mostErrors holds the largest RMS errors of the heaviestReference, by level.
+var mostErrors = map[float64]float64{10: 0.005, 1000: 0.05}
 
 // trialStudy returns a study that prints rows for each case.
-func trialStudy(use, short, heading string, rows func(table io.Writer, c trialCase, seeds int) error) *cobra.Command {
+func trialStudy(use, short, heading string, rows func(io.Writer, trialCase, int) error) *cobra.Command {
 	cmd := &cobra.Command{Use: use, Short: short, Args: cobra.NoArgs}
 	seeds := cmd.Flags().Int("seeds", 400, "runs of each case")
 	only := cmd.Flags().String("only", "", "take the cases whose name has this `text`")
@@ -104,51 +59,108 @@ func trialStudy(use, short, heading string, rows func(table io.Writer, c trialCa
 }
 
 func coverageStudy() *cobra.Command {
-	return trialStudy("coverage", "Measure how often the 95% intervals hold the exact value",
-		"case\tof\tagainst\tresolved to x\tcovered\tat the worst level\twidth at x = 10\tunresolved covered", coverageRows)
+	return trialStudy("coverage", "Measure the error of the estimates, and how often their 95% intervals hold",
+		"case\tof\tagainst\tresolved to x\tcovered\tat the worst level\tunresolved covered"+
+			"\tat x = 10: width\tRMS error\tcounted\tworst error/counted", coverageRows)
 }
 
-// coverageRows prints a row for each quantity of a case. A level stands alone if
-// most runs resolve it; all resolved intervals count in the pooled figure.
+// truths returns a formula for each quantity of a case: an exact one, or else a long run.
+func truths(c trialCase, one *result.Result) (all []theory.Formula, err error) {
+	exact := trial.Exact(c.Scenario)
+	var long *result.Result
+	for _, q := range result.Quantities {
+		if len(q.Levels(one)) == 0 {
+			continue
+		}
+		i := slices.IndexFunc(exact, func(f theory.Formula) bool { return f.Of == q.Key })
+		if i >= 0 {
+			all = append(all, exact[i])
+			continue
+		}
+		if long == nil {
+			if long, err = trial.Long(c.Scenario, longRunTimes); err != nil {
+				return nil, err
+			}
+		}
+		all = append(all, trial.StandIn(long, q))
+	}
+	return all, nil
+}
+
+// coverageRows prints a row for each quantity of a case.
 func coverageRows(table io.Writer, c trialCase, seeds int) error {
 	results, err := trial.Runs(c.Scenario, seeds)
 	if err != nil {
 		return err
 	}
+	formulas, err := truths(c, results[0])
+	if err != nil {
+		return err
+	}
 	var missed []error
-	truths := trial.Exact(c.Scenario)
-	for _, of := range []string{theory.Tail, theory.Mean, theory.Loss} {
-		if results[0].Levels(of) != nil && !slices.ContainsFunc(truths, func(f theory.Formula) bool { return f.Of == of }) {
-			truths = append(truths, trial.Average(results, of))
+	for _, f := range formulas {
+		samples := trial.Samples(results, f)
+		missed = append(missed, coverageRow(table, c.name, f, samples, seeds))
+		if f.Of == result.Tail {
+			missed = append(missed, tailTargets(table, c.name, samples, seeds))
 		}
 	}
-	for _, f := range truths {
-		counts := trial.Coverage(results, f, true)
-		pooled := trial.Pooled(counts)
-		worst, deepest, width := pooled, "-", "-"
-		for _, count := range counts {
-			if 2*count.Runs <= seeds {
-				continue
-			}
-			if count.Share() < worst.Share() {
-				worst = count
-			}
-			if f.Log10P != nil {
-				deepest = fmt.Sprint(count.X)
-			}
-			if count.X == usefulLevel || f.Log10P == nil {
-				width = fmt.Sprintf("%.1f%%", 100*count.MedianWidth())
+	return errors.Join(missed...)
+}
+
+// coverageRow judges each level alone if most runs resolve it. All resolved intervals
+// count in the pooled figure.
+func coverageRow(table io.Writer, name string, f theory.Formula, samples []trial.Sample, seeds int) error {
+	var missed []error
+	pooled := trial.Pooled(samples, true)
+	worst, worstRatio := pooled, 0.0
+	deepest, atUsefulLevel := "-", "-\t-\t-"
+	for _, s := range samples {
+		count, accuracy := s.Count(true), s.Accuracy()
+		if 2*count.Runs <= seeds {
+			continue
+		}
+		if count.Share() < worst.Share() {
+			worst = count
+		}
+		if accuracy.Counted > 0 {
+			worstRatio = max(worstRatio, accuracy.Best/accuracy.Counted)
+		}
+		if accuracy.Excess > mostExcess {
+			missed = append(missed, fmt.Errorf("%s: %s has a larger error than counted at %g", name, f.Of, s.X))
+		}
+		if !result.IsNumber(f.Of) {
+			deepest = fmt.Sprint(s.X)
+		}
+		if s.X == usefulLevel || result.IsNumber(f.Of) {
+			atUsefulLevel = fmt.Sprintf("%.1f%%\t%.2f%%\t%.2f%%",
+				100*count.MedianWidth(), 100*accuracy.Best, 100*accuracy.Counted)
+		}
+	}
+	fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\t%s\t%.3f\n", name, f.Of, f.Name, deepest, coveredShare(pooled),
+		coveredShare(worst), coveredShare(trial.Pooled(samples, false)), atUsefulLevel, worstRatio)
+	// Fewer resolved intervals than one for every tenth seed say nothing.
+	if 10*worst.Runs > seeds && worst.Share() < leastCoverage {
+		missed = append(missed, fmt.Errorf("%s: %s is covered in %s of runs", name, f.Of, coveredShare(worst)))
+	}
+	return errors.Join(missed...)
+}
+
+// tailTargets checks the targets that are set for one case and level.
+func tailTargets(table io.Writer, name string, samples []trial.Sample, seeds int) error {
+	var missed []error
+	for _, s := range samples {
+		most, hasTarget := mostErrors[s.X]
+		if name == heaviestReference && hasTarget {
+			a := s.Accuracy()
+			fmt.Fprintf(table, "%s\ttail at %g\t\t\t\t\t\t\t%.2f%%\t%.2f%%\t\n", name, s.X, 100*a.Best, 100*a.Counted)
+			if a.Best > most || len(s.Estimates) < seeds {
+				missed = append(missed, fmt.Errorf("%s: the RMS error at x = %g is above %g%%", name, s.X, 100*most))
 			}
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\t%s\n", c.name, f.Of, f.Name, deepest,
-			coveredShare(pooled), coveredShare(worst), width, coveredShare(trial.Pooled(trial.Coverage(results, f, false))))
-		if 10*worst.Runs > seeds && worst.Share() < leastCoverage {
-			missed = append(missed, fmt.Errorf("%s: %s is covered in %s of runs", c.name, f.Of, coveredShare(worst)))
-		}
-		if c.name == usefulCase && f.Of == theory.Tail && !slices.ContainsFunc(counts, func(n trial.Count) bool {
-			return n.X == usefulLevel && n.Runs == seeds && n.MedianWidth() <= usefulWidth
-		}) {
-			missed = append(missed, fmt.Errorf("%s: x = %d is not always resolved, or its width of %s is too large", c.name, usefulLevel, width))
+		count := s.Count(true)
+		if name == usefulCase && s.X == usefulLevel && (count.Runs < seeds || count.MedianWidth() > usefulWidth) {
+			missed = append(missed, fmt.Errorf("%s: x = %g is not always resolved, or its interval is too wide", name, s.X))
 		}
 	}
 	return errors.Join(missed...)

@@ -3,8 +3,8 @@ package estimate
 import (
 	"math"
 
+	"mgsim/engine"
 	"mgsim/internal/base/input"
-	"mgsim/internal/run/result"
 	"mgsim/model"
 )
 
@@ -43,7 +43,8 @@ func (g lattice) floor(x float64) float64 {
 	if g == 0 {
 		return x
 	}
-	return float64(math.Floor(input.Tidy(x/float64(g))) * float64(g))
+	const lift = 1 + 1e-14 // so that rounding cannot put a whole multiple just below itself
+	return float64(math.Floor(x/float64(g)*lift) * float64(g))
 }
 
 // binRange returns the least and the largest content that a bin can hold.
@@ -55,30 +56,29 @@ func (r *run) binRange(bin int, g lattice) (least, most float64) {
 	return min(g.floor(r.levels[bin-1])+float64(g), most), most
 }
 
-// binnedMoment estimates E[Q^k] from the histogram of the content, given the mean.
-// Its Margin holds wherever the contents lie within their bins.
-func (r *run) binnedMoment(k int, mean float64) (float64, result.Basis) {
+// binnedAreas returns each replica's integral of Q^k over time, from its histogram.
+// E[Q^k] is within the margin of what they give, wherever the contents lie within their bins.
+func (r *run) binnedAreas(k int) (areas []float64, margin float64) {
 	g := latticeOf(r.Model)
-	// sum returns E[Q^k] as if each content lay the given share of the way through its bin.
-	sum := func(k int, share float64) (float64, result.Basis) {
-		return ratio(len(r.tallies), func(i int) (part, whole float64) {
-			for bin, time := range r.tallies[i].Content {
+	// areasAt returns the integrals as if each content lay the given share of the way through its bin.
+	areasAt := func(k int, share float64) []float64 {
+		return r.each(func(t *engine.Tally) float64 {
+			area := 0.0
+			for bin, time := range t.Content {
 				least, most := r.binRange(bin, g)
-				part += float64(time * power(least+float64(share*(most-least)), k))
+				area += float64(time * power(least+float64(share*(most-least)), k))
 			}
-			return part, r.tallies[i].Time
+			return area
 		})
 	}
-	// The share that gives the right mean is the best guess for the higher moment too.
-	lowMean, _ := sum(1, 0)
-	highMean, _ := sum(1, 1)
+	// The share that gives the exact integral of Q is the best guess for Q^k too.
+	exact := sum(r.each(func(t *engine.Tally) float64 { return t.Area }))
+	low, high := sum(areasAt(1, 0)), sum(areasAt(1, 1))
 	share := 0.0
-	if highMean > lowMean {
-		share = min(max((mean-lowMean)/(highMean-lowMean), 0), 1)
+	if high > low {
+		share = min(max((exact-low)/(high-low), 0), 1)
 	}
-	value, basis := sum(k, share)
-	low, _ := sum(k, 0)
-	high, _ := sum(k, 1)
-	basis.Margin = input.Significant(max(value-low, high-value), errorDigits)
-	return value, basis
+	areas = areasAt(k, share)
+	margin = max(sum(areas)-sum(areasAt(k, 0)), sum(areasAt(k, 1))-sum(areas)) / r.time
+	return areas, input.Significant(margin, errorDigits)
 }

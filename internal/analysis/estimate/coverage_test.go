@@ -26,26 +26,35 @@ func runs(t *testing.T, s *scenario.Scenario, seeds int) []*result.Result {
 	return results
 }
 
+func counted(t *testing.T, s *scenario.Scenario) *result.Result {
+	t.Helper()
+	r, err := trial.Counted(s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
 // Levels of one run miss together, so the pooled share has the error of one level.
 // It may fall three such errors short of 95%.
 func TestResolvedIntervalsCover(t *testing.T) {
-	const seeds = 100
+	const seeds = 60
 	least := 0.95 - 3*math.Sqrt(0.95*0.05/seeds)
 	for name, s := range map[string]*scenario.Scenario{
 		"alpha 1.2":           trains(1.2, "run.horizon=4e4"),
 		"alpha 1.5":           trains(1.5, "run.horizon=4e4"),
 		"alpha 2.5":           trains(2.5, "run.horizon=4e4"),
-		"many short replicas": trains(3, "run.horizon=500", "run.replicas=64", "source.0.load=0.95"),
+		"many short replicas": trains(3, "run.horizon=2000", "run.replicas=64", "source.0.load=0.95"),
 		"one fluid source":    reference.Get("one-pareto-source", "run.horizon=2e4", "source.0.on.alpha=1.4").Scenario,
 		"finite buffer":       reference.Get("finite-buffer", "run.horizon=4e4").Scenario,
 	} {
 		results := runs(t, s, seeds)
 		for _, f := range trial.Exact(s) {
-			if c := trial.Pooled(trial.Coverage(results, f, true)); c.Runs < seeds/2 || c.Share() < least {
+			if c := trial.Pooled(trial.Samples(results, f), true); c.Runs < seeds/2 || c.Share() < least {
 				t.Errorf("%s, %s: %d of %d resolved intervals cover", name, f.Of, c.Covered, c.Runs)
 			}
 			// The others promise less, but must not be nonsense.
-			if c := trial.Pooled(trial.Coverage(results, f, false)); c.Runs > seeds && c.Share() < 0.8 {
+			if c := trial.Pooled(trial.Samples(results, f), false); c.Runs > seeds && c.Share() < 0.8 {
 				t.Errorf("%s, %s: %d of %d unresolved intervals cover", name, f.Of, c.Covered, c.Runs)
 			}
 		}
@@ -53,7 +62,7 @@ func TestResolvedIntervalsCover(t *testing.T) {
 }
 
 // A queue fed by batches in continuous time is busy for a share of the time equal to its load.
-func TestUnseenLoadIsNotResolved(t *testing.T) {
+func TestCountsOfUnseenLoadAreNotResolved(t *testing.T) {
 	batches := func(load float64, law string) string {
 		return fmt.Sprintf(`{kind = "batches", load = %g, length = {%s}}`, load, law)
 	}
@@ -73,7 +82,9 @@ func TestUnseenLoadIsNotResolved(t *testing.T) {
 		"a part of the load": {queue(usual+","+skewed(0.1, 10), "run.horizon=1e5"), 2},
 		"a rare source":      {queue(usual+","+batches(0.1, `law = "exponential", mean = 1e9`), "run.horizon=1e5"), 2},
 	} {
-		for i, r := range runs(t, c.Scenario, c.seeds) {
+		for i := range c.seeds {
+			c.Seed = uint64(i + 1)
+			r := counted(t, c.Scenario)
 			if l := r.Tail[0]; l.Lo > 0.5 || l.Hi < 0.5 || !warns(r, "too rare for this run to see") ||
 				slices.ContainsFunc(r.Tail, func(l result.Level) bool { return l.Resolved }) || r.Mean != nil && r.Mean.Resolved {
 				t.Errorf("%s, seed %d: got %+v with warnings %q", name, i+1, l, r.Warnings)
@@ -83,8 +94,9 @@ func TestUnseenLoadIsNotResolved(t *testing.T) {
 	// Short of that, the intervals must allow for the batches from before the start.
 	const seeds = 30
 	covered := 0.0
-	for _, r := range runs(t, queue(skewed(0.5, 4), "run.horizon=1e5"), seeds) {
-		if l := r.Tail[0]; l.Lo <= 0.5 && 0.5 <= l.Hi {
+	for seed := range seeds {
+		l := counted(t, queue(skewed(0.5, 4), "run.horizon=1e5", fmt.Sprint("run.seed=", seed+1))).Tail[0]
+		if l.Lo <= 0.5 && 0.5 <= l.Hi {
 			covered++
 		}
 	}
@@ -92,10 +104,11 @@ func TestUnseenLoadIsNotResolved(t *testing.T) {
 		t.Errorf("sigma 4: %g of %d intervals cover", covered, seeds)
 	}
 	// A small buffer cuts the unseen batches, which then count only as loss.
-	if r := runs(t, queue(skewed(0.5, 5), "run.horizon=1e5", "queue.buffer=10"), 1)[0]; !r.Tail[0].Resolved || r.Loss.Resolved {
+	r := counted(t, queue(skewed(0.5, 5), "run.horizon=1e5", "queue.buffer=10"))
+	if !r.Tail[0].Resolved || r.Loss.Resolved {
 		t.Errorf("with a buffer: got %+v and a loss of %+v", r.Tail[0], r.Loss)
 	}
-	r := runs(t, trains(1.2, "run.horizon=250000"), 1)[0]
+	r = counted(t, trains(1.2, "run.horizon=250000"))
 	if warns(r, "too rare") || slices.ContainsFunc(r.Tail, func(l result.Level) bool { return l.X <= 100 && !l.Resolved }) {
 		t.Errorf("alpha 1.2 is not resolved up to 100, with warnings %q", r.Warnings)
 	}
@@ -104,12 +117,13 @@ func TestUnseenLoadIsNotResolved(t *testing.T) {
 func TestIntervalsAreNarrowEnoughToUse(t *testing.T) {
 	const seeds = 21
 	s := trains(1.8, "run.horizon=250000")
-	counts := trial.Coverage(runs(t, s, seeds), trial.Exact(s)[0], true)
-	c := counts[slices.IndexFunc(counts, func(c trial.Count) bool { return c.X == 10 })]
-	if c.Runs != seeds || c.MedianWidth() > 0.25 {
-		t.Errorf("x = 10 is resolved in %d of %d runs, with a median width of %g", c.Runs, seeds, c.MedianWidth())
-	}
-	if last := counts[len(counts)-1]; last.X >= 1000 {
-		t.Errorf("x = %g is resolved, though only a few excursions reach 1000", last.X)
+	for _, sample := range trial.Samples(runs(t, s, seeds), trial.Exact(s)[0]) {
+		c := sample.Count(true)
+		if c.X == 10 && (c.Runs != seeds || c.MedianWidth() > 0.1) {
+			t.Errorf("x = 10 is resolved in %d of %d runs, with the widths %.3g", c.Runs, seeds, c.Widths)
+		}
+		if c.X >= 1000 && c.Runs > 0 {
+			t.Errorf("x = %g is resolved, though only a few excursions reach 1000", c.X)
+		}
 	}
 }

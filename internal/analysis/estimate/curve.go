@@ -49,12 +49,19 @@ func (r *run) curve(q result.Quantity) []result.Level {
 			basis.Excursions = r.excursionsAbove(q, i, pooled)
 			basis.Index, basis.IndexBelow = r.curveIndices(q, basis.Excursions)
 		}
-		levels[i] = result.Level{X: x, P: min(input.Significant(p, valueDigits), 1), Basis: basis}
+		p = roundShare(p)
+		basis.Method, basis.Counted = result.Counting, result.CountedAs(p)
+		levels[i] = result.Level{X: x, P: p, Basis: basis}
+	}
+	if q.Key == result.Tail {
+		r.improveTail(levels, byReplica)
 	}
 	r.allowForStart(q, levels)
 	r.setIntervals(q, levels, total(pooled))
 	return levels
 }
+
+func roundShare(p float64) float64 { return min(input.Significant(p, valueDigits), 1) }
 
 // excursionsAbove returns the number of separate occasions on which a quantity passed the i-th level.
 func (r *run) excursionsAbove(q result.Quantity, i int, pooled histogram.Histogram) float64 {
@@ -86,18 +93,19 @@ func (r *run) setIntervals(q result.Quantity, levels []result.Level, total float
 			l.Error = max(l.Error, oneExcursion(*l))
 			l.Lo, l.Hi = Interval(l.P, 1, l.Basis, Miss)
 		}
-		hidden := q.Correlated && r.hides(l.P, l.Hi)
-		l.Resolved = l.Excursions >= LeastExcursions && l.Bias < l.P && !hidden
-		if l.Resolved {
+		hidden := q.Correlated && !seesLongBursts(l.Method) && r.hides(l.P, l.Hi)
+		l.Resolved = l.Excursions >= LeastExcursions && l.Bias+l.Margin < l.P && !hidden
+		switch {
+		case l.Resolved:
 			deepest = *l
-		} else {
+		case !seesLongBursts(l.Method):
 			missed := float64(missedExcursions(l.Excursions) * r.excursionShare(q, l.X, total, deepest))
 			_, hi := outward(l.P, 0, missed+l.Bias, 1)
 			hi = max(hi, l.Hi)
 			if hidden {
 				hi = input.Significant(hi+r.unseenTime(), valueDigits)
 			}
-			l.Hi = min(hi, hiBefore)
+			l.Hi = min(hi, max(hiBefore, l.P))
 		}
 		hiBefore = l.Hi
 	}
@@ -126,7 +134,7 @@ func (r *run) excursionShare(q result.Quantity, x, total float64, deepestResolve
 	if deepestResolved.Resolved {
 		// An excursion stays above a level at least as long as it does above a resolved
 		// one, and under a power law longer in proportion to the level.
-		stay := deepestResolved.P / deepestResolved.Excursions
+		stay := deepestResolved.Counted.Value / deepestResolved.Excursions
 		share = max(share, stay)
 		if deepestResolved.X > 0 {
 			share = max(share, stay*x/deepestResolved.X)

@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"mgsim/internal/base/det"
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
@@ -12,7 +13,9 @@ type draws struct {
 	// gain is the work that one unit of a large value adds to the mean offered.
 	gain float64
 	// atOnce says that this work comes in one instant, and not over the value's length.
-	atOnce     bool
+	atOnce bool
+	// fills says that the queue cannot fall while a burst of this law lasts.
+	fills      bool
 	sourceRate float64 // the mean rate of the law's source
 }
 
@@ -27,12 +30,14 @@ func largestOf(l model.Law, count float64) float64 { return l.InverseHazard(det.
 func drawsOf(m model.Model, time float64) (raising, lowering []draws) {
 	for _, s := range m.Sources {
 		bursts, gain := s.StartRate()*time, s.ActiveRate()
-		if s.Kind == model.OnOff {
-			gain -= s.MeanRate() / float64(s.Count)
-			lowering = append(lowering, draws{law: s.Off, count: bursts})
+		if traits.Alternating(s) {
+			meanOfOne := s.MeanRate() / float64(s.Count)
+			gain -= meanOfOne
+			lowering = append(lowering, draws{law: s.Off, count: bursts, gain: -meanOfOne})
 		}
 		raising = append(raising, draws{
-			law: s.Length, count: bursts, gain: gain, atOnce: s.Kind == model.Batches, sourceRate: s.MeanRate(),
+			law: s.Length, count: bursts, gain: gain, atOnce: traits.Instant(s), sourceRate: s.MeanRate(),
+			fills: traits.Sustained(s) && s.Packets == nil && s.Rate >= m.Capacity,
 		})
 		if s.Starts != nil { // drawn anew in each slot that does not repeat the one before
 			raising = append(raising, draws{

@@ -26,6 +26,8 @@ const (
 	loadDigits  = 6
 	errorDigits = 4 // of a standard error, a multiplier or an index
 	biasDigits  = 3
+
+	lastDigit = 1e-6 // the most that the last of the valueDigits is worth, as a share of the value
 )
 
 // run is what the estimates of one run are made from.
@@ -45,15 +47,28 @@ type run struct {
 	meanLength   float64 // of a burst, for the source with the longest
 	bursts       float64 // the number that the run is expected to start
 	unseenRate   float64 // work in unit time that would fill the queue, in bursts too rare for the run
+
+	controls // the zero value leaves every estimate as it was counted
 }
 
 // Summarize returns the result of a run, but for Complete and Horizon. The
 // levels are the engine's. The tallies may cover unequal times, or none.
 func Summarize(spec engine.Spec, levels []float64, tallies []engine.Tally) *result.Result {
+	return summarize(spec, levels, tallies, true)
+}
+
+// Counted is Summarize with every estimate made by counting alone. Such estimates
+// test the generator, since they do not take the model's mean rate on trust.
+func Counted(spec engine.Spec, levels []float64, tallies []engine.Tally) *result.Result {
+	return summarize(spec, levels, tallies, false)
+}
+
+func summarize(spec engine.Spec, levels []float64, tallies []engine.Tally, best bool) *result.Result {
 	out := &result.Result{
 		Format:   result.Format,
 		Load:     input.Significant(spec.Model.Load(), loadDigits),
 		Replicas: len(tallies),
+		Delay:    []result.Delay{},
 	}
 	for _, q := range result.Quantities {
 		if !q.IsNumber() {
@@ -66,6 +81,9 @@ func Summarize(spec engine.Spec, levels []float64, tallies []engine.Tally) *resu
 		return out
 	}
 	r := newRun(spec, levels, begun)
+	if best {
+		r.controls = r.chooseControls()
+	}
 	r.estimateAll(out)
 	out.Warnings = r.warnings(out)
 	return out
@@ -116,6 +134,7 @@ func (r *run) estimateAll(out *result.Result) {
 			q.SetLevels(out, r.reported(q, r.curve(q)))
 		}
 	}
+	out.Delay = NewWaiting(r.Model, tail, out.Loss).Percentiles()
 }
 
 // hasCounted reports whether any replica has a value of a curve's quantity. With

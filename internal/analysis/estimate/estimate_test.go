@@ -18,9 +18,9 @@ import (
 	"mgsim/internal/run/scenario"
 )
 
-// summarize takes tallies over the levels 0, 1, 2, 3 and 4.
+// summarize counts tallies over the levels 0, 1, 2, 3 and 4.
 func summarize(s *scenario.Scenario, tallies ...engine.Tally) *result.Result {
-	return estimate.Summarize(engine.Spec{Model: s.Model, Warmup: s.Warmup, Empty: s.Empty}, []float64{0, 1, 2, 3, 4}, tallies)
+	return estimate.Counted(engine.Spec{Model: s.Model, Warmup: s.Warmup, Empty: s.Empty}, []float64{0, 1, 2, 3, 4}, tallies)
 }
 
 // tally has a share p of its time at content 1, in 1000 excursions.
@@ -46,12 +46,24 @@ func checkSound(r *result.Result) error {
 		if q.Moment == 0 && bytes.Contains(data, []byte(`"`+q.Key+`": null`)) {
 			return fmt.Errorf("%s is null in %s", q.Key, data)
 		}
+		before := 1.0
 		for _, l := range q.Levels(r) {
-			ordered := 0 <= l.Lo && l.Lo <= l.P && l.P <= l.Hi && l.Lo < l.Hi
+			if !q.IsNumber() && l.P > before || l.Method == "" || !l.Counted.Known || (l.P == 0) != (l.Counted.Value == 0) {
+				return fmt.Errorf("%s: %+v, after %g", q.Key, l, before)
+			}
+			before = l.P
+			ordered := 0 <= l.Lo && l.Lo <= l.P && l.P <= l.Hi && (l.Lo < l.Hi || q.Moment > 0 && l.Hi == 0)
 			if !ordered || q.IsShare() && l.Hi > 1 || l.Resolved && l.P == 0 {
 				return fmt.Errorf("%s: %+v", q.Key, l)
 			}
 		}
+	}
+	shorter := 0.0
+	for _, d := range r.Delay {
+		if !(d.Lo <= d.Value && d.Value <= d.Hi && d.Value >= shorter) {
+			return fmt.Errorf("delay: %+v", r.Delay)
+		}
+		shorter = d.Value
 	}
 	return nil
 }
@@ -60,12 +72,13 @@ func TestEveryResultIsSound(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		name := rapid.SampledFrom(reference.Names()).Draw(rt, "name")
 		sets := []string{
-			"run.horizon=" + rapid.SampledFrom([]string{"1", "30", "3000"}).Draw(rt, "horizon"),
+			"run.horizon=" + rapid.SampledFrom([]string{"1", "30", "3000", "20000"}).Draw(rt, "horizon"),
 			"run.replicas=" + rapid.SampledFrom([]string{"1", "2", "8"}).Draw(rt, "replicas"),
 			"run.levels=[7, 1e9]",
 		}
 		sets = append(sets, rapid.SampledFrom([][]string{
 			nil, {"queue.buffer=1"}, {"queue.buffer=20", "queue.capacity=0.25"}, {"queue.capacity=1000"}, {"run.start=empty"},
+			{"run.warmup=100"}, {"queue.buffer=0"},
 		}).Draw(rt, "queue")...)
 		r := runs(t, reference.Get(name, sets...).Scenario, 1)[0]
 		if err := checkSound(r); err != nil {
@@ -89,8 +102,7 @@ func TestUnequalTimesAreWeighed(t *testing.T) {
 
 // The multipliers of 16 stable values of index 1.5 and 1.2 are about 4.1 and 9.9.
 func TestEachSideGetsTheMultiplierOfItsLaw(t *testing.T) {
-	const student, geometric = 2.131, `law = "geometric"`
-	pareto := func(alpha float64) string { return fmt.Sprintf(`law = "pareto", alpha = %g`, alpha) }
+	const student, geometric = student16, `law = "geometric"`
 	var tallies []engine.Tally
 	for i := range 16 {
 		tallies = append(tallies, tally(1e15, 0.5+0.001*float64(i%2*2-1)))
@@ -131,7 +143,7 @@ func TestDegenerateTallies(t *testing.T) {
 		"infinite mean":  {summarize(trains(1.5), tally(1e6, 0.5)), "mean content is infinite"},
 		"empty start":    {summarize(trains(1.2, "run.start=empty"), tally(1e6, 0.5)), "start empty"},
 		"short":          {runs(t, trains(1.5, "run.horizon=100"), 1)[0], "too short to trust"},
-		"short and many": {runs(t, trains(1.5, "run.horizon=1000", "run.replicas=1000"), 1)[0], "run.warmup"},
+		"short and many": {counted(t, trains(1.5, "run.horizon=1000", "run.replicas=1000")), "run.warmup"},
 		"no loss seen":   {runs(t, reference.Get("finite-buffer", "run.horizon=1e4", "queue.buffer=500").Scenario, 1)[0], "loss is not resolved"},
 		"unseen mean":    {runs(t, trains(1.5, "run.horizon=1e5", "source.0.length.max=1e9"), 1)[0], "mean is not resolved"},
 	} {
@@ -164,8 +176,8 @@ func TestReportedLevels(t *testing.T) {
 }
 
 func TestWarmupRemovesTheAllowanceForTheStart(t *testing.T) {
-	cold := runs(t, trains(3, "run.horizon=1000"), 1)[0].Tail[0]
-	warm := runs(t, trains(3, "run.horizon=1000", "run.warmup=1e4"), 1)[0].Tail[0]
+	cold := counted(t, trains(3, "run.horizon=1000")).Tail[0]
+	warm := counted(t, trains(3, "run.horizon=1000", "run.warmup=1e4")).Tail[0]
 	if !(cold.Bias > 100*warm.Bias) {
 		t.Errorf("the allowance is %g without a warm-up and %g with it", cold.Bias, warm.Bias)
 	}

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"mgsim/engine"
 	"mgsim/internal/base/det"
 	"mgsim/internal/base/input"
 	"mgsim/internal/run/result"
@@ -49,6 +50,29 @@ func ratio(replicas int, of func(replica int) (part, whole float64)) (value floa
 	return value, b
 }
 
+// each returns a value for each replica.
+func (r *run) each(of func(*engine.Tally) float64) []float64 {
+	values := make([]float64, len(r.tallies))
+	for i := range values {
+		values[i] = of(&r.tallies[i])
+	}
+	return values
+}
+
+// sum adds in order, which vector code would not do alike on every CPU.
+func sum(values []float64) float64 {
+	total := 0.0
+	for _, v := range values {
+		total += v
+	}
+	return total
+}
+
+// perTime is ratio for an amount of each replica, over the time that it has counted.
+func (r *run) perTime(amounts []float64) (float64, result.Basis) {
+	return ratio(len(amounts), func(i int) (part, whole float64) { return amounts[i], r.tallies[i].Time })
+}
+
 // Interval returns the interval about a value that misses with the given
 // probability, at most ¼. The value cannot exceed most, which may be +Inf.
 func Interval(value, most float64, b result.Basis, miss float64) (lo, hi float64) {
@@ -66,15 +90,14 @@ func Interval(value, most float64, b result.Basis, miss float64) (lo, hi float64
 		above += skew / value
 		below += skew / (most - value)
 	}
-	above = math.Sqrt(float64(above*above) + float64(b.Bias*b.Bias))
-	return outward(value, below+b.Margin, above+b.Margin, most)
+	return outward(value, below+b.Margin, above+b.Margin+b.Bias, most)
 }
 
 // outward returns value − below and value + above, rounded, within [0, most].
 func outward(value, below, above, most float64) (lo, hi float64) {
-	lastDigit := value * 1e-6 // of valueDigits, so that rounding never leaves a side without width
-	lo = input.Significant(value-max(below, lastDigit), valueDigits)
-	hi = input.Significant(value+max(above, lastDigit), valueDigits)
+	least := value * lastDigit // so that rounding never leaves a side without width
+	lo = input.Significant(value-max(below, least), valueDigits)
+	hi = input.Significant(value+max(above, least), valueDigits)
 	return max(lo, 0), min(hi, most)
 }
 

@@ -24,14 +24,25 @@ func (r *run) loss(tail []result.Level) *result.Estimate {
 	}
 	basis.Index = leastOf(r.raising, func(d draws) float64 { return d.sumIndex(basis.Excursions) })
 	basis.IndexBelow = r.indexBelow()
-	if top.P > 0 { // the empty start costs the loss the same share as it costs that level
-		basis.Bias = input.Significant(value*min(top.Bias/top.P, 1), biasDigits)
+	basis.Method, basis.Counted = result.Counting, result.CountedAs(roundShare(value))
+	value, basis = r.improveLoss(value, basis)
+	if basis.Method != result.Counting {
+		basis.Excursions = r.overflows(top, value, basis.Error)
+	}
+
+	// A replica loses nothing until a full buffer has had time to build up.
+	content, _ := result.QuantityOf(result.Tail)
+	start := input.Significant(value*r.shareLacking(content, m.Buffer), biasDigits)
+	if basis.Method == result.Counting {
+		basis.Bias = start
+	} else {
+		basis.Margin = start
 	}
 	missed := missedExcursions(basis.Excursions) * r.overflowSize() / (m.MeanRate() * r.time)
 	unseen := r.unseenWork(math.Inf(1)) / m.MeanRate() // all of which may be lost
 	return number{
 		value: value, ceiling: 1, basis: basis, roughHi: value + missed + unseen,
-		hidden: unseen > value/unseenMargin,
+		hidden: basis.Method == result.Counting && unseen > value/unseenMargin,
 	}.withInterval()
 }
 

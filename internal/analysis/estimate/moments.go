@@ -3,6 +3,7 @@ package estimate
 import (
 	"slices"
 
+	"mgsim/engine"
 	"mgsim/internal/base/input"
 	"mgsim/internal/run/result"
 )
@@ -10,12 +11,16 @@ import (
 // moment estimates E[Q^k], given the tail at every level. The engine sums Q exactly;
 // higher powers come from the histogram, so that they cost the kernels nothing.
 func (r *run) moment(k int, tail []result.Level) *result.Estimate {
-	value, basis := ratio(len(r.tallies), func(i int) (part, whole float64) {
-		return r.tallies[i].Area, r.tallies[i].Time
-	})
+	areas, margin := r.each(func(t *engine.Tally) float64 { return t.Area }), 0.0
 	if k > 1 {
-		value, basis = r.binnedMoment(k, value)
+		areas, margin = r.binnedAreas(k)
 	}
+	value, basis := r.perTime(areas)
+	basis.Method, basis.Counted = result.Counting, result.CountedAs(input.Significant(value, valueDigits))
+	basis.Margin = margin
+	basis.Index, basis.IndexBelow = r.momentIndex(k), r.indexBelow()
+	value, basis = r.improveMoment(k, areas, value, basis)
+
 	// E[Q^k] is the integral of the tail over x^k, and so are its bias and its rough upper end.
 	// Its excursions are those that reach the level below which half of the integral lies.
 	var integral, bias, roughHi float64
@@ -34,10 +39,9 @@ func (r *run) moment(k int, tail []result.Level) *result.Estimate {
 		}
 	}
 	basis.Bias = input.Significant(bias, biasDigits)
-	basis.Index, basis.IndexBelow = r.momentIndex(k), r.indexBelow()
 	return number{
 		value: value, ceiling: power(r.Model.Buffer, k), basis: basis, roughHi: roughHi,
-		hidden: slices.ContainsFunc(tail, hiddenLevel),
+		hidden: !seesLongBursts(basis.Method) && slices.ContainsFunc(tail, r.movedByUnseen),
 	}.withInterval()
 }
 

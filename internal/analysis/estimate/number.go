@@ -28,7 +28,8 @@ func (n number) withInterval() *result.Estimate {
 		oneExcursion := min(n.value, n.ceiling-n.value) / max(b.Excursions, 1)
 		e.Error = max(e.Error, input.Significant(oneExcursion/10, errorDigits))
 		e.Lo, e.Hi = Interval(e.Value, n.ceiling, e.Basis, Miss)
-		e.Resolved = b.Excursions >= LeastExcursions && b.Bias < n.value && b.Index >= trustedIndex && !n.hidden
+		e.Resolved = b.Excursions >= LeastExcursions && b.Bias+b.Margin < n.value &&
+			b.Index >= trustedIndex && !n.hidden
 	}
 	if !e.Resolved {
 		roughHi := n.roughHi

@@ -3,9 +3,12 @@ package estimate
 import (
 	"math"
 
+	"mgsim/engine"
+	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/det"
 	"mgsim/internal/base/input"
 	"mgsim/internal/run/result"
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
@@ -15,6 +18,9 @@ import (
 
 // roughExcursions is the number from which a level is known to about a third.
 const roughExcursions = LeastExcursions / 5
+
+// mostLacking keeps the bias finite. It is above ½, from where on a level is not resolved.
+const mostLacking = 0.75
 
 // drainTime returns y/|d|, the time that the mean drift takes to move the content
 // by y. In a finite buffer at a load near 1, diffusion gets there first, in y²/σ².
@@ -42,9 +48,9 @@ func (r *run) shareLacking(q result.Quantity, value float64) float64 {
 // Under a power law most of that comes from values that no replica saw, so the
 // curve is continued.
 func (r *run) allowForStart(q result.Quantity, levels []result.Level) {
-	anchor, backlog := 0, 0.0
+	anchor, backlog, excess := 0, 0.0, 0.0
 	if q.Correlated {
-		anchor, backlog = r.powerLawAnchor(levels), r.backlogTime()
+		anchor, backlog, excess = r.powerLawAnchor(levels), r.backlogTime(), r.diffusionScale()
 	}
 	bias := 0.0
 	pBeyond := 0.0 // P(value > the next level)
@@ -59,10 +65,19 @@ func (r *run) allowForStart(q result.Quantity, levels []result.Level) {
 			bias += float64((p - pBeyond) * r.shareLacking(q, topOfBin))
 			pBeyond = p
 		}
-		l.Bias = input.Significant(bias, biasDigits)
-		if l.P > 0 {
-			l.Bias = max(l.Bias, input.Significant(backlog, biasDigits))
+		if seesLongBursts(l.Method) {
+			continue // it has a margin for both ends of a replica instead
 		}
+		least := 0.0
+		if l.P > 0 {
+			least = backlog
+		}
+		if q.Correlated && l.Method == result.Counting {
+			// What is lacking is a share of the true value, and not of the count.
+			lacking := min(r.shareLacking(q, min(l.X+excess, r.ceiling(q))), mostLacking)
+			least = max(least, l.P*lacking/(1-lacking))
+		}
+		l.Bias = input.Significant(max(bias, least), biasDigits)
 	}
 }
 
@@ -83,6 +98,28 @@ func (r *run) powerLawAnchor(levels []result.Level) int {
 		}
 	}
 	return anchor
+}
+
+// diffusionScale returns σ²/2d, the mean by which a diffusion that is above a level exceeds
+// it. Near a load of 1 the run's own curve cannot tell how far the content would go: the runs
+// that are furthest too low also think their bias the smallest.
+func (r *run) diffusionScale() float64 {
+	// Where the queue is no diffusion that scale may be far too large, so it is held to a
+	// multiple of the counted mean. A run that is further off than that is not resolved anyway.
+	const mostMeans = 4
+	scale := mostMeans * r.countedMean()
+	variance := 0.0
+	for _, s := range r.Model.Sources {
+		variance += facts.AsymptoticVariance(s)
+	}
+	if r.slack > 0 {
+		scale = min(scale, variance/(2*r.slack))
+	}
+	return scale
+}
+
+func (r *run) countedMean() float64 {
+	return sum(r.each(func(t *engine.Tally) float64 { return t.Area })) / r.time
 }
 
 // backlogTime returns the share of the time that the queue would spend, halfway
@@ -112,7 +149,7 @@ func (r *run) missingLoad() float64 {
 	age := r.Warmup + float64(r.horizon()/2)
 	missing := 0.0
 	for _, s := range r.Model.Sources {
-		if s.Kind != model.Batches {
+		if traits.Sustained(s) {
 			missing += float64(s.StartRate() * s.ActiveRate() * model.Excess(s.Length, age))
 		}
 	}

@@ -24,20 +24,29 @@ const (
 func (r *run) unseenWork(room float64) float64 {
 	rate := 0.0
 	for _, d := range r.raising {
-		largestSeen := 0.0
-		if d.count > 1 {
-			largestSeen = d.law.InverseHazard(det.Log(d.count))
-		}
-		beyond := model.Excess(d.law, largestSeen)
-		if d.atOnce {
-			beyond -= model.Excess(d.law, room/d.gain)
-		}
-		share := beyond / model.Mean(d.law)
+		share := d.unseenShare(room)
 		if share > mostUnseen {
 			rate += float64(share * d.sourceRate)
 		}
 	}
 	return min(rate, r.Model.MeanRate())
+}
+
+// unseenShare returns the share of the law's mean that lies beyond the largest draw.
+func (d draws) unseenShare(room float64) float64 {
+	beyond := model.Excess(d.law, d.largestSeen())
+	if d.atOnce {
+		beyond -= model.Excess(d.law, room/d.gain)
+	}
+	return beyond / model.Mean(d.law)
+}
+
+// largestSeen is largest, but 0 if the run is not expected to draw at all.
+func (d draws) largestSeen() float64 {
+	if d.count <= 1 {
+		return 0
+	}
+	return d.law.InverseHazard(det.Log(d.count))
 }
 
 // unseenTime returns the share of the time that the queue spends on unseen work.
@@ -60,7 +69,16 @@ func (r *run) hides(p, hi float64) bool {
 	return r.mostlyUnseen() || r.unseenTime() > min(p/unseenMargin, (hi-p)/2)
 }
 
+// movedByUnseen reports whether unseen work may move what was counted at a level
+// that many excursions reach.
+func (r *run) movedByUnseen(l result.Level) bool {
+	if seesLongBursts(l.Method) {
+		return r.mostlyUnseen() || r.unseenTime() > l.P/unseenMargin
+	}
+	return hiddenLevel(l)
+}
+
 // hiddenLevel reports whether unseen work alone keeps a level from being resolved.
 func hiddenLevel(l result.Level) bool {
-	return !l.Resolved && l.Groups >= leastReplicas && l.Excursions >= LeastExcursions && l.Bias < l.P
+	return !l.Resolved && l.Groups >= leastReplicas && l.Excursions >= LeastExcursions && l.Bias+l.Margin < l.P
 }

@@ -40,16 +40,26 @@ func (r *run) modelWarnings(out *result.Result) []string {
 	if missing > notableLoad {
 		warnings = append(warnings, fmt.Sprintf(
 			"the sources start empty and long bursts build up slowly, so the run lacks about %.2g%% of the load, "+
-				"which the intervals do not allow for; use run.start = \"stationary\"", 100*missing))
+				"which only the method %s allows for; use run.start = \"stationary\"", 100*missing, result.UnusedCapacity))
 	}
 	unseen := r.unseenRate / r.Model.MeanRate()
 	if unseen > notableLoad || slices.ContainsFunc(out.Tail, hiddenLevel) {
 		warnings = append(warnings, fmt.Sprintf(
-			"about %.3g%% of the load lies in bursts too rare for this run to see, so the estimates may be far too low, "+
+			"about %.3g%% of the load lies in bursts too rare for this run to see, so the counts may be far too low, "+
 				"and the levels that it may move are not resolved; use a much longer horizon, or give the heaviest law a max",
 			input.Significant(100*unseen, 2)))
 	}
+	if r.warmupCostsPrecision() {
+		warnings = append(warnings, "after a warm-up this queue's unused capacity is not known, so the tail is only counted; "+
+			"with run.warmup = 0 it is far more precise, and needs no warm-up")
+	}
 	return warnings
+}
+
+// warmupCostsPrecision reports whether a heavy tail is counted for want of the content after the warm-up.
+func (r *run) warmupCostsPrecision() bool {
+	return r.Warmup > 0 && !r.Model.Finite() && !r.lowLevelsTellUnused() &&
+		facts.CheapestOverload(r.Model).Bursts == 1 && r.tailIndex < 1
 }
 
 func (r *run) replicaWarning(out *result.Result) string {
@@ -93,9 +103,9 @@ func (r *run) tailWarning(tail []result.Level) string {
 }
 
 // startDominates reports whether the empty start is a level's largest doubt, and
-// not a negligible one. Doubts add in squares, so 0.8 of the width is 64% of them.
+// not a negligible one.
 func startDominates(l result.Level) bool {
-	const largest, negligible = 0.8, 0.01
+	const largest, negligible = 0.5, 0.01
 	return l.Bias > largest*(l.Hi-l.P) && l.Bias > negligible*l.P
 }
 

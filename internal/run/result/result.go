@@ -37,6 +37,9 @@ type Result struct {
 	SecondMoment *Estimate `json:"second_moment"`  // nil where it is infinite
 	Loss         *Estimate `json:"loss,omitempty"` // only with a finite buffer
 
+	// Delay is the tail as work sees it, at each of the DelayPercentiles.
+	Delay []Delay `json:"delay"`
+
 	ActivityStart     []Level `json:"activity_start"`
 	ActivityPeriod    []Level `json:"activity_period"`
 	ActivityIncrement []Level `json:"activity_increment"`
@@ -65,16 +68,32 @@ type Estimate struct {
 	Basis
 }
 
+// DelayPercentiles are those of result.json.
+var DelayPercentiles = []float64{50, 90, 99, 99.9, 99.99}
+
+// Delay is the wait that a percentage of the work let in does not exceed, in slots
+// or units of time. Its 95% interval includes the gap between two levels of the tail.
+type Delay struct {
+	Percentile float64 `json:"percentile"`
+	Value      float64 `json:"value"`
+	Lo         float64 `json:"lo"`
+	Hi         float64 `json:"hi"`
+	Resolved   bool    `json:"resolved"`
+}
+
 // Basis is what an interval was made from, so that it can be made again at
 // another confidence. Deep-tail estimates have none.
 type Basis struct {
+	Method  Method  `json:"method,omitempty"` // the estimator behind the value
+	Counted Counted `json:"counted,omitzero"` // what counting alone gives
+
 	Error      float64 `json:"standard_error,omitempty"`
 	Groups     int     `json:"groups,omitempty"`      // of replicas, whose spread gave Error
 	Excursions float64 `json:"excursions,omitempty"`  // separate ones that contributed
 	Index      float64 `json:"index,omitempty"`       // stable index of rare upward errors
-	IndexBelow float64 `json:"index_below,omitempty"` // of downward ones, from long Off periods
+	IndexBelow float64 `json:"index_below,omitempty"` // of downward ones, if they are not normal
 	Bias       float64 `json:"bias,omitempty"`        // what starting with an empty queue may have cost
-	Margin     float64 `json:"margin,omitempty"`      // a systematic error that may go either way, as from the width of the bins
+	Margin     float64 `json:"margin,omitempty"`      // a systematic error that may go either way
 }
 
 // JSON returns the bytes of result.json.

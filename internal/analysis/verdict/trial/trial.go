@@ -1,9 +1,8 @@
-// Package trial repeats a run over many seeds, to measure how often its intervals
-// hold. It serves tests and the studies in bench.
+// Package trial repeats a run over many seeds, to measure the error of its estimates
+// and how often its intervals hold. It serves tests and the studies in bench.
 package trial
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"runtime"
@@ -11,6 +10,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"mgsim/engine"
+	"mgsim/internal/analysis/estimate"
 	"mgsim/internal/analysis/theory"
 	"mgsim/internal/analysis/verdict"
 	"mgsim/internal/run/campaign"
@@ -18,20 +19,44 @@ import (
 	"mgsim/internal/run/scenario"
 )
 
+// inParallel calls do for each number below n, on all cores.
+func inParallel(n int, do func(i int) error) error {
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i := range n {
+		group.Go(func() error { return do(i) })
+	}
+	return group.Wait()
+}
+
 // Runs returns the scenario's result for each seed from 1 to seeds.
 func Runs(s *scenario.Scenario, seeds int) ([]*result.Result, error) {
 	results := make([]*result.Result, seeds)
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i := range results {
-		group.Go(func() (err error) {
-			seeded := *s
-			seeded.Seed = uint64(i + 1)
-			results[i], err = campaign.Simulate(context.Background(), &seeded, 0)
-			return err
-		})
+	return results, inParallel(seeds, func(i int) (err error) {
+		seeded := *s
+		seeded.Seed = uint64(i + 1)
+		results[i], err = campaign.Simulate(context.Background(), &seeded, 1)
+		return err
+	})
+}
+
+// Counted returns the scenario's result with every estimate and interval made by
+// counting alone. That is what tests the generator: other estimates take the mean
+// offered rate from the model, and P(Q > 0) may then be right by construction.
+func Counted(s *scenario.Scenario) (*result.Result, error) {
+	spec := engine.Spec{Model: s.Model, Warmup: s.Warmup, Empty: s.Empty, Levels: s.Levels}
+	e, err := engine.New(spec)
+	if err != nil {
+		return nil, err
 	}
-	return results, group.Wait()
+	tallies := make([]engine.Tally, s.Replicas)
+	err = inParallel(s.Replicas, func(i int) (err error) {
+		tallies[i], err = e.Start(s.Seed, i).Finish(s.Horizon)
+		return err
+	})
+	r := estimate.Counted(spec, e.Levels(), tallies)
+	r.Complete, r.Horizon = true, s.Horizon
+	return r, err
 }
 
 // Exact returns the scenario's first exact formula for each quantity.
@@ -45,75 +70,35 @@ func Exact(s *scenario.Scenario) []theory.Formula {
 	return exact
 }
 
-// Average stands in for an exact formula where there is none: it is the mean of
-// the results. Its own error is a small part of one result's, but it shares their bias.
-func Average(results []*result.Result, of string) theory.Formula {
-	means := map[float64]float64{}
-	for _, r := range results {
-		for _, l := range r.Levels(of) {
-			means[l.X] += l.P / float64(len(results))
+// Long returns the result of a run with so many times the scenario's total time, in
+// 16 replicas, from a seed that Runs does not use. Its error and the bias of its start
+// are a small part of those of one result, so it can stand in for an exact formula.
+func Long(s *scenario.Scenario, times float64) (*result.Result, error) {
+	const replicas = 16
+	long := *s
+	long.Seed = math.MaxUint32
+	long.Replicas, long.Horizon = replicas, math.Round(s.Horizon*float64(s.Replicas)/replicas*times)
+	return campaign.Simulate(context.Background(), &long, 0)
+}
+
+// StandIn returns what a long run has resolved of a quantity, as a formula.
+func StandIn(long *result.Result, q result.Quantity) theory.Formula {
+	values := map[float64]float64{}
+	for _, l := range q.Levels(long) {
+		if l.Resolved {
+			values[l.X] = l.P
 		}
 	}
-	f := theory.Formula{Name: "average", Kind: theory.Approximation, Of: of, Value: means[0]}
-	if of != theory.Mean && of != theory.Loss {
-		f.Log10P = func(x float64) float64 { return math.Log10(means[x]) }
+	return theory.Formula{
+		Name: "long run", Kind: theory.Approximation, Of: q.Key, Value: values[0],
+		Log10P: func(x float64) float64 { return math.Log10(values[x]) },
 	}
-	return f
 }
 
-// Count says how the intervals at one level fared.
-type Count struct {
-	X       float64
-	Runs    int       // that gave an interval of the kind asked for
-	Covered int       // of those
-	Widths  []float64 // as shares of the exact value, rising
-}
-
-// Share returns the share of intervals that covered.
-func (c Count) Share() float64 { return float64(c.Covered) / float64(c.Runs) }
-
-// MedianWidth returns the median width, as a share of the exact value.
-func (c Count) MedianWidth() float64 { return c.Widths[len(c.Widths)/2] }
-
-// Coverage compares the resolved intervals of the results, or else the
-// unresolved ones, with an exact formula, level by level.
-func Coverage(results []*result.Result, f theory.Formula, resolved bool) []Count {
-	byLevel := map[float64]Count{}
-	for _, r := range results {
-		for _, l := range r.Levels(f.Of) {
-			if l.Resolved != resolved {
-				continue
-			}
-			exact := f.Value
-			if f.Log10P != nil {
-				exact = math.Pow(10, f.Log10P(l.X))
-			}
-			if !(exact > 0) {
-				continue
-			}
-			c := byLevel[l.X]
-			c.X, c.Runs, c.Widths = l.X, c.Runs+1, append(c.Widths, (l.Hi-l.Lo)/exact)
-			if l.Lo <= exact && exact <= l.Hi {
-				c.Covered++
-			}
-			byLevel[l.X] = c
-		}
+// valueAt returns a formula's value for the estimate at a level.
+func valueAt(f theory.Formula, x float64) float64 {
+	if result.IsNumber(f.Of) {
+		return f.Value
 	}
-	var counts []Count
-	for _, c := range byLevel {
-		slices.Sort(c.Widths)
-		counts = append(counts, c)
-	}
-	slices.SortFunc(counts, func(a, b Count) int { return cmp.Compare(a.X, b.X) })
-	return counts
-}
-
-// Pooled adds up the counts of all levels, without their widths.
-func Pooled(counts []Count) Count {
-	var all Count
-	for _, c := range counts {
-		all.Runs += c.Runs
-		all.Covered += c.Covered
-	}
-	return all
+	return math.Pow(10, f.Log10P(x))
 }
