@@ -100,21 +100,19 @@ type entry struct {
 	series []Series
 }
 
-// legend returns an entry for each label of the series that can be seen, and then the keys.
+// legend returns an entry for each label that has something to show, in the order in
+// which the labels first occur.
 func (p Plot) legend(f frame) []entry {
-	var entries, keys []entry
+	var entries []entry
 	for _, s := range p.Series {
-		switch {
-		case s.Key:
-			keys = append(keys, entry{label: s.Label, series: []Series{s}})
-		case s.Label != "" && len(f.pieces(s)) > 0:
-			i := slices.IndexFunc(entries, func(e entry) bool { return e.label == s.Label })
-			if i < 0 {
-				i = len(entries)
-				entries = append(entries, entry{label: s.Label})
-			}
+		i := slices.IndexFunc(entries, func(e entry) bool { return e.label == s.Label })
+		if i < 0 {
+			i = len(entries)
+			entries = append(entries, entry{label: s.Label})
+		}
+		if s.Label != "" && (s.Key || len(f.pieces(s)) > 0) {
 			entries[i].series = append(entries[i].series, s)
 		}
 	}
-	return append(entries, keys...)
+	return slices.DeleteFunc(entries, func(e entry) bool { return e.series == nil })
 }

@@ -70,7 +70,7 @@ func (f Figure) Plot() chart.Plot {
 		line.Clipped = len(f.Estimates) > 0
 		curves = append(curves, line)
 	}
-	return chart.Plot{Title: f.Title, X: f.X, Y: f.Y, Series: slices.Concat(intervals, curves, marks, f.keys())}
+	return chart.Plot{Title: f.Title, X: f.X, Y: f.Y, Series: slices.Concat(intervals, f.keys(), curves, marks)}
 }
 
 // estimateSeries is what draws a list of estimates.

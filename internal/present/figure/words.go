@@ -125,6 +125,10 @@ func FormulaLabel(f theory.Formula) string {
 	return strings.TrimSpace(f.Title + " " + Claim(f))
 }
 
+// SameLimit reports whether two formulas are asymptotes that tend to one power law, so that
+// far out their curves would lie on top of each other.
+func SameLimit(f, g theory.Formula) bool { return powerLaw(f) != "" && powerLaw(f) == powerLaw(g) }
+
 // powerLaw writes the power law that an asymptote tends to, or "" if it has none.
 func powerLaw(f theory.Formula) string {
 	// Levels so high that the lower terms of any formula have died out.

@@ -104,6 +104,9 @@ func TestPagesOfBuiltInScenarios(t *testing.T) {
 		odd += ` "><b><img src=x onerror=alert(1)>`
 	}
 	folders := append(scenario.Builtins(), odd)
+	if testing.Short() {
+		folders = []string{"boxma-one", odd}
+	}
 	var figures []int
 	for _, name := range folders {
 		dir := filepath.Join(root, name)
@@ -119,7 +122,7 @@ func TestPagesOfBuiltInScenarios(t *testing.T) {
 		}
 		if r, ok := report.subject.(*run); ok {
 			for _, f := range r.formulas() {
-				if r.outsideRegime(f) == "" && !strings.Contains(summary, f.shortName()) {
+				if r.outsideRegime(f) == "" && !strings.Contains(strings.Join(strings.Fields(summary), " "), f.shortName()) {
 					t.Errorf("%s: the verdict on %s is not on the screen", name, f.Name)
 				}
 			}

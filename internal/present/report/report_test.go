@@ -200,9 +200,9 @@ func TestSummaryLeadsWithTheClaimAndSpansTwelveDecades(t *testing.T) {
 	check(report.Summary(&short))
 	check(report.SummaryAll(&long))
 	fitsAScreen(t, short.String())
-	contains(t, short.String(), `\A.*\n\n\w+ +train-exact: `, `^agrees +daniels-blondia: holds from x = 1000 within 10%, tested to 1e12$`,
+	contains(t, short.String(), `\A.*\n\n\w+ +train-exact: `, `^agrees +daniels-blondia: holds from x = 1000 within 10%, tested to x = 1e12$`,
 		`approximations out of regime`, ` 0 +0.75`, ` 1000 .*\$ `, ` 1e6 .*\$ `, ` 1e10 .*\$ `, ` 1e12 .*\$ `)
-	contains(t, long.String(), `^differs +gaussian: `, `regime:`)
+	contains(t, long.String(), `^differs +gaussian \(approximation\): `, `regime:`)
 	if strings.Contains(short.String(), "gaussian") || regexp.MustCompile(`e\+\d+\s+times`).MatchString(long.String()) {
 		t.Errorf("an approximation outside its regime, or an absurd ratio, in\n%s%s", &short, &long)
 	}

@@ -56,16 +56,22 @@ func hasWholeContent(m model.Model) bool {
 }
 
 // mostCurves is the number of formulas that one figure shows clearly.
-const mostCurves = 4
+const mostCurves = 3
 
-// splitFormulas returns the formulas for the main figure of a quantity, and the approximations
-// that get a figure of their own: those outside their regime, or all if there are too many.
+// splitFormulas returns the formulas for the main figure of a quantity, and those that get
+// a figure of their own: approximations outside their regime, or all approximations and bounds
+// if there are too many curves. An asymptote that repeats an earlier one is in neither.
 func (r *run) splitFormulas(q result.Quantity) (main, apart []formula) {
-	formulas := r.curveFormulas(q)
-	isFirm := func(f formula) bool { return f.Kind != theory.Approximation }
-	belongs := func(f formula) bool { return isFirm(f) || r.outsideRegime(f) == "" }
-	if len(only(formulas, belongs)) > mostCurves && slices.ContainsFunc(formulas, isFirm) {
-		belongs = isFirm
+	var formulas []formula
+	for _, f := range r.curveFormulas(q) {
+		if !slices.ContainsFunc(formulas, func(g formula) bool { return figure.SameLimit(f.Formula, g.Formula) }) {
+			formulas = append(formulas, f)
+		}
+	}
+	isSharp := func(f formula) bool { return f.Kind == theory.Exact || f.Kind == theory.Asymptote }
+	belongs := func(f formula) bool { return r.outsideRegime(f) == "" }
+	if len(only(formulas, belongs)) > mostCurves && slices.ContainsFunc(formulas, isSharp) {
+		belongs = isSharp
 	}
 	return only(formulas, belongs), only(formulas, func(f formula) bool { return !belongs(f) })
 }
@@ -97,7 +103,7 @@ func (r *run) pictures(q result.Quantity) []picture {
 	add(ratioName, ratioCaption, main.Ratio(verdict.DefaultTolerance), main.Curves)
 	if len(apart) > 0 {
 		rough := r.figure(q, apart)
-		add(q.Key+"-approximations", "The same beside the approximations, which claim no accuracy.",
+		add(q.Key+"-approximations", "The same beside the other formulas, which claim less.",
 			rough.Plot(), rough.Curves)
 		add(ratioName+"-approximations", ratioCaption, rough.Ratio(verdict.DefaultTolerance), rough.Curves)
 	}

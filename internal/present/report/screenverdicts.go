@@ -18,7 +18,7 @@ import (
 const (
 	exactDiffers = iota // the simulator or the formula is wrong
 	exactOfCurve        // of the curve that the summary shows
-	mainClaim           // the formula beside that curve: as a rule, a paper's asymptote
+	mainClaim           // a paper's asymptote of that curve, or its approximation where nothing is exact
 	ofContent           // any other of the content or the loss
 	ofPeriods           // of the lists of continuous time
 	approximate
@@ -33,12 +33,23 @@ func (r *run) weightOf(f formula, shown result.Quantity, beside []formula) int {
 		return exactOfCurve
 	case f.Of == shown.Key && len(beside) > 0 && f.label == beside[0].label:
 		return mainClaim
+	case f.Of == shown.Key && r.isBestApproximation(f, shown):
+		return mainClaim
 	case f.Kind == theory.Approximation:
 		return approximate
 	case q.OnlyContinuous:
 		return ofPeriods
 	}
 	return ofContent
+}
+
+// isBestApproximation reports whether a formula is the first approximation within its regime,
+// for a quantity that has no exact formula.
+func (r *run) isBestApproximation(f formula, q result.Quantity) bool {
+	candidates := only(r.formulasOf(q), func(g formula) bool {
+		return g.Kind == theory.Exact || g.Kind == theory.Approximation && r.outsideRegime(g) == ""
+	})
+	return len(candidates) > 0 && candidates[0].label == f.label
 }
 
 // verdictLines lists the verdicts, the weightiest first and with their reasons: as many as
@@ -78,19 +89,19 @@ func (r *run) verdictLines(c console, wanted, most int) []string {
 func (r *run) explain(f formula, inFull bool) string {
 	v := f.verdict()
 	name, reason := f.shortName(), v.Reason
-	if f.Kind == theory.Bound {
-		name += ", " + figure.Claim(f.Formula)
-	}
 	if why := r.outsideRegime(f); why != "" {
 		reason += "; outside its regime: " + why
 	}
 	if v.Verdict == verdict.Agrees && v.Onset != nil && !inFull {
 		reason = "holds from x = " + exactly(*v.Onset)
+		if f.Kind == theory.Exact {
+			reason = "holds" // it agrees only if no level contradicts it
+		}
 		if f.Kind != theory.Bound {
 			reason += fmt.Sprintf(" within %g%%", 100*verdict.DefaultTolerance)
 		}
 		if judged := only(v.Points, func(p verdict.Point) bool { return p.Judged }); len(judged) > 0 {
-			reason += ", tested to " + exactly(judged[len(judged)-1].X)
+			reason += ", tested to x = " + exactly(judged[len(judged)-1].X)
 		}
 	}
 	return name + ": " + reason
@@ -113,16 +124,22 @@ func (c console) namesByOutcome(formulas []formula) []string {
 	return lines
 }
 
-// shortName names a formula, and its quantity unless that is the tail: boxma-exact(W).
+// shortName names a formula, with its quantity unless that is the tail, and with its kind if
+// it claims less than to be right: boxma-exact(W), gaussian (approximation).
 func (f formula) shortName() string {
 	q, _ := result.QuantityOf(f.Of)
+	name := f.label
 	switch {
 	case f.Of == result.Tail || strings.Contains(f.label, f.Of):
-		return f.label
 	case q.IsNumber():
-		return f.label + "(" + q.Key + ")"
+		name += "(" + q.Key + ")"
+	default:
+		name += "(" + q.Symbol + ")"
 	}
-	return f.label + "(" + q.Symbol + ")"
+	if f.Kind == theory.Approximation || f.Kind == theory.Bound && !strings.Contains(name, "bound") {
+		name += " (" + figure.Claim(f.Formula) + ")"
+	}
+	return name
 }
 
 func outcomeColumn(outcome verdict.Outcome) string {
