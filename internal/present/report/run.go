@@ -10,6 +10,7 @@ import (
 
 	"mgsim/internal/analysis/theory"
 	"mgsim/internal/analysis/verdict"
+	"mgsim/internal/base/memo"
 	"mgsim/internal/present/figure"
 	"mgsim/internal/run/folder"
 	"mgsim/internal/run/result"
@@ -24,6 +25,9 @@ type run struct {
 	// formulas returns those that apply, in the order of their quantities. They may be
 	// costly, so they are not made until they are needed.
 	formulas func() []formula
+	// alongBuffer likewise returns those of the loss, as functions of the buffer. They hold
+	// whatever the scenario's own buffer is, and have no verdict.
+	alongBuffer func() []formula
 }
 
 // formula is a formula of the catalogue, applied to a run.
@@ -42,6 +46,13 @@ func newRun(stored *folder.Run) *run {
 		r.name = nameOf(stored.Dir)
 	}
 	r.formulas = sync.OnceValue(r.applyFormulas)
+	r.alongBuffer = sync.OnceValue(func() []formula {
+		catalogue := theory.AlongBuffer(r.Model)
+		for i, f := range catalogue {
+			catalogue[i].Log10P = memo.Of(f.Log10P) // for the tables and several figures
+		}
+		return labelled(catalogue)
+	})
 	return r
 }
 
@@ -86,11 +97,10 @@ func (r *run) formulasOf(q result.Quantity) []formula {
 	return only(r.formulas(), func(f formula) bool { return f.Of == q.Key })
 }
 
-// curveFormulas returns the formulas that can be drawn beside a quantity's curve. Those of
-// the loss hold along the buffer, whatever the scenario's own is, and have no verdict.
+// curveFormulas returns the formulas that can be drawn beside a quantity's curve.
 func (r *run) curveFormulas(q result.Quantity) []formula {
 	if q.IsNumber() {
-		return only(labelled(theory.AlongBuffer(r.Model)), func(f formula) bool { return f.Of == q.Key })
+		return only(r.alongBuffer(), func(f formula) bool { return f.Of == q.Key })
 	}
 	return r.formulasOf(q)
 }
