@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"runtime"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
@@ -14,30 +13,31 @@ import (
 	"mgsim/internal/analysis/deep"
 	"mgsim/internal/analysis/reference"
 	"mgsim/internal/analysis/theory"
+	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
-	"mgsim/model"
 )
 
-// deepRun is one run of a study of the deep-tail estimator. It keeps the first
-// failure, after which it estimates nothing more.
+// deepRun is one run of a study of the deep estimator. It keeps the first failure, after which it
+// estimates nothing more.
 type deepRun struct {
-	ctx    context.Context
-	table  io.Writer
-	err    error
-	missed []error
+	ctx     context.Context
+	table   io.Writer
+	workers int
+	err     error
+	missed  []error
 }
 
 // deepStudy registers a study; flags, if not nil, adds its flags.
 func deepStudy(name, short string, study func(*deepRun), flags func(*cobra.Command)) {
 	studies = append(studies, func() *cobra.Command {
-		cmd := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error {
+		cmd := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs}
+		workers := cmd.Flags().Int("workers", 1, "for the estimates whose time is not measured")
+		cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 			table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-			r := &deepRun{ctx: cmd.Context(), table: table}
-			if study(r); r.err != nil {
-				return r.err
-			}
-			return errors.Join(append(r.missed, table.Flush())...)
-		}}
+			r := &deepRun{ctx: cmd.Context(), table: table, workers: *workers}
+			study(r)
+			return errors.Join(table.Flush(), r.err, errors.Join(r.missed...))
+		}
 		if flags != nil {
 			flags(cmd)
 		}
@@ -54,43 +54,54 @@ func (r *deepRun) require(ok bool, format string, args ...any) {
 	}
 }
 
-// sample goes on with a level on the given number of workers.
-func (r *deepRun) sample(m model.Model, level deep.Sums, enough func(deep.Sums) bool, workers int) deep.Sums {
-	job := deep.Job{Model: m, Levels: []deep.Sums{level}, Workers: workers, Enough: enough}
-	if r.err == nil {
-		r.err = job.Run(r.ctx)
+// answer returns the estimate of a request's one level.
+func (r *deepRun) answer(request deep.Request) deep.Estimate {
+	if r.err != nil {
+		return deep.Estimate{}
 	}
-	return job.Levels[0]
+	if request.Workers == 0 {
+		request.Workers = r.workers
+	}
+	answer, err := deep.Run(r.ctx, request)
+	if r.err = errors.Join(err, context.Cause(r.ctx)); r.err != nil {
+		return deep.Estimate{}
+	}
+	return answer.Estimates[0]
 }
 
 // estimate does what `mgsim tail` does.
-func (r *deepRun) estimate(m model.Model, x, until float64, seed uint64) deep.Sums {
-	return r.sample(m, deep.Sums{X: x, Seed: seed, Resolution: deep.Resolution(until)},
-		func(s deep.Sums) bool { return s.Done(until) }, runtime.GOMAXPROCS(0))
+func (r *deepRun) estimate(s *scenario.Scenario, of deep.Quantity, x, until float64, seed uint64) deep.Estimate {
+	return r.answer(deep.Request{Scenario: deepSeeded(s, seed), Of: of, Levels: []float64{x}, Until: until})
+}
+
+func deepSeeded(s *scenario.Scenario, seed uint64) *scenario.Scenario {
+	seeded := *s
+	seeded.Seed = seed
+	return &seeded
 }
 
 // deepFluid returns a fluid queue that the given number of long bursts overload.
 func deepFluid(bursts int, sets ...string) *scenario.Scenario {
 	return reference.Scenario(fmt.Sprintf(`
 		queue = { time = "continuous", capacity = %g }
-		source = [{ kind = "trains", arrival_rate = 1, length = { law = "pareto", alpha = 1.5 } }]`, 2.5+float64(bursts)), sets...)
+		source = [{ kind = "trains", arrival_rate = 1, length = { law = "pareto", alpha = 1.5 } }]`,
+		2.5+float64(bursts)), sets...)
 }
 
-// builtin returns the model of a built-in scenario.
-func (r *deepRun) builtin(name string) model.Model {
+// deepBuiltin returns a built-in scenario.
+func deepBuiltin(name string) *scenario.Scenario {
 	study, err := scenario.Open(name)
 	if err != nil {
-		r.err = err
-		return model.Model{}
+		panic(err) // the names are constants
 	}
-	return study.Points[0].Model
+	return study.Points[0].Scenario
 }
 
 // deepFormula returns the named formula's P(Q > x), or NaN.
-func deepFormula(m model.Model, name string, x float64) float64 {
-	formulas, _ := theory.For(m)
+func deepFormula(s *scenario.Scenario, name string, x float64) float64 {
+	formulas, _ := theory.For(s.Model)
 	for _, f := range formulas {
-		if f.Name == name && f.Of == theory.Tail {
+		if f.Name == name && f.Of == result.Tail {
 			return math.Pow(10, f.Log10P(x))
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -12,30 +13,36 @@ import (
 	"mgsim/internal/base/input"
 	"mgsim/internal/present/progress"
 	"mgsim/internal/run/result"
+	"mgsim/internal/run/scenario"
 )
 
 func init() { commands = append(commands, tailCommand) }
 
-// tailDocument is the output of tail --json.
+// tailDocument is the output of tail --json, or one point of it. It has the list that --of names.
 type tailDocument struct {
-	Tail     []result.Level `json:"tail"`
-	Reached  bool           `json:"reached"` // every level has the precision asked for
-	Warnings []string       `json:"warnings"`
+	Values        map[string]string `json:"values,omitempty"` // of the swept keys
+	Tail          []result.Level    `json:"tail,omitempty"`
+	Loss          []result.Level    `json:"loss,omitempty"`
+	ActivityStart []result.Level    `json:"activity_start,omitempty"`
+	Reached       bool              `json:"reached"` // every level has the precision asked for
+	Warnings      []string          `json:"warnings"`
 }
 
 func tailCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "tail SCENARIO --at X,X",
-		Short: "Estimate P(Q > x) where it is too small or too far out for a plain run",
+		Short: "Estimate P(Q > x) or the loss where it is too small or too far out for a plain run",
 		Example: "  mgsim tail addie-neame-zukerman-1 --at 1e3,1e6,1e12\n" +
+			"  mgsim tail jelenkovic-lazar-20 --of loss --at 1e3,1e6\n" +
 			"  mgsim tail daniels-blondia-1 --at 1e9 --until 2% --out runs/daniels-blondia-1",
 		Args: arguments(1, 1),
 	}
 	flags, asJSON, sampling := takesScenario(cmd, "seed"), jsonFlag(cmd), takesSampling(cmd)
-	at := cmd.Flags().StringSlice("at", nil, "the levels `X,X`")
+	at := cmd.Flags().StringSlice("at", nil, "the levels `X,X`; for the loss, the buffers")
+	of := cmd.Flags().String("of", result.Tail, "the `QUANTITY`: tail, loss or activity_start")
 	out := cmd.Flags().String("out", "", "save in `DIR`, and resume from it; validate and report use what is there")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		s, err := flags.single(args[0])
+		study, err := flags.study(args[0])
 		if err != nil {
 			return err
 		}
@@ -49,22 +56,21 @@ func tailCommand() *cobra.Command {
 		}
 		defer release()
 		meter := progress.New(cmd.ErrOrStderr())
-		answer, err := deep.Run(ctx, deep.Request{
-			Scenario: s, Levels: levels, Until: sampling.until, Workers: sampling.workers, Dir: *out, Progress: meter.Show,
+		quantity := deep.Quantity(*of)
+		answers, err := deep.RunStudy(ctx, study, deep.Request{
+			Of: quantity, Levels: levels, Until: sampling.until, Workers: sampling.workers, Dir: *out, Progress: meter.Show,
 		})
 		meter.Close()
 		if err != nil {
 			return err
 		}
-		for _, warning := range answer.Warnings {
-			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
-		}
+		done := warnOfDeepLevels(cmd.ErrOrStderr(), study, answers)
 		if *asJSON {
-			err = printJSON(cmd, tailDocument{Tail: answer.Levels(), Reached: answer.Reached, Warnings: answer.Warnings})
+			err = printTailJSON(cmd, study, quantity, answers)
 		} else {
-			err = printDeepTail(cmd.OutOrStdout(), answer.Estimates)
+			err = printDeepLevels(cmd.OutOrStdout(), study, quantity, answers)
 		}
-		if err != nil || answer.Done {
+		if err != nil || done {
 			return err
 		}
 		return sampling.stopped(cmd, context.Cause(ctx), *out)
@@ -83,19 +89,72 @@ func tailLevels(words []string) ([]float64, error) {
 	return levels, deep.CheckLevels("--at", levels)
 }
 
-func printDeepTail(w io.Writer, estimates []deep.Estimate) error {
-	table := newTable(w)
-	fmt.Fprintln(table, "x\tP(Q > x)\t95% interval\tprecision\tsamples")
-	for _, s := range estimates {
-		switch level := s.Level; {
-		case s.Negligible:
-			fmt.Fprintf(table, "%g\tbelow %g\t-\t-\t0\n", s.X, level.Hi)
-		case math.IsInf(s.Precision, 1):
-			fmt.Fprintf(table, "%g\t-\tunresolved\t-\t%d\n", s.X, s.Samples)
-		case !level.Resolved:
-			fmt.Fprintf(table, "%g\t%.1g\tunresolved\t-\t%d\n", s.X, level.P, s.Samples)
+// warnOfDeepLevels prints the warnings, and reports whether more time would change no answer.
+func warnOfDeepLevels(w io.Writer, study *scenario.Study, answers []deep.Answer) (done bool) {
+	done = true
+	for i, answer := range answers {
+		done = done && answer.Done
+		for _, warning := range answer.Warnings {
+			if folder := study.Points[i].Folder; folder != "" {
+				warning = folder + ": " + warning
+			}
+			fmt.Fprintln(w, "warning:", warning)
+		}
+	}
+	return done
+}
+
+func printTailJSON(cmd *cobra.Command, study *scenario.Study, of deep.Quantity, answers []deep.Answer) error {
+	points := make([]tailDocument, len(answers))
+	for i, answer := range answers {
+		point := &points[i]
+		point.Reached, point.Warnings, point.Values = answer.Reached, answer.Warnings, map[string]string{}
+		for j, key := range study.Keys {
+			point.Values[key] = study.Points[i].Values[j]
+		}
+		switch of {
+		case deep.OfLoss:
+			point.Loss = answer.Levels()
+		case deep.OfActivityStart:
+			point.ActivityStart = answer.Levels()
 		default:
-			fmt.Fprintf(table, "%g\t%.4g\t%.4g to %.4g\t±%.2g%%\t%d\n", s.X, level.P, level.Lo, level.Hi, 100*s.Precision, s.Samples)
+			point.Tail = answer.Levels()
+		}
+	}
+	if len(study.Keys) == 0 {
+		return printJSON(cmd, points[0])
+	}
+	return printJSON(cmd, map[string][]tailDocument{"points": points})
+}
+
+func printDeepLevels(w io.Writer, study *scenario.Study, of deep.Quantity, answers []deep.Answer) error {
+	quantity, _ := result.QuantityOf(string(of))
+	level := "x"
+	if of == deep.OfLoss {
+		level = "buffer"
+	}
+	table := newTable(w)
+	row := func(swept []string, cells ...string) {
+		fmt.Fprintln(table, strings.Join(append(swept[:len(swept):len(swept)], cells...), "\t"))
+	}
+	row(study.Keys, level, quantity.Label(), "95% interval", "precision", "samples")
+	for i, answer := range answers {
+		for _, e := range answer.Estimates {
+			value, interval, precision := "-", "-", "-"
+			switch {
+			case e.Negligible && e.Hi == 0:
+				value, interval = "0", "exact"
+			case e.Negligible:
+				value = fmt.Sprintf("below %g", e.Hi)
+			case math.IsInf(e.Precision, 1):
+				interval = "unresolved"
+			case !e.Resolved:
+				value, interval = fmt.Sprintf("%.1g", e.P), "unresolved"
+			default:
+				value, interval = fmt.Sprintf("%.4g", e.P), fmt.Sprintf("%.4g to %.4g", e.Lo, e.Hi)
+				precision = fmt.Sprintf("±%.2g%%", 100*e.Precision)
+			}
+			row(study.Points[i].Values, fmt.Sprintf("%g", e.X), value, interval, precision, fmt.Sprint(e.Samples))
 		}
 	}
 	return table.Flush()

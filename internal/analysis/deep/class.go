@@ -3,106 +3,111 @@ package deep
 import (
 	"math"
 
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
-// class is one source of trains or batches.
+// class is one [[source]] table. Its bursts are trains, batches or On periods.
 type class struct {
-	law          model.Law
-	starts, rate float64
-	median       float64
-	batch, slots bool
-	cuts         []cut // by rising length, from 0
+	bursts
+	index int // in traffic.classes
 
-	// The moments of a rounded law are long sums, so E[max(L − t, 0)] is tabulated
-	// for small t, and beyond is that of the smooth law at t + shift.
-	excesses []float64
-	smooth   model.Law
-	shift    float64
+	// Each is nil unless the class departs in that way from Poisson starts and a steady rate.
+	onOff   *onOff
+	counts  *startCounts
+	packets *packetCounts
 }
 
-// cut splits a law at a length.
-type cut struct {
-	length               float64
-	near                 float64 // P(L > the previous cut's length)
-	first, second, third float64 // E[L^n; L ≤ length]
+// bursts is a stationary stream of bursts.
+type bursts struct {
+	length *lengths
+	starts float64 // per time unit
+	rate   float64 // the mean work for each unit of length
+	batch  bool    // the work comes at once
+	// clumping is about how many bursts act as one, because they start together or because
+	// their packets vary. It is at least 1.
+	clumping float64
 }
 
-// quarterOctave is the ratio of neighbouring cuts, and of the edges of small bins.
-const quarterOctave = 1.189207115002721
-
-func newClass(s model.Source, slots bool) *class {
-	c := &class{law: s.Length, smooth: s.Length, starts: s.ArrivalRate, rate: s.Rate, batch: s.Kind == model.Batches, slots: slots}
-	if r, ok := s.Length.(model.Rounded); ok {
-		c.smooth, c.shift = r.Base, -0.5
-		if p, ok := r.Base.(model.Pareto); ok && r.Down {
-			p.Max += 0.5
-			c.smooth, c.shift = p, 0.5
-		}
-		const tabulated = 1024
-		c.excesses = make([]float64, tabulated+1)
-		c.excesses[tabulated] = model.Excess(r, tabulated)
-		for t := tabulated - 1; t >= 0; t-- {
-			c.excesses[t] = c.excesses[t+1] + r.Survival(float64(t))
-		}
+func newClass(s model.Source, index int, slots bool) *class {
+	c := &class{index: index, bursts: bursts{
+		length:   newLengths(s.Length, slots),
+		starts:   s.StartRate(),
+		rate:     s.ActiveRate(),
+		batch:    traits.Instant(s),
+		clumping: 1,
+	}}
+	if traits.Alternating(s) {
+		c.onOff = newOnOff(s, c.bursts, slots)
 	}
-	c.median = model.Median(c.law)
-	c.tabulateCuts()
+	if s.Starts != nil {
+		c.counts = newStartCounts(s, c.length)
+		c.clumping *= c.counts.clumping()
+	}
+	if s.Packets != nil {
+		c.packets = &packetCounts{counts: tabulateCounts(s.Packets), size: s.Rate}
+		c.clumping *= 1 + c.packets.swing()/c.packets.mean
+	}
 	return c
 }
 
-// excess returns E[max(L − t, 0)]. In slots t is whole.
-func (c *class) excess(t float64) float64 {
-	if t < float64(len(c.excesses)) {
-		return c.excesses[int(t)]
+// plain reports whether the bursts are a Poisson process, each with a steady rate.
+func (c *class) plain() bool { return c.onOff == nil && c.counts == nil && c.packets == nil }
+
+// gain returns what a burst adds to the mean rate, beside the bursts up to a length. An On period
+// displaces the short ones of its source.
+func (c *class) gain(short float64) float64 {
+	if c.onOff == nil {
+		return c.rate
 	}
-	return model.Excess(c.smooth, t+c.shift)
+	on, off := c.length.cutBelow(short).first, c.onOff.off.length.mean
+	return c.rate * off / (on + off)
 }
 
-// mark is a length with the tail of the law there.
-type mark struct{ length, above, excess float64 }
+// deepestHazard is −ln of the least probability that a table holds; exp(−708) is the least float64
+// with all its digits.
+const deepestHazard = 690
 
-func (c *class) mark(length float64) mark {
-	if math.IsInf(length, 1) {
-		return mark{length: length}
-	}
-	return mark{length, c.law.Survival(length), c.excess(length)}
+// mostCounts limits the values in a table of counts. A geometric law with a mean of 140 has as many.
+const mostCounts = 100_000
+
+// counts is a law of whole numbers, as a table.
+type counts struct {
+	values, weights       []float64 // by rising value
+	mean, variance, third float64   // the third moment is about the mean
 }
 
-// work returns E[L; L > length].
-func (m mark) work() float64 {
-	if m.above == 0 {
+// tabulateCounts returns nil if the law has more than mostCounts values, as any power law has.
+func tabulateCounts(law model.Law) *counts {
+	const nudge = 1e-12 // of the hazard, to get beyond a value
+	c := &counts{}
+	for above := 1.0; above > math.Exp(-deepestHazard); {
+		if len(c.values) == mostCounts {
+			return nil
+		}
+		hazard := -math.Log(above)
+		value := law.InverseHazard(hazard + nudge*(1+hazard))
+		if n := len(c.values); n > 0 {
+			value = max(value, c.values[n-1]+1)
+		}
+		next := law.Survival(value)
+		c.values, c.weights = append(c.values, value), append(c.weights, above-next)
+		c.mean += value * (above - next)
+		above = next
+	}
+	for i, value := range c.values {
+		deviation := value - c.mean
+		c.variance += c.weights[i] * deviation * deviation
+		c.third += c.weights[i] * deviation * deviation * deviation
+	}
+	return c
+}
+
+// swing returns the size of the deviations that make up the variance: that of a rare large value
+// if there is one, and else the standard deviation.
+func (c *counts) swing() float64 {
+	if c.variance == 0 {
 		return 0
 	}
-	return m.excess + m.length*m.above
-}
-
-// meanBetween returns E[L | a < L ≤ b], held in that range against rounding.
-func meanBetween(a, b mark) float64 {
-	return min(max((a.work()-b.work())/(a.above-b.above), a.length), b.length)
-}
-
-// length returns the length that is exceeded with probability p.
-func (c *class) length(p float64) float64 { return c.law.InverseHazard(-math.Log(p)) }
-
-func (c *class) tabulateCuts() {
-	last := c.mark(0)
-	mean := last.excess
-	c.cuts = []cut{{near: 1}}
-	for u := max(c.law.InverseHazard(1e-9), 1e-30); last.above > 0 && u < farthest; u *= quarterOctave {
-		if c.slots {
-			u = max(math.Floor(u), last.length+1)
-		}
-		next, sums := c.mark(u), c.cuts[len(c.cuts)-1]
-		if mass := last.above - next.above; mass > 0 {
-			// Two-point Gauss quadrature gives the spread within the step.
-			m, middle, step := meanBetween(last, next), last.above-mass/2, mass/math.Sqrt(12)
-			spread := min(c.length(middle-step)-c.length(middle+step), u-last.length) / 2
-			sums.second += mass * (m*m + spread*spread)
-			sums.third += mass * m * (m*m + 3*spread*spread)
-			sums.first = max(mean-next.work(), 0)
-		}
-		sums.length, sums.near = u, last.above
-		c.cuts, last = append(c.cuts, sums), next
-	}
+	return max(math.Abs(c.third)/c.variance, math.Sqrt(c.variance))
 }

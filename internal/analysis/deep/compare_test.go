@@ -11,16 +11,15 @@ import (
 	"mgsim/internal/run/campaign"
 	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
-	"mgsim/model"
 )
 
-func level(t *testing.T, m model.Model, x, until float64) result.Level {
+func level(t *testing.T, s *scenario.Scenario, of deep.Quantity, x, until float64) deep.Estimate {
 	t.Helper()
-	s, err := deep.SampleUntil(t.Context(), m, deep.Sums{X: x, Seed: 1, Resolution: deep.DefaultResolution}, until, 1)
+	answer, err := deep.Run(t.Context(), deep.Request{Scenario: s, Of: of, Levels: []float64{x}, Until: until})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return s.Level()
+	return answer.Estimates[0]
 }
 
 func TestAgreesWithPlainRuns(t *testing.T) {
@@ -47,7 +46,7 @@ func TestAgreesWithPlainRuns(t *testing.T) {
 			t.Fatal(err)
 		}
 		plain := r.Tail[slices.IndexFunc(r.Tail, func(l result.Level) bool { return l.X == 2 })]
-		if got := level(t, s.Model, 2, 0.06); !plain.Resolved || got.Lo > plain.Hi || got.Hi < plain.Lo || plain.Lo < 0.8*plain.P {
+		if got := level(t, s, deep.OfTail, 2, 0.06); !plain.Resolved || got.Lo > plain.Hi || got.Hi < plain.Lo || plain.Lo < 0.8*plain.P {
 			t.Errorf("%s: got %+v, and a plain run %+v", name, got, plain)
 		}
 	}
@@ -64,7 +63,7 @@ func TestFigureOne(t *testing.T) {
 	formulas, _ := theory.For(m)
 	f := formulas[slices.IndexFunc(formulas, func(f theory.Formula) bool { return f.Name == "quasi-stationary" })]
 	for _, x := range []float64{1, 1e6, 1e9} {
-		if got, bound := level(t, m, x, 0.15), math.Pow(10, f.Log10P(x)); got.Hi < bound || got.Lo > 10*bound {
+		if got, bound := level(t, study.Points[0].Scenario, deep.OfTail, x, 0.15), math.Pow(10, f.Log10P(x)); got.Hi < bound || got.Lo > 10*bound {
 			t.Errorf("got %+v beside the approximation's %.3g", got, bound)
 		}
 	}

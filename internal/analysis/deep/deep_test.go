@@ -2,7 +2,6 @@ package deep
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"os/exec"
@@ -16,7 +15,9 @@ import (
 
 	"mgsim/internal/analysis/reference"
 	"mgsim/internal/base/input"
+	"mgsim/internal/run/scenario"
 	"mgsim/model"
+	"mgsim/rng"
 )
 
 // fluid has a mean rate of 3, so ⌊capacity − 3⌋ + 1 long bursts overload it.
@@ -26,22 +27,36 @@ func fluid(sets ...string) model.Model {
 		source = [{ kind = "trains", arrival_rate = 1, length = { law = "pareto", alpha = 1.5 } }]`, sets...).Model
 }
 
-func start(x float64) Sums { return Sums{X: x, Seed: 1, Resolution: DefaultResolution} }
+func request(m model.Model, of Quantity, until float64, levels ...float64) Request {
+	return Request{Scenario: &scenario.Scenario{Model: m, Seed: 1}, Of: of, Levels: levels, Until: until, Workers: 1}
+}
 
-func estimate(t *testing.T, m model.Model, x, until float64) Sums {
+func mustRun(t *testing.T, r Request) Answer {
 	t.Helper()
-	s, err := SampleUntil(t.Context(), m, start(x), until, 1)
+	answer, err := Run(t.Context(), r)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return s
+	return answer
 }
 
-// agree allows 4 standard errors, and nothing for bias.
-func agree(t *testing.T, name string, s Sums, want float64) {
+func estimateOf(t *testing.T, m model.Model, of Quantity, x, until float64) Estimate {
 	t.Helper()
-	if got := s.Level(); !got.Resolved || !(math.Abs(got.P-want) <= 4/1.96*s.Noise()*got.P) {
-		t.Errorf("%s: P(Q > %g) = %.5g ± %.1f%%, want %.5g", name, s.X, got.P, 100*s.Noise(), want)
+	return mustRun(t, request(m, of, until, x)).Estimates[0]
+}
+
+func estimate(t *testing.T, m model.Model, x, until float64) Estimate {
+	t.Helper()
+	return estimateOf(t, m, OfTail, x, until)
+}
+
+func tailQueue(m model.Model, x float64) queue { return newQueue(m, newTraffic(m), OfTail, x) }
+
+// agree allows 4 standard errors, and nothing for bias.
+func agree(t *testing.T, name string, got Estimate, want float64) {
+	t.Helper()
+	if !got.Resolved || !(math.Abs(got.P-want) <= 4*got.StandardError) {
+		t.Errorf("%s at %g: got %.5g ± %.2g, want %.5g", name, got.X, got.P, got.StandardError, want)
 	}
 }
 
@@ -49,6 +64,7 @@ func TestExactTails(t *testing.T) {
 	for name, levels := range map[string][]float64{
 		"trains-1.2": {1e6}, "trains-1.5": {0, 10, 1e6}, "batches-1.8": {0, 1e5},
 		"two-classes": {1, 1e4}, "multi-server": {0, 1, 20}, "bursts-exponential": {0, 5},
+		"onoff-slotted": {0, 5}, "onoff-exponential": {0, 5}, "finite-buffer": {0, 5}, "autoregressive": {0, 5}, "thinned": {1},
 	} {
 		c := reference.Get(name)
 		for _, x := range levels {
@@ -119,7 +135,7 @@ func TestSeveralLongBursts(t *testing.T) {
 	}
 }
 
-// Work, unlike time, is the same on every machine: 30 s on two cores is over 3·10^8 bursts.
+// Work, unlike time, is the same on every machine: a million bursts take some 50 ms.
 func TestCostOfDeepLevels(t *testing.T) {
 	for _, c := range []struct {
 		m     model.Model
@@ -127,22 +143,17 @@ func TestCostOfDeepLevels(t *testing.T) {
 		until float64
 	}{
 		{reference.Get("trains-1.5").Model, 1e25, 0.05},
+		{reference.GetDeep("on-off-two").Model, 1e13, 0.05},
 		{fluid(), 2e12, 0.05},
 		{fluid("queue.capacity=5.5"), 1e8, 0.1},
 		{fluid("queue.capacity=4.001"), 2e14, 0.05}, // one burst falls just short of overload
 	} {
-		p, err := newPlan(t.Context(), c.m, c.x, DefaultResolution)
-		if err != nil {
-			t.Fatal(err)
-		}
-		job := Job{Model: c.m, Levels: []Sums{start(c.x)}, Enough: func(s Sums) bool {
-			return s.Done(c.until) || float64(s.Samples)*p.cost > 3e6
-		}}
-		if err := job.Run(t.Context()); err != nil {
-			t.Fatal(err)
-		}
-		if s := job.Levels[0]; !s.Reached(c.until) || s.Level().P > 1e-12 {
-			t.Errorf("capacity %g: %+v after %d samples of %.0f bursts", c.m.Capacity, s.Level(), s.Samples, p.cost)
+		const mostBursts = 3e6
+		r, batches := request(c.m, OfTail, c.until, c.x), 0
+		r.Progress = func(float64, string) { batches++ }
+		r.Enough = func(Estimate) bool { return float64(batches)*batchCost > mostBursts }
+		if answer := mustRun(t, r); !answer.Reached || answer.Estimates[0].P > 1e-12 {
+			t.Errorf("capacity %g: %+v", c.m.Capacity, answer)
 		}
 	}
 }
@@ -151,18 +162,18 @@ func TestCostOfDeepLevels(t *testing.T) {
 func TestCoverage(t *testing.T) {
 	c := reference.Get("trains-1.8")
 	exact := c.Tail[len(c.Tail)-1]
-	p, err := newPlan(t.Context(), c.Model, exact.X, DefaultResolution)
+	p, err := tailQueue(c.Model, exact.X).newPlan(t.Context(), DefaultResolution)
 	if err != nil {
 		t.Fatal(err)
 	}
 	const seeds = 200
-	covered, s := 0, newSampler()
+	covered := 0
 	for seed := range uint64(seeds) {
-		sums := Sums{X: exact.X, Seed: seed}
-		for !sums.Done(0.15) {
-			sums.add(s.batch(p, sums, 0))
+		var s sums
+		for !s.done(0.15) {
+			s.add(p.batch(rng.New(seed, rng.Path{s.Batches})))
 		}
-		if math.Abs(exact.P/sums.Level().P-1) <= sums.Noise() {
+		if math.Abs(exact.P/s.estimate().P-1) <= s.noise() {
 			covered++
 		}
 	}
@@ -172,72 +183,84 @@ func TestCoverage(t *testing.T) {
 }
 
 func TestWorkersAndInterruptionsChangeNothing(t *testing.T) {
-	m := fluid()
-	job := func(workers int, until float64, levels ...Sums) *Job {
-		return &Job{Model: m, Workers: workers, Levels: levels, Enough: func(s Sums) bool { return s.Done(until) }}
-	}
-	want := estimate(t, m, 1e9, 0.04)
+	for of, s := range map[Quantity]*scenario.Scenario{
+		OfTail:          reference.GetDeep("starts-and-packets").Scenario,
+		OfActivityStart: reference.GetDeep("on-off-two").Scenario,
+	} {
+		whole := Request{Scenario: s, Of: of, Levels: []float64{1e9}, Until: 0.04, Workers: 1}
+		want := mustRun(t, whole).Estimates[0]
 
-	ctx, stop := context.WithCancel(t.Context())
-	broken := job(3, 0.04, start(1e10), start(1e9))
-	broken.Round = func() error { stop(); return nil }
-	if err := broken.Run(ctx); !errors.Is(err, context.Canceled) || broken.Levels[1].Done(0.04) {
-		t.Fatalf("stopping gave %v and %+v", err, broken.Levels[1])
-	}
-	level := broken.Levels[1]
-	for _, until := range []float64{0.07, 0.04} {
-		resumed := job(7, until, level)
-		if err := resumed.Run(t.Context()); err != nil {
-			t.Fatal(err)
+		ctx, stop := context.WithCancel(t.Context())
+		broken := whole
+		broken.Levels, broken.Workers, broken.Dir = []float64{1e10, 1e9}, 3, t.TempDir()
+		broken.Progress = func(float64, string) { stop() }
+		if answer, err := Run(ctx, broken); err != nil || answer.Done || answer.Estimates[0].Samples == 0 {
+			t.Fatalf("stopping gave %v and %+v", err, answer)
 		}
-		level = resumed.Levels[0]
-	}
-	if level != want {
-		t.Errorf("got %+v, want %+v", level, want)
+		resumed := whole
+		resumed.Workers, resumed.Dir, resumed.Until = 7, broken.Dir, 0.07
+		mustRun(t, resumed)
+		resumed.Until = whole.Until
+		if got := mustRun(t, resumed).Estimates[0]; got != want {
+			t.Errorf("%s: got %+v, want %+v", of, got, want)
+		}
 	}
 }
 
 // A law with one value must not keep all its bursts drawn for ever.
 func TestConstantLengthsBesideHeavyOnesAreCheap(t *testing.T) {
 	m := reference.Get("two-classes", `source.1.length={law="constant",value=1}`, "source.0.length.alpha=1.15").Model
-	if p, err := newPlan(t.Context(), m, 1, DefaultResolution); err != nil || p.cost > 2000 || p.allowance > DefaultResolution {
+	p, err := tailQueue(m, 1).newPlan(t.Context(), DefaultResolution)
+	if err != nil || p.cost > 2000 || p.allowance > DefaultResolution {
 		t.Errorf("got %+v, %v", p, err)
 	}
 }
 
 func TestBelowTheRangeOfNumbers(t *testing.T) {
-	s := estimate(t, fluid("source.0.length.max=100"), 1e6, 0.05)
-	if level := s.Level(); !s.Negligible() || level.Resolved || level.P != 0 || level.Hi != smallest {
-		t.Errorf("got %+v", level)
+	if e := estimate(t, fluid("source.0.length.max=100"), 1e6, 0.05); !e.Negligible || e.Resolved || e.P != 0 || e.Hi != smallest {
+		t.Errorf("got %+v", e)
+	}
+}
+
+func TestLevelsThatCannotBePassedAreExactlyZero(t *testing.T) {
+	peakFits := reference.GetDeep("on-off-two", "queue.capacity=10").Model
+	for name, r := range map[string]Request{
+		"at the buffer":       request(fluid("queue.buffer=100"), OfTail, 0.05, 100),
+		"tail below the peak": request(peakFits, OfTail, 0.05, 0),
+		"loss below the peak": request(peakFits, OfLoss, 0.05, 0),
+	} {
+		if answer := mustRun(t, r); !answer.Reached || !answer.Estimates[0].Negligible || answer.Estimates[0].Hi != 0 {
+			t.Errorf("%s: got %+v", name, answer)
+		}
 	}
 }
 
 func TestFewPassagesAreNotTrusted(t *testing.T) {
-	for name, s := range map[string]Sums{
+	for name, s := range map[string]sums{
 		"none":      {Batches: 1, Samples: 1e6, Unit: 1},
 		"few":       {Batches: 1, Samples: 1e6, Unit: 1, Sum: 50, Squares: 50, Largest: 1},
 		"one giant": {Batches: 1, Samples: 1e6, Unit: 1, Sum: 1000, Squares: 7000, Largest: 80},
 	} {
-		if level := s.Level(); level.Resolved || s.Done(0.9) || level.Hi <= level.Lo {
+		if level := s.estimate(); level.Resolved || s.done(0.9) || level.Hi <= level.Lo {
 			t.Errorf("%s: %+v", name, level)
 		}
 	}
 }
 
 func TestRefusals(t *testing.T) {
-	for want, m := range map[string]model.Model{
-		"queue.buffer":         reference.Get("finite-buffer").Model,
-		"source.0.kind":        reference.Get("onoff-slotted").Model,
-		"source.0.repeat":      reference.Get("autoregressive").Model,
-		"source.0.packets":     reference.Get("thinned").Model,
-		"source.0.starts":      reference.Get("autoregressive", "source.0.repeat=0").Model,
-		"lost in rounding":     reference.Get("trains-1.8", "queue.capacity=1e13").Model,
-		"without bound":        fluid("queue.capacity=3"),
-		"range of numbers":     fluid("source.0.length.alpha=1.001", "queue.capacity=1001.5"),
-		"a sample would need ": fluid("queue.capacity=3.000001"),
+	const powerLaw = `{law="pareto",alpha=2.5}`
+	tail := func(m model.Model) Request { return request(m, OfTail, 0.5, 10) }
+	for want, r := range map[string]Request{
+		"source.0.packets":     tail(reference.Get("thinned", "source.0.packets="+powerLaw).Model),
+		"lost in rounding":     tail(reference.Get("trains-1.8", "queue.capacity=1e13").Model),
+		"without bound":        tail(fluid("queue.capacity=3")),
+		"range of numbers":     tail(fluid("source.0.length.alpha=1.001", "queue.capacity=1001.5")),
+		"a sample would need ": tail(fluid("queue.capacity=3.000001")),
+		"continuous time only": request(reference.Get("trains-1.8").Model, OfActivityStart, 0.5, 10),
+		"batches begin no":     request(fluid("source.0.kind=batches"), OfActivityStart, 0.5, 10),
+		`not "mean"`:           request(fluid(), "mean", 0.5, 10),
 	} {
-		job := Job{Model: m, Levels: []Sums{start(10)}, Enough: func(s Sums) bool { return s.Batches > 0 }}
-		if err := job.Run(t.Context()); !input.IsBad(err) || !strings.Contains(err.Error(), want) {
+		if _, err := Run(t.Context(), r); !input.IsBad(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want a refusal with %q", err, want)
 		}
 	}

@@ -1,26 +1,42 @@
 package deep
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
-// proposal is a law under which the scores of the bursts are likely to add up to a
-// threshold.
+// proposal is a law under which the scores of the bursts are likely to add up to a threshold.
 //
-// The large bursts, which are rare, score whole steps of a lattice; the law P(n) of
-// their total is known from Panjer's recursion. The small bursts and the Brownian
-// motion must make up the rest, which they do with a probability of at most ψ(n), by
-// Chernoff's bound. So n is drawn in proportion to P(n)·ψ(n), the large bursts given
-// their total, and the small ones tilted exponentially as in the bound.
+// The large bursts, which are rare, score whole steps of a lattice, so the law P(n) of their total
+// is known. The small bursts and the Brownian motion must make up the rest, which they do with a
+// probability of at most ψ(n), by Chernoff's bound. So n is drawn in proportion to P(n)·ψ(n), the
+// large bursts given their total, and the small ones tilted exponentially as in the bound.
 type proposal struct {
-	small, large []bin
-	steps        []int     // the score of each large bin, rounded up
-	totals       []float64 // P(n)
-	cumulative   []float64 // the running sum of P(n)·ψ(n)
-	tilts        []tilt    // for each n short of the threshold
-	bound        float64   // the sum of P(n)·ψ(n)
+	small      *small
+	large      *lattice
+	choices    []choice  // for each n. The last stands for every total that reaches the threshold
+	cumulative []float64 // the running sum of P(n)·ψ(n)
+	bound      float64   // the sum of P(n)·ψ(n)
 
 	// If the total is nearMiss, the small bursts are drawn from finer, unless that is nil.
 	nearMiss int
 	finer    *proposal
+}
+
+// choice is how the small bursts are drawn after a total of the large ones.
+type choice struct {
+	tilt   *tilt
+	chance float64 // ψ
+}
+
+// goal is what a proposal aims at.
+type goal struct {
+	// threshold is for the score of the large bursts, plus what the small ones and the motion score
+	// above their mean.
+	threshold float64
+	step      float64 // of the lattice
+	enough    float64 // a bound that need not be improved on
+	tagged    bool    // the large bursts include the one whose loss is asked for
 }
 
 const (
@@ -28,100 +44,107 @@ const (
 	mostLarge  = 3 // the mean number of large bursts
 )
 
-// splitBins divides bins, by rising score, into the small and the large.
-func splitBins(bins []bin, step float64) (small, large []bin) {
-	i, mass := len(bins), 0.0
-	for ; i > 0 && bins[i-1].most > smallSteps*step*tieBreak && mass+bins[i-1].mass <= mostLarge; i-- {
-		mass += bins[i-1].mass
-	}
-	return bins[:i], bins[i:]
-}
-
-// newProposal aims at a threshold for the score of the large bursts plus what the
-// small ones and the motion score above their mean.
-func newProposal(small, large []bin, variance, threshold, step float64) *proposal {
-	if threshold > 8*mostSteps*step {
-		threshold = 0 // the large bursts' own mean is most of it, so reaching it is not rare
-	}
-	needed := int(math.Ceil(max(threshold, 0) / step))
-	p := &proposal{small: small, large: large, tilts: chernoff(small, variance, threshold, step, needed)}
-	for _, b := range large {
-		p.steps = append(p.steps, int(max(min(math.Ceil(b.most/step/tieBreak), float64(needed)), 1)))
-	}
-	p.panjer()
-
-	// When some long bursts fall just short of overload, one small burst can make
-	// up the rest. Chernoff's bound then pays for only a fraction of that burst,
-	// and is far too high; a finer lattice counts it whole.
-	for n := max(needed-4*smallSteps, 1); n < min(needed, len(p.totals)); n++ {
-		if p.totals[n]*p.tilts[n].chance <= p.bound/2 {
-			continue
+// split divides bins, by rising score, into the small and the large.
+func (w *window) split(bins []bin, step float64) (small, large []bin) {
+	first, mass := len(bins), 0.0
+	for ; first > 0 && bins[first-1].most > smallSteps*step*tieBreak; first-- {
+		if b := &bins[first-1]; w.mayBeLarge(b) {
+			mass += b.mass
 		}
-		missing := threshold - float64(n)*step
-		fine := missing / 64
-		smaller, larger := splitBins(small, fine)
-		if len(larger) == 0 {
+		if mass > mostLarge {
 			break
 		}
-		for _, b := range larger {
-			missing += b.mass * b.score
-		}
-		if finer := newProposal(smaller, larger, variance, missing, fine); finer.bound < p.tilts[n].chance/2 {
-			p.nearMiss, p.finer, p.tilts[n].chance = n, finer, finer.bound
-			p.panjer()
-		}
-		break
 	}
+	small = slices.Clone(bins[:first])
+	for _, b := range bins[first:] {
+		if w.mayBeLarge(&b) {
+			large = append(large, b)
+		} else {
+			small = append(small, b)
+		}
+	}
+	return small, large
+}
+
+// mayBeLarge reports whether a bin's bursts may be proposed as a Poisson process. If they are not
+// one, their weights vary, which pays only where a tilt cannot reach them.
+func (w *window) mayBeLarge(b *bin) bool {
+	c := b.class
+	if c == nil || c.onOff == nil && c.counts == nil {
+		return true
+	}
+	return b.longest >= c.length.heavyFrom && b.shortest >= w.lastCut(c)
+}
+
+func newProposal(rest *small, large []bin, g goal) *proposal {
+	const mostNeeded = 8 * mostSteps
+	if g.threshold > mostNeeded*g.step {
+		g.threshold = 0 // the large bursts' own mean is most of it, so reaching it is not rare
+	}
+	needed := int(math.Ceil(max(g.threshold, 0) / g.step))
+	p := &proposal{small: rest, large: rest.newLattice(large, g, needed)}
+	p.choices = rest.chernoff(p.large.totals(), g)
+	p.sum()
+	p.refine(g)
 	return p
 }
 
-// panjer computes the law of the large bursts' total, n·P(n) = Σ j·mass(j)·P(n − j),
-// until what remains is below one part in 10^8 of the bound. Nothing is subtracted,
-// so tiny probabilities keep their digits.
-func (p *proposal) panjer() {
-	p.totals, p.cumulative, p.bound = p.totals[:0], p.cumulative[:0], 0
-	weights, mass, longest := make([]float64, len(p.large)), 0.0, 1
-	for i, b := range p.large {
-		weights[i], mass, longest = float64(p.steps[i])*b.mass, mass+b.mass, p.steps[i]
-	}
-	chance, recent := math.Exp(-mass), 0.0
-	for n := 0; ; n++ {
-		if n > 0 {
-			chance = 0
-			for i, j := range p.steps {
-				if j > n {
-					break
-				}
-				chance += weights[i] * p.totals[n-j]
-			}
-			chance /= float64(n)
-		}
-		p.bound += chance * p.tilt(n).chance
-		p.totals, p.cumulative = append(p.totals, chance), append(p.cumulative, p.bound)
-		if recent += chance; (n+1)%longest == 0 {
-			if recent <= 1e-8*p.bound {
-				return
-			}
-			recent = 0
-		}
+func (p *proposal) sum() {
+	p.cumulative, p.bound = p.cumulative[:0], 0
+	for n, chance := range p.large.totals() {
+		p.bound += chance * p.choices[n].chance
+		p.cumulative = append(p.cumulative, p.bound)
 	}
 }
 
-// growth returns the mean number of small bursts that the tilts add.
-func (p *proposal) growth() (mean float64) {
-	for n, tilt := range p.tilts[:min(len(p.tilts), len(p.totals))] {
-		if share := p.totals[n] * tilt.chance / p.bound; p.finer != nil && n == p.nearMiss {
-			mean += share * p.finer.growth()
+// refine deals with long bursts that fall just short of overload, so that one small burst can make
+// up the rest. Chernoff's bound then pays for only a fraction of that burst, and is far too high; a
+// finer lattice counts it whole.
+func (p *proposal) refine(g goal) {
+	const (
+		nearSteps  = 4 * smallSteps // a miss by more needs many small bursts
+		finerSteps = 64             // up to what is missing
+	)
+	totals := p.large.totals()
+	needed := len(totals) - 1
+	for n := max(needed-nearSteps, 1); n < needed && p.bound > g.enough; n++ {
+		if totals[n]*p.choices[n].chance <= p.bound/2 {
+			continue
+		}
+		missing := g.threshold - float64(n)*g.step
+		fine := goal{threshold: missing, step: missing / finerSteps, enough: g.enough / totals[n]}
+		smaller, larger := p.small.split(p.small.bins, fine.step)
+		if len(larger) == 0 {
+			return
+		}
+		for _, b := range larger {
+			fine.threshold += b.mass * b.score // their mean no longer comes with the small ones
+		}
+		finer := newProposal(p.small.newSmall(smaller, slices.Concat(larger, p.small.large)), larger, fine)
+		if finer.bound < p.choices[n].chance/2 {
+			p.nearMiss, p.finer, p.choices[n].chance = n, finer, finer.bound
+			p.sum()
+		}
+		return
+	}
+}
+
+// cost returns the mean work of drawing the small bursts.
+func (p *proposal) cost() float64 {
+	shares := map[*tilt]float64{}
+	mean := 0.0
+	for n, chance := range p.large.totals() {
+		share := chance * p.choices[n].chance / p.bound
+		if p.finer != nil && n == p.nearMiss {
+			mean += share * p.finer.cost()
 		} else if share > 0 {
-			mean += share * tilt.growth
+			shares[p.choices[n].tilt] += share
+		}
+	}
+	for _, t := range p.small.tilts { // in order, so that the sum has the same bits each time
+		if shares[t] > 0 {
+			mean += shares[t] * p.small.cost(t)
 		}
 	}
 	return mean
-}
-
-func (p *proposal) tilt(total int) tilt {
-	if total < len(p.tilts) {
-		return p.tilts[total]
-	}
-	return tilt{chance: 1}
 }

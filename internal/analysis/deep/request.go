@@ -4,13 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"path/filepath"
 	"slices"
 	"time"
 
-	"mgsim/internal/base/atomicfile"
 	"mgsim/internal/base/input"
-	"mgsim/internal/run/folder"
 	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
 	"mgsim/model"
@@ -21,9 +18,9 @@ type Quantity string
 
 // The quantities.
 const (
-	OfTail          Quantity = "tail"           // P(Q > x), with the model's buffer
-	OfLoss          Quantity = "loss"           // lost over offered work, with a buffer of x instead of the model's
-	OfActivityStart Quantity = "activity_start" // P(Q > x) at the moments when an activity period begins
+	OfTail          Quantity = result.Tail          // P(Q > x), with the model's buffer
+	OfLoss          Quantity = result.Loss          // lost over offered work, with a buffer of x instead of the model's
+	OfActivityStart Quantity = result.ActivityStart // P(Q > x) at the moments when an activity period begins
 )
 
 // Request asks for a quantity of a scenario at some levels.
@@ -33,6 +30,9 @@ type Request struct {
 	Levels   []float64
 	Until    float64 // the half-width of each 95% interval, as a share of the estimate
 	Workers  int
+	// Resolution, if not 0, is the share by which replacing short bursts may change the answer. It
+	// follows from Until, and is given only to measure that bias.
+	Resolution float64
 
 	// Dir is the folder to resume from and save to, unless it is "". Run takes its lock, unless
 	// Locked says that the caller holds it and has checked that the folder is this scenario's.
@@ -53,7 +53,7 @@ type Estimate struct {
 	Bias          float64 // the interval's allowance for bias, as a share of P
 	Precision     float64 // the interval's half-width, as a share of P; +Inf while P is 0
 	Samples       int64
-	Negligible    bool // the value lies between 0 and Hi, and is not estimated
+	Negligible    bool // the value lies between 0 and Hi, which is 0 if the level cannot be passed
 }
 
 // Answer is what Run found.
@@ -73,15 +73,11 @@ func (a Answer) Levels() []result.Level {
 	return levels
 }
 
-// Refusal returns why the quantity cannot be estimated for the model, or nil if it can.
-func Refusal(m model.Model, of Quantity) error {
-	if of != "" && of != OfTail {
-		return input.Errorf("the deep estimator does not cover %s; use `mgsim run`", of)
-	}
-	return checkModel(m)
-}
-
 const (
+	// FinestPrecision is the least Until. Below it the allowance for bias would be most of the interval.
+	FinestPrecision = 0.001
+	// mostLevels limits the levels of a request.
+	mostLevels = 200
 	// saveEvery limits the work that a crash loses.
 	saveEvery = 10 * time.Second
 	// mostPlanned limits levels times sources; each takes a few megabytes.
@@ -103,78 +99,78 @@ func Run(ctx context.Context, r Request) (Answer, error) {
 		return Answer{}, input.Errorf("%d levels of %d sources would take too much memory; ask for %d at a time",
 			len(r.Levels), sources, mostPlanned/sources)
 	}
-	job := Job{Model: r.Scenario.Model, Of: r.Of, Workers: r.Workers, Enough: r.enough}
+	job := job{model: r.Scenario.Model, of: r.Of, workers: r.Workers, enough: r.enough}
 	for _, x := range slices.Compact(slices.Sorted(slices.Values(r.Levels))) {
 		x = max(x, 0) // −0 is 0
-		job.Levels = append(job.Levels, Sums{X: x, Seed: r.Scenario.Seed, Resolution: Resolution(r.Until)})
+		job.levels = append(job.levels, sums{X: x, Seed: r.Scenario.Seed, Resolution: r.resolution()})
 	}
-	save := func() error { return nil }
-	if r.Dir != "" {
-		if !r.Locked {
-			unlock, err := folder.Lock(r.Dir)
-			if err != nil {
-				return Answer{}, err
-			}
-			defer unlock()
-		}
-		there, err := folder.Holds(r.Dir, r.Scenario)
-		if err != nil {
-			return Answer{}, err
-		}
-		kept, err := openStore(r.Dir, r.Scenario.Hash(), r.Of)
-		if err != nil {
-			return Answer{}, err
-		}
-		kept.resume(job.Levels)
-		save = func() error {
-			if there == nil {
-				if err := atomicfile.Write(filepath.Join(r.Dir, result.ScenarioFile), r.Scenario.TOML()); err != nil {
-					return err
-				}
-			}
-			return kept.save(job.Levels)
-		}
+	kept, err := r.openStore()
+	if err != nil {
+		return Answer{}, err
 	}
+	defer kept.unlock()
+	kept.resume(job.levels)
+
 	var saved time.Time // the first round is saved, so a folder that cannot be written shows at once
-	job.Round = func() error {
+	job.round = func() error {
 		if r.Progress != nil {
-			r.Progress(Progress(job.Levels, r.Until))
+			r.Progress(progress(job.levels, r.Until))
 		}
 		if time.Since(saved) < saveEvery {
 			return nil
 		}
 		saved = time.Now()
-		return save()
+		return kept.save(job.levels)
 	}
-	if err := job.Run(ctx); err != nil && !errors.Is(err, context.Cause(ctx)) {
+	if err := job.run(ctx); err != nil && !errors.Is(err, context.Cause(ctx)) {
 		return Answer{}, err
 	}
-	return r.answer(job.Levels), save()
+	return r.answer(job.levels), kept.save(job.levels)
 }
 
-func (r Request) enough(s Sums) bool {
-	return s.Done(r.Until) || r.Enough != nil && s.Batches > 0 && r.Enough(s.estimate())
+// resolution keeps the allowance for bias well inside the precision. It has few values, so that most
+// finer requests reuse the samples.
+func (r Request) resolution() float64 {
+	const finer = 5 // from one value to the next
+	if r.Resolution > 0 {
+		return r.Resolution
+	}
+	resolution := DefaultResolution
+	for r.Until < 2*resolution && resolution > FinestPrecision/2 {
+		resolution /= finer
+	}
+	return resolution
 }
 
-func (r Request) answer(levels []Sums) Answer {
+// CheckLevels refuses levels, given under the flag's name, that cannot be estimated.
+func CheckLevels(flag string, levels []float64) error {
+	if len(levels) > mostLevels {
+		return input.Errorf("%s has %d levels, and the limit is %d; split them over several calls",
+			flag, len(levels), mostLevels)
+	}
+	for _, x := range levels {
+		if err := input.Within(flag, x, 0, MaxLevel); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r Request) enough(s sums) bool {
+	return s.done(r.Until) || r.Enough != nil && s.Batches > 0 && r.Enough(s.estimate())
+}
+
+func (r Request) answer(levels []sums) Answer {
 	a := Answer{Warnings: []string{}, Reached: true, Done: true}
 	for _, level := range levels {
 		a.Estimates = append(a.Estimates, level.estimate())
 		a.Done = a.Done && r.enough(level)
-		if why := level.Shortfall(r.Until); why != "" {
+		if why := level.shortfall(r.Until); why != "" {
 			a.Reached = false
 			a.Warnings = append(a.Warnings, why)
 		}
 	}
 	return a
-}
-
-func (s Sums) estimate() Estimate {
-	e := Estimate{Level: s.Level(), Bias: s.Allowance, Precision: s.Precision(), Samples: s.Samples, Negligible: s.Negligible()}
-	if e.P > 0 {
-		e.StandardError = e.P * s.Noise() / 1.96
-	}
-	return e
 }
 
 // FarFrom reports whether the samples so far show that the value is not p. Its margin is twice

@@ -2,141 +2,114 @@ package deep
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"sync"
-	"sync/atomic"
 
-	"mgsim/internal/base/input"
+	"mgsim/internal/base/parallel"
 	"mgsim/model"
 	"mgsim/rng"
 )
 
-// Limits on a request.
-const (
-	maxLevels       = 200
-	FinestPrecision = 0.001
-)
-
-// Resolution returns the resolution that keeps the allowance for bias well inside
-// the precision. It has few values, so that most finer requests reuse the samples.
-func Resolution(until float64) float64 {
-	resolution := DefaultResolution
-	for until < 2*resolution && resolution > FinestPrecision/2 {
-		resolution /= 5
-	}
-	return resolution
+// job adds samples to the sums of some levels.
+type job struct {
+	model   model.Model
+	of      Quantity
+	levels  []sums // with at least X, Seed and Resolution set
+	workers int
+	// enough says when a level needs no more. It is asked after every batch, in order, so the result
+	// depends neither on the workers nor on interruptions.
+	enough func(sums) bool
+	// round is called whenever levels has changed. An error ends the job.
+	round func() error
 }
 
-// CheckLevels refuses levels, given under the flag's name, that cannot be estimated.
-func CheckLevels(flag string, levels []float64) error {
-	if len(levels) > maxLevels {
-		return input.Errorf("%s has %d levels, and the limit is %d; split them over several calls", flag, len(levels), maxLevels)
-	}
-	for _, x := range levels {
-		if err := input.Within(flag, x, 0, MaxLevel); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// Job adds samples to the sums of some levels.
-type Job struct {
-	Model   model.Model
-	Of      Quantity // "" is OfTail
-	Levels  []Sums // with at least X, Seed and Resolution set
-	Workers int
-	// Enough says when a level needs no more. It is asked after every batch, in
-	// order, so the result depends neither on the workers nor on interruptions.
-	Enough func(Sums) bool
-	// Round, if not nil, is called whenever Levels has changed. An error ends the job.
-	Round func() error
-}
-
-// Run works until every level has enough, or returns the cause that ended ctx.
-// The levels take turns, so all have an estimate early on.
-func (j *Job) Run(ctx context.Context) error {
-	if err := Refusal(j.Model, j.Of); err != nil {
-		return err
-	}
+// run works until every level has enough, or returns the cause that ended ctx. The levels take turns,
+// so all have an estimate early on.
+func (j *job) run(ctx context.Context) error {
+	const mostAhead = 8 // batches for each worker in a round; those beyond the last one needed are wasted
 	var open []int
-	for i, level := range j.Levels {
-		if !j.Enough(level) {
+	for i, level := range j.levels {
+		if !j.enough(level) {
 			open = append(open, i)
 		}
 	}
-	workers := max(j.Workers, 1)
-	samplers, plans := make([]*sampler, workers), make([]*plan, len(j.Levels))
-	for w := range samplers {
-		samplers[w] = newSampler()
+	workers := max(j.workers, 1)
+	plans, err := j.plans(ctx, open, workers)
+	if err != nil {
+		return err
 	}
-	errs := make([]error, len(open))
-	inParallel(workers, len(open), func(_, task int) {
-		level := j.Levels[open[task]]
-		plans[open[task]], errs[task] = newPlan(ctx, j.Model, level.X, level.Resolution)
-	})
-	if i := slices.IndexFunc(errs, func(err error) bool { return err != nil }); i >= 0 {
-		return errs[i]
-	}
-	for round := 1; len(open) > 0; round++ {
+	for round := 0; len(open) > 0; round++ {
 		if err := context.Cause(ctx); err != nil {
 			return err
 		}
-		// Rounds start small, since batches beyond the last one needed are wasted.
-		each := (workers*min(1+round/4, 8) + len(open) - 1) / len(open)
-		batches := make([]Sums, each*len(open))
-		inParallel(workers, len(batches), func(worker, task int) {
+		each := (workers*min(1+round/4, mostAhead) + len(open) - 1) / len(open)
+		batches := make([]sums, each*len(open))
+		err := parallel.Each(len(batches), workers, func(task int) error {
 			i := open[task/each]
-			batches[task] = samplers[worker].batch(plans[i], j.Levels[i], uint64(task%each))
+			batches[task] = plans[i].batch(j.streamOf(j.levels[i], uint64(task%each)))
+			return nil
 		})
+		if err != nil {
+			return err
+		}
 		for task, batch := range batches {
-			if level := &j.Levels[open[task/each]]; !j.Enough(*level) {
+			if level := &j.levels[open[task/each]]; !j.enough(*level) {
 				level.add(batch)
 			}
 		}
-		open = slices.DeleteFunc(open, func(i int) bool { return j.Enough(j.Levels[i]) })
-		if j.Round != nil {
-			if err := j.Round(); err != nil {
-				return err
-			}
+		open = slices.DeleteFunc(open, func(i int) bool { return j.enough(j.levels[i]) })
+		if err := j.round(); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-// inParallel does the tasks 0 … tasks−1.
-func inParallel(workers, tasks int, do func(worker, task int)) {
-	var group sync.WaitGroup
-	var taken atomic.Int64
-	for worker := range min(workers, tasks) {
-		group.Go(func() {
-			for task := int(taken.Add(1)) - 1; task < tasks; task = int(taken.Add(1)) - 1 {
-				do(worker, task)
-			}
-		})
-	}
-	group.Wait()
+// plans returns the plans of the open levels, at their places among all.
+func (j *job) plans(ctx context.Context, open []int, workers int) ([]*plan, error) {
+	plans := make([]*plan, len(j.levels))
+	traffic := newTraffic(j.model)
+	err := parallel.Each(len(open), workers, func(task int) (err error) {
+		level := j.levels[open[task]]
+		plans[open[task]], err = newQueue(j.model, traffic, j.of, level.X).newPlan(ctx, level.Resolution)
+		if err != nil {
+			return fmt.Errorf("at level %g %w", level.X, err)
+		}
+		return nil
+	})
+	return plans, err
 }
 
-const (
-	// batchCost is the number of bursts in a batch: some milliseconds of work.
-	batchCost = 50_000
-	// streamFamily sets these streams apart from those of replicas.
-	streamFamily = math.MaxUint64
-)
+// streamOf returns the stream of the batch that comes ahead batches after a level's next one. The first
+// number of its path sets it apart from those of replicas, and of other quantities.
+func (j *job) streamOf(level sums, ahead uint64) rng.Stream {
+	family := math.MaxUint64 - uint64(slices.Index([]Quantity{OfTail, OfLoss, OfActivityStart}, j.of))
+	path := rng.Path{family, math.Float64bits(level.X), math.Float64bits(level.Resolution), level.Batches + ahead}
+	return rng.New(level.Seed, path)
+}
 
-// batch draws the batch that comes ahead batches after the next one of a level.
-func (s *sampler) batch(p *plan, level Sums, ahead uint64) Sums {
-	sums := Sums{Unit: p.bound, Allowance: p.allowance}
+// batchCost is the number of bursts in a batch: some milliseconds of work.
+const batchCost = 50_000
+
+var samplers = sync.Pool{New: func() any { return newSampler() }}
+
+// batch draws a batch of samples.
+func (p *plan) batch(stream rng.Stream) sums {
+	batch := sums{Unit: p.bound, Allowance: p.allowance, impossible: p.impossible}
 	if len(p.slices) == 0 {
-		return sums
+		return batch
 	}
-	s.stream = rng.New(level.Seed, rng.Path{streamFamily, math.Float64bits(level.X), math.Float64bits(level.Resolution), level.Batches + ahead})
-	sums.Samples = 1 + int64(batchCost/p.cost)
-	for range sums.Samples {
-		y := s.sample(p)
-		sums.Sum, sums.Squares, sums.Largest = sums.Sum+y, sums.Squares+y*y, max(sums.Largest, y)
+	s := samplers.Get().(*sampler)
+	defer samplers.Put(s)
+	s.stream = stream
+	batch.Samples = 1 + int64(batchCost/p.cost)
+	for range batch.Samples {
+		y := s.draw(p)
+		batch.Sum += y
+		batch.Squares += y * y
+		batch.Largest = max(batch.Largest, y)
 	}
-	return sums
+	return batch
 }

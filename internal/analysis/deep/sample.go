@@ -3,23 +3,34 @@ package deep
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 	"sort"
 
 	"mgsim/rng"
 )
-
-// event is a change in the rate of the drawn trains, or a batch.
-type event struct{ time, rate, jump float64 }
 
 // sampler draws samples. Each worker has its own.
 type sampler struct {
 	stream rng.Stream
 	random *rand.Rand // reads stream
 
-	rate           float64 // of the trains at time 0
-	events, sorted []event
-	counts         []int32
+	// The present sample.
+	*slice
+	tilt     *tilt
+	tables   *tiltTables
+	logRatio float64   // of the likelihoods so far; −Inf if the sample is impossible
+	large    []burst   // as the lattice drew them
+	rate     float64   // of the drawn trains at time 0
+	busy     []float64 // by class: the drawn bursts that are active
+	events   []event
+	// tagged is the work of the tagged batch, and taggedMean its mean given its length. It is 0 if there is none.
+	tagged, taggedMean float64
+
+	// Scratch space.
+	sorted               []event
+	buckets              []int32
+	planted              []planted
+	busyUntil            []float64
+	largeByAge, filtered []float64
 }
 
 func newSampler() *sampler {
@@ -28,257 +39,285 @@ func newSampler() *sampler {
 	return s
 }
 
-// pick returns an index with a probability proportional to the steps of a running
-// sum, and that probability.
-func (s *sampler) pick(cumulative []float64) (int, float64) {
-	total := cumulative[len(cumulative)-1]
-	i := sort.SearchFloat64s(cumulative, s.stream.Uniform()*total)
-	if i == 0 {
-		return 0, cumulative[0] / total
-	}
-	return i, (cumulative[i] - cumulative[i-1]) / total
+// burst is a train, an On period or a batch. A batch arrives at end.
+type burst struct {
+	class              *class
+	start, end, length float64
+	inProgress, tagged bool
 }
 
-// sample returns a number whose mean is P(Q > x)/p.bound.
-func (s *sampler) sample(p *plan) float64 {
-	i, chance := s.pick(p.cumulative)
-	part := p.slices[i]
-	s.begin(part)
+// tiltTables is what samples need of a tilt, beyond what planning does.
+type tiltTables struct {
+	bins    []binTable // as small.bins
+	sources []*sourceTables
+	starts  []startTable
+	packets []packetTable // by class
+}
+
+// binTable is a bin under a tilt.
+type binTable struct {
+	exponent, factor float64
+	mass             float64   // of what is drawn from it
+	standIns         []standIn // by piece, if any is a crowd
+}
+
+func (s *small) tablesOf(t *tilt) *tiltTables {
+	t.once.Do(func() {
+		tables := &tiltTables{bins: make([]binTable, len(s.bins)), packets: make([]packetTable, len(s.classes))}
+		for i := range s.bins {
+			if b := &s.bins[i]; !b.onOff() {
+				table := binTable{exponent: t.exponent(b), factor: math.Exp(t.exponent(b))}
+				table.mass, table.standIns = b.mass*table.factor, standInsOf(b, table.factor)
+				tables.bins[i] = table
+			}
+		}
+		for _, sources := range t.sources {
+			tables.sources = append(tables.sources, sources.tables())
+		}
+		for _, w := range s.starts {
+			tables.starts = append(tables.starts, w.table(t))
+		}
+		for i, c := range s.classes {
+			if c.packets != nil {
+				tables.packets[i] = c.packets.tilted(t.theta)
+			}
+		}
+		t.tables = tables
+	})
+	return t.tables
+}
+
+// searchRising returns the first index with at least the value, or the length if there is none.
+func searchRising(values []float64, value float64) int {
+	low, high := 0, len(values)
+	for low < high {
+		if middle := int(uint(low+high) / 2); values[middle] < value {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	return low
+}
+
+// pick returns an index with a probability proportional to the steps of a running sum.
+func (s *sampler) pick(cumulative []float64) int {
+	return searchRising(cumulative, max(s.stream.Uniform()*cumulative[len(cumulative)-1], math.SmallestNonzeroFloat64))
+}
+
+func (s *sampler) makeVoid()  { s.logRatio = math.Inf(-1) }
+func (s *sampler) void() bool { return math.IsInf(s.logRatio, -1) }
+
+// reset forgets the last sample.
+func (s *sampler) reset(part *slice) {
+	s.slice, s.logRatio, s.large, s.tagged, s.taggedMean = part, 0, s.large[:0], 0, 0
+	s.rate, s.events = part.firstRate, append(s.events[:0], part.meanRates...)
+	s.busy = append(s.busy[:0], make([]float64, len(part.classes))...)
+}
+
+// sample returns a number whose mean is the slice's part of the answer, over the slice's bound.
+func (s *sampler) sample(part *slice) float64 {
+	s.reset(part)
 	law := part.proposal
-	total := s.drawLarge(part, law)
+	total := s.pick(law.cumulative)
+	s.drawLarge(law.large, total)
 	for law.finer != nil && total == law.nearMiss {
 		law = law.finer
-		total = s.drawLarge(part, law)
+		total = s.pick(law.cumulative)
+		s.drawLarge(law.large, total)
 	}
-	tilt := law.tilt(total)
-	score := s.drawSmall(part, law.small, tilt.theta)
-	passed, logRatio := s.walk(part, tilt.theta)
-	if !passed {
+	s.tilt = law.choices[total].tilt
+	s.tables = law.small.tablesOf(s.tilt)
+	s.logRatio -= math.Log(law.choices[total].chance)
+	s.drawRest(law.small)
+	if s.void() {
 		return 0
 	}
-	logRatio += tilt.growth - tilt.theta*score - math.Log(tilt.chance)
-	return part.bound / p.bound / chance * math.Exp(logRatio)
-}
-
-// begin forgets the last sample.
-func (s *sampler) begin(part *slice) {
-	s.rate, s.events = part.firstRate, append(s.events[:0], part.meanRates...)
-}
-
-// drawLarge draws the total of the large bursts, and then them. Each term of Panjer's
-// recursion is the chance that a step taken at random belongs to a burst of that bin.
-func (s *sampler) drawLarge(part *slice, law *proposal) (total int) {
-	total, _ = s.pick(law.cumulative)
-	for n := total; n > 0; {
-		var chosen *bin
-		left, steps := s.stream.Uniform()*float64(n)*law.totals[n], 0
-		for i, j := range law.steps {
-			if j > n || left < 0 {
-				break
-			}
-			if term := float64(j) * law.large[i].mass * law.totals[n-j]; term > 0 {
-				chosen, steps, left = &law.large[i], j, left-term
-			}
-		}
-		i := 0
-		for left = s.stream.Uniform() * chosen.mass; i < len(chosen.pieces)-1 && left > chosen.pieces[i].mass; i++ {
-			left -= chosen.pieces[i].mass
-		}
-		s.place(part, &chosen.pieces[i], s.stream.Uniform(), 1)
-		n -= steps
+	weight := s.walk()
+	if weight == 0 {
+		return 0
 	}
-	return total
+	return weight * math.Exp(s.logRatio)
 }
 
-// drawSmall draws the small bursts, as one Poisson process along all their pieces,
-// and returns their score.
-func (s *sampler) drawSmall(part *slice, small []bin, theta float64) (score float64) {
-	next := s.random.ExpFloat64()
-	for i := range small {
-		b, factor, number := &small[i], 1.0, 0.0
-		if theta > 0 {
-			factor = math.Exp(theta * b.score)
+// drawRest draws all but the large bursts, and makes the events of both.
+func (s *sampler) drawRest(rest *small) {
+	fresh := s.freshClass()
+	for _, sources := range s.tables.sources {
+		s.drawSources(sources, sources.class == fresh && !fresh.onOff.memoryless)
+	}
+	for i, w := range rest.starts {
+		s.drawStarts(w, &s.tables.starts[i])
+	}
+	if s.void() {
+		return
+	}
+	for i := range s.large {
+		if b := &s.large[i]; b.class.onOff == nil {
+			s.place(b, 1)
 		}
-		if next >= b.mass*factor && !part.crowded {
-			next -= b.mass * factor
+	}
+	s.drawSmall(rest)
+}
+
+// freshClass draws the class whose burst begins the activity period, if that is the quantity. Given
+// that no source is on, each class starts bursts at its rate over the chance that one source is off.
+func (s *sampler) freshClass() *class {
+	if s.of != OfActivityStart {
+		return nil
+	}
+	var chosen *class
+	total := 0.0
+	for _, c := range s.classes {
+		if c.batch {
 			continue
 		}
+		rate := c.starts
+		if c.onOff != nil {
+			rate /= 1 - c.onOff.onShare
+		}
+		total += rate
+		if s.stream.Uniform()*total < rate {
+			chosen = c
+		}
+	}
+	return chosen
+}
+
+// drawSmall draws the small trains and batches, as one Poisson process along all their pieces.
+func (s *sampler) drawSmall(rest *small) {
+	const mostSingly = 10 // covering trains; more are counted at once
+	s.logRatio += s.tilt.growth
+	next := s.random.ExpFloat64()
+	for i := range rest.bins {
+		b, table := &rest.bins[i], &s.tables.bins[i]
+		if next >= table.mass && table.standIns == nil {
+			next -= table.mass
+			continue
+		}
+		exact := rest.startsOf(b.class)
+		number := 0.0
 		for j := range b.pieces {
 			p := &b.pieces[j]
-			mass := p.mass * factor
-			if p.covers() && mass > 10 {
+			mass := p.mass * table.factor
+			switch {
+			case p.standsFor > 0:
+				number += s.drawCrowd(p, &table.standIns[j])
+			case p.covers() && mass > mostSingly && exact == nil:
 				n := float64(s.stream.Poisson(mass))
-				s.rate, number = s.rate+n*part.classes[p.class].rate, number+n
-				continue
+				s.rate += n * p.class.rate
+				s.busy[p.class.index] += n
+				number += n
+			default:
+				for ; next < mass; next += s.random.ExpFloat64() {
+					if b := s.burstOf(p, next/mass); exact == nil || !s.young(exact, &b) {
+						s.place(&b, 1)
+						number++
+					}
+				}
+				next -= mass
 			}
-			if p.standsFor > 0 {
-				mass, number = mass-p.mass, number+s.drawCrowd(part, p)
-			}
-			for ; next < mass; next += s.random.ExpFloat64() {
-				s.place(part, p, next/mass, 1)
-				number++
-			}
-			next -= mass
 		}
-		score += number * b.score
+		s.logRatio -= number * table.exponent
 	}
-	return score
 }
 
-// drawCrowd draws the stand-ins of a piece, and returns the number of trains that they make it.
-func (s *sampler) drawCrowd(part *slice, p *piece) float64 {
-	number, mass := p.mass, p.mass/p.standsFor
-	up, down, chance := p.weights()
-	for at := s.random.ExpFloat64(); at < mass; at += s.random.ExpFloat64() {
-		weight := down
-		if s.stream.Uniform() < chance {
-			weight = up
+// startsOf returns the young trains of a class, or nil if all its starts are Poisson here.
+func (s *small) startsOf(c *class) *startWindow {
+	for _, w := range s.starts {
+		if w.class == c {
+			return w
 		}
-		s.place(part, p, at/mass, weight)
-		number += weight
 	}
-	return number
+	return nil
 }
 
-// place adds the events of a burst that starts the given share of the way through a
-// piece. The weight multiplies the rate of a train.
-func (s *sampler) place(part *slice, p *piece, share, weight float64) {
-	c := part.classes[p.class]
+// burstOf draws a burst of a piece. If it starts in the window, it does so the given share of the
+// way through the piece.
+func (s *sampler) burstOf(p *piece, share float64) burst {
+	c := p.class
 	if p.inProgress {
-		s.placeInProgress(part, p, weight)
-		return
+		return s.burstInProgress(p)
 	}
-	start := p.from + share*(p.to-p.from)
-	if part.slots {
-		start = min(math.Floor(start), p.to-1)
+	b := burst{class: c, start: p.from + share*(p.to-p.from)}
+	if s.slots {
+		b.start = min(math.Floor(b.start), p.to-1)
 	}
-	length := c.length(p.least + s.stream.Uniform()*(p.most-p.least))
-	switch {
-	case !c.batch:
-		s.train(part, p.class, start, start+length, length, weight)
-	case part.slots:
-		s.events = append(s.events, event{time: start + 1, jump: c.rate * length})
-	default:
-		s.events = append(s.events, event{time: start, jump: c.rate * length})
+	b.length = c.length.exceeded(p.least + s.stream.Uniform()*(p.most-p.least))
+	b.end = b.start + b.length
+	if c.batch {
+		b.end = b.start + 2*s.halfSlot()
 	}
+	return b
 }
 
-// placeInProgress draws the end of a train by rejection: its density is P(L > end).
-func (s *sampler) placeInProgress(part *slice, p *piece, weight float64) {
-	c := part.classes[p.class]
+// burstInProgress draws the end of a train by rejection: its density is P(L > end).
+func (s *sampler) burstInProgress(p *piece) burst {
+	b := burst{class: p.class, end: math.Inf(1), length: math.Inf(1), inProgress: true}
 	if p.covers() {
-		s.rate += c.rate
-		return
+		return b
 	}
+	l, shortest := p.class.length, s.zones[0].classes[p.class.index].cut.length
 	for {
-		end := p.from + s.stream.Uniform()*(p.to-p.from)
-		if part.slots {
-			end = math.Floor(end) + 1
+		b.end = p.from + s.stream.Uniform()*(p.to-p.from)
+		if s.slots {
+			b.end = math.Floor(b.end) + 1
 		}
-		if u := s.stream.Uniform() * p.most; u < c.law.Survival(max(end, part.zones[0].cuts[p.class].length)) {
-			s.train(part, p.class, 0, end, c.length(u), weight)
-			return
+		if u := s.stream.Uniform() * p.most; u < l.survival(max(b.end, shortest)) {
+			b.length = l.exceeded(u)
+			return b
 		}
 	}
 }
 
-// train adds a train. It ends early at a zone whose motion stands for trains of its
-// length, so that the mean rate is exact at all times.
-func (s *sampler) train(part *slice, class int, start, end, length, weight float64) {
-	zones, rate := part.zones, weight*part.classes[class].rate
-	if i := len(zones) - 1; length <= zones[i].cuts[class].length {
-		for i > 0 && length <= zones[i-1].cuts[class].length {
-			i--
-		}
-		end = min(end, zones[i].from)
+// place adds the events of a train or a batch. The weight multiplies the rate of a train.
+func (s *sampler) place(b *burst, weight float64) {
+	c := b.class
+	if !c.batch {
+		s.addActive(c, b.start, min(b.end, s.replacedFrom(c, b.length, false)), weight*c.rate)
+		return
 	}
+	work := c.rate * b.length
+	if c.packets != nil {
+		work = s.packetWork(c, b.length)
+	}
+	if b.tagged {
+		s.tagged, s.taggedMean = work, c.rate*b.length
+	}
+	if b.end > 0 {
+		s.events = append(s.events, event{time: b.end, amount: work})
+	}
+}
+
+// replacedFrom returns the time from which the motion stands for the bursts, or Off periods, of a
+// length. One that is drawn must end there, so that the mean rate is exact at all times.
+func (s *sampler) replacedFrom(c *class, length float64, off bool) float64 {
+	replaces := func(i int) bool {
+		r := &s.zones[i].classes[c.index]
+		if off {
+			return length <= r.offCut.length
+		}
+		return length <= r.cut.length
+	}
+	last := len(s.zones) - 1
+	if !replaces(last) {
+		return math.Inf(1)
+	}
+	return s.zones[sort.Search(last, replaces)].from
+}
+
+// addActive adds the events of something that is active from start to end.
+func (s *sampler) addActive(c *class, start, end, rate float64) {
 	if end <= start {
 		return
 	}
 	if start > 0 {
-		s.events = append(s.events, event{time: start, rate: rate})
+		s.events = append(s.events, event{time: start, amount: rate, class: int32(c.index), busy: 1})
 	} else {
 		s.rate += rate
+		s.busy[c.index]++
 	}
-	if end < part.end {
-		s.events = append(s.events, event{time: end, rate: -rate})
+	if end < s.end {
+		s.events = append(s.events, event{time: end, amount: -rate, class: int32(c.index), busy: -1})
 	}
-}
-
-// walk follows W, and reports whether it first passes the barrier within the slice.
-// It returns the logarithm of the likelihood ratio of the motion up to there.
-func (s *sampler) walk(part *slice, theta float64) (passed bool, logRatio float64) {
-	events := s.sortEvents()
-	now, gap, rate := 0.0, part.barrier, s.rate // gap is the barrier less W
-	for i := range part.zones {
-		z := &part.zones[i]
-		drift, last := z.mean-part.capacity, min(z.to, part.end)
-		for now < last {
-			next := last
-			if now < part.begin {
-				next = min(next, part.begin)
-			}
-			if len(events) > 0 {
-				next = min(next, events[0].time)
-			}
-			before := gap
-			gap -= (rate + drift) * (next - now)
-			if variance := z.variance * (next - now); variance > 0 {
-				move := theta*variance + math.Sqrt(variance)*s.random.NormFloat64()
-				gap -= move
-				logRatio += theta * (theta*variance/2 - move)
-				// A Brownian bridge passes with probability exp(−exponent).
-				exponent := 2 * before * gap / variance
-				passed = exponent < 40 && s.random.ExpFloat64() > exponent
-			}
-			for ; len(events) > 0 && events[0].time <= next; events = events[1:] {
-				rate, gap = rate+events[0].rate, gap-events[0].jump
-			}
-			if now = next; passed || gap < 0 {
-				return now > part.begin, logRatio
-			}
-		}
-	}
-	return false, 0
-}
-
-// sortEvents orders the events by time: into buckets by the leading bits, which
-// spread evenly over the octaves, and then by insertion.
-func (s *sampler) sortEvents() []event {
-	first, last := uint64(math.MaxUint64), uint64(0)
-	for _, e := range s.events {
-		bits := math.Float64bits(e.time)
-		first, last = min(first, bits), max(last, bits)
-	}
-	n := len(s.events)
-	if n == 0 {
-		return nil
-	}
-	shift := 0
-	for (last-first)>>shift > 4*uint64(n) {
-		shift++
-	}
-	buckets := int((last-first)>>shift) + 2
-	counts := slices.Grow(s.counts[:0], buckets)[:buckets]
-	sorted := slices.Grow(s.sorted[:0], n)[:n]
-	s.counts, s.sorted = counts, sorted
-	clear(counts)
-	for _, e := range s.events {
-		counts[(math.Float64bits(e.time)-first)>>shift+1]++
-	}
-	for i := 1; i < buckets; i++ {
-		counts[i] += counts[i-1]
-	}
-	for _, e := range s.events {
-		at := &counts[(math.Float64bits(e.time)-first)>>shift]
-		sorted[*at] = e
-		*at++
-	}
-	for i, e := range sorted {
-		for ; i > 0 && sorted[i-1].time > e.time; i-- {
-			sorted[i] = sorted[i-1]
-		}
-		sorted[i] = e
-	}
-	return sorted
 }

@@ -4,20 +4,73 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
+	"os"
 	"path/filepath"
 	"slices"
 
 	"mgsim/internal/base/input"
+	"mgsim/internal/run/folder"
 	"mgsim/internal/run/result"
+	"mgsim/internal/run/scenario"
 )
 
-// store is the deep.json of a folder: the sums of every level, seed and resolution
-// that has been asked for there.
+// store is one quantity's part of a folder's deep.json: the sums of every level, seed and resolution
+// that has been asked for there. Without a folder it keeps nothing.
 type store struct {
-	dir  string
-	of   Quantity
-	file result.Deep
-	all  []Sums
+	dir    string
+	of     Quantity
+	file   result.Deep
+	all    []sums
+	unlock func()
+	// unwritten is the scenario, while the folder lacks it.
+	unwritten *scenario.Scenario
+}
+
+// openStore reads the store of the request's folder, which may have none yet.
+func (r Request) openStore() (s *store, err error) {
+	s = &store{dir: r.Dir, of: r.Of, unlock: func() {}}
+	if r.Dir == "" {
+		return s, nil
+	}
+	if !r.Locked {
+		if s.unlock, err = folder.Lock(r.Dir); err != nil {
+			return nil, err
+		}
+	}
+	if err := s.read(r.Scenario); err != nil {
+		s.unlock()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *store) read(of *scenario.Scenario) error {
+	run, err := folder.Claim(s.dir, of)
+	if err != nil {
+		return err
+	}
+	if run.Stored == nil {
+		s.unwritten = of
+	}
+	if run.Deep == nil {
+		if folder.Has(s.dir, folder.DeepFile) {
+			return run.Damage
+		}
+		s.file = result.Deep{Format: result.DeepFormat, Model: of.Hash(), Tail: []result.Level{}, Sums: json.RawMessage("[]")}
+		return nil
+	}
+	s.file = *run.Deep
+	if _, stored := s.fields(); *stored != nil || s.of == OfTail {
+		err = json.Unmarshal(*stored, &s.all)
+	}
+	if err == nil && slices.ContainsFunc(s.all, sums.contradictory) {
+		err = errors.New("its sums contradict each other")
+	}
+	if err != nil {
+		path := filepath.Join(s.dir, folder.DeepFile)
+		return input.Errorf("%s is damaged (%w); remove it and run `mgsim tail` again", path, err)
+	}
+	return nil
 }
 
 // fields returns where the file keeps the levels and the sums of the store's quantity.
@@ -32,48 +85,24 @@ func (s *store) fields() (*[]result.Level, *json.RawMessage) {
 	}
 }
 
-// openStore reads the store of a folder, which may have none yet. Model is the scenario's hash.
-func openStore(dir, model string, of Quantity) (*store, error) {
-	s := &store{dir: dir, of: of}
-	s.file = result.Deep{Format: result.DeepFormat, Model: model, Tail: []result.Level{}, Sums: json.RawMessage("[]")}
-	file, err := result.OpenDeep(dir)
-	if err != nil || file == nil {
-		return s, err
-	}
-	path := filepath.Join(dir, result.DeepFile)
-	if file.Model != model {
-		return nil, input.Errorf("%s belongs to another model; use another folder, or remove the file", path)
-	}
-	s.file = *file
-	if _, sums := s.fields(); *sums != nil || of == OfTail {
-		err = json.Unmarshal(*sums, &s.all)
-	}
-	if err == nil && slices.ContainsFunc(s.all, Sums.impossible) {
-		err = errors.New("its sums contradict each other")
-	}
-	if err != nil {
-		return nil, input.Errorf("%s is damaged (%w); remove it and run `mgsim tail` again", path, err)
-	}
-	return s, nil
+// contradictory reports whether no samples can have these sums.
+func (s sums) contradictory() bool {
+	const slack = 1 + 1e-9 // for rounding
+	n := float64(s.Samples)
+	return min(s.X, s.Unit, s.Sum, s.Squares, s.Largest, s.Allowance, n) < 0 ||
+		s.Largest > s.Sum*slack || s.Squares > s.Largest*s.Sum*slack || s.Sum*s.Sum > n*s.Squares*slack
 }
 
-// impossible reports whether no samples can have these sums.
-func (s Sums) impossible() bool {
-	const slack = 1 + 1e-9
-	return min(s.X, s.Unit, s.Sum, s.Squares, s.Largest, s.Allowance, float64(s.Samples)) < 0 ||
-		s.Largest > s.Sum*slack || s.Squares > s.Largest*s.Sum*slack || s.Sum*s.Sum > float64(s.Samples)*s.Squares*slack
-}
-
-func compareKeys(a, b Sums) int {
+func compareKeys(a, b sums) int {
 	return cmp.Or(cmp.Compare(a.X, b.X), cmp.Compare(a.Seed, b.Seed), cmp.Compare(a.Resolution, b.Resolution))
 }
 
-func (s *store) find(key Sums) int {
-	return slices.IndexFunc(s.all, func(saved Sums) bool { return compareKeys(saved, key) == 0 })
+func (s *store) find(key sums) int {
+	return slices.IndexFunc(s.all, func(saved sums) bool { return compareKeys(saved, key) == 0 })
 }
 
 // resume replaces each level by what is saved for its X, Seed and Resolution, if anything.
-func (s *store) resume(levels []Sums) {
+func (s *store) resume(levels []sums) {
 	for i, level := range levels {
 		if at := s.find(level); at >= 0 {
 			levels[i] = s.all[at]
@@ -81,40 +110,52 @@ func (s *store) resume(levels []Sums) {
 	}
 }
 
-// save writes these levels beside the others. Where several seeds or resolutions
-// have the same X, other commands get the narrowest interval.
-func (s *store) save(levels []Sums) error {
+// save writes these levels beside the others. Where several seeds or resolutions have the same X, other
+// commands get the narrowest interval.
+func (s *store) save(levels []sums) error {
+	if s.dir == "" {
+		return nil
+	}
+	if s.unwritten != nil {
+		if err := os.MkdirAll(s.dir, 0o777); err != nil {
+			return err
+		}
+		if err := folder.WriteScenario(s.dir, s.unwritten); err != nil {
+			return err
+		}
+		s.unwritten = nil
+	}
 	for _, level := range levels {
 		if at := s.find(level); at >= 0 {
 			s.all[at] = level
-		} else if level.Batches > 0 {
+		} else if level.Batches > 0 && !level.impossible {
 			s.all = append(s.all, level)
 		}
 	}
 	slices.SortFunc(s.all, compareKeys)
-	sums, err := json.Marshal(append([]Sums{}, s.all...))
+	encoded, err := json.Marshal(append([]sums{}, s.all...))
 	if err != nil {
 		return err
 	}
 	published := []result.Level{}
-	var best Sums
+	var best sums
 	for i, level := range s.all {
 		switch {
 		case i == 0 || level.X != best.X:
-			best, published = level, append(published, level.Level())
+			best, published = level, append(published, level.estimate().Level)
 		case level.betterThan(best):
-			best, published[len(published)-1] = level, level.Level()
+			best, published[len(published)-1] = level, level.estimate().Level
 		}
 	}
-	levelsField, sumsField := s.fields()
-	*levelsField, *sumsField = published, sums
-	return s.file.Write(s.dir)
+	list, stored := s.fields()
+	*list, *stored = published, encoded
+	return folder.WriteDeep(s.dir, &s.file)
 }
 
 // betterThan prefers a resolved level, and then the narrower interval.
-func (s Sums) betterThan(other Sums) bool {
+func (s sums) betterThan(other sums) bool {
 	if s.resolved() != other.resolved() {
 		return s.resolved()
 	}
-	return s.Precision() < other.Precision()
+	return s.precision() < other.precision()
 }
