@@ -36,7 +36,7 @@ func (t timingStudy) command() *cobra.Command {
 	s := &speedSheet{}
 	cmd.Flags().IntVar(&s.rounds, "rounds", t.rounds, "measurements of each figure, taken in turns; the median counts")
 	cmd.Flags().Float64Var(&s.seconds, "seconds", t.seconds, "about how long each run of mgsim simulates")
-	cmd.Flags().StringVar(&s.program, "mgsim", "", "time this `PROGRAM`, such as an older release (default: build this tree)")
+	cmd.Flags().StringVar(&s.program, "mgsim", "", "time this `PROGRAM` (default: build this tree)")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return s.conduct(cmd.OutOrStdout(), t.run) }
 	return cmd
 }
@@ -63,7 +63,7 @@ func (s *speedSheet) conduct(w io.Writer, study func(*speedSheet) error) (err er
 	if s.dir, err = os.MkdirTemp("", "mgsim-bench"); err != nil {
 		return err
 	}
-	defer os.RemoveAll(s.dir)
+	defer func() { err = errors.Join(err, os.RemoveAll(s.dir)) }()
 	if s.program == "" {
 		s.program = filepath.Join(s.dir, "mgsim.exe") // Windows needs the extension
 		if out, err := exec.Command("go", "build", "-o", s.program, "mgsim/cmd/mgsim").CombinedOutput(); err != nil {
@@ -171,13 +171,14 @@ func (s *speedSheet) sized(w speed.Workload, kernel string, sets ...string) (tim
 		return timedRun{}, err
 	}
 	rate, err := speed.Rate(parsed, kernel, 1, 100*time.Millisecond)
-	return timedRun{scenario: parsed, kernel: kernel, workers: 1, replicas: parsed.Replicas, total: rate * s.seconds}, err
+	run := timedRun{scenario: parsed, kernel: kernel, workers: 1, replicas: parsed.Replicas, total: rate * s.seconds}
+	return run, err
 }
 
 func (s *speedSheet) runTimer(r timedRun) timer {
-	return func() (usage, error) {
+	return func() (u usage, err error) {
 		file, out := filepath.Join(s.dir, "scenario.toml"), filepath.Join(s.dir, "run")
-		defer os.RemoveAll(out)
+		defer func() { err = errors.Join(err, os.RemoveAll(out)) }()
 		if err := os.WriteFile(file, r.scenario.TOML(), 0o666); err != nil {
 			return usage{}, err
 		}
@@ -187,7 +188,7 @@ func (s *speedSheet) runTimer(r timedRun) timer {
 			cmd.Args = append(cmd.Args, "--checkpoint-every", r.every.String())
 		}
 		cmd.Env = append(os.Environ(), "MGSIM_KERNEL="+r.kernel)
-		u, err := timeProcess(cmd, r.stopAfter)
+		u, err = timeProcess(cmd, r.stopAfter)
 		if err != nil {
 			return usage{}, err
 		}

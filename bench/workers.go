@@ -10,7 +10,7 @@ import (
 
 func init() {
 	studies = append(studies, timingStudy{
-		name: "workers", short: "Measure the CPU time outside the kernel and the syncs of 128 workers on 1,000 replicas",
+		name: "workers", short: "Measure the overhead and the syncs of 128 workers on 1,000 replicas",
 		rounds: 3, seconds: 10, run: (*speedSheet).manyWorkers,
 	}.command)
 }
@@ -39,7 +39,8 @@ func (s *speedSheet) manyWorkers() error {
 		return err
 	}
 	inKernel := rounds[0].median(usage.nsPerUnit)
-	fmt.Fprintf(s, "kernel %s, %d CPUs\tCPU, s\tns a slot\toutside the kernel\tcheckpoints\tsyncs a second\n", s.kernel, cpus)
+	fmt.Fprintf(s, "kernel %s, %d CPUs\tCPU, s\tns a slot\toutside the kernel\tcheckpoints\tsyncs a second\n",
+		s.kernel, cpus)
 	for i, name := range []string{
 		fmt.Sprintf("%d workers, %d replicas, stopped after %v", bare.workers, bare.replicas, span),
 		fmt.Sprintf("%d workers, %d replicas, stopped after %v", workers, replicas, span),

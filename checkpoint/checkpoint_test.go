@@ -79,7 +79,7 @@ func TestLaterVersionsAreNeitherReadNorReplaced(t *testing.T) {
 
 func TestAnotherTypeIsAnErrorAndNoFileIsNone(t *testing.T) {
 	f, _ := twoGenerations(t)
-	if _, err := (File[int]{Path: f.Path, Version: f.Version}).Load(); !errors.Is(err, ErrState) {
+	if _, err := File[int](f).Load(); !errors.Is(err, ErrState) {
 		t.Errorf("another type: got %v", err)
 	}
 	if got, err := (File[int]{Path: f.Path + "2"}).Load(); err != nil || got.Found {

@@ -41,7 +41,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	defer os.RemoveAll(dir)
+	defer func() { _ = os.RemoveAll(dir) }()
 	run := func(name string, horizon int64) state {
 		s, err := simulate(filepath.Join(dir, name), horizon)
 		if err != nil {

@@ -102,7 +102,8 @@ func verify(file []byte, known Version) (sealed, error) {
 	case h.Sum != checksum(file):
 		return sealed{}, fmt.Errorf("%w: its checksum is wrong", errDamaged)
 	case h.Version.Format > known.Format || h.Version.Stream > known.Stream:
-		return sealed{}, fmt.Errorf("%w: it has format %d and stream %d, and this program knows %d and %d; use a newer one",
+		return sealed{}, fmt.Errorf("%w: it has format %d and stream %d, "+
+			"and this program knows %d and %d; use a newer one",
 			ErrNewer, h.Version.Format, h.Version.Stream, known.Format, known.Stream)
 	case h.Plain > maxPlain:
 		return sealed{}, fmt.Errorf("%w: it claims a state of %d bytes", errDamaged, h.Plain)
@@ -113,7 +114,8 @@ func verify(file []byte, known Version) (sealed, error) {
 // unpack returns the JSON.
 func (s sealed) unpack() ([]byte, error) {
 	const leastLimit = 1 << 20 // the limit holds for the window too, which may be larger than a small state
-	decoder, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(max(s.Plain, leastLimit)))
+	decoder, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1),
+		zstd.WithDecoderMaxMemory(max(s.Plain, leastLimit)))
 	if err != nil {
 		return nil, err
 	}

@@ -13,13 +13,15 @@ import (
 // The mean content of a queue with independent arrivals A and capacity 1 is
 // ρ + E[A(A − 1)]/(2(1 − ρ)). It is far larger if a batch's size depends on its slot.
 func TestBatchesWithPacketsAreIndependent(t *testing.T) {
-	s := reference.Get("batches-1.8", `source.0.length={law="constant",value=2}`, `source.0.packets={law="geometric",mean=4}`, "source.0.load=0.8")
+	s := reference.Get("batches-1.8", `source.0.length={law="constant",value=2}`,
+		`source.0.packets={law="geometric",mean=4}`, "source.0.load=0.8")
 	_, tallies := replicas(t, s.Scenario, 1e6)
 	within(t, "mean", each(tallies, func(t Tally) float64 { return t.Area / t.Time }), 22.4, limit)
 }
 
 func TestRoundedCountsAreAtLeastOne(t *testing.T) {
-	s := reference.Get("trains-1.8", `source.0.length={law="constant",value=1}`, `source.0.starts={law="constant",value=1}`,
+	s := reference.Get("trains-1.8", `source.0.length={law="constant",value=1}`,
+		`source.0.starts={law="constant",value=1}`,
 		`source.0.packets={law="pareto",alpha=0.1,scale=0.01,max=1e6}`, "queue.buffer=9")
 	if got := mustFinish(t, mustEngine(t, s.Scenario, fastest()).Start(1, 0), 1e4); got.Content[0] != 0 {
 		t.Errorf("%g slots have no packet", got.Content[0])
@@ -36,9 +38,12 @@ func TestValuesOnALevelAreNotAboveIt(t *testing.T) {
 		s := reference.Get("bursts-exponential", fmt.Sprintf(`source.0.length={law="constant",value=%g}`, d),
 			"source.0.rate=2", "source.0.arrival_rate=1", "queue.capacity=1")
 		e, tallies := replicas(t, s.Scenario, 1e4)
-		within(t, "activity period", each(tallies, shareAbove(e, d, func(t Tally) histogram.Histogram { return t.ActivityPeriod })), 1-math.Exp(-d), limit)
-		within(t, "increment", each(tallies, shareAbove(e, d, func(t Tally) histogram.Histogram { return t.ActivityIncrement })), 1-math.Exp(-d), limit)
-		within(t, "busy maximum", each(tallies, shareAbove(e, d, func(t Tally) histogram.Histogram { return t.BusyMax })), 1-math.Exp(-2*d), limit)
+		within(t, "activity period", each(tallies, shareAbove(e, d,
+			func(t Tally) histogram.Histogram { return t.ActivityPeriod })), 1-math.Exp(-d), limit)
+		within(t, "increment", each(tallies, shareAbove(e, d,
+			func(t Tally) histogram.Histogram { return t.ActivityIncrement })), 1-math.Exp(-d), limit)
+		within(t, "busy maximum", each(tallies, shareAbove(e, d,
+			func(t Tally) histogram.Histogram { return t.BusyMax })), 1-math.Exp(-2*d), limit)
 	}
 }
 

@@ -137,7 +137,8 @@ func TestUnits(t *testing.T) {
 			t.Error(err)
 		}
 	}
-	if _, err := newUnits(reference.Get("trains-1.8", "queue.capacity=1e15", "source.0.rate=1e-15").Model); !input.IsBad(err) {
+	if _, err := newUnits(reference.Get("trains-1.8", "queue.capacity=1e15",
+		"source.0.rate=1e-15").Model); !input.IsBad(err) {
 		t.Errorf("a capacity 1e30 times the rate: got %v", err)
 	}
 }

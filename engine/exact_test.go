@@ -104,13 +104,15 @@ func TestJelenkovicLazarExperiment(t *testing.T) {
 func TestStartIsStationary(t *testing.T) {
 	const pareto = `{law="pareto",alpha=1.3}`
 	for name, s := range map[string]*scenario.Scenario{
-		"trains":        reference.Get("trains-1.2").Scenario,
-		"starts":        reference.Get("autoregressive", "source.0.length="+pareto).Scenario,
-		"heavy starts":  reference.Get("autoregressive", `source.0.starts={law="lognormal",sigma=1.2,mean=2}`).Scenario,
-		"alpha near 1":  reference.Get("autoregressive", `source.0.length={law="pareto",alpha=1.05}`).Scenario,
-		"on-off":        reference.Get("onoff-slotted", "source.0.on="+pareto, `source.0.off={law="lomax",alpha=1.6,mean=9}`).Scenario,
-		"fluid trains":  reference.Get("bursts-exponential", "source.0.length="+pareto).Scenario,
-		"fluid on-off":  reference.Get("onoff-exponential", "source.0.on="+pareto, `source.0.off={law="constant",value=4}`).Scenario,
+		"trains":       reference.Get("trains-1.2").Scenario,
+		"starts":       reference.Get("autoregressive", "source.0.length="+pareto).Scenario,
+		"heavy starts": reference.Get("autoregressive", `source.0.starts={law="lognormal",sigma=1.2,mean=2}`).Scenario,
+		"alpha near 1": reference.Get("autoregressive", `source.0.length={law="pareto",alpha=1.05}`).Scenario,
+		"on-off": reference.Get("onoff-slotted", "source.0.on="+pareto,
+			`source.0.off={law="lomax",alpha=1.6,mean=9}`).Scenario,
+		"fluid trains": reference.Get("bursts-exponential", "source.0.length="+pareto).Scenario,
+		"fluid on-off": reference.Get("onoff-exponential", "source.0.on="+pareto,
+			`source.0.off={law="constant",value=4}`).Scenario,
 		"fluid weibull": reference.Get("bursts-exponential", `source.0.length={law="weibull",shape=0.5,mean=4}`).Scenario,
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -143,7 +145,8 @@ func workVariance(m model.Model) float64 {
 	case !m.Continuous:
 		return s.MeanActive()
 	}
-	return 2 * s.ArrivalRate * quad.Fixed(func(u float64) float64 { return (1 - u) * model.Excess(s.Length, u) }, 0, 1, 20, nil, 0)
+	weighted := func(u float64) float64 { return (1 - u) * model.Excess(s.Length, u) }
+	return 2 * s.ArrivalRate * quad.Fixed(weighted, 0, 1, 20, nil, 0)
 }
 
 // Every way of drawing lengths must give the work its mean and its variance. Starts that come in
@@ -165,7 +168,8 @@ func TestOfferedWork(t *testing.T) {
 			s := reference.Get("trains-1.8", append(sets, "queue.time="+time)...).Scenario
 			horizon, mean := math.Ceil(4e4/s.Model.Sources[0].ArrivalRate), s.Model.MeanRate()
 			e, tallies := replicas(t, s, horizon)
-			within(t, fmt.Sprint("mean in ", time, sets), each(tallies, func(t Tally) float64 { return t.Offered / t.Time }), mean, limit)
+			within(t, fmt.Sprint("mean in ", time, sets), each(tallies,
+				func(t Tally) float64 { return t.Offered / t.Time }), mean, limit)
 
 			variances := make([]float64, len(tallies))
 			for i := range variances {
@@ -214,7 +218,8 @@ func TestOnAndOffKeepTheirOwnTails(t *testing.T) {
 		share := func(t Tally) float64 { return t.ActivityPeriod.Above(level) / t.ActivityPeriod.Above(-1) }
 		within(t, fmt.Sprint("On periods beyond ", x), each(tallies, share), math.Pow(x, -1.4), limit)
 	}
-	s = reference.Get("onoff-slotted", "source.0.count=1", `source.0.on={law="pareto",alpha=1.4}`, `source.0.off={law="pareto",alpha=2.6}`).Scenario
+	s = reference.Get("onoff-slotted", "source.0.count=1", `source.0.on={law="pareto",alpha=1.4}`,
+		`source.0.off={law="pareto",alpha=2.6}`).Scenario
 	var beyond [2][]float64
 	state, length := 0, 0
 	mustEngine(t, s, fastest()).Trace(1, 0, func(w float64) bool {

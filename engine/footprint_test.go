@@ -45,11 +45,12 @@ func TestMemoryEstimateHoldsTheMeasuredHeap(t *testing.T) {
 		"many fluid sources": manySources(300, rareTrains, "queue.time=continuous"),
 		"many layers":        manySources(10, "kind = 'trains'\narrival_rate = 0.7\nlength = {law = 'geometric', mean = 2}"),
 		"many tabled":        manySources(5, "kind = 'trains'\narrival_rate = 500\nlength = {law = 'geometric', mean = 9}"),
-		"many packets":       manySources(30, strings.Replace(rareTrains, "trains", "batches", 1)+"\npackets = {law = 'poisson', mean = 9}"),
-		"long trains":        manySources(1, longTrains),
-		"long fluid trains":  manySources(1, longTrains, "queue.time=continuous"),
-		"on-off":             manySources(1, slowOnOff),
-		"fluid on-off":       manySources(1, slowOnOff, "queue.time=continuous"),
+		"many packets": manySources(30, strings.Replace(rareTrains, "trains", "batches",
+			1)+"\npackets = {law = 'poisson', mean = 9}"),
+		"long trains":       manySources(1, longTrains),
+		"long fluid trains": manySources(1, longTrains, "queue.time=continuous"),
+		"on-off":            manySources(1, slowOnOff),
+		"fluid on-off":      manySources(1, slowOnOff, "queue.time=continuous"),
 	} {
 		want, err := Memory(Spec{Model: s.Model})
 		if err != nil {

@@ -35,10 +35,10 @@ func plainSlots(e *Engine, horizon float64) (t Tally, served, first float64) {
 		if m.AfterService {
 			unbounded, done = max(q+a-c, 0), min(q+a, c)
 		}
-		if q = min(unbounded, buffer); !m.AfterService {
+		q = min(unbounded, buffer)
+		waiting = q
+		if !m.AfterService {
 			done = min(q, c)
-		}
-		if waiting = q; !m.AfterService {
 			waiting -= done
 		}
 		if slot == warmup {
@@ -85,9 +85,13 @@ func plainFluid(e *Engine, horizon float64) (t Tally, served, first float64) {
 				moving = (end - q) / slope
 			}
 			for i := 0; i < len(above) && levels[i] < max(q, end); i++ {
-				if x := levels[i]; x < min(q, end) {
+				x := levels[i]
+				if x < min(q, end) {
 					above[i] += span
-				} else if above[i] += (max(q, end) - x) / math.Abs(slope); end > x {
+					continue
+				}
+				above[i] += (max(q, end) - x) / math.Abs(slope)
+				if end > x {
 					above[i] += span - moving
 				}
 			}
@@ -96,7 +100,8 @@ func plainFluid(e *Engine, horizon float64) (t Tally, served, first float64) {
 			t.Lost += max(q+slope*span-m.Buffer, 0)
 			served += capacity*span + min(q+slope*span, 0)
 		}
-		if top = max(top, end); q > 0 && end == 0 {
+		top = max(top, end)
+		if q > 0 && end == 0 {
 			count(&t.BusyMax, top)
 			top = 0
 		}
@@ -109,7 +114,8 @@ func plainFluid(e *Engine, horizon float64) (t Tally, served, first float64) {
 				line(e.spec.Warmup)
 				first = q
 			}
-			if line(min(time, e.spec.Warmup+horizon)); now < time {
+			line(min(time, e.spec.Warmup+horizon))
+			if now < time {
 				for i := range above[1:] {
 					t.Content.Add(i+1, above[i]-above[i+1])
 				}
@@ -129,12 +135,14 @@ func plainFluid(e *Engine, horizon float64) (t Tally, served, first float64) {
 				q = min(q+size, m.Buffer)
 				top = max(top, q)
 			case key&kernel.End == 0:
-				if on[i]++; active == 0 {
+				on[i]++
+				if active == 0 {
 					count(&t.ActivityStart, q)
 					began, found = now, q
 				}
 			default:
-				if on[i]--; active == 1 && !math.IsNaN(began) {
+				on[i]--
+				if active == 1 && !math.IsNaN(began) {
 					count(&t.ActivityPeriod, now-began)
 					count(&t.ActivityIncrement, q-found)
 				}
@@ -211,10 +219,12 @@ func TestNumbersTooLargeForNarrowLanes(t *testing.T) {
 		"queue beyond 2^53": {[]string{"source.0.rate=1e12"}, 1 << 53},
 		"at a high ceiling": {[]string{"source.0.arrival_rate=3", "queue.buffer=300000"}, 299_000},
 		"100,000 trains":    {[]string{"source.0.arrival_rate=53000", "queue.capacity=99000", "queue.buffer=1e9"}, 1 << 16},
-		"huge batches":      {[]string{"source.0.kind=batches", "source.0.length.scale=1e10", "source.0.arrival_rate=1e-3"}, 1 << 40},
+		"huge batches": {[]string{"source.0.kind=batches", "source.0.length.scale=1e10",
+			"source.0.arrival_rate=1e-3"}, 1 << 40},
 	} {
 		t.Run(name, func(t *testing.T) {
-			if got := checkAgainstPlain(t, reference.Get("trains-1.8", c.sets...).Scenario, 90_000); got.Left < c.least || got.Saturated {
+			got := checkAgainstPlain(t, reference.Get("trains-1.8", c.sets...).Scenario, 90_000)
+			if got.Left < c.least || got.Saturated {
 				t.Errorf("the content ends at %g (saturated: %v), so the case tests too little", got.Left, got.Saturated)
 			}
 		})

@@ -17,7 +17,8 @@ func BenchmarkEngine(b *testing.B) {
 		{"trains-1.5", reference.Get("trains-1.5")},
 		{"trains-1.2", reference.Get("trains-1.2")},
 		{"onoff", reference.Get("onoff-slotted", "source.0.count=20", `source.0.on={law="pareto",alpha=3}`)},
-		{"fluid", reference.Get("bursts-exponential", "queue.capacity=4.5", "source.0.arrival_rate=1", `source.0.length={law="pareto",alpha=1.5}`)},
+		{"fluid", reference.Get("bursts-exponential", "queue.capacity=4.5", "source.0.arrival_rate=1",
+			`source.0.length={law="pareto",alpha=1.5}`)},
 	} {
 		for _, k := range kernel.Available() {
 			b.Run(c.name+"/"+k.Name, func(b *testing.B) {

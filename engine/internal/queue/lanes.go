@@ -17,7 +17,9 @@ type laneScratch[T kernel.Lane] struct {
 // advanceLanes equals q.Run over a whole block, with a stretch in each vector lane. A stretch maps
 // its first backlog W to W + Net, held between FromEmpty and FromFull. So one pass finds those, a
 // scan over the lanes finds each first backlog, and a second pass runs the slots.
-func advanceLanes[T kernel.Lane](q *Slotted, ops *kernel.Recursion[T], scratch *laneScratch[T], sources []*kernel.Arrivals) {
+func advanceLanes[T kernel.Lane](q *Slotted, ops *kernel.Recursion[T], scratch *laneScratch[T],
+	sources []*kernel.Arrivals,
+) {
 	x, s := &scratch.x, &scratch.stretches
 	// The part of the backlog that the block cannot drain stays outside the lanes.
 	base := max(q.Backlog-q.capacity*kernel.Block, 0)

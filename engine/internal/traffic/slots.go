@@ -120,7 +120,8 @@ func (g *Slots) Restore(states []State, block int64) error {
 	}
 	for i, s := range g.sources {
 		state := states[i]
-		if len(state.Near) != len(s.near) || slices.Min(state.Near) < 0 || state.Last < 0 || state.Last > kernel.Longest {
+		if len(state.Near) != len(s.near) || slices.Min(state.Near) < 0 ||
+			state.Last < 0 || state.Last > kernel.Longest {
 			return errState
 		}
 		if err := s.restore(state, block, kernel.Block, s.Count); err != nil {

@@ -44,7 +44,7 @@ func generatorOf(s model.Source, continuous bool) generator {
 func Check(m model.Model) error {
 	for i, s := range m.Sources {
 		if generatorOf(s, m.Continuous) == noGenerator {
-			return input.Errorf("source.%d: the engine cannot generate a source of kind %q with these starts", i, s.Kind)
+			return input.Errorf("source.%d: the engine has no generator for this source of kind %q", i, s.Kind)
 		}
 	}
 	return nil

@@ -13,9 +13,9 @@ import (
 
 // The copies of a state that are live at one time. Its JSON is a third larger than it is.
 const (
-	statesToFinish = 2 // the state, and the calendar that is rebuilt from it
-	statesToLoad   = 5 // the file, the JSON as it grows, and the state
-	statesToSave   = 8 // those on their way to the disk, three buffers of JSON, and two files
+	statesToFinish = 2  // the state, and the calendar that is rebuilt from it
+	statesToLoad   = 6  // the file, the JSON as it grows, and the state
+	statesToSave   = 12 // three on their way to the disk, four buffers of JSON, and two files, with room to grow
 )
 
 const (
@@ -79,7 +79,7 @@ func fitWorkers(wanted int, need memory.Need) (workers int, why string, err erro
 	case wanted:
 		return wanted, "", nil
 	case 0:
-		return 0, "", input.Errorf("even with one worker this needs about %s of memory, and %s; give it more, "+
+		return 0, "", input.Errorf("even with one worker this needs %s of memory or more, and %s; give it more, "+
 			"or use fewer sources, active trains or replicas", memory.Size(need(1)), free)
 	}
 	all := need(wanted) + int64(wanted-1)*fit.Limit.PerThread

@@ -62,8 +62,8 @@ func studyOfPool(t *testing.T, sets ...string) *scenario.Study {
 
 // The bound is on a count, so a slow machine cannot fail it.
 func TestManyWorkersMakeNoStormOfCheckpoints(t *testing.T) {
-	const workers = 32
-	ctx, cancel := context.WithTimeout(t.Context(), 1500*time.Millisecond)
+	const workers = 64
+	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Second)
 	defer cancel()
 	dir, study := t.TempDir(), studyOfPool(t, "run.replicas=200", "run.horizon=1e13")
 	if _, err := Run(ctx, study, dir, Options{Workers: workers, Log: io.Discard}); err != nil {

@@ -108,8 +108,10 @@ func (w *worker) simulate(ctx context.Context, e *engine.Engine, j job, taken ti
 	turnEnds := stepBegan.Add(w.pool.turn(stepBegan.Sub(taken)))
 	for blocks := 1; !r.Advance(j.Horizon, blocks); {
 		report(r.Time())
-		if ctx.Err() != nil {
+		select {
+		case <-ctx.Done():
 			return j.record(r, r.Tally()), nil
+		default:
 		}
 		now := time.Now()
 		if now.Sub(stepBegan) < shortestStep && blocks < mostBlocks {
