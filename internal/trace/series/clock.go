@@ -62,6 +62,7 @@ func (c *clock) read(cells [][]byte) (float64, error) {
 			return 0, err
 		}
 		unit = cmp.Or(c.unit, second)
+		daily = c.lenient && unit.seconds == hour && now.whole < day/hour && c.origin.whole < day/hour // hours of the day
 	}
 	if !c.begun {
 		c.begun, c.origin, c.written = true, now, written
@@ -71,11 +72,11 @@ func (c *clock) read(cells [][]byte) (float64, error) {
 	}
 	seconds := unit.inSeconds(now.since(c.origin))
 	if daily {
-		// The nearest day is meant. A long step forwards is as likely as one backwards.
+		// A long step back passes midnight, and so does one of nearly a day forwards, with the newest row first.
 		step := seconds + day*c.midnights - c.last
 		if step <= -day/2 {
 			c.midnights++
-		} else if step > day-hour {
+		} else if step >= day-hour {
 			c.midnights--
 		}
 		seconds += day * c.midnights

@@ -45,6 +45,9 @@ func (t *table) chooseColumns() error {
 	if t.clock == nil {
 		return nil
 	}
+	if err := t.checkSeriesInTurns(); err != nil {
+		return err
+	}
 	t.clock.lenient = t.kind == Intervals && t.options.Bin == 0
 	return t.setTimeUnit()
 }

@@ -3,6 +3,7 @@ package series
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -113,39 +114,66 @@ func (t *table) whereFlag(column int, value []byte) string {
 	return "--where " + text
 }
 
-// seriesColumn returns a column that tells the given row from the first as one of
-// another series, or none. Such a column holds labels: the rows that have the first
-// row's label come at equal intervals, or are all the first rows.
-func (t *table) seriesColumn(cells [][]byte) int {
-	first := t.headCells[0]
-	for c := range t.width {
-		label := cellAt(first, c)
-		if c == t.clock.column || c == t.clock.date || t.amounts != nil && c == t.amounts.column ||
-			len(label) == 0 || bytes.Equal(label, cellAt(cells, c)) {
-			continue
-		}
-		one := &table{layout: t.layout, options: t.options, trends: map[int]trend{}}
-		for _, row := range t.headCells {
-			if bytes.Equal(cellAt(row, c), label) {
-				one.headCells = append(one.headCells, row)
-			}
-		}
-		times := one.trendOf(t.clock.column)
-		leading := len(one.headCells) >= fewestRows && bytes.Equal(cellAt(t.headCells[len(one.headCells)-1], c), label)
-		if times.telling() && (times.even() || leading && times.rises()) {
-			return c
-		}
-	}
-	return none
+// labelColumns returns the columns that may tell the given row from the first as one of another series.
+func (t *table) labelColumns(cells [][]byte) []int {
+	return t.where(func(c int) bool {
+		used := c == t.clock.column || c == t.clock.date || t.amounts != nil && c == t.amounts.column
+		label := cellAt(t.headCells[0], c)
+		return !used && len(label) > 0 && !bytes.Equal(label, cellAt(cells, c))
+	})
 }
 
-// errSeveralSeries says that the row belongs to another series than the first, or returns nil.
+// timesOf returns the trend of the times of the first rows that have a label in a column.
+func (t *table) timesOf(column int, label []byte) trend {
+	one := &table{layout: t.layout, options: t.options, trends: map[int]trend{}, fileMark: new(t.clock.mark)}
+	for _, row := range t.headCells {
+		if bytes.Equal(cellAt(row, column), label) {
+			one.headCells = append(one.headCells, row)
+		}
+	}
+	if len(one.headCells) < fewestRows {
+		return trend{}
+	}
+	return one.trendOf(t.clock.column)
+}
+
+// errSeveralSeries explains a row that is out of step as one of another series than the
+// first, or returns nil. The rows with the first row's label must come at equal steps, or
+// be all the first rows.
 func (t *table) errSeveralSeries(cells [][]byte) error {
-	c := t.seriesColumn(cells)
-	if c == none {
+	for _, c := range t.labelColumns(cells) {
+		label := t.headCells[0][c]
+		times := t.timesOf(c, label)
+		if times.even() || times.rises() && bytes.Equal(cellAt(t.headCells[len(times.steps)], c), label) {
+			return t.errChooseSeries(c, cells)
+		}
+	}
+	return nil
+}
+
+// checkSeriesInTurns looks for series that are polled together, so that their rows alternate.
+func (t *table) checkSeriesInTurns() error {
+	if t.format != nil || t.options.Rows == Packets || t.options.Count || !t.times().telling() || t.times().even() {
 		return nil
 	}
-	label := t.headCells[0][c]
+	first, second := t.headCells[0], t.headCells[1]
+	for _, c := range t.labelColumns(second) {
+		one, other := t.timesOf(c, first[c]), t.timesOf(c, cellAt(second, c))
+		step := math.Abs(one.usual())
+		if !one.even() || !other.even() || step < pollStep || math.Abs(one.usual()-other.usual()) > jitter*step {
+			continue
+		}
+		if t.options.Bin == 0 || t.kind != Packets {
+			return input.Errorf("%w", t.errChooseSeries(c, second))
+		}
+		t.reading.warn("All rows were summed, but %v.", t.errChooseSeries(c, second))
+		break
+	}
+	return nil
+}
+
+func (t *table) errChooseSeries(column int, cells [][]byte) error {
+	label := t.headCells[0][column]
 	return fmt.Errorf("the file holds several series, such as %.40q and %.40q in column %s; choose one, as with %s",
-		label, cellAt(cells, c), t.label(c), t.whereFlag(c, label))
+		label, cellAt(cells, column), t.label(column), t.whereFlag(column, label))
 }

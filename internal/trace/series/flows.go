@@ -14,6 +14,8 @@ var (
 	startWords    = []string{"ts", "stime", "start", "starttime", "begin", "first", "firstseen"}
 	endWords      = []string{"te", "etime", "ltime", "end", "endtime", "stop", "last", "lastseen"}
 	durationWords = []string{"td", "dur", "duration"}
+	// otherWords may go with those, as units may. Any other shows a different meaning, as in last_hop.
+	otherWords = []string{"t", "time", "timestamp", "date", "epoch", "at", "flow", "seen", "switched", "utc"}
 )
 
 // ends is the column that tells when each flow ends.
@@ -22,11 +24,13 @@ type ends struct {
 	isDuration bool
 }
 
-// namedBy returns the first column of times or numbers whose name has one of the words, or none.
+// namedBy returns the first column of times or numbers that is named by one of the words, or none.
 func (t *table) namedBy(words []string) int {
 	for c := range t.width {
-		hasWord := slices.ContainsFunc(wordsOf(t.name(c)), func(word string) bool { return slices.Contains(words, word) })
-		if hasWord && !sizeName.MatchString(t.name(c)) && most(t.columns[c], isReading) {
+		rest := slices.DeleteFunc(wordsOf(t.name(c)), func(word string) bool {
+			return slices.Contains(otherWords, word) || unitOf(word) != nil
+		})
+		if len(rest) == 1 && slices.Contains(words, rest[0]) && most(t.columns[c], isReading) {
 			return c
 		}
 	}
@@ -76,7 +80,7 @@ func (t *table) overlap() bool {
 		return !t.trendOf(end).even()
 	}
 	duration := t.namedBy(durationWords)
-	if duration == none {
+	if duration == none || t.options.Bin == 0 { // it may be a mean over the interval, of some response
 		return false
 	}
 	usual := math.Abs(t.times().usual())

@@ -19,6 +19,7 @@ type grid struct {
 	firstGap int     // the index of the row after the first gap; 0 if there is none
 	odd      int     // steps that are no multiple of the usual one
 	firstOdd int     // likewise
+	repeats  bool    // two rows have one time
 }
 
 // medianStep returns the median time between neighbouring rows; of two, the shorter.
@@ -46,6 +47,7 @@ func newGrid(rows []sample, usual float64) grid {
 	for i := 1; i < len(rows); i++ {
 		step, multiple := rows[i].time-rows[i-1].time, g.stepsBefore(rows, i)
 		off := math.Abs(step - float64(multiple)*usual)
+		g.repeats = g.repeats || step == 0
 		if multiple > 1 {
 			g.missing += multiple - 1
 			g.firstGap = cmp.Or(g.firstGap, i)
@@ -96,7 +98,7 @@ func (t *table) onGrid(rows []sample, unmeasured []int) (values []float64, step 
 	const rareOdd = 0.05 // share of the steps; a poller is late now and then
 	irregular := float64(g.odd) > rareOdd*float64(len(rows))
 	if t.options.Bin > 0 {
-		polled := g.jittered || len(unmeasured) > 0 || t.options.SkipGaps || t.options.Counter
+		polled := g.jittered || g.odd > 0 && !g.repeats || len(unmeasured) > 0 || t.options.SkipGaps || t.options.Counter
 		if irregular || !polled {
 			t.warnOfSums(g, irregular)
 			values, err = t.sumByTimes(rows)

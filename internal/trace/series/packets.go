@@ -91,16 +91,6 @@ func (t *table) checkPackets() error {
 			return err
 		}
 	}
-	// Several series that are polled together have one time on several rows.
-	if t.options.Rows == "" && t.format == nil && times.telling() && times.usual() == 0 {
-		several := t.errSeveralSeries(t.headCells[1])
-		if several != nil && t.options.Bin == 0 {
-			return input.Errorf("%w, or sum them with --bin", several)
-		}
-		if several != nil {
-			t.reading.warn("All rows were summed, but %v.", several)
-		}
-	}
 	return nil
 }
 
@@ -123,9 +113,14 @@ func (t *table) errBackwards(cells [][]byte, seconds float64) error {
 	if err := t.errSeveralSeries(cells); err != nil {
 		return err
 	}
+	label := t.label(t.clock.column)
+	if t.kind == Intervals && t.options.Bin == 0 && t.clock.written &&
+		math.Abs(seconds+math.Abs(t.times().usual())-hour) < jitter*math.Abs(t.times().usual()) {
+		return fmt.Errorf("the clock in column %s goes back by an hour; if summer time ends here, "+
+			"give --time none to take the rows as they come", label)
+	}
 	return fmt.Errorf("its time in column %s is %.6g s before that of a row above; if the file joins several traces, "+
-		"or the clock was set back here, read each part alone; otherwise sort the rows by time",
-		t.label(t.clock.column), seconds)
+		"or the clock was set back here, read each part alone; otherwise sort the rows by time", label, seconds)
 }
 
 // window is the number of packets that one may be out of its place.

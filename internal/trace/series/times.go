@@ -77,7 +77,7 @@ func (t *table) possibleTimeColumn(value int) (int, error) {
 	if first.usual() == 0 && !t.options.KeepPackets {
 		return none, nil // labels, as of a day or a run
 	}
-	return t.behindIndex(0, value)
+	return t.behindIndex(0, value, t.options.KeepPackets)
 }
 
 // neededTimeColumn finds the times of rows that cannot do without: the column named
@@ -97,7 +97,7 @@ func (t *table) neededTimeColumn(value int) (int, error) {
 		shape := t.trendOf(c)
 		runs := shape.rises() || shape.falls() && shape.even()
 		if !shape.telling() || c != value && runs && (c == readable[0] || !shape.numbersRows()) {
-			return t.behindIndex(c, value)
+			return t.behindIndex(c, value, true)
 		}
 	}
 	return readable[0], nil
@@ -105,14 +105,19 @@ func (t *table) neededTimeColumn(value int) (int, error) {
 
 // behindIndex returns the first column that rises, unless that may number the rows
 // and a later one hold their times.
-func (t *table) behindIndex(first, value int) (int, error) {
+func (t *table) behindIndex(first, value int, needed bool) (int, error) {
 	shape := t.trendOf(first)
 	if !shape.telling() || !shape.whole || shape.written || isEpoch(shape.first) {
 		return first, nil
 	}
 	rivals := t.where(func(c int) bool {
 		other := t.trendOf(c)
-		return c > first && c != value && other.rises() && !other.numbersRows() && !sizeName.MatchString(t.name(c))
+		if c <= first || c == value || !other.rises() || other.numbersRows() || sizeName.MatchString(t.name(c)) {
+			return false
+		}
+		// Where the rows can do without times, only uneven ones would change their reading.
+		namedCount := other.whole && t.names != nil
+		return needed || !other.even() && !namedCount && !t.sums(c, value)
 	})
 	if len(rivals) == 0 || t.options.Counter && value == none && len(rivals) == 1 {
 		return first, nil
@@ -122,6 +127,20 @@ func (t *table) behindIndex(first, value int) (int, error) {
 		return rivals[0], nil
 	}
 	return none, t.errWhichTimes(append([]int{first}, rivals...))
+}
+
+// sums reports whether a column is the running total of the column of amounts, which may be none.
+func (t *table) sums(column, value int) bool {
+	if value == none {
+		return false
+	}
+	a, total := t.newAmounts(value), 0.0
+	for _, cells := range t.headCells[1:] {
+		work, _ := a.read(cells) // reading the rows will refuse a bad one
+		total += work
+	}
+	const digits = 1e-3 // that a total is written with, at least
+	return math.Abs(t.trendOf(column).span-total) <= digits*total
 }
 
 func (t *table) errWhichTimes(columns []int) error {
