@@ -8,7 +8,6 @@
 package chart
 
 import (
-	"io"
 	"slices"
 
 	"mgsim/internal/base/terminal"
@@ -71,12 +70,6 @@ const Neutral = -1
 
 // Plain is terminal.Plain.
 func Plain(text string) string { return terminal.Plain(text) }
-
-// Colour is terminal.Colour, but false for a guarded writer.
-func Colour(w io.Writer) bool { return terminal.Raw(w) == w && terminal.Colour(w) }
-
-// Shorten is terminal.Shorten.
-func Shorten(text string, width int) string { return terminal.Shorten(text, width) }
 
 // isInterval reports whether the series is drawn from Lo to Hi, and not at Y.
 func (s Series) isInterval() bool { return s.Shape == Band || s.Shape == Bars }

@@ -80,9 +80,6 @@ func (p Plot) SaveAs(f outfile.File) error {
 	return f.Write(data)
 }
 
-// Save is SaveAs for the flag --plot.
-func (p Plot) Save(path string) error { return p.SaveAs(outfile.File{Flag: "--plot", Path: path}) }
-
 // canvasSurface draws on one of gonum's canvases.
 type canvasSurface struct{ canvas vg.Canvas }
 

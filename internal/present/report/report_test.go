@@ -159,15 +159,15 @@ func TestRunShowsEstimatesRatiosAndDeepLevels(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "night")
 	s, r := example()
 	r.Warnings = []string{"Mind the gap."}
-	//PENDING r.Tail[1].Method = result.UnusedCapacity
+	r.Tail[1].Method = result.UnusedCapacity
 	store(dir, s, r, near(1e9, 2*asymptote(1e9), true))
 	t.Chdir(dir)
 	report, page, summary := write(".")
 	contains(t, summary, `^night: load 0.7529, 16 replicas of 1e9 slots$`,
-		` 100 +0.0467 +0.0458\.\.0.0486 +0.0405 +1.15$`, /*PENDING ` 1 +0.587\* `, `\* unused-capacity`, */
+		` 100 +0.0467 +0.0458\.\.0.0486 +0.0405 +1.15$`, ` 1 +0.587\* `, `\* unused-capacity`,
 		` 1e9 +2.03e-7\$ .* 2.00$`, `\$ deep tail`, `^warning: Mind the gap.$`)
 	contains(t, page, `<h1>night</h1>`, `Pareto \(alpha 1.8, scale 1\)`, `Hurst parameter 0.6\b`, `<li>Mind the gap.</li>`,
-		/*PENDING `<td>1</td>.*<td>unused-capacity</td>`, */ `<td>100</td>.*<td>counted</td>`, `<td>1e9</td>.*<td>deep</td><td>resolved</td>`,
+		`<td>1</td>.*<td>unused-capacity</td>`, `<td>100</td>.*<td>counted</td>`, `<td>1e9</td>.*<td>deep</td><td>resolved</td>`,
 		`mgsim run scenario.toml --horizon 1e9 --replicas 16 --seed 1 `, `mgsim tail scenario.toml --at 1e9`,
 		regexp.QuoteMeta(html.EscapeString(string(s.TOML()))))
 
@@ -191,6 +191,7 @@ func TestRunShowsEstimatesRatiosAndDeepLevels(t *testing.T) {
 func TestSummaryLeadsWithTheClaimAndSpansTwelveDecades(t *testing.T) {
 	s := must(scenario.Open("daniels-blondia-1", "run.deep=1e12")).Points[0].Scenario
 	_, r := example()
+	r.Delay = []result.Delay{{Percentile: 50, Value: 2, Lo: 1, Hi: 3, Resolved: true}, {Percentile: 99.99, Value: 7, Hi: 9}}
 	deep := &result.Deep{}
 	for x := 1e3; x <= 1e12; x *= 10 {
 		deep.Tail = append(deep.Tail, near(x, asymptote(x), true))
@@ -202,6 +203,10 @@ func TestSummaryLeadsWithTheClaimAndSpansTwelveDecades(t *testing.T) {
 	fitsAScreen(t, short.String())
 	contains(t, short.String(), `\A.*\n\n\w+ +train-exact: `, `^agrees +daniels-blondia: holds from x = 1000 within 10%, tested to x = 1e12$`,
 		`approximations out of regime`, ` 0 +0.75`, ` 1000 .*\$ `, ` 1e6 .*\$ `, ` 1e10 .*\$ `, ` 1e12 .*\$ `)
+	// The asymptote falls to 1e-4 × the load between x = 1e5 and 1e6.
+	contains(t, short.String(), `^delay \(slots\) at 50%: 2, 99.99%: \d{6}\$$`)
+	contains(t, string(must(report.subject.tables()[1].csv())),
+		`^delay,,50,2,1,3,TRUE,TRUE,,,,$`, `^delay,,99.99,7,0,9,FALSE,FALSE,`, `^delay,,99.99,\d{6}\b.*,TRUE,TRUE,deep,`)
 	contains(t, long.String(), `^differs +gaussian \(approximation\): `, `regime:`)
 	if strings.Contains(short.String(), "gaussian") || regexp.MustCompile(`e\+\d+\s+times`).MatchString(long.String()) {
 		t.Errorf("an approximation outside its regime, or an absurd ratio, in\n%s%s", &short, &long)
@@ -232,7 +237,7 @@ func TestEveryQuantityIsInEveryOutput(t *testing.T) {
 			contains(t, summary, "^"+q.Key+": ")
 		}
 	}
-	contains(t, summary, `x in bytes`, `^mean: .* bytes`)
+	contains(t, summary, `x in bytes`, `^mean: .* bytes`, `^delay at 50%: .* 99%: [\d.]+ ms`)
 	contains(t, page, `level x \(units of 1ms\)`, `level x \(bytes\)`, `holds 50 B`)
 	contains(t, estimates, `^mean,,,.*,,bytes$`, `^tail,0,,.*,bytes,$`)
 }

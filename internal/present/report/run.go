@@ -170,7 +170,7 @@ func methodOf(l result.Joined) string {
 	if l.Deep {
 		return deepMethod
 	}
-	return "counted" //PENDING return string(cmp.Or(l.Method, result.Counting))
+	return string(cmp.Or(l.Method, result.Counting))
 }
 
 func isDeep(l result.Joined) bool { return l.Deep }

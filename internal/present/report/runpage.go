@@ -34,6 +34,9 @@ func (r *run) page() page {
 	if numbers := r.numberGrid(); len(numbers.Rows) > 0 {
 		sections = append(sections, section{Heading: "Averages", Tables: []grid{numbers}})
 	}
+	if len(r.delays()) > 0 {
+		sections = append(sections, r.delaySection())
+	}
 	for _, q := range result.Quantities {
 		if q.Key != result.Tail && len(r.curve(q)) > 0 {
 			s := r.curveSection(q)
@@ -165,6 +168,14 @@ func (r *run) numberGrid() grid {
 	return numbers
 }
 
+// rowOf returns an empty row for an estimate, and the word for its status.
+func rowOf(resolved bool) (line row, status string) {
+	if resolved {
+		return row{}, "resolved"
+	}
+	return row{Class: "unresolved"}, "unresolved"
+}
+
 func (r *run) levelGrid(q result.Quantity) grid {
 	const formulaDigits = 4 // what an exact formula promises
 	formulas := r.curveFormulas(q)
@@ -173,10 +184,7 @@ func (r *run) levelGrid(q result.Quantity) grid {
 		levels.Header = append(levels.Header, f.label)
 	}
 	for _, l := range r.curve(q) {
-		line, status := row{}, "resolved"
-		if !l.Resolved {
-			line.Class, status = "unresolved", "unresolved"
-		}
+		line, status := rowOf(l.Resolved)
 		p, lo, hi := interval(l.Level, pageDigits)
 		line.Cells = cells(exactly(l.X), p, lo, hi, methodOf(l), status)
 		for _, f := range formulas {

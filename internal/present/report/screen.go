@@ -25,7 +25,7 @@ const (
 // screen returns the summary: the verdicts, the curve, the single numbers and the warnings.
 func (r *run) screen(c console) []string {
 	head := []string{c.heading(r.name, r.extent()), ""}
-	body := slices.Concat([]string{""}, r.curveLines(c), r.numberLines(c))
+	body := slices.Concat([]string{""}, r.curveLines(c), r.numberLines(c), r.delayLines(c))
 	used := len(head) + len(body)
 	warnings := c.warnings(r.warnings(), mostRows-used-leastVerdictRows)
 	used += len(warnings)
@@ -103,7 +103,7 @@ const (
 	adjustedSign   = "*" // from the plain run, by a better method than counting
 )
 
-func isAdjusted(l result.Joined) bool { return !l.Deep && methodOf(l) != "counted" } //PENDING
+func isAdjusted(l result.Joined) bool { return !l.Deep && methodOf(l) != string(result.Counting) }
 
 func signs(l result.Joined) string {
 	text := ""

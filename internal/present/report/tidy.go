@@ -2,6 +2,7 @@ package report
 
 import (
 	"encoding/csv"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -39,26 +40,45 @@ func optionalCell(x *float64) string {
 	return numberCell(*x)
 }
 
+// estimateRow is a row of estimates.csv. NaN is an empty cell.
+type estimateRow struct {
+	quantity       string
+	x, percentile  float64
+	value, lo, hi  float64
+	resolved, best bool
+	method         string
+	counted        float64
+	xUnit, unit    string
+}
+
+func (e estimateRow) cells() []string {
+	return []string{
+		e.quantity, numberCell(e.x), numberCell(e.percentile), numberCell(e.value), numberCell(e.lo), numberCell(e.hi),
+		truthCell(e.resolved), truthCell(e.best), textCell(e.method), numberCell(e.counted),
+		textCell(e.xUnit), textCell(e.unit),
+	}
+}
+
 // estimateTable has every estimate of both methods, and marks those that make up the one curve.
 func (r *run) estimateTable() table {
 	t := table{file: folder.EstimatesFile, header: estimateColumns}
 	for _, q := range result.Quantities {
 		curve := r.curve(q)
-		xUnit, unit := r.levelUnit(q), ""
-		if q.IsNumber() {
-			unit = r.unit(q.Unit)
-		}
 		add := func(l result.Joined) {
 			isSame := func(on result.Joined) bool { return on.X == l.X && on.Deep == l.Deep }
-			best := len(curve) == 0 || slices.ContainsFunc(curve, isSame)
-			counted := ""
-			if !l.Deep {
-				counted = numberCell(l.P) //PENDING
+			e := estimateRow{
+				quantity: q.Key, x: l.X, percentile: math.NaN(), xUnit: r.levelUnit(q),
+				value: l.P, lo: l.Lo, hi: l.Hi, resolved: l.Resolved,
+				best:   len(curve) == 0 || slices.ContainsFunc(curve, isSame),
+				method: methodOf(l), counted: l.Plain(),
 			}
-			t.rows = append(t.rows, []string{
-				q.Key, numberCell(l.X), "", numberCell(l.P), numberCell(l.Lo), numberCell(l.Hi),
-				truthCell(l.Resolved), truthCell(best), textCell(methodOf(l)), counted, textCell(xUnit), textCell(unit),
-			})
+			if l.Deep {
+				e.counted = math.NaN()
+			}
+			if q.IsNumber() {
+				e.unit = r.unit(q.Unit)
+			}
+			t.rows = append(t.rows, e.cells())
 		}
 		for _, l := range r.plainLevels(q) {
 			add(result.Joined{Level: l})
@@ -67,6 +87,7 @@ func (r *run) estimateTable() table {
 			add(result.Joined{Level: l, Deep: true})
 		}
 	}
+	t.rows = append(t.rows, r.delayRows()...)
 	return t
 }
 
