@@ -18,6 +18,7 @@ type Result struct {
 	Mean         *Estimate // of Q; nil where it is infinite
 	SecondMoment *Estimate // E[Q²]; nil where it is infinite
 	Loss         *Estimate // lost work over offered work; nil with an infinite buffer
+	Delay        []Delay   // at the percentiles 50, 90, 99, 99.9 and 99.99
 	Warnings     []string
 
 	// In continuous time: the lists of the same names in result.json.
@@ -35,6 +36,12 @@ type Level struct {
 type Estimate struct {
 	Value, Lo, Hi float64
 	Resolved      bool
+}
+
+// Delay is a percentile of the time that work waits before it is served.
+type Delay struct {
+	Percentile float64
+	Estimate
 }
 
 // Run simulates the scenario on all cores, in memory. If ctx ends first, it
@@ -81,7 +88,12 @@ func workersOrAll(workers int) int {
 }
 
 func publicResult(r *result.Result) *Result {
+	var delays []Delay
+	for _, d := range r.Delay {
+		delays = append(delays, Delay{d.Percentile, Estimate{Value: d.Value, Lo: d.Lo, Hi: d.Hi, Resolved: d.Resolved}})
+	}
 	return &Result{
+		Delay:             delays,
 		Load:              r.Load,
 		Tail:              publicLevels(r.Tail),
 		Mean:              publicEstimate(r.Mean),

@@ -45,6 +45,9 @@ func (s *Sweep) Warnings() (warnings []string) {
 
 // Print writes the answer for a terminal.
 func (a *Answer) Print(w io.Writer) error {
+	if a.Trace != nil {
+		fmt.Fprintf(w, "%s\n\n", strings.Join(a.Trace.Reading.Describe(), "\n"))
+	}
 	table := newTable(w)
 	fmt.Fprintf(table, "Target\t%s\n", a.target())
 	switch q := a.question; {
@@ -58,9 +61,10 @@ func (a *Answer) Print(w io.Writer) error {
 	}
 	fmt.Fprintf(table, "Least %s\t%s%s\n", a.Sought, a.format(a.Value()), a.interval())
 	fmt.Fprintf(table, "Load\t%.4g\nMethod\t%s\n", a.Load, a.method())
-	if err := table.Flush(); err != nil {
-		return err
+	if a.Trace != nil {
+		fmt.Fprintf(table, "The trace's delay\t%s\n", a.traceDelay())
 	}
+	a.printOpinions(table)
 	a.printAdvice(table)
 	return table.Flush()
 }
@@ -78,6 +82,9 @@ func (a *Answer) target() string {
 func (a *Answer) interval() string {
 	if a.Lo == a.Hi {
 		return ""
+	}
+	if len(a.Models) > 0 || a.Trace != nil {
+		return fmt.Sprintf(" (%s to %s, over all that the trace allows)", a.format(a.Lo), a.format(a.Hi))
 	}
 	return fmt.Sprintf(" (95%% interval %s to %s)", a.format(a.Lo), a.format(a.Hi))
 }
@@ -129,7 +136,7 @@ func (a *Answer) formatTime(time float64) string {
 	case s.Units.Time != "":
 		return s.Units.FormatTime(time)
 	case s.Model.Continuous:
-		return fmt.Sprintf("%g time units", time)
+		return fmt.Sprintf("%.6g time units", time)
 	}
-	return fmt.Sprintf("%g slots", time)
+	return fmt.Sprintf("%.6g slots", time)
 }

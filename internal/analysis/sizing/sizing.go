@@ -15,6 +15,7 @@ import (
 
 	"mgsim/internal/analysis/deep"
 	"mgsim/internal/base/input"
+	"mgsim/internal/trace/fit"
 )
 
 // Methods other than exact formulas, which go by their own names.
@@ -44,6 +45,10 @@ type Answer struct {
 	CapacityBits *float64 `json:"capacity_bit_s,omitempty"`
 	BufferBytes  *float64 `json:"buffer_bytes,omitempty"`
 
+	// For a fitted scenario, and for a trace. Lo and Hi then span what all of these need.
+	Models []Opinion  `json:"models,omitempty"`
+	Trace  *TraceNeed `json:"trace,omitempty"`
+
 	question Question
 }
 
@@ -63,6 +68,28 @@ func Solve(ctx context.Context, q Question) (*Answer, error) {
 	if err := q.check(); err != nil {
 		return nil, err
 	}
+	alternatives, doubts, err := fit.Doubt(q.Scenario)
+	if err != nil {
+		return nil, err
+	}
+	own := q
+	own.Effort = q.part(0, len(alternatives)+1, "the fitted model")
+	a, err := own.solve(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, doubt := range doubts {
+		a.warn("from the fit: %s", doubt)
+	}
+	if len(alternatives) > 0 {
+		a.addDoubt(ctx, q, alternatives)
+	}
+	a.Advice = q.advise(ctx)
+	return a, nil
+}
+
+// solve answers a checked question for the scenario's own model.
+func (q Question) solve(ctx context.Context) (*Answer, error) {
 	s, method, err := q.byFirstMethod(ctx)
 	if errors.As(err, new(tooFar)) && q.Seek == Capacity && q.includesSlot() {
 		return nil, fmt.Errorf(`%w, or for a larger buffer: Q includes the work of the current slot at any capacity, `+
@@ -72,9 +99,7 @@ func Solve(ctx context.Context, q Question) (*Answer, error) {
 	if err != nil && !stoppedWithAnswer {
 		return nil, err
 	}
-	a := q.answer(s, method, err == nil)
-	a.Advice = q.advise(ctx)
-	return a, nil
+	return q.answer(s, method, err == nil), nil
 }
 
 // byFirstMethod searches by the peak rate if no work has to wait, else by an exact formula
