@@ -49,7 +49,10 @@ func (p probe) evaluate(f theory.Formula) float64 {
 		if math.IsNaN(value) && x == 0 && !isExact(f) {
 			value = 1 // a power law has no value at 0
 		}
-		values = append(values, result.Level{P: value})
+		if math.IsNaN(value) {
+			return value
+		}
+		values = append(values, result.Level{X: x, P: value, Lo: value, Hi: value})
 	}
 	return p.measure(values).P
 }

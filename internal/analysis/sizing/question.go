@@ -1,13 +1,9 @@
 package sizing
 
 import (
-	"math"
-
 	"mgsim/internal/analysis/deep"
 	"mgsim/internal/base/input"
-	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
-	"mgsim/model"
 )
 
 // Quantity is what is sought.
@@ -108,63 +104,4 @@ func (q Question) link(value float64) (capacity, buffer float64) {
 		return value, input.Tidy(q.Given * value)
 	}
 	return value, q.Given
-}
-
-// probe says how the measure follows from estimates of one queue, whoever makes them.
-type probe struct {
-	model  model.Model
-	of     deep.Quantity // the tail at the levels, or the loss with the one level as the buffer
-	levels []float64
-	// factor turns the mean of the estimates at the levels into the measure.
-	factor float64
-}
-
-// probeAt returns the probe for a value of the quantity sought.
-func (q Question) probeAt(value float64) probe {
-	capacity, buffer := q.link(value)
-	p := probe{model: q.Scenario.Model, of: deep.OfTail, levels: []float64{buffer}, factor: 1}
-	p.model.Capacity, p.model.Buffer = capacity, math.Inf(1)
-	switch q.Measure {
-	case Loss:
-		p.of, p.model.Buffer = deep.OfLoss, buffer
-	case Delay:
-		// By level crossing, the share of work that waits longer than t is P(Q > c·t)/load.
-		p.factor = 1 / p.model.Load()
-		if !p.model.Continuous {
-			p.model.AfterService = true
-			p.levels = levelsOfSlot(math.Floor(q.Given), capacity)
-		}
-	}
-	return p
-}
-
-// levelsOfSlot returns levels from k·c to (k+1)·c. The share of work that waits more than k
-// whole slots is E[min(c, (Q − k·c)⁺)]/ρ, with Q read after service. That is the mean of
-// P(Q > x) over this range, divided by the load.
-func levelsOfSlot(k, c float64) []float64 {
-	// The levels lie about 2% apart, or eight to the slot if that is coarser.
-	const spacing, mostSteps = 0.02, 8
-	steps := min(math.Ceil(1/(spacing*k)), mostSteps)
-	var levels []float64
-	for i := 0.0; i <= steps; i++ {
-		levels = append(levels, input.Tidy(c*(k+i/steps)))
-	}
-	return levels
-}
-
-// measure joins the estimates at the probe's levels. Between two levels the tail may fall
-// anywhere, so each end of the interval takes the level that is worse for it.
-func (p probe) measure(estimates []result.Level) result.Level {
-	mean := estimates[0]
-	if steps := float64(len(estimates) - 1); steps > 0 {
-		mean = result.Level{Resolved: true}
-		for i, right := range estimates[1:] {
-			left := estimates[i]
-			mean.P += (left.P + right.P) / 2 / steps
-			mean.Lo += right.Lo / steps
-			mean.Hi += left.Hi / steps
-		}
-		mean.Resolved = estimates[0].Resolved // the later levels add less, and their upper ends hold
-	}
-	return result.Level{P: p.factor * mean.P, Lo: p.factor * mean.Lo, Hi: p.factor * mean.Hi, Resolved: mean.Resolved}
 }

@@ -56,11 +56,11 @@ func (s *simulator) byDeepEstimator(ctx context.Context) func(float64) (trial, e
 		p, queue := s.probeAt(value), *s.Scenario
 		queue.Model = p.model
 		// A level of several need only be clear of what would let it matter to their mean.
-		aim, spread := s.Target/p.factor, float64(len(p.levels))
+		above, below := p.aim*float64(len(p.levels)), p.aim/float64(len(p.levels))
 		answer, err := deep.Run(ctx, deep.Request{
 			Scenario: &queue, Of: p.of, Levels: p.levels, Until: s.Until, Workers: s.Workers,
 			Enough: func(e deep.Estimate) bool {
-				return e.P > aim*spread && e.FarFrom(aim*spread) || e.P < aim/spread && e.FarFrom(aim/spread)
+				return e.P > above && e.FarFrom(above) || e.P < below && e.FarFrom(below)
 			},
 			Progress: func(share float64, _ string) { s.report(value, share) },
 		})
