@@ -37,7 +37,8 @@ func TestStoredRunsOpenAndExtend(t *testing.T) {
 				counts := func(r *result.Result) []result.Level {
 					return slices.Concat(r.Tail, r.ActivityStart, r.ActivityPeriod, r.ActivityIncrement, r.BusyMax)
 				}
-				if !slices.EqualFunc(counts(p.Result), counts(want), func(a, b result.Level) bool { return a.X == b.X && a.P == b.P }) {
+				sameCount := func(a, b result.Level) bool { return a.X == b.X && plainShare(a) == plainShare(b) }
+				if !slices.EqualFunc(counts(p.Result), counts(want), sameCount) {
 					t.Errorf("the checkpoints give\n%v\nand the stored result has\n%v", counts(p.Result), counts(want))
 				}
 			}
@@ -59,4 +60,12 @@ func TestStoredRunsOpenAndExtend(t *testing.T) {
 			}
 		})
 	}
+}
+
+// plainShare returns what was counted at a level. A result that names no estimator has it as p.
+func plainShare(l result.Level) float64 {
+	if l.Counted.Known {
+		return l.Counted.Value
+	}
+	return l.P
 }

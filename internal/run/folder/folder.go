@@ -229,15 +229,6 @@ func storedScenario(dir string, expected *scenario.Scenario) (*scenario.Scenario
 	return study.Points[0].Scenario, nil
 }
 
-// Holds is Claim for a caller that needs only Run.Stored.
-func Holds(dir string, s *scenario.Scenario) (*scenario.Scenario, error) {
-	r, err := Claim(dir, s)
-	if err != nil {
-		return nil, err
-	}
-	return r.Stored, nil
-}
-
 // Taken is the error for a folder whose results must not be overwritten.
 func Taken(dir, reason string) error {
 	return input.Errorf("%s holds a different scenario: %s; choose another folder with --out", dir, reason)
