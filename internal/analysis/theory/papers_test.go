@@ -285,3 +285,16 @@ func TestLossBoundsAreUnclippedAlongTheBuffer(t *testing.T) {
 		t.Errorf("the upper bound is %g, and 10^%g before the cut", upper.Value, unclipped)
 	}
 }
+
+// The quasi-stationary event lies within one whose Chernoff bound many-sources is.
+func TestManySourcesLiesAboveQuasiStationary(t *testing.T) {
+	for _, name := range []string{"1", "2", "8a", "8b", "8c"} {
+		m := builtin(t, "addie-neame-zukerman-"+name)
+		above, below := find(t, m, "many-sources", result.Tail), find(t, m, "quasi-stationary", result.Tail)
+		for x := 0.1; x < 1e9; x *= 30 {
+			if !(above.Log10P(x) > below.Log10P(x)) {
+				t.Errorf("%s at %g: log10 P is %g against %g", name, x, above.Log10P(x), below.Log10P(x))
+			}
+		}
+	}
+}
