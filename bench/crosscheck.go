@@ -94,7 +94,8 @@ func exactCase(text string) (*scenario.Scenario, []theory.Formula) {
 
 // crosscheckCase judges the formulas of one scenario, and adds to the counts.
 func crosscheckCase(
-	ctx context.Context, s *scenario.Scenario, exact []theory.Formula, bursts float64, counts map[string]crosscheckCount,
+	ctx context.Context, s *scenario.Scenario, exact []theory.Formula, bursts float64,
+	counts map[string]crosscheckCount,
 ) error {
 	var faults []error
 	for run := 0; run <= crosscheckReruns && len(exact) > 0; run++ {

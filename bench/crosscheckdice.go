@@ -49,7 +49,8 @@ func (d scenarioDice) scenario() string {
 	if d.IntN(5) < 2 {
 		text += fmt.Sprintf("buffer=%.3g\n", capacity*oneOf(d, 1, 2.5, 8))
 	}
-	kinds := oneOf(d, []string{"trains"}, []string{"batches"}, []string{"onoff"}, []string{"trains", "batches", "onoff"})
+	kinds := oneOf(d, []string{"trains"}, []string{"batches"}, []string{"onoff"},
+		[]string{"trains", "batches", "onoff"})
 	for i := range oneOf(d, 1, 1, 2, 2, 3) {
 		kind, length, rate := oneOf(d, kinds...), d.length(slots), oneOf(d, 1, 1, 2, 3, 0.5, 1.5)
 		if markov && kind != "batches" || kind == "onoff" && i > 0 && !slots {
@@ -65,7 +66,8 @@ func (d scenarioDice) scenario() string {
 		if slots && d.IntN(2) == 0 {
 			starts = oneOf(d, starts, "starts={law='bernoulli',mean=0.08}\n", "starts={law='poisson',mean=0.1}\n",
 				"starts={law='table',values=[0,1,3],weights=[40,2,1]}\n") + oneOf(d, "", "repeat=0.4\n") +
-				oneOf(d, "", "", "packets={law='bernoulli',mean=0.6}\n", "packets={law='table',values=[1,2],weights=[3,1]}\n",
+				oneOf(d, "", "", "packets={law='bernoulli',mean=0.6}\n",
+					"packets={law='table',values=[1,2],weights=[3,1]}\n",
 					"packets={law='geometric',mean=1.3}\n")
 		}
 		text += "length=" + length + "\n" + starts

@@ -60,7 +60,9 @@ func plainAnswers() (answers []knownAnswers) {
 			if len(points) == 0 || points[0].P == 0 {
 				return // not known
 			}
-			exact := selectFormulas(formulas, func(f theory.Formula) bool { return f.Kind == theory.Exact && f.Of == of })
+			exact := selectFormulas(formulas, func(f theory.Formula) bool {
+				return f.Kind == theory.Exact && f.Of == of
+			})
 			answers = append(answers, knownAnswers{scenario: name, of: of, points: points, formulas: exact})
 		}
 		add(result.Tail, c.Tail...)
@@ -83,7 +85,9 @@ func deepAnswers() (answers []knownAnswers) {
 					return f.Of == of && f.Kind == theory.Exact && !math.IsNaN(f.Log10P(p.X))
 				})
 				if len(found) == 0 {
-					found = selectFormulas(formulas, func(f theory.Formula) bool { return f.Of == of && f.Kind == theory.Asymptote })
+					found = selectFormulas(formulas, func(f theory.Formula) bool {
+						return f.Of == of && f.Kind == theory.Asymptote
+					})
 				}
 				answers = append(answers, knownAnswers{
 					scenario: "deep/" + name, of: of, points: []reference.Point{p}, formulas: found,

@@ -84,7 +84,8 @@ func (s *speedSheet) table() error {
 		for k, command := range c.commands {
 			small, large := rounds[k].median(usage.cpuSeconds), rounds[len(c.commands)+k].median(usage.cpuSeconds)
 			s.row(large <= mostTableSeconds && large <= mostTableGrowth*small, c.name+"\t"+command,
-				fmt.Sprintf("%.2f\t%.2f\t%.1f\t%d s, %d times", small, large, large/small, mostTableSeconds, mostTableGrowth))
+				fmt.Sprintf("%.2f\t%.2f\t%.1f\t%d s, %d times", small, large, large/small, mostTableSeconds,
+					mostTableGrowth))
 		}
 	}
 	return nil

@@ -24,7 +24,8 @@ func TestTailIndexAndInfiniteMean(t *testing.T) {
 		return fmt.Sprintf("kind='trains';arrival_rate=0.1;rate=%g;length={law='pareto',alpha=%g,mean=3}", rate, alpha)
 	}
 	onOff := func(count int) string { // each of mean rate ¼
-		return fmt.Sprintf("kind='onoff';count=%d;on={law='pareto',alpha=1.4,mean=3};off={law='exponential',mean=9}", count)
+		return fmt.Sprintf("kind='onoff';count=%d;on={law='pareto',alpha=1.4,mean=3};off={law='exponential',mean=9}",
+			count)
 	}
 	const light = "kind='trains';length={law='geometric',mean=2};"
 	for _, c := range []struct {
@@ -50,7 +51,8 @@ func TestTailIndexAndInfiniteMean(t *testing.T) {
 		{"light traffic helps by its mean", 4.1, []string{onOff(4), light + "arrival_rate=0.1"}, 4, 1.6},
 		{"heavy starts", 9, []string{light + "starts={law='pareto',alpha=1.9999}"}, 1, 0.9999},
 		{"heavy packets", 9, []string{light + "arrival_rate=0.1;packets={law='pareto',alpha=2.5}"}, 1, 1.5},
-		{"heavy Off periods", 0.5, []string{"kind='onoff';on={law='geometric',mean=1.1};off={law='pareto',alpha=1.2}"}, 0, 0},
+		{"heavy Off periods", 0.5, []string{"kind='onoff';on={law='geometric',mean=1.1};off={law='pareto',alpha=1.2}"},
+			0, 0},
 		{"a cut tail", 1, []string{"kind='trains';load=0.5;length={law='pareto',alpha=1.2,max=1e9}"}, 0, 0},
 	} {
 		if c.name == "heavy starts" {

@@ -18,10 +18,14 @@ import (
 // run, its Taylor series needs only the run's moments; and if it has faded there, nothing is
 // left of it. Otherwise the node's children take over. The series is about the least value,
 // since most of the weight may lie there, and a series about the middle would then cancel.
+//
+// Where e^(−sv) changes much from one value to the next, no series helps. But over evenly
+// spaced values the sum is then a polynomial, which needs no exponential for each.
 type atomTree struct {
 	values, weights []float64 // values are rising
 	least, width    float64
 	moments         [taylorTerms]float64 // Σ weight·((value − least)/width)^j/j!
+	step            float64              // between evenly spaced values, else 0
 	children        []*atomTree          // none in a leaf
 }
 
@@ -30,6 +34,9 @@ const (
 	taylorTerms = 24 // 2^24/24! is beyond the last digit
 	leafValues  = 4  // so many cost about as much as one series
 	treeFanOut  = 4
+
+	polynomialValues = 256  // the most in one polynomial, so that faded ones are still skipped
+	polynomialPhase  = 0.05 // the |s|·step from which it is cheaper than the series
 )
 
 func newAtomTree(values, weights []float64) *atomTree {
@@ -39,7 +46,12 @@ func newAtomTree(values, weights []float64) *atomTree {
 		return t
 	}
 	t.least, t.width = values[0], values[n-1]-values[0]
+	t.step = t.width / float64(n-1)
 	for i, v := range values {
+		const rounding = 1e-15
+		if math.Abs(t.least+float64(i)*t.step-v) > rounding*v {
+			t.step = 0
+		}
 		term, offset := weights[i], (v-t.least)/t.width
 		for j := range t.moments {
 			t.moments[j] += term
@@ -67,8 +79,7 @@ func (t *atomTree) excess(s complex128) complex128 {
 
 // cover visits nodes that together hold every value once, and that need no children at s.
 func (t *atomTree) cover(s complex128, visit func(node *atomTree)) {
-	reach := (real(s)*real(s) + imag(s)*imag(s)) * t.width * t.width
-	if t.children == nil || t.faded(s) || reach <= taylorReach*taylorReach {
+	if t.children == nil || t.faded(s) || t.polynomial(s) || squaredAbs(s)*t.width*t.width <= taylorReach*taylorReach {
 		visit(t)
 		return
 	}
@@ -78,6 +89,14 @@ func (t *atomTree) cover(s complex128, visit func(node *atomTree)) {
 }
 
 func (t *atomTree) faded(s complex128) bool { return real(s)*t.least > fadedExponent }
+
+// polynomial reports whether to sum the node by Horner's rule. The terms of f(v) must not cancel.
+func (t *atomTree) polynomial(s complex128) bool {
+	return len(t.values) <= polynomialValues && squaredAbs(s)*t.step*t.step > polynomialPhase*polynomialPhase &&
+		squaredAbs(s)*t.least*t.least > 1
+}
+
+func squaredAbs(s complex128) float64 { return real(s)*real(s) + imag(s)*imag(s) }
 
 func (t *atomTree) ownExcess(s complex128) complex128 {
 	if t.children == nil {
@@ -89,8 +108,17 @@ func (t *atomTree) ownExcess(s complex128) complex128 {
 	}
 	least, width := complex(t.least, 0), complex(t.width, 0)
 	mass, offset := complex(t.moments[0], 0), complex(t.moments[1], 0)*width
+	linear := (mass*least + offset - mass/s) / s // the part of f without the exponential
 	if t.faded(s) {
-		return (mass*least + offset - mass/s) / s
+		return linear
+	}
+	if t.polynomial(s) {
+		var sum complex128
+		ratio := cmplx.Exp(-s * complex(t.step, 0))
+		for i := len(t.weights) - 1; i >= 0; i-- {
+			sum = sum*ratio + complex(t.weights[i], 0)
+		}
+		return linear + sum*cmplx.Exp(-s*least)/(s*s)
 	}
 	// f′(v) = (1 − e^(−sv))/s, and each further derivative is −s times e^(−sv) or the one before.
 	var series complex128

@@ -37,15 +37,19 @@ func TestGeometricLawInContinuousTime(t *testing.T) {
 		slope = append(slope, lambda*(cdf[i]-earlier-jump))
 	}
 	const law = "{law='geometric',mean=3.7}"
-	batches := find(t, queue("time='continuous'", "kind='batches';arrival_rate=0.1;length="+law), "batch-exact", result.Tail)
-	maximum := find(t, queue("time='continuous'", "kind='onoff';rate=2;off={law='exponential',mean=10};on="+law), "boxma-exact", result.BusyMax)
+	batches := find(t, queue("time='continuous'", "kind='batches';arrival_rate=0.1;length="+law), "batch-exact",
+		result.Tail)
+	maximum := find(t, queue("time='continuous'", "kind='onoff';rate=2;off={law='exponential',mean=10};on="+law),
+		"boxma-exact", result.BusyMax)
 	for _, x := range []float64{0.25, 1, 2, 2.5, 20, 20.25, 40.5} {
 		i := int(x * steps)
 		near(t, fmt.Sprint("tail at ", x), probability(batches, x), 1-cdf[i], 1e-4)
 		near(t, fmt.Sprint("maximum at ", x), probability(maximum, x), slope[i]/lambda/cdf[i], 1e-4)
 	}
-	for _, source := range []string{"kind='trains';load=0.5;length=", "kind='onoff';rate=2;off={law='exponential',mean=10};on="} {
-		got, want := Describe(queue("time='continuous'", source+law)), Describe(queue("time='continuous'", source+geometricTable(mean)))
+	for _, source := range []string{"kind='trains';load=0.5;length=",
+		"kind='onoff';rate=2;off={law='exponential',mean=10};on="} {
+		got, want := Describe(queue("time='continuous'", source+law)),
+			Describe(queue("time='continuous'", source+geometricTable(mean)))
 		for _, window := range []float64{0.5, 2.5, 50} {
 			near(t, fmt.Sprint(source, " variance at ", window), got.Variance(window), want.Variance(window), 1e-4)
 		}
@@ -56,13 +60,16 @@ func TestGeometricLawInContinuousTime(t *testing.T) {
 // the next one begins before that has drained.
 func TestMaximumAtAJump(t *testing.T) {
 	for _, on := range []string{"{law='constant',value=2}", "{law='table',values=[2],weights=[1]}"} {
-		f := find(t, queue("time='continuous'", "kind='onoff';rate=2;off={law='exponential',mean=5};on="+on), "boxma-exact", result.BusyMax)
+		f := find(t, queue("time='continuous'", "kind='onoff';rate=2;off={law='exponential',mean=5};on="+on),
+			"boxma-exact", result.BusyMax)
 		near(t, "before the jump", probability(f, 1.9), 1, 1e-5)
 		near(t, "at the jump", probability(f, 2), -math.Expm1(-2.0/5), 1e-4)
 	}
-	for _, on := range []string{"{law='constant',value=2}", "{law='geometric',mean=2}", "{law='pareto',alpha=1.2,max=2}"} {
+	for _, on := range []string{"{law='constant',value=2}", "{law='geometric',mean=2}",
+		"{law='pareto',alpha=1.2,max=2}"} {
 		f := find(t, queue("time='continuous'", "kind='onoff';rate=2;off={law='exponential',mean=9};on="+on,
-			"kind='onoff';rate=3;off={law='exponential',mean=20};on={law='exponential',mean=0.7}"), "boxma-exact", result.BusyMax)
+			"kind='onoff';rate=3;off={law='exponential',mean=20};on={law='exponential',mean=0.7}"), "boxma-exact",
+			result.BusyMax)
 		if p := probability(f, 2); !math.IsNaN(p) {
 			near(t, on+" among others", p, probability(f, 2.0001), 1e-3)
 		}
@@ -70,7 +77,8 @@ func TestMaximumAtAJump(t *testing.T) {
 }
 
 func TestLightTailsReachDesignTargets(t *testing.T) {
-	batches := find(t, queue("time='continuous'", "kind='batches';load=0.6;length={law='exponential',mean=2}"), "batch-exact", result.Tail)
+	batches := find(t, queue("time='continuous'", "kind='batches';load=0.6;length={law='exponential',mean=2}"),
+		"batch-exact", result.Tail)
 	for _, x := range []float64{100, 140, 1000} {
 		near(t, "M/M/1", probability(batches, x), 0.6*math.Exp(-0.2*x), 1e-5)
 	}
@@ -80,7 +88,9 @@ func TestLightTailsReachDesignTargets(t *testing.T) {
 	finerFluid, _ := solveFluid(fluid, 1e-34)
 	finerSlots, _ := solveChain(slots, 1e-34)
 	for _, x := range []float64{5, 15, 20, 30, 35} {
-		near(t, fmt.Sprint("fluid at ", x), probability(find(t, fluid, "anick-mitra-sondhi", result.Tail), x), math.Exp(finerFluid.logTail(x)), 5e-5)
-		near(t, fmt.Sprint("slots at ", 4.5*x), probability(find(t, slots, "markov-exact", result.Tail), 4.5*x), math.Exp(finerSlots.logTail(4.5*x)), 5e-5)
+		near(t, fmt.Sprint("fluid at ", x), probability(find(t, fluid, "anick-mitra-sondhi", result.Tail), x),
+			math.Exp(finerFluid.logTail(x)), 5e-5)
+		near(t, fmt.Sprint("slots at ", 4.5*x), probability(find(t, slots, "markov-exact", result.Tail), 4.5*x),
+			math.Exp(finerSlots.logTail(4.5*x)), 5e-5)
 	}
 }

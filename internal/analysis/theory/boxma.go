@@ -67,7 +67,8 @@ func boxmaOne(m model.Model) ([]Formula, string) {
 func boxmaTwo(m model.Model) ([]Formula, string) {
 	heavy, _, why := heaviest(m)
 	alone := len(m.Sources) > 1 && len(heavy) == 1 && heavy[0].Count == 1
-	why = cmp.Or(exponentialSilence(m), unlimited(m), why, unless(alone, "needs one power-law source among lighter ones"))
+	why = cmp.Or(exponentialSilence(m), unlimited(m), why,
+		unless(alone, "needs one power-law source among lighter ones"))
 	if why != "" {
 		return nil, why
 	}
@@ -78,7 +79,9 @@ func boxmaTwo(m model.Model) ([]Formula, string) {
 	if eachExceedsCapacity(m) != "" {
 		f.Notes = append(f.Notes, "for a rate not above the capacity this is the conjecture of Remark 6.2")
 	}
-	general := slices.DeleteFunc(slices.Clone(m.Sources), func(s model.Source) bool { return traits.Exponential(s.Length) })
+	general := slices.DeleteFunc(slices.Clone(m.Sources), func(s model.Source) bool {
+		return traits.Exponential(s.Length)
+	})
 	if len(general) > 1 {
 		f.Notes = append(f.Notes, "the paper has exponential On periods for the lighter sources")
 	}

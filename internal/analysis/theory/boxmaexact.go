@@ -48,7 +48,8 @@ func boxmaExact(m model.Model) ([]Formula, string) {
 	}
 	formulas = append(formulas, invertedCurve(result.ActivityStart, source, slope, m, start.tail))
 	if eachExceedsCapacity(m) == "" {
-		formulas = append(formulas, invertedCurve(result.BusyMax, "Boxma, (6.15)", burstSlope, m, start.maximumTail(a.wake)))
+		maximum := invertedCurve(result.BusyMax, "Boxma, (6.15)", burstSlope, m, start.maximumTail(a.wake))
+		formulas = append(formulas, maximum)
 	}
 	return formulas, ""
 }

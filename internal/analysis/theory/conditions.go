@@ -156,7 +156,8 @@ func canQueue(m model.Model) string {
 		}
 		peak += float64(s.Count) * s.Rate
 	}
-	return unless(peak > m.Capacity+facts.RateNoise(m), "needs a peak rate above the capacity; here no work has to wait")
+	return unless(peak > m.Capacity+facts.RateNoise(m),
+		"needs a peak rate above the capacity; here no work has to wait")
 }
 
 // Conditions on the tails.

@@ -36,8 +36,9 @@ func TestVarianceOfParetoBursts(t *testing.T) {
 	variance := Describe(builtin(t, "addie-neame-zukerman-8b", "source.0.rate=3")).Variance
 	near(t, "(14) below δ", variance(0.1), 2*r*r*lambda*0.01*(delta*gamma/(2*(gamma-1))-0.1/6), 1e-7)
 	for _, time := range []float64{0.3, 7, 1e12} {
-		near(t, "(14)", variance(time), 2*r*r*lambda*(delta*delta*delta*gamma/(6*(3-gamma))-delta*delta*time*gamma/(2*(2-gamma))-
-			math.Pow(time, 3-gamma)*math.Pow(delta, gamma)/((1-gamma)*(2-gamma)*(3-gamma))), 1e-7)
+		near(t, "(14)", variance(time),
+			2*r*r*lambda*(delta*delta*delta*gamma/(6*(3-gamma))-delta*delta*time*gamma/(2*(2-gamma))-
+				math.Pow(time, 3-gamma)*math.Pow(delta, gamma)/((1-gamma)*(2-gamma)*(3-gamma))), 1e-7)
 	}
 }
 
@@ -60,7 +61,8 @@ func TestSecondOrderInSlots(t *testing.T) {
 			sum += 2 * (100 - lag) * described.Autocovariance(lag)
 		}
 		near(t, source+": variance", described.Variance(100), sum, 1e-4)
-		near(t, source+": growth", (described.Variance(1000)-described.Variance(900))/100, facts.AsymptoticVariance(m.Sources[0]), 2e-4)
+		near(t, source+": growth", (described.Variance(1000)-described.Variance(900))/100,
+			facts.AsymptoticVariance(m.Sources[0]), 2e-4)
 	}
 }
 

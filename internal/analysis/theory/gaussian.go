@@ -32,7 +32,8 @@ func gaussian(m model.Model) ([]Formula, string) {
 		}
 		return gaussianOverflow(w, slack, variance)
 	}
-	f := curve(Approximation, result.Tail, "Addie, Neame and Zukerman, sections 3.3 and 6.2", 0, func(x float64) float64 {
+	const source = "Addie, Neame and Zukerman, sections 3.3 and 6.2"
+	f := curve(Approximation, result.Tail, source, 0, func(x float64) float64 {
 		_, logP := likeliest(x)
 		return logP
 	})

@@ -33,7 +33,8 @@ func heavyTraffic(m model.Model) ([]Formula, string) {
 
 // nearFullLoad asks that 1 − load is small.
 func nearFullLoad(m model.Model) string {
-	return unless(input.Tidy(1-m.Load()) <= small, fmt.Sprintf("it needs a load near 1, and the load is %.3g", m.Load()))
+	return unless(input.Tidy(1-m.Load()) <= small,
+		fmt.Sprintf("it needs a load near 1, and the load is %.3g", m.Load()))
 }
 
 // brownianLimit is Kingman's P(Q > x) ≈ exp(−2·d·x/v), for work of the asymptotic variance v.

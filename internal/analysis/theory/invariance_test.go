@@ -14,17 +14,23 @@ import (
 // randomFluid draws a queue in continuous time, with its durations multiplied by k and its work unchanged.
 func randomFluid(r *rand.Rand, k float64) (keys string, sources []string) {
 	exponential := func(mean float64) string { return fmt.Sprintf("{law='exponential',mean=%g}", k*mean) }
-	kinds := pick(r, []string{"onoff"}, []string{"onoff"}, []string{"trains"}, []string{"batches"}, []string{"onoff", "trains", "batches"})
+	kinds := pick(r, []string{"onoff"}, []string{"onoff"}, []string{"trains"}, []string{"batches"},
+		[]string{"onoff", "trains", "batches"})
 	for i := range pick(r, 1, 2, 2, 3) {
 		length := exponential(pick(r, 0.4, 1.5))
 		if i == 0 || r.IntN(4) == 0 {
-			length = pick(r, length, fmt.Sprintf("{law='pareto',alpha=1.5,scale=%g}", k/2), fmt.Sprintf("{law='pareto',alpha=1.7,scale=%g}", k),
-				fmt.Sprintf("{law='pareto',alpha=1.2,scale=%g,max=%g}", k, 8*k), fmt.Sprintf("{law='lomax',alpha=2.5,scale=%g}", k),
-				fmt.Sprintf("{law='weibull',shape=0.7,mean=%g}", k), fmt.Sprintf("{law='table',values=[%g,%g],weights=[3,1]}", k, 3*k))
+			length = pick(r, length, fmt.Sprintf("{law='pareto',alpha=1.5,scale=%g}", k/2),
+				fmt.Sprintf("{law='pareto',alpha=1.7,scale=%g}", k),
+				fmt.Sprintf("{law='pareto',alpha=1.2,scale=%g,max=%g}", k, 8*k),
+				fmt.Sprintf("{law='lomax',alpha=2.5,scale=%g}", k),
+				fmt.Sprintf("{law='weibull',shape=0.7,mean=%g}", k),
+				fmt.Sprintf("{law='table',values=[%g,%g],weights=[3,1]}", k, 3*k))
 		}
 		kind, rate := pick(r, kinds...), pick(r, 1, 1.5, 2.5)/k
 		if kind == "onoff" {
-			sources = append(sources, fmt.Sprintf("kind='onoff';count=%d;rate=%g;on=%s;off=%s", pick(r, 1, 1, 2), rate, length, exponential(pick(r, 45.0, 60))))
+			sources = append(sources,
+				fmt.Sprintf("kind='onoff';count=%d;rate=%g;on=%s;off=%s", pick(r, 1, 1, 2), rate, length,
+					exponential(pick(r, 45.0, 60))))
 		} else {
 			sources = append(sources, fmt.Sprintf("kind='%s';load=0.2;rate=%g;length=%s", kind, rate, length))
 		}
@@ -77,5 +83,6 @@ func TestBoxmaAmongExponentialsOfAnyMean(t *testing.T) {
 	near(t, "decay", w.Log10P(30)-w.Log10P(20), q.Log10P(30)-q.Log10P(20), 1e-4)
 
 	m = builtin(t, "boxma-two", "source.1.on.mean=1.5")
-	near(t, "far out", find(t, m, "boxma-exact", result.ActivityStart).Log10P(1e6), find(t, m, "boxma-two", result.ActivityStart).Log10P(1e6), 0.01)
+	near(t, "far out", find(t, m, "boxma-exact", result.ActivityStart).Log10P(1e6),
+		find(t, m, "boxma-two", result.ActivityStart).Log10P(1e6), 0.01)
 }

@@ -13,7 +13,8 @@ import (
 )
 
 func subexponentialOn(m model.Model) string {
-	const needs = "subexponential On periods, such as pareto without max, lomax, lognormal, or weibull with shape below 1"
+	const needs = "subexponential On periods, " +
+		"such as pareto without max, lomax, lognormal, or weibull with shape below 1"
 	return every(m, needs, func(s model.Source) bool { return traits.Subexponential(s.Length) })
 }
 
@@ -49,7 +50,8 @@ func jelenkovicLazarOne(m model.Model) ([]Formula, string) {
 	rise := func(s model.Source) float64 { return s.Rate - m.Capacity }
 	formulas := []Formula{oneBurstTail(m, m.Sources, result.Tail, "Jelenković and Lazar, Theorem 5", rise)}
 	if m.Continuous {
-		formulas = append(formulas, oneBurstTail(m, m.Sources, result.ActivityStart, "Jelenković and Lazar, Theorem 4", rise))
+		start := oneBurstTail(m, m.Sources, result.ActivityStart, "Jelenković and Lazar, Theorem 4", rise)
+		formulas = append(formulas, start)
 	}
 	return formulas, ""
 }
@@ -106,7 +108,9 @@ func jelenkovicLazarN(m model.Model) ([]Formula, string) {
 	}
 	slack := facts.Slack(m)
 	rise := s.Rate - slack
-	f := oneBurstTail(m, m.Sources, result.Tail, "Jelenković and Lazar, (15)", func(model.Source) float64 { return rise })
+	f := oneBurstTail(m, m.Sources, result.Tail, "Jelenković and Lazar, (15)", func(model.Source) float64 {
+		return rise
+	})
 	f.Kind = Approximation
 	if alpha := s.Length.TailIndex(); finite(alpha) && knownWeight(s.Length) == "" {
 		logWeight := math.Log(s.StartRate()*s.Rate/slack) + logTailWeight(s.Length) + (alpha-1)*math.Log(rise)

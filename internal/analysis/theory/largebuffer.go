@@ -31,7 +31,8 @@ func largeBuffer(m model.Model) ([]Formula, string) {
 	})
 	logWeight := needed * (1 + logLong - math.Log(needed))
 	slope := input.Tidy(needed * (1 - alpha))
-	f := curve(Approximation, result.Tail, "Addie, Neame and Zukerman, (30) and (31)", slope, powerLaw(logWeight, slope))
+	f := curve(Approximation, result.Tail, "Addie, Neame and Zukerman, (30) and (31)", slope,
+		powerLaw(logWeight, slope))
 
 	q := sync.OnceValue(func() burstSplit { return newBurstSplit(m) })
 	f.Details = sync.OnceValue(func() []Detail {

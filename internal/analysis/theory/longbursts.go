@@ -92,7 +92,8 @@ func largeBatches(m model.Model, index float64) (logWeight float64, why string) 
 	asHeavy := func(l model.Law) bool { return facts.TailIndexOf(l)-1 <= index*(1+sameIndex) }
 	for _, s := range m.Sources {
 		if asHeavy(s.Starts) || asHeavy(s.Packets) {
-			return 0, "needs long bursts as the likeliest cause of overload; here it is many starts or packets in one slot"
+			return 0, "needs long bursts as the likeliest cause of overload; " +
+				"here it is many starts or packets in one slot"
 		}
 		if !asHeavy(s.Length) {
 			continue

@@ -72,7 +72,8 @@ func TestDrainFactorAgainstSampledPaths(t *testing.T) {
 func TestDrainFactorInClosedForm(t *testing.T) {
 	// Two bursts with β = ½, up to where the series needs 10^12 terms.
 	for _, theta := range []float64{0.01, 0.5, 0.99, 0.9999, 1 - 0x1p-36} {
-		near(t, fmt.Sprint("θ = ", theta), drainFactorOf(theta, like(2, 1, 0.5)), 2/((2-theta)*math.Sqrt(1-theta)), 1e-6)
+		near(t, fmt.Sprint("θ = ", theta), drainFactorOf(theta, like(2, 1, 0.5)), 2/((2-theta)*math.Sqrt(1-theta)),
+			1e-6)
 	}
 	near(t, "very many", drainFactorOf(0.9, like(1e9, 1, 0.5)), math.Exp(0.9), 1e-5)
 }
@@ -97,29 +98,34 @@ func TestLongBurstsOfSeveralClasses(t *testing.T) {
 		}
 		near(t, "trains"+buffer, weight(5.5, paretoTrains(0.25, 1.5, 1), paretoTrains(0.75, 1.5, 1+1e-8)),
 			weight(5.5, paretoTrains(1, 1.5, 1)), 1e-6)
-		near(t, "On-Off"+buffer, weight(4, paretoOnOff(1), paretoOnOff(2), paretoOnOff(7)), weight(4, paretoOnOff(10)), 1e-9)
+		near(t, "On-Off"+buffer, weight(4, paretoOnOff(1), paretoOnOff(2), paretoOnOff(7)), weight(4, paretoOnOff(10)),
+			1e-9)
 
 		// Two slow bursts with α = 1.5 are as likely as one fast one with α = 2. Constant
 		// lengths of the same mean take a class's long bursts away.
 		slow, fast := paretoTrains(1, 1.5, 1), paretoTrains(0.1, 2, 5)
 		const shortSlow, shortFast = "kind='trains';arrival_rate=1;length={law='constant',value=3}",
 			"kind='trains';arrival_rate=0.1;rate=5;length={law='constant',value=2}"
-		near(t, "a tie"+buffer, weight(5.5, slow, fast), weight(5.5, slow, shortFast)+weight(5.5, shortSlow, fast), 1e-9)
+		near(t, "a tie"+buffer, weight(5.5, slow, fast), weight(5.5, slow, shortFast)+weight(5.5, shortSlow, fast),
+			1e-9)
 	}
 }
 
 // With one burst it is the theorem of each paper.
 func TestLongBurstsMeetsThePapers(t *testing.T) {
 	for name, m := range map[string]model.Model{
-		"daniels-blondia":       builtin(t, "daniels-blondia-2"),
-		"daniels-blondia-batch": builtin(t, "daniels-blondia-1", "source.0.kind='batches'", "source.0.rate=3", "queue.capacity=4"),
-		"jelenkovic-lazar-one":  builtin(t, "boxma-one"),
-		"jelenkovic-lazar":      builtin(t, "boxma-infinite", "queue.capacity=1.5"),
+		"daniels-blondia": builtin(t, "daniels-blondia-2"),
+		"daniels-blondia-batch": builtin(t, "daniels-blondia-1", "source.0.kind='batches'", "source.0.rate=3",
+			"queue.capacity=4"),
+		"jelenkovic-lazar-one": builtin(t, "boxma-one"),
+		"jelenkovic-lazar":     builtin(t, "boxma-infinite", "queue.capacity=1.5"),
 	} {
-		near(t, name, probability(find(t, m, "long-bursts", result.Tail), 1e9), probability(find(t, m, name, result.Tail), 1e9), 1e-8)
+		near(t, name, probability(find(t, m, "long-bursts", result.Tail), 1e9),
+			probability(find(t, m, name, result.Tail), 1e9), 1e-8)
 	}
 	m := queue("time='continuous';buffer=1e9", "kind='batches';rate=2;load=0.8;length={law='lomax',alpha=1.7,scale=1}")
-	near(t, "batch loss", find(t, m, "long-bursts", result.Loss).Value, find(t, m, "batch-loss", result.Loss).Value, 1e-4)
+	near(t, "batch loss", find(t, m, "long-bursts", result.Loss).Value, find(t, m, "batch-loss", result.Loss).Value,
+		1e-4)
 }
 
 func TestLongBurstsSaysWhyNot(t *testing.T) {
@@ -128,7 +134,8 @@ func TestLongBurstsSaysWhyNot(t *testing.T) {
 		"12 long bursts fill the capacity exactly":  builtin(t, "addie-neame-zukerman-2"),
 		"those with a power law cannot":             queue("time='continuous';capacity=3", paretoOnOff(3)),
 		"power-law tail":                            builtin(t, "fiems-de-turck-packets"),
-		"many starts or packets":                    queue("capacity=9", paretoTrains(0.1, 1.5, 1)+";packets={law='pareto',alpha=2.5}"),
+		"many starts or packets": queue("capacity=9",
+			paretoTrains(0.1, 1.5, 1)+";packets={law='pareto',alpha=2.5}"),
 	} {
 		if _, why := longBursts(m); !strings.Contains(why, want) {
 			t.Errorf("the reason is %q, want %q", why, want)

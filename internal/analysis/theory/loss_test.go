@@ -51,19 +51,23 @@ func TestExactLossesAgreeWithMarkovChains(t *testing.T) {
 		c, load := pick(r, 1, 0.5, 3), 0.3+0.6*r.Float64()
 		length := fmt.Sprintf("{law='geometric',mean=%g}", pick(r, 1, 1.5, 2))
 		keys := fmt.Sprintf("capacity=%g;observe='%s-service'", c, pick(r, "before", "after"))
-		name, chain, source := "train-loss", "markov-exact", fmt.Sprintf("kind='trains';rate=%g;length=%s;load=%g", c, length, load)
+		name, chain, source := "train-loss", "markov-exact",
+			fmt.Sprintf("kind='trains';rate=%g;length=%s;load=%g", c, length, load)
 		switch r.IntN(3) {
 		case 0:
-			name, source = "batch-loss", fmt.Sprintf("kind='batches';rate=%g;length=%s;load=%g", pick(r, c, 2*c), length, load)
+			name, source = "batch-loss",
+				fmt.Sprintf("kind='batches';rate=%g;length=%s;load=%g", pick(r, c, 2*c), length, load)
 		case 1:
 			name, chain, keys = "onoff-loss", "anick-mitra-sondhi", fmt.Sprintf("capacity=%g;time='continuous'", c)
-			source = fmt.Sprintf("kind='onoff';rate=%g;on={law='exponential',mean=%g};off={law='exponential',mean=%g}", 3*c, load, 3-load)
+			source = fmt.Sprintf("kind='onoff';rate=%g;on={law='exponential',mean=%g};off={law='exponential',mean=%g}",
+				3*c, load, 3-load)
 		}
 		buffer := c * pick(r, 0, 0.5, 1, 1.5, 2, 3, 7.5)
 		m := queue(fmt.Sprint(keys, ";buffer=", buffer), source)
 		got, want := find(t, m, name, result.Loss), find(t, m, chain, result.Loss)
 		near(t, fmt.Sprint(keys, " ", source, " at ", buffer), got.Value, want.Value, fourDigits)
-		near(t, fmt.Sprint(keys, " ", source, " along the buffer"), probability(got, 4*c), probability(want, 4*c), fourDigits)
+		near(t, fmt.Sprint(keys, " ", source, " along the buffer"), probability(got, 4*c), probability(want, 4*c),
+			fourDigits)
 	}
 }
 
@@ -75,7 +79,10 @@ func TestLossOfTwoClassesOfTrainsMeetsItsAsymptote(t *testing.T) {
 func TestASlowLossIsLeftToTheSheet(t *testing.T) {
 	m := reference.GetDeep("trains-loss", "queue.buffer=3e4").Model
 	_, skipped := For(m)
-	if !slices.ContainsFunc(skipped, func(s Skip) bool { return s.Name == "train-loss" && strings.Contains(s.Why, "mgsim theory") }) {
+	if !slices.ContainsFunc(skipped, func(s Skip) bool {
+		return s.Name == "train-loss" &&
+			strings.Contains(s.Why, "mgsim theory")
+	}) {
 		t.Errorf("train-loss is not skipped for its cost: %v", skipped)
 	}
 	if f := Tabulate(m, []float64{1}).Formulas[0]; f.Name != "train-loss" || !(*f.Value > 0) {
@@ -104,13 +111,15 @@ func TestMassesAndMomentsOfTheContent(t *testing.T) {
 	const rho = 0.99
 	m := queue("observe='after-service'", "kind='batches';arrival_rate=0.99;length={law='constant',value=1}")
 	mean := rho * rho / (2 * (1 - rho))
-	near(t, "M/D/1", find(t, m, "markov-exact", result.SecondMoment).Value, 2*mean*mean+rho*rho*rho/(3*(1-rho))+mean, 1e-8)
+	near(t, "M/D/1", find(t, m, "markov-exact", result.SecondMoment).Value, 2*mean*mean+rho*rho*rho/(3*(1-rho))+mean,
+		1e-8)
 
 	for _, set := range []string{"queue.buffer=inf", "queue.buffer=4", "queue.buffer=0.01"} {
 		m := reference.Get("onoff-exponential", set).Model
 		tail, want := find(t, m, "anick-mitra-sondhi", result.Tail), 0.0
 		for x := 0.0; x < min(m.Buffer, 400); x += 0.25 {
-			fineRule.each(x, min(x+0.25, m.Buffer), func(x, weight float64) { want += weight * 2 * x * probability(tail, x) })
+			fineRule.each(x, min(x+0.25, m.Buffer),
+				func(x, weight float64) { want += weight * 2 * x * probability(tail, x) })
 		}
 		near(t, set+": E[Q²]", find(t, m, "anick-mitra-sondhi", result.SecondMoment).Value, want, 1e-6)
 	}

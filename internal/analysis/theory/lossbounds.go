@@ -102,7 +102,8 @@ func tsybakovGeorganas(m model.Model) ([]Formula, string) {
 	upper, lower := bound(logUpper, "(2)"), bound(logLower, "(4)")
 	upper.Upper = true
 	if unit < 1 {
-		lower.Notes = append(lower.Notes, "with the shortest burst as the unit of time; in a longer unit (4) does not hold")
+		lower.Notes = append(lower.Notes,
+			"with the shortest burst as the unit of time; in a longer unit (4) does not hold")
 	}
 	return []Formula{upper, lower}, ""
 }

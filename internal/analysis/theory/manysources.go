@@ -31,7 +31,8 @@ func manySources(m model.Model) ([]Formula, string) {
 		margin       = 1e3
 	)
 	slack := facts.Slack(m)
-	f := curve(Approximation, result.Tail, "Addie, Neame and Zukerman, (7) and section 6.3", 0, func(x float64) float64 {
+	const source = "Addie, Neame and Zukerman, (7) and section 6.3"
+	f := curve(Approximation, result.Tail, source, 0, func(x float64) float64 {
 		w, ok := windowsFor(m, x, slack)
 		if !ok || x > longestDrain*m.Capacity {
 			return math.NaN()

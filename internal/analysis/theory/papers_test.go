@@ -121,7 +121,8 @@ func TestHeavyTrafficLimit(t *testing.T) {
 		{reference.Get("onoff-exponential", "queue.capacity=2.86").Model, "anick-mitra-sondhi", 1e3},
 		{reference.Get("autoregressive", "source.0.length.mean=7.13").Model, "markov-exact", 1e4},
 	} {
-		near(t, c.exact, probability(find(t, c.m, "heavy-traffic", result.Tail), c.x), probability(find(t, c.m, c.exact, result.Tail), c.x), 0.02)
+		near(t, c.exact, probability(find(t, c.m, "heavy-traffic", result.Tail), c.x),
+			probability(find(t, c.m, c.exact, result.Tail), c.x), 0.02)
 	}
 }
 
@@ -133,7 +134,8 @@ func TestAddieNeameZukermanFigures(t *testing.T) {
 		near(t, "capacity in "+name, facts.MeanRate+3*math.Sqrt(facts.Variance(0.2))/0.2, want, 3e-6)
 	}
 	// The paper reads 10^6 off its figure 1.
-	near(t, "log10 of the onset", math.Log10(detail(t, find(t, one, "large-buffer", result.Tail).Details(), "onset_slope")), 6, 0.05)
+	near(t, "log10 of the onset", math.Log10(detail(t, find(t, one, "large-buffer", result.Tail).Details(),
+		"onset_slope")), 6, 0.05)
 	far := reference.Scenario("[queue]\ntime='continuous'\ncapacity=4.5\n" +
 		"[[source]]\nkind='trains'\narrival_rate=1\nlength={law='pareto',alpha=1.5}").Model
 	for _, c := range []struct {
@@ -143,7 +145,8 @@ func TestAddieNeameZukermanFigures(t *testing.T) {
 		{one, 1e3, -2.693, 5e-4}, {one, 1e6, -4.956, 5e-4}, {two, 10, -5.454, 5e-4}, {two, 1e3, -10.886, 5e-4},
 		{far, 10, math.Log10(0.025), 0.009}, {far, 100, math.Log10(0.0035), 0.007},
 	} {
-		near(t, fmt.Sprint("log10 P at ", c.x), find(t, c.m, "quasi-stationary", result.Tail).Log10P(c.x), c.want, -c.tolerance/c.want)
+		near(t, fmt.Sprint("log10 P at ", c.x), find(t, c.m, "quasi-stationary", result.Tail).Log10P(c.x), c.want,
+			-c.tolerance/c.want)
 	}
 }
 
@@ -152,11 +155,13 @@ func TestQuasiStationaryMeetsLargeBuffer(t *testing.T) {
 	m := builtin(t, "addie-neame-zukerman-8b")
 	quasi, large := find(t, m, "quasi-stationary", result.Tail), find(t, m, "large-buffer", result.Tail)
 	near(t, "log10 P", quasi.Log10P(1e60), large.Log10P(1e60)-math.Log10(2*math.Pi*18)/2, 1e-5)
-	if deep := find(t, builtin(t, "addie-neame-zukerman-8c"), "quasi-stationary", result.Tail).Log10P(1e12); !finite(deep) || deep > -1000 {
+	if deep := find(t, builtin(t, "addie-neame-zukerman-8c"), "quasi-stationary",
+		result.Tail).Log10P(1e12); !finite(deep) || deep > -1000 {
 		t.Errorf("log10 P = %g, want a number below -1000", deep)
 	}
 	onset, at := detail(t, large.Details(), "onset"), quasi.DetailsAt
-	if before, after := detail(t, at(0.98*onset), "long_bursts"), detail(t, at(1.02*onset), "long_bursts"); before == 18 || after != 18 {
+	if before, after := detail(t, at(0.98*onset), "long_bursts"),
+		detail(t, at(1.02*onset), "long_bursts"); before == 18 || after != 18 {
 		t.Errorf("around the onset %g there are %g and %g long bursts, and 18 overload", onset, before, after)
 	}
 }
@@ -281,7 +286,8 @@ func TestFractionalBrownian(t *testing.T) {
 func TestLossBoundsAreUnclippedAlongTheBuffer(t *testing.T) {
 	m := builtin(t, "addie-neame-zukerman-8b", "queue.buffer=1")
 	upper := find(t, m, "tsybakov-georganas", result.Loss)
-	if unclipped := detail(t, upper.Details(), "log10_unclipped"); upper.Value != 1 || unclipped < 10 || upper.Log10P(1) != unclipped {
+	if unclipped := detail(t, upper.Details(), "log10_unclipped"); upper.Value != 1 || unclipped < 10 ||
+		upper.Log10P(1) != unclipped {
 		t.Errorf("the upper bound is %g, and 10^%g before the cut", upper.Value, unclipped)
 	}
 }

@@ -52,15 +52,18 @@ func TestExactFormulasAgreeInSlots(t *testing.T) {
 			load := fmt.Sprintf("load=%.2f;", 0.05+0.4*r.Float64())
 			sources = append(sources, pick(r,
 				fmt.Sprintf("kind='trains';rate=%g;length=%s;%s", c, length, load),
-				fmt.Sprintf("kind='trains';rate=%g;length=%s;%spackets={law='table',values=[1,2],weights=[2,1]}", c, length, load),
-				fmt.Sprintf("kind='trains';rate=%g;length=%s;starts={law='bernoulli',mean=0.05};repeat=0.6", 2*c, length),
+				fmt.Sprintf("kind='trains';rate=%g;length=%s;%spackets={law='table',values=[1,2],weights=[2,1]}", c,
+					length, load),
+				fmt.Sprintf("kind='trains';rate=%g;length=%s;starts={law='bernoulli',mean=0.05};repeat=0.6", 2*c,
+					length),
 				fmt.Sprintf("kind='batches';rate=%g;length=%s;%s", pick(r, c, 2*c), length, load),
 				fmt.Sprintf("kind='batches';rate=%g;length={law='table',values=[2,40],weights=[9,1]};%s", c, load),
 				fmt.Sprintf("kind='batches';rate=%g;length=%s;%srepeat=0.3", c, length, load),
 				fmt.Sprintf("kind='onoff';count=2;rate=%g;on=%s;off={law='geometric',mean=40}", 2*c, length)))
 		}
 		keys := fmt.Sprintf("capacity=%g;observe='%s-service'", c, pick(r, "before", "after"))
-		pairs += agree(t, keys+"\n"+strings.Join(sources, "\n"), queue(keys, sources...), 0, 0.7, 1, 2.5, 9, 40, 41, 130)
+		pairs += agree(t, keys+"\n"+strings.Join(sources, "\n"), queue(keys, sources...), 0, 0.7, 1, 2.5, 9, 40, 41,
+			130)
 	}
 	if pairs < 60 {
 		t.Errorf("only %d pairs were compared", pairs)
@@ -76,11 +79,13 @@ func TestExactFormulasAgreeInFluid(t *testing.T) {
 		t.Error("the tail and the mean were not both compared")
 	}
 	for _, x := range []float64{0.01, 1, 20} {
-		near(t, "Weibull", probability(find(t, general, "boxma-exact", result.Tail), x), probability(find(t, spectral, "anick-mitra-sondhi", result.Tail), x), 1e-5)
+		near(t, "Weibull", probability(find(t, general, "boxma-exact", result.Tail), x),
+			probability(find(t, spectral, "anick-mitra-sondhi", result.Tail), x), 1e-5)
 		// In an M/M/1 queue P(V_max > x) = (1 − σ)·e^(−θx)/(1 − σ·e^(−θx)), θ = (1 − σ)/E[B].
 		const sigma = 0.2
 		decay := math.Exp(-(1 - sigma) * x / 2)
-		near(t, "maximum", probability(find(t, general, "boxma-exact", result.BusyMax), x), (1-sigma)*decay/(1-sigma*decay), 1e-5)
+		near(t, "maximum", probability(find(t, general, "boxma-exact", result.BusyMax), x),
+			(1-sigma)*decay/(1-sigma*decay), 1e-5)
 	}
 }
 
@@ -107,7 +112,8 @@ func TestExcessTransformOfPowerLaws(t *testing.T) {
 // give the limit of a slight drift.
 func TestFluidBuffer(t *testing.T) {
 	const wake, sleep, up, down, buffer = 0.2, 0.5, 1.0, 2.0, 3.0
-	m := queue("time='continuous';capacity=2;buffer=3", "kind='onoff';rate=3;off={law='exponential',mean=5};on={law='exponential',mean=2}")
+	m := queue("time='continuous';capacity=2;buffer=3",
+		"kind='onoff';rate=3;off={law='exponential',mean=5};on={law='exponential',mean=2}")
 	decay := math.Exp(-(sleep/up - wake/down) * buffer)
 	ratio := wake * up / (sleep * down)
 	near(t, "loss", find(t, m, "anick-mitra-sondhi", result.Loss).Value, up/3*(1-ratio)*decay/(1-ratio*decay), 1e-9)
@@ -121,7 +127,8 @@ func TestFluidBuffer(t *testing.T) {
 
 // What is not lost is served: before service, min(Q, c) a slot.
 func TestFiniteBuffersConserveWork(t *testing.T) {
-	for _, set := range []string{"queue.buffer=1", "queue.buffer=2", "queue.buffer=7.5", "source.0.arrival_rate=0.8", "source.0.arrival_rate=3"} {
+	for _, set := range []string{"queue.buffer=1", "queue.buffer=2", "queue.buffer=7.5", "source.0.arrival_rate=0.8",
+		"source.0.arrival_rate=3"} {
 		for _, buffer := range []string{"queue.buffer=30", "queue.buffer=3000"} {
 			if strings.HasPrefix(set, "queue") && buffer != "queue.buffer=30" {
 				continue
@@ -149,15 +156,18 @@ func randomScenario(r *rand.Rand) string {
 			fmt.Sprintf("{law='constant',value=%g}", pick(r, 1, 7, 1e9)))
 	}
 	slots := r.IntN(2) == 0
-	text := "[queue]\n" + map[bool]string{false: "time='continuous'", true: pick(r, "", "observe='after-service'")}[slots] +
-		fmt.Sprintf("\ncapacity=%g\n", pick(r, 1, 1, 1, 2, 3.7, 1e-3, 1e5)) + pick(r, "", "", "", "buffer=0", "buffer=20", "buffer=1e15")
+	text := "[queue]\n" + map[bool]string{false: "time='continuous'",
+		true: pick(r, "", "observe='after-service'")}[slots] +
+		fmt.Sprintf("\ncapacity=%g\n", pick(r, 1, 1, 1, 2, 3.7, 1e-3, 1e5)) + pick(r, "", "", "", "buffer=0",
+		"buffer=20", "buffer=1e15")
 	for range pick(r, 1, 1, 1, 2, 3) {
 		text += fmt.Sprintf("\n[[source]]\nrate=%g\n", pick(r, 1, 1, 1, 2, 0.2, 1e4))
 		if r.IntN(3) == 0 {
 			text += fmt.Sprintf("kind='onoff'\ncount=%d\non=%s\noff=%s", pick(r, 1, 1, 5, 200, 100000), law(), law())
 			continue
 		}
-		text += fmt.Sprintf("kind='%s'\nlength=%s\nload=%g\n", pick(r, "trains", "trains", "batches"), law(), pick(r, 1e-9, 0.3, 0.3, 0.9999, 1, 5))
+		text += fmt.Sprintf("kind='%s'\nlength=%s\nload=%g\n", pick(r, "trains", "trains", "batches"), law(),
+			pick(r, 1e-9, 0.3, 0.3, 0.9999, 1, 5))
 		if slots {
 			text += pick(r, "", "", "", "repeat=0.5", "packets={law='bernoulli',mean=0.3}", "packets="+law())
 		}
@@ -184,7 +194,8 @@ func checkScenario(t *testing.T, text string) bool {
 		}
 	}
 	for _, f := range formulas {
-		if f.Value < 0 || f.Of == result.Loss && f.Kind != Asymptote && f.Value > 1 || f.Of == result.Mean && facts.InfiniteMean(s.Model) != "" {
+		if f.Value < 0 || f.Of == result.Loss && f.Kind != Asymptote && f.Value > 1 || f.Of == result.Mean &&
+			facts.InfiniteMean(s.Model) != "" {
 			t.Errorf("%s\n%s gives the %s %g", text, f.Name, f.Of, f.Value)
 		}
 		e := Selection{Levels: []float64{0, 1e-300, 0.5, 30, 1e4, 1e18, 1e300}}.evaluate(f, f.Reach)
@@ -238,7 +249,8 @@ func TestInversionNearKinks(t *testing.T) {
 
 	// Erlang's formula for the M/D/1 queue.
 	const load = 0.7
-	f := find(t, queue("time='continuous'", "kind='batches';load=0.7;length={law='constant',value=1}"), "batch-exact", result.Tail)
+	f := find(t, queue("time='continuous'", "kind='batches';load=0.7;length={law='constant',value=1}"), "batch-exact",
+		result.Tail)
 	for _, x := range []float64{0.5, 0.9, 0.99, 0.999, 1, 1.001, 1.01, 1.1, 2, 5} {
 		want := 1.0
 		for k := 0.0; k <= x; k++ {
@@ -254,7 +266,8 @@ func TestInversionNearKinks(t *testing.T) {
 func TestSplittingAndScalingChangeNothing(t *testing.T) {
 	for _, time := range []string{"slots", "continuous"} {
 		for _, kind := range []string{"trains", "batches"} {
-			for _, law := range []string{"{law='pareto',alpha=1.6}", "{law='lomax',alpha=2.5,scale=2}", "{law='exponential',mean=2}"} {
+			for _, law := range []string{"{law='pareto',alpha=1.6}", "{law='lomax',alpha=2.5,scale=2}",
+				"{law='exponential',mean=2}"} {
 				source := func(load, rate float64) string {
 					return fmt.Sprintf("kind='%s';length=%s;load=%g;rate=%g", kind, law, load, rate)
 				}
@@ -264,7 +277,8 @@ func TestSplittingAndScalingChangeNothing(t *testing.T) {
 					if f.Name == "markov-exact" || f.Name == "anick-mitra-sondhi" {
 						continue // two classes have too many states
 					}
-					g, what := find(t, two, f.Name, f.Of), fmt.Sprint(time, " ", kind, " ", law, ": ", f.Name, " ", f.Of)
+					g, what := find(t, two, f.Name, f.Of),
+						fmt.Sprint(time, " ", kind, " ", law, ": ", f.Name, " ", f.Of)
 					switch f.Of {
 					case Mean:
 						near(t, what, g.Value, 8*f.Value, 1e-9)

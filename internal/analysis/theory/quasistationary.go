@@ -39,7 +39,8 @@ func quasiStationary(m model.Model) ([]Formula, string) {
 		}
 	}
 	f.Notes = []string{
-		"the likeliest way to overflow, by number and length of long bursts; it is one of many, so it can be several times too low",
+		"the likeliest way to overflow, by number and length of long bursts; " +
+			"it is one of many, so it can be several times too low",
 		"the work of the short bursts is taken as normal, as in the paper, so the bound is not strict",
 	}
 	f.Parts = burstCurves(m, q)

@@ -54,7 +54,8 @@ func asymptoticVariance(m model.Model) float64 {
 // quickVariance reports whether a source's variance-time curve is cheap at every t.
 func quickVariance(s model.Source) bool {
 	if traits.Alternating(s) {
-		return traits.Geometric(s.Length) && traits.Geometric(s.Off) || traits.Exponential(s.Length) && traits.Exponential(s.Off)
+		return traits.Geometric(s.Length) && traits.Geometric(s.Off) ||
+			traits.Exponential(s.Length) && traits.Exponential(s.Off)
 	}
 	return traits.PoissonStarts(s)
 }
@@ -172,7 +173,9 @@ func renewalSecondOrder(source model.Source) secondOrder {
 			return invertLaplace(lag, firstTerms, terms, covariance)
 		},
 		variance: func(t float64) float64 {
-			return invertLaplace(t, firstTerms, terms, func(s complex128) complex128 { return 2 * covariance(s) / (s * s) })
+			return invertLaplace(t, firstTerms, terms, func(s complex128) complex128 {
+				return 2 * covariance(s) / (s * s)
+			})
 		},
 	}
 }

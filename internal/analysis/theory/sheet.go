@@ -143,7 +143,8 @@ func (s Selection) tabulate(m, typical model.Model) Sheet {
 		s.Levels, patience = defaultLevels(typical), defaultPatience
 	}
 	formulas, skipped := applyAll(m, catalogue, math.Inf(1)) // the user did ask for the buffer
-	sheet := Sheet{Levels: s.Levels, Formulas: []Evaluated{}, Skipped: append([]Skip{}, skipped...), Facts: factSheet(m)}
+	sheet := Sheet{Levels: s.Levels, Formulas: []Evaluated{}, Skipped: append([]Skip{}, skipped...),
+		Facts: factSheet(m)}
 	for _, f := range formulas {
 		sheet.Formulas = append(sheet.Formulas, s.evaluate(f, patience*max(f.Reach, m.Capacity)))
 	}
@@ -181,7 +182,8 @@ func (s Selection) evaluate(f Formula, reach float64) Evaluated {
 		}
 	}
 	if len(e.Points) == 0 && e.Value == nil {
-		e.Notes = append(e.Notes, "no value at these levels: it is infinite there, or beyond the range of the arithmetic")
+		e.Notes = append(e.Notes,
+			"no value at these levels: it is infinite there, or beyond the range of the arithmetic")
 	}
 	if s.Parts {
 		for _, part := range f.Parts {

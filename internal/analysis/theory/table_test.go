@@ -25,6 +25,13 @@ func TestTreeOfAtomsEqualsTheirSum(t *testing.T) {
 	for v := 0.01; len(values) < 3000; v += r.ExpFloat64() * v / 200 {
 		values, weights = append(values, v), append(weights, r.Float64()/(1+v*v))
 	}
+	checkTree(t, r, values, weights)
+	values, weights = powerTable(3000)
+	checkTree(t, r, values, weights)
+}
+
+func checkTree(t *testing.T, r *rand.Rand, values, weights []float64) {
+	t.Helper()
 	tree := newAtomTree(values, weights)
 	for range 200 {
 		x := math.Pow(10, 9*r.Float64()-2)

@@ -31,17 +31,6 @@ const (
 	Bound         Kind = "bound"         // lies above the true value, or below it
 )
 
-// The keys of the quantities, as in package result.
-const (
-	Tail              = result.Tail
-	Mean              = result.Mean
-	Loss              = result.Loss
-	ActivityStart     = result.ActivityStart
-	ActivityPeriod    = result.ActivityPeriod
-	ActivityIncrement = result.ActivityIncrement
-	BusyMax           = result.BusyMax
-)
-
 // Formula is one result, applied to one model. One name may give several. Its
 // functions are safe for concurrent use.
 type Formula struct {
@@ -138,7 +127,8 @@ func powerAsymptote(of, source string, logWeight, slope float64, more ...Detail)
 	details := []Detail{{Key: "weight", Label: "weight w of the power law w x^slope", Value: math.Exp(logWeight)}}
 	const largestLog = 700 // e^700 is near the end of float64
 	if math.Abs(logWeight) > largestLog {
-		details[0] = Detail{Key: "log10_weight", Label: "log10 of w in the power law w x^slope", Value: logWeight / math.Ln10}
+		details[0] = Detail{Key: "log10_weight", Label: "log10 of w in the power law w x^slope",
+			Value: logWeight / math.Ln10}
 	}
 	f.Details = constantDetails(append(details, more...)...)
 	return f
