@@ -37,8 +37,33 @@ func (d scenarioDice) memoryless(slots bool, means ...float64) string {
 	return fmt.Sprintf("{law='%s',mean=%g}", law, oneOf(d, means...))
 }
 
-// scenario returns the text of one. A third have memoryless sources, and two in five a buffer.
+// scenario returns the text of one. A quarter are of the narrow shapes that chance seldom makes.
 func (d scenarioDice) scenario() string {
+	if d.IntN(4) == 0 {
+		return d.narrowScenario()
+	}
+	return d.mixedScenario()
+}
+
+// narrowScenario has slotted trains whose rate is the capacity, or one fluid On-Off source.
+func (d scenarioDice) narrowScenario() string {
+	capacity := oneOf(d, 1, 0.5, 3)
+	text := fmt.Sprintf("[run]\nreplicas=16\n[queue]\ncapacity=%g\nbuffer=%s\n", capacity,
+		oneOf(d, "inf", "0.7", "3", "10.25", "30"))
+	if d.IntN(2) == 0 {
+		return text + fmt.Sprintf("time='continuous'\n[[source]]\nkind='onoff'\nrate=%g\non=%s\noff=%s\n",
+			capacity*oneOf(d, 1.5, 3), d.length(false), d.memoryless(false, 10, 20))
+	}
+	text += oneOf(d, "observe='before-service'\n", "observe='after-service'\n")
+	for range oneOf(d, 1, 2) {
+		text += fmt.Sprintf("[[source]]\nkind='trains'\nrate=%g\nload=%.2f\nlength=%s\n",
+			capacity, 0.2+0.2*d.Float64(), d.length(true))
+	}
+	return text
+}
+
+// mixedScenario has up to three classes. A third have memoryless sources, and two in five a buffer.
+func (d scenarioDice) mixedScenario() string {
 	slots, markov, capacity := d.IntN(2) == 0, d.IntN(3) == 0, oneOf(d, 1, 1, 0.5, 2, 3, 0.3)
 	text := fmt.Sprintf("[run]\nreplicas=16\n[queue]\ncapacity=%g\n", capacity)
 	if slots {

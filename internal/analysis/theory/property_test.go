@@ -280,9 +280,9 @@ func TestSplittingAndScalingChangeNothing(t *testing.T) {
 					g, what := find(t, two, f.Name, f.Of),
 						fmt.Sprint(time, " ", kind, " ", law, ": ", f.Name, " ", f.Of)
 					switch f.Of {
-					case Mean:
+					case result.Mean:
 						near(t, what, g.Value, 8*f.Value, 1e-9)
-					case ActivityPeriod:
+					case result.ActivityPeriod:
 						near(t, what, probability(g, 20), probability(f, 20), 1e-6)
 					default:
 						near(t, what, probability(g, 160), probability(f, 20), 1e-6)
