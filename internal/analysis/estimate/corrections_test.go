@@ -185,13 +185,18 @@ func TestBiasOfTheEmptyStart(t *testing.T) {
 	heavyTraffic := halfLoaded("trains", geometric, "source.0.load=0.99")
 	near(t, "beyond the curve", low.counted(heavyTraffic).Tail[0].Bias, 0.5*0.2/(1-0.2))
 	low.time = 300
-	if l := low.counted(heavyTraffic).Tail[0]; l.Resolved {
-		t.Errorf("a level that may be mostly missing is resolved: %+v", l)
+	if r := low.counted(heavyTraffic); r.Tail[0].Resolved || r.Mean.Resolved {
+		t.Errorf("what may be mostly missing is resolved: %+v and %+v", r.Tail[0], r.Mean)
 	}
+	// At a load of ½ a diffusion goes only σ²/2d = 1.5 past the level, which takes 3 to build up.
+	near(t, "no further than a diffusion goes", low.counted(halfLoaded("trains", geometric)).Tail[0].Bias, 0.5*3/297)
 
 	// P(Q > 10^k) = 0.1·10^((1−k)/2), and a content from 10^4 on is lacking throughout.
 	want := 0.1 * (0.684*200/1e5 + 0.216*2e3/1e5 + 0.0684*2e4/1e5 + 0.0316)
 	near(t, "from a power law", high.counted(halfLoaded("trains", pareto(1.5))).Tail[0].Bias, want)
+
+	unreached := high.counted(halfLoaded("trains", pareto(1.5))).Tail[3]
+	near(t, "at a level without hits", unreached.Hi, noHits*(0.1/1e3)*10+unreached.Bias)
 
 	// Batches of mean 10^5 at a load of ½: e^−0.25 of their work is left after half the horizon.
 	left := 0.5 * math.Exp(-0.25)
@@ -240,6 +245,8 @@ func TestLossCountsSeparateOverflows(t *testing.T) {
 	near(t, "no more than their spread allows", loss(s, 1e6, 1e-3, 0.5).Excursions, 4*15/0.25)
 
 	near(t, "a missed overflow loses a buffer", loss(s, 1e6, 0, 0).Hi, noHits*100/8e6)
+	slow := halfLoaded("trains", exponential, continuous, "queue.buffer=0.1", "source.0.rate=0.01")
+	near(t, "or what is served during a burst", loss(slow, 1e6, 0, 0).Hi, noHits*2/8e6)
 	large := halfLoaded("trains", exponential, continuous, "queue.buffer=100", "source.0.rate=500")
 	near(t, "or a burst", loss(large, 1e6, 0, 0).Hi, noHits*1000/8e6)
 }
@@ -247,16 +254,30 @@ func TestLossCountsSeparateOverflows(t *testing.T) {
 // A tenth of the capacity is taken by batches too rare to come.
 func TestUnseenLoadRaisesTheUpperEnds(t *testing.T) {
 	const sources = `source = [{kind = "batches", load = 0.4, length = {law = "exponential", mean = 1}},
-		{kind = "batches", load = 0.1, length = {law = "exponential", mean = 1e15}}]`
+		{kind = "batches", load = 0.1, length = {law = "lognormal", mean = 3, sigma = 10}}]`
 	run := madeUp{time: 1e9, above: []float64{0.4}, excursions: []float64{1e9},
 		edit: func(t *engine.Tally, _ float64) { t.Lost = 0.01 * t.Offered }}
 
 	r := run.counted(reference.Scenario(sources, continuous))
-	if r.Tail[0].Resolved || r.Mean.Resolved || r.Tail[0].Hi < 0.4+r.Tail[0].Bias+0.166 {
-		t.Errorf("the tail is %+v and the mean %+v", r.Tail[0], r.Mean)
+	near(t, "the time spent on them", r.Tail[0].Hi-r.Tail[0].Bias, 0.4+0.1/0.6)
+	loss := run.counted(reference.Scenario(sources, continuous, "queue.buffer=1")).Loss
+	near(t, "their share of the work", loss.Hi, 0.01+0.1/0.5)
+	if r.Tail[0].Resolved || r.Mean.Resolved || loss.Resolved {
+		t.Errorf("one of %+v, %+v and %+v is resolved", r.Tail[0], r.Mean, loss)
 	}
-	loss := run.counted(reference.Scenario(sources, continuous, "queue.buffer=10")).Loss
-	if loss.Resolved || loss.Hi < 0.01+0.1/0.5 {
-		t.Errorf("the loss is %+v", loss)
+	// Rare long trains that cannot overload the queue leave the index alone, so only their load tells.
+	slow := reference.Scenario(`source = [{kind = "batches", load = 0.4, length = {law = "exponential", mean = 1}},
+		{kind = "trains", load = 0.1, rate = 0.2, length = {law = "exponential", mean = 1e15}}]`, continuous)
+	if mean := run.counted(slow).Mean; mean.Resolved || mean.Index < 1.1 {
+		t.Errorf("with slow trains the mean is %+v", mean)
 	}
+}
+
+// All contents lie in the bin from 11 to 100, and have the mean 40.
+func TestSecondMomentAllowsForTheWidthOfTheBins(t *testing.T) {
+	run := madeUp{time: 1e9, above: []float64{1, 1, 1}, excursions: []float64{1e6, 1e6, 1e6},
+		edit: func(t *engine.Tally, _ float64) { t.Area = 40 * t.Time }}
+	e := run.counted(halfLoaded("trains", geometric)).SecondMoment
+	near(t, "the guess", e.Value, 40*40)
+	near(t, "the margin", e.Margin, 100*100-40*40)
 }
