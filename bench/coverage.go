@@ -160,7 +160,8 @@ func tailTargets(table io.Writer, name string, samples []trial.Sample, seeds int
 		}
 		count := s.Count(true)
 		if name == usefulCase && s.X == usefulLevel && (count.Runs < seeds || count.MedianWidth() > usefulWidth) {
-			missed = append(missed, fmt.Errorf("%s: x = %g is not always resolved, or its interval is too wide", name, s.X))
+			missed = append(missed,
+				fmt.Errorf("%s: x = %g is not always resolved, or its interval is too wide", name, s.X))
 		}
 	}
 	return errors.Join(missed...)

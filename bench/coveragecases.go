@@ -42,7 +42,8 @@ func trialCases() []trialCase {
 			`kind = "onoff", rate = 2, on = {mean = 3, `+pareto(alpha)+`}, off = {law = "exponential", mean = 7}`)
 	}
 	add("alpha 1.5, load 0.9", "", trains(pareto(1.5)), "source.0.load=0.9")
-	add("alpha 1.2, after service", `observe = "after-service", capacity = 1.5`, trains(pareto(1.2)), "source.0.rate=2.5")
+	add("alpha 1.2, after service", `observe = "after-service", capacity = 1.5`, trains(pareto(1.2)),
+		"source.0.rate=2.5")
 	add("alpha 1.4, barely overloading", "capacity = 2", trains(pareto(1.4)), "source.0.load=0.52")
 	add("alpha 1.2, ten sources", "capacity = 1.5",
 		`kind = "onoff", count = 10, rate = 1, on = {mean = 6, `+pareto(1.2)+`}, off = {`+geometric(54)+`}`)

@@ -163,9 +163,11 @@ func TestPeriodsCountOnceUnlessOneBurstTiesThem(t *testing.T) {
 
 	periods.edit = func(t *engine.Tally, _ float64) { t.ActivityPeriod = binned(1e6, 1, []float64{1e3}) }
 	for count, want := range map[int]float64{1: 2, 2: 1.4} {
-		s := reference.Scenario(fmt.Sprintf(`source = [{kind = "onoff", count = %d, rate = 2, on = {%s}, off = {mean = 18, %s}}]`,
+		s := reference.Scenario(fmt.Sprintf(
+			`source = [{kind = "onoff", count = %d, rate = 2, on = {%s}, off = {mean = 18, %s}}]`,
 			count, exponential, pareto(1.4)), continuous)
-		near(t, fmt.Sprint("the index with long Off periods of ", count), periods.counted(s).ActivityPeriod[0].Index, want)
+		near(t, fmt.Sprint("the index with long Off periods of ", count),
+			periods.counted(s).ActivityPeriod[0].Index, want)
 	}
 }
 
@@ -215,7 +217,8 @@ func TestIndicesFollowTheModel(t *testing.T) {
 	squared := long.counted(halfLoaded("trains", pareto(3)+", max = 1e15"))
 	near(t, "the mean, if one burst overloads", squared.Mean.Index, 3.0/2)
 	near(t, "and if it comes at once", long.counted(halfLoaded("batches", pareto(3)+", max = 1e15")).Mean.Index, 3.0/2)
-	near(t, "the second moment", long.counted(halfLoaded("trains", pareto(4.5)+", max = 1e15")).SecondMoment.Index, 4.5/3)
+	near(t, "the second moment",
+		long.counted(halfLoaded("trains", pareto(4.5)+", max = 1e15")).SecondMoment.Index, 4.5/3)
 
 	twoBursts := long.counted(halfLoaded("trains", pareto(1.8), "queue.capacity=3"))
 	near(t, "the mean, with κ = 1.6", twoBursts.Mean.Index, (1.6+1)/2)
@@ -270,6 +273,11 @@ func TestUnseenLoadRaisesTheUpperEnds(t *testing.T) {
 		{kind = "trains", load = 0.1, rate = 0.2, length = {law = "exponential", mean = 1e15}}]`, continuous)
 	if mean := run.counted(slow).Mean; mean.Resolved || mean.Index < 1.1 {
 		t.Errorf("with slow trains the mean is %+v", mean)
+	}
+	slow.Model.Buffer = 1
+	loss = run.counted(slow).Loss
+	if loss.Resolved || loss.Index < 1.1 {
+		t.Errorf("with slow trains the loss is %+v", loss)
 	}
 }
 

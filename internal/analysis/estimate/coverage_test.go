@@ -86,7 +86,8 @@ func TestCountsOfUnseenLoadAreNotResolved(t *testing.T) {
 			c.Seed = uint64(i + 1)
 			r := counted(t, c.Scenario)
 			if l := r.Tail[0]; l.Lo > 0.5 || l.Hi < 0.5 || !warns(r, "too rare for this run to see") ||
-				slices.ContainsFunc(r.Tail, func(l result.Level) bool { return l.Resolved }) || r.Mean != nil && r.Mean.Resolved {
+				slices.ContainsFunc(r.Tail, func(l result.Level) bool { return l.Resolved }) ||
+				r.Mean != nil && r.Mean.Resolved {
 				t.Errorf("%s, seed %d: got %+v with warnings %q", name, i+1, l, r.Warnings)
 			}
 		}
@@ -109,7 +110,8 @@ func TestCountsOfUnseenLoadAreNotResolved(t *testing.T) {
 		t.Errorf("with a buffer: got %+v and a loss of %+v", r.Tail[0], r.Loss)
 	}
 	r = counted(t, trains(1.2, "run.horizon=250000"))
-	if warns(r, "too rare") || slices.ContainsFunc(r.Tail, func(l result.Level) bool { return l.X <= 100 && !l.Resolved }) {
+	if warns(r, "too rare") ||
+		slices.ContainsFunc(r.Tail, func(l result.Level) bool { return l.X <= 100 && !l.Resolved }) {
 		t.Errorf("alpha 1.2 is not resolved up to 100, with warnings %q", r.Warnings)
 	}
 }

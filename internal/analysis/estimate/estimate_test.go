@@ -20,7 +20,8 @@ import (
 
 // summarize counts tallies over the levels 0, 1, 2, 3 and 4.
 func summarize(s *scenario.Scenario, tallies ...engine.Tally) *result.Result {
-	return estimate.Counted(engine.Spec{Model: s.Model, Warmup: s.Warmup, Empty: s.Empty}, []float64{0, 1, 2, 3, 4}, tallies)
+	return estimate.Counted(engine.Spec{Model: s.Model, Warmup: s.Warmup, Empty: s.Empty},
+		[]float64{0, 1, 2, 3, 4}, tallies)
 }
 
 // tally has a share p of its time at content 1, in 1000 excursions.
@@ -48,7 +49,8 @@ func checkSound(r *result.Result) error {
 		}
 		before := 1.0
 		for _, l := range q.Levels(r) {
-			if !q.IsNumber() && l.P > before || l.Method == "" || !l.Counted.Known || (l.P == 0) != (l.Counted.Value == 0) {
+			if !q.IsNumber() && l.P > before || l.Method == "" ||
+				!l.Counted.Known || (l.P == 0) != (l.Counted.Value == 0) {
 				return fmt.Errorf("%s: %+v, after %g", q.Key, l, before)
 			}
 			before = l.P
@@ -77,7 +79,8 @@ func TestEveryResultIsSound(t *testing.T) {
 			"run.levels=[7, 1e9]",
 		}
 		sets = append(sets, rapid.SampledFrom([][]string{
-			nil, {"queue.buffer=1"}, {"queue.buffer=20", "queue.capacity=0.25"}, {"queue.capacity=1000"}, {"run.start=empty"},
+			nil, {"queue.buffer=1"}, {"queue.buffer=20", "queue.capacity=0.25"}, {"queue.capacity=1000"},
+			{"run.start=empty"},
 			{"run.warmup=100"}, {"queue.buffer=0"},
 		}).Draw(rt, "queue")...)
 		r := runs(t, reference.Get(name, sets...).Scenario, 1)[0]
@@ -115,7 +118,8 @@ func TestEachSideGetsTheMultiplierOfItsLaw(t *testing.T) {
 		{geometric, geometric, student, student}, {pareto(1.5), geometric, student, 4.1},
 		{geometric, pareto(1.2), 9.9, student}, {pareto(1.5), pareto(1.2), 9.9, 4.1},
 	} {
-		s := reference.Scenario(fmt.Sprintf(`source = [{kind = "onoff", rate = 2, on = {mean = 3, %s}, off = {mean = 9, %s}}]`, c.on, c.off))
+		s := reference.Scenario(fmt.Sprintf(
+			`source = [{kind = "onoff", rate = 2, on = {mean = 3, %s}, off = {mean = 9, %s}}]`, c.on, c.off))
 		l, standard := summarize(s, tallies...).Tail[0], 0.001/math.Sqrt(15)
 		below, above := (l.P-l.Lo)/standard, (l.Hi-l.P)/standard
 		if math.Abs(below/c.below-1) > 0.04 || math.Abs(above/c.above-1) > 0.04 || !l.Resolved {
@@ -131,11 +135,13 @@ func TestDegenerateTallies(t *testing.T) {
 		*result.Result
 		warning string
 	}{
-		"no tallies":     {summarize(light()), "nothing has been counted"},
-		"not begun":      {summarize(light(), engine.Tally{}), "nothing has been counted"},
-		"one replica":    {summarize(light(), tally(1e6, 0.5)), "at least 2 replicas"},
-		"one begun":      {summarize(light(), append(make([]engine.Tally, 15), tally(1e6, 0.5))...), "only 1 of 16 replicas has begun"},
-		"two begun":      {summarize(light(), append(make([]engine.Tally, 14), tally(1e6, 0.5), tally(1e6, 0.4))...), "only 2 of 16 replicas have begun"},
+		"no tallies":  {summarize(light()), "nothing has been counted"},
+		"not begun":   {summarize(light(), engine.Tally{}), "nothing has been counted"},
+		"one replica": {summarize(light(), tally(1e6, 0.5)), "at least 2 replicas"},
+		"one begun": {summarize(light(), append(make([]engine.Tally, 15), tally(1e6, 0.5))...),
+			"only 1 of 16 replicas has begun"},
+		"two begun": {summarize(light(), append(make([]engine.Tally, 14), tally(1e6, 0.5), tally(1e6, 0.4))...),
+			"only 2 of 16 replicas have begun"},
 		"equal replicas": {summarize(light(), tally(1e6, 0.5), tally(1e6, 0.5)), "use at least 8"},
 		"always busy":    {summarize(light(), tally(1e6, 1), tally(1e6, 1)), "use at least 8"},
 		"never busy":     {summarize(light(), tally(1e6, 0), tally(1e6, 0)), "never above 0"},
@@ -144,17 +150,21 @@ func TestDegenerateTallies(t *testing.T) {
 		"empty start":    {summarize(trains(1.2, "run.start=empty"), tally(1e6, 0.5)), "start empty"},
 		"short":          {runs(t, trains(1.5, "run.horizon=100"), 1)[0], "too short to trust"},
 		"short and many": {counted(t, trains(1.5, "run.horizon=1000", "run.replicas=1000")), "run.warmup"},
-		"no loss seen":   {runs(t, reference.Get("finite-buffer", "run.horizon=1e4", "queue.buffer=500").Scenario, 1)[0], "loss is not resolved"},
-		"unseen mean":    {runs(t, trains(1.5, "run.horizon=1e5", "source.0.length.max=1e9"), 1)[0], "mean is not resolved"},
+		"no loss seen": {runs(t, reference.Get("finite-buffer", "run.horizon=1e4", "queue.buffer=500").Scenario, 1)[0],
+			"loss is not resolved"},
+		"unseen mean": {runs(t, trains(1.5, "run.horizon=1e5", "source.0.length.max=1e9"), 1)[0],
+			"mean is not resolved"},
 	} {
 		if err := checkSound(c.Result); err != nil || !warns(c.Result, c.warning) {
 			t.Errorf("%s: %v, with warnings %q", name, err, c.Warnings)
 		}
 	}
-	if r := summarize(trains(1.5), tally(1e6, 0.5)); r.Mean != nil || r.Tail[0].Resolved || r.Tail[0].Lo != 0 || r.Tail[0].Hi != 1 {
+	r := summarize(trains(1.5), tally(1e6, 0.5))
+	if r.Mean != nil || r.Tail[0].Resolved || r.Tail[0].Lo != 0 || r.Tail[0].Hi != 1 {
 		t.Errorf("one replica with an infinite mean gave %+v", r)
 	}
-	if r := runs(t, reference.Get("finite-buffer", "run.horizon=1e5").Scenario, 1)[0]; len(r.Warnings) > 0 {
+	r = runs(t, reference.Get("finite-buffer", "run.horizon=1e5").Scenario, 1)[0]
+	if len(r.Warnings) > 0 {
 		t.Errorf("a sound run has warnings %q", r.Warnings)
 	}
 }
@@ -199,7 +209,8 @@ func TestForecast(t *testing.T) {
 		{level(0.104, 2, 10), 5, "10 of the 50"},
 		{result.Level{X: 10, Hi: 0.1, Basis: result.Basis{Groups: 16}}, math.Inf(1), "no excursion"},
 		{result.Level{X: 10, P: 0.1, Hi: 1, Basis: result.Basis{Groups: 1}}, math.Inf(1), "2 replicas"},
-		{result.Level{X: 10, P: 0.1, Hi: 1, Basis: result.Basis{Groups: 16, Excursions: 1000}}, math.Inf(1), "too rare"},
+		{result.Level{X: 10, P: 0.1, Hi: 1, Basis: result.Basis{Groups: 16, Excursions: 1000}},
+			math.Inf(1), "too rare"},
 		{result.Level{X: 30}, math.Inf(1), "buffer"},
 	} {
 		factor, why := estimate.Forecast(reference.Get("finite-buffer").Model, c.level, 0.05)

@@ -57,25 +57,26 @@ func TestGiantBurstsDoNotMoveTheEstimateFromUnusedCapacity(t *testing.T) {
 }
 
 func TestMethodFollowsFromTheModel(t *testing.T) {
-	longOff := reference.Scenario(
-		`source = [{kind = "onoff", count = 5, rate = 0.5, on = {` + geometric + `}, off = {mean = 8, ` + pareto(1.3) + `}}]`)
+	longOff := reference.Scenario(`source = [{kind = "onoff", count = 5, rate = 0.5, on = {` + geometric + `}, ` +
+		`off = {mean = 8, ` + pareto(1.3) + `}}]`)
 	rareAndSlow := reference.Scenario(`source = [{kind = "trains", load = 0.4, length = {` + pareto(1.2) + `}},
 		{kind = "trains", load = 0.1, rate = 0.01, length = {law = "lognormal", mean = 1e3, sigma = 6}}]`)
+	heavy := func(sets ...string) *scenario.Scenario { return halfLoaded("trains", pareto(1.5), sets...) }
+	const unused, adjusted, counting = result.UnusedCapacity, result.LoadAdjusted, result.Counting
 	for name, c := range map[string]struct {
 		*scenario.Scenario
 		atZero, atTen result.Method
 	}{
-		"one burst overloads": {halfLoaded("trains", pareto(1.5)), result.UnusedCapacity, result.UnusedCapacity},
-		"a light tail":        {halfLoaded("trains", geometric), result.UnusedCapacity, result.LoadAdjusted},
-		"two bursts":          {halfLoaded("trains", pareto(1.5), "source.0.rate=0.4"), result.LoadAdjusted, result.LoadAdjusted},
-		"a tie":               {halfLoaded("trains", pareto(1.5), "source.0.rate=0.5"), result.LoadAdjusted, result.LoadAdjusted},
-		"long Off periods":    {longOff, result.Counting, result.Counting},
-		"unseen slow bursts":  {rareAndSlow, result.Counting, result.Counting},
-		"an unknown start":    {halfLoaded("trains", pareto(1.5), afterService, "run.warmup=10"), result.Counting, result.Counting},
-		"a finite buffer":     {halfLoaded("trains", pareto(1.5), "queue.buffer=1000"), result.OfferedLoad, result.OfferedLoad},
-		"one out of reach":    {halfLoaded("trains", geometric, "queue.buffer=1000"), result.Counting, result.Counting},
-		"one not kept full": {
-			halfLoaded("trains", pareto(1.5), "queue.buffer=1000", "source.0.rate=0.75"), result.Counting, result.Counting},
+		"one burst overloads": {heavy(), unused, unused},
+		"a light tail":        {halfLoaded("trains", geometric), unused, adjusted},
+		"two bursts":          {heavy("source.0.rate=0.4"), adjusted, adjusted},
+		"a tie":               {heavy("source.0.rate=0.5"), adjusted, adjusted},
+		"long Off periods":    {longOff, counting, counting},
+		"unseen slow bursts":  {rareAndSlow, counting, counting},
+		"an unknown start":    {heavy(afterService, "run.warmup=10"), counting, counting},
+		"a finite buffer":     {heavy("queue.buffer=1000"), result.OfferedLoad, result.OfferedLoad},
+		"one out of reach":    {halfLoaded("trains", geometric, "queue.buffer=1000"), counting, counting},
+		"one not kept full":   {heavy("queue.buffer=1000", "source.0.rate=0.75"), counting, counting},
 	} {
 		r := usual().best(c.Scenario)
 		if r.Tail[0].Method != c.atZero || r.Tail[2].Method != c.atTen {

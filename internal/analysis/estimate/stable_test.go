@@ -72,7 +72,9 @@ func TestIndexOfALaw(t *testing.T) {
 	pareto := func(alpha, most float64) model.Law { return model.Pareto{Alpha: alpha, Scale: 1, Max: most} }
 	inf := math.Inf(1)
 	sumIndex := func(l model.Law, count, top float64) float64 { return draws{law: l, count: count}.sumIndex(top) }
-	areaIndex := func(l model.Law, count, full float64) float64 { return draws{law: l, count: count}.areaIndex(1, full) }
+	areaIndex := func(l model.Law, count, full float64) float64 {
+		return draws{law: l, count: count}.areaIndex(1, full)
+	}
 	for name, c := range map[string]struct{ got, least, most float64 }{
 		"Pareto 1.2":                  {sumIndex(pareto(1.2, inf), 1e12, 1e12), 1.19, 1.21},
 		"Pareto 1.5":                  {sumIndex(pareto(1.5, inf), 1e12, 1e12), 1.49, 1.51},

@@ -71,7 +71,8 @@ func TestDelayEqualsACountOfEachUnitsWait(t *testing.T) {
 		{1, []string{afterService, "queue.capacity=2", "queue.buffer=9"}},
 		{0.5, []string{"queue.capacity=1.5", "queue.buffer=6", "run.levels=[0.5, 1.5, 2.5, 3.5, 4.5, 5.5]"}},
 	} {
-		s := halfLoaded("trains", geometric, append(c.sets, "source.0.load=0.8", "run.replicas=1", "run.horizon=1e5")...)
+		s := halfLoaded("trains", geometric,
+			append(c.sets, "source.0.load=0.8", "run.replicas=1", "run.horizon=1e5")...)
 		r := counted(t, s)
 		offered := 0.0
 		if err := campaign.Trace(s, func(work float64) error { offered += work; return nil }); err != nil {
@@ -112,11 +113,14 @@ func TestDelayBetweenAndBeyondTheLevels(t *testing.T) {
 	level := func(x, p float64) result.Level { return result.Level{X: x, P: p, Lo: p, Hi: p, Resolved: true} }
 	m := halfLoaded("batches", pareto(1.5), continuous).Model
 	waiting := estimate.NewWaiting(m, []result.Level{level(0, 0.5), level(4, 0.1), level(400, 0.01)}, nil)
-	if got, want := waiting.Percentile(90), (result.Delay{Percentile: 90, Value: 16, Lo: 4, Hi: 400, Resolved: true}); got != want {
-		t.Errorf("got %+v, want %+v", got, want)
-	}
-	if got, want := waiting.Percentile(99), (result.Delay{Percentile: 99, Value: 1600, Lo: 400, Hi: 1600}); got != want {
-		t.Errorf("got %+v, want %+v", got, want)
+	for _, want := range []result.Delay{
+		{Percentile: 90, Value: 16, Lo: 4, Hi: 400, Resolved: true},
+		{Percentile: 99, Value: 1600, Lo: 400, Hi: 1600},
+	} {
+		got := waiting.Percentile(want.Percentile)
+		if got != want {
+			t.Errorf("got %+v, want %+v", got, want)
+		}
 	}
 
 	idle := runs(t, reference.Get("onoff-slotted", "queue.capacity=1000", "run.horizon=1e5").Scenario, 1)[0]

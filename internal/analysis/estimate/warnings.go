@@ -40,18 +40,20 @@ func (r *run) modelWarnings(out *result.Result) []string {
 	if missing > notableLoad {
 		warnings = append(warnings, fmt.Sprintf(
 			"the sources start empty and long bursts build up slowly, so the run lacks about %.2g%% of the load, "+
-				"which only the method %s allows for; use run.start = \"stationary\"", 100*missing, result.UnusedCapacity))
+				"which only the method %s allows for; use run.start = \"stationary\"",
+			100*missing, result.UnusedCapacity))
 	}
 	unseen := r.unseenRate / r.Model.MeanRate()
 	if unseen > notableLoad || slices.ContainsFunc(out.Tail, hiddenLevel) {
 		warnings = append(warnings, fmt.Sprintf(
 			"about %.3g%% of the load lies in bursts too rare for this run to see, so the counts may be far too low, "+
-				"and the levels that it may move are not resolved; use a much longer horizon, or give the heaviest law a max",
+				"and the levels that it may move are not resolved; "+
+				"use a much longer horizon, or give the heaviest law a max",
 			input.Significant(100*unseen, 2)))
 	}
 	if r.warmupCostsPrecision() {
-		warnings = append(warnings, "after a warm-up this queue's unused capacity is not known, so the tail is only counted; "+
-			"with run.warmup = 0 it is far more precise, and needs no warm-up")
+		warnings = append(warnings, "after a warm-up this queue's unused capacity is not known, "+
+			"so the tail is only counted; with run.warmup = 0 it is far more precise, and needs no warm-up")
 	}
 	return warnings
 }
@@ -91,8 +93,9 @@ func (r *run) tailWarning(tail []result.Level) string {
 	case hiddenLevel(tail[0]): // modelWarnings names the cause
 		return ""
 	case !slices.ContainsFunc(tail, func(l result.Level) bool { return l.Resolved }):
-		return fmt.Sprintf("the horizon is too short to trust: no level is resolved, which takes %d separate excursions "+
-			"and replicas long enough to forget their empty start", LeastExcursions)
+		return fmt.Sprintf("the horizon is too short to trust: no level is resolved, "+
+			"which takes %d separate excursions and replicas long enough to forget their empty start",
+			LeastExcursions)
 	case biased >= 0:
 		l := tail[biased]
 		return fmt.Sprintf("the horizon is short for this queue: starting empty may have lowered P(Q > %g) by %.2g%%; "+
@@ -122,7 +125,8 @@ func lossWarning(loss *result.Estimate) string {
 	}
 	cause := "very long bursts, too rare for this run, may cause most of it"
 	if loss.Excursions < LeastExcursions {
-		cause = fmt.Sprintf("that takes %d separate overflows, and the run had about %.0f", LeastExcursions, loss.Excursions)
+		cause = fmt.Sprintf("that takes %d separate overflows, and the run had about %.0f",
+			LeastExcursions, loss.Excursions)
 	}
 	return fmt.Sprintf("the loss is not resolved: %s; use a longer horizon", cause)
 }

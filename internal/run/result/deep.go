@@ -1,18 +1,6 @@
 package result
 
-import (
-	"encoding/json"
-	"errors"
-	"io/fs"
-	"os"
-	"path/filepath"
-
-	"mgsim/internal/base/atomicfile"
-	"mgsim/internal/base/input"
-)
-
-// DeepFile holds the estimates of `mgsim tail` in a run's folder.
-const DeepFile = "deep.json"
+import "encoding/json"
 
 // DeepFormat is the version of deep.json that this release writes.
 const DeepFormat = 1
@@ -38,39 +26,5 @@ func (d *Deep) List(name string) []Level {
 	if d == nil {
 		return nil
 	}
-	return map[string][]Level{"tail": d.Tail, "loss": d.Loss, "activity_start": d.ActivityStart}[name]
+	return map[string][]Level{Tail: d.Tail, Loss: d.Loss, ActivityStart: d.ActivityStart}[name]
 }
-
-// ReadDeep returns the deep-tail estimates in a folder, or nil if it has none.
-func ReadDeep(dir string) ([]Level, error) {
-	d, err := OpenDeep(dir)
-	if d == nil {
-		return nil, err
-	}
-	return d.Tail, nil
-}
-
-// OpenDeep returns the whole of a folder's deep.json, or nil if it has none.
-func OpenDeep(dir string) (*Deep, error) {
-	path := filepath.Join(dir, DeepFile)
-	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	} else if err != nil {
-		return nil, err
-	}
-	var d Deep
-	if err = json.Unmarshal(data, &d); err == nil && d.Format < 1 {
-		err = errors.New("it names no format")
-	}
-	if err != nil {
-		return nil, input.Errorf("%s is damaged (%w); remove it and run `mgsim tail` again", path, err)
-	}
-	if d.Format > DeepFormat {
-		return nil, input.Errorf("%s has format %d, and this mgsim reads up to format %d; use a newer one", path, d.Format, DeepFormat)
-	}
-	return &d, nil
-}
-
-// Write stores d in a folder.
-func (d *Deep) Write(dir string) error { return atomicfile.WriteJSON(filepath.Join(dir, DeepFile), d) }

@@ -1,23 +1,8 @@
-// Package result defines the files in which a run reports its estimates.
+// Package result defines what a run estimates, in one table of quantities, and the
+// content of the files in which it reports them.
 package result
 
-import (
-	"encoding/json"
-	"errors"
-	"io/fs"
-	"os"
-	"path/filepath"
-
-	"mgsim/internal/base/input"
-)
-
-// Names of files in a run's folder.
-const (
-	File         = "result.json"
-	ScenarioFile = "scenario.toml"
-	TableFile    = "tail.csv"
-	PageFile     = "report.html"
-)
+import "encoding/json"
 
 // Format is the version of result.json that this release writes.
 const Format = 1
@@ -81,8 +66,8 @@ type Delay struct {
 	Resolved   bool    `json:"resolved"`
 }
 
-// Basis is what an interval was made from, so that it can be made again at
-// another confidence. Deep-tail estimates have none.
+// Basis is what an estimate and its interval were made from, so that the interval can
+// be made again at another confidence. Deep-tail estimates have none.
 type Basis struct {
 	Method  Method  `json:"method,omitempty"` // the estimator behind the value
 	Counted Counted `json:"counted,omitzero"` // what counting alone gives
@@ -100,26 +85,4 @@ type Basis struct {
 func (r *Result) JSON() ([]byte, error) {
 	data, err := json.MarshalIndent(r, "", "  ")
 	return append(data, '\n'), err
-}
-
-// Read returns the result stored in a run's folder.
-func Read(dir string) (*Result, error) {
-	path := filepath.Join(dir, File)
-	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		if _, err := os.Stat(filepath.Join(dir, ScenarioFile)); err == nil {
-			return nil, input.Errorf("%s has no %s yet; `mgsim resume %[1]s` goes on with the run, and `mgsim status` shows its estimates", dir, File)
-		}
-		return nil, input.Errorf("%s has no %s; make one with `mgsim run SCENARIO --out %[1]s`", dir, File)
-	} else if err != nil {
-		return nil, err
-	}
-	var r Result
-	if err := json.Unmarshal(data, &r); err != nil {
-		return nil, input.Errorf("%s is damaged (%w); `mgsim resume %s` writes it again", path, err, dir)
-	}
-	if r.Format != Format {
-		return nil, input.Errorf("%s has format %d, and this mgsim reads format %d; use a newer one", path, r.Format, Format)
-	}
-	return &r, nil
 }
