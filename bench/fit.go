@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"mgsim/internal/base/parallel"
 	"mgsim/internal/run/campaign"
 	"mgsim/internal/run/scenario"
 	"mgsim/internal/trace/fit"
@@ -101,18 +102,22 @@ func fitRecovery(w io.Writer, seeds, slots int) error {
 	fmt.Fprintf(w, "%d traces of %d slots for each H in %v\n", seeds, slots, hursts)
 	fmt.Fprintf(w, "%-30s %7s %7s %7s %7s %9s %11s\n", "traffic", "bias", "rms", "worst", "width", "coverage", "off by 0.07")
 	var missed []error
-	seed := uint64(0)
 	for i, m := range fitModels {
-		var r recovery
-		for _, hurst := range hursts {
-			for range seeds {
-				seed++
-				values, err := fitTrace(i, hurst, seed, slots)
-				if err != nil {
-					return err
-				}
-				r.add(fit.EstimateHurst(values), hurst)
+		estimates := make([]fit.Hurst, seeds*len(hursts))
+		err := parallel.Each(len(estimates), runtime.GOMAXPROCS(0), func(k int) error {
+			seed := uint64(1 + i*len(estimates) + k)
+			values, err := fitTrace(i, hursts[k/seeds], seed, slots)
+			if err == nil {
+				estimates[k] = fit.EstimateHurst(values)
 			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		var r recovery
+		for k, estimate := range estimates {
+			r.add(estimate, hursts[k/seeds])
 		}
 		n := r.traces
 		fmt.Fprintf(w, "%-30s %+7.3f %7.3f %7.3f %7.3f %8.0f%% %11.0f\n",

@@ -89,7 +89,7 @@ type ranks struct {
 
 type rankBin struct {
 	count   int64
-	largest float64
+	largest uint64 // its bits, which are ordered as the values are, and need no branch to compare
 }
 
 func (r *ranks) add(value float64) {
@@ -105,9 +105,7 @@ func (r *ranks) add(value float64) {
 	}
 	bin := &r.octaves[exponent][bits>>(fractionBits-rankBits)%(1<<rankBits)]
 	bin.count++
-	if value > bin.largest {
-		bin.largest = value
-	}
+	bin.largest = max(bin.largest, bits)
 }
 
 // at returns the least value that at least the percentile of all do not exceed, or 0 if there are none.
@@ -118,7 +116,7 @@ func (r *ranks) at(percentile float64) float64 {
 	for _, octave := range r.octaves {
 		for i := 0; octave != nil && i < len(octave) && seen < wanted; i++ {
 			seen += octave[i].count
-			value = octave[i].largest
+			value = math.Float64frombits(octave[i].largest)
 		}
 	}
 	return value

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/pcapgo"
@@ -44,8 +43,8 @@ func captureKind(r *bufio.Reader) string {
 
 // capture reads the packets of a capture file.
 type capture struct {
-	source  gopacket.ZeroCopyPacketDataSource
-	ng      *pcapgo.NgReader // the same, for pcapng; else nil
+	classic *pcapgo.Reader   // nil for pcapng
+	ng      *pcapgo.NgReader // nil for pcap
 	wanted  string           // the name or number of the one interface to read; "" for all
 	links   []link           // the interfaces of the file's present section, as far as packets have come from them
 	names   []string         // of the interfaces whose packets were read
@@ -76,36 +75,9 @@ func readCapture(r *bufio.Reader, kind string, options Options, receiver Receive
 		return nil, err
 	}
 	order := newSorter(take)
-	var origin instant
-	count := 0
-	for number := 1; ; number++ {
-		now, size, err := c.next()
-		if errors.Is(err, errOtherInterface) {
-			continue
-		}
-		if errors.Is(err, io.ErrUnexpectedEOF) {
-			reading.warn("The capture is cut short after packet %d, and was used up to the cut.", number-1)
-			break
-		}
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if err != nil {
-			return nil, input.Errorf("packet %d of the %s capture: %w", number, kind, err)
-		}
-		if count == 0 {
-			origin = now
-		}
-		count++
-		if options.Count {
-			size = 1
-		}
-		p := Packet{Time: now.since(origin), Size: size}
-		if !order.add(p, captureLateness) {
-			return nil, input.Errorf("packet %d is %.6g s before an earlier one; if the file joins captures of one period, "+
-				"sort it with Wireshark's reordercap; if the clock was set back here, read each part alone",
-				number, order.latest-p.Time)
-		}
+	count, err := c.readAll(order, options.Count, &reading)
+	if err != nil {
+		return nil, err
 	}
 	if count == 0 {
 		return nil, c.errNoPackets()
@@ -117,6 +89,39 @@ func readCapture(r *bufio.Reader, kind string, options Options, receiver Receive
 		reading.Origin += ", where interface=" + c.wanted
 	}
 	return &Series{Reading: reading}, nil
+}
+
+// readAll passes the packets to the sorter, with the size 1 if they are counted, and returns their number.
+func (c *capture) readAll(order *sorter, counted bool, reading *Reading) (count int, err error) {
+	var origin instant
+	for number := 1; ; number++ {
+		now, size, err := c.next()
+		switch {
+		case err == nil:
+		case errors.Is(err, errOtherInterface):
+			continue
+		case errors.Is(err, io.ErrUnexpectedEOF):
+			reading.warn("The capture is cut short after packet %d, and was used up to the cut.", number-1)
+			return count, nil
+		case errors.Is(err, io.EOF):
+			return count, nil
+		default:
+			return 0, input.Errorf("packet %d of the capture: %w", number, err)
+		}
+		if count == 0 {
+			origin = now
+		}
+		count++
+		if counted {
+			size = 1
+		}
+		p := Packet{Time: now.since(origin), Size: size}
+		if !order.add(p, captureLateness) {
+			return 0, input.Errorf("packet %d is %.6g s before an earlier one; if the file joins captures of one period, "+
+				"sort it with Wireshark's reordercap; if the clock was set back here, read each part alone",
+				number, order.latest-p.Time)
+		}
+	}
 }
 
 func openCapture(r *bufio.Reader, kind string, o Options) (*capture, error) {
@@ -136,7 +141,7 @@ func openCapture(r *bufio.Reader, kind string, o Options) (*capture, error) {
 	}
 	var err error
 	if kind == pcap {
-		c.source, err = pcapgo.NewReader(r)
+		c.classic, err = pcapgo.NewReader(r)
 	} else {
 		c.ng, err = pcapgo.NewNgReader(r, pcapgo.NgReaderOptions{
 			WantMixedLinkType:  true, // or else the packets of other kinds of link are dropped in silence
@@ -147,7 +152,6 @@ func openCapture(r *bufio.Reader, kind string, o Options) (*capture, error) {
 				}
 			},
 		})
-		c.source = c.ng
 	}
 	if err != nil {
 		return nil, input.Errorf("cannot read the header of the %s capture (%w); is it a whole, undamaged file?", kind, err)
@@ -160,7 +164,12 @@ var errOtherInterface = errors.New("the packet is of another interface")
 // next returns a packet's time and its length on the wire. The error is io.EOF at the
 // end of the file, and io.ErrUnexpectedEOF at a cut.
 func (c *capture) next() (now instant, size float64, err error) {
-	_, info, err := c.source.ZeroCopyReadPacketData()
+	var info gopacket.CaptureInfo
+	if c.ng == nil {
+		_, info, err = c.classic.ZeroCopyReadPacketData()
+	} else {
+		_, info, _, err = c.ng.ZeroCopyReadPacketDataWithOptions() // the call without them only wraps this one
+	}
 	switch {
 	case err == nil:
 	case errors.Is(err, io.EOF) && info.CaptureLength > 0: // the cut is just behind the packet's header
@@ -180,7 +189,7 @@ func (c *capture) next() (now instant, size float64, err error) {
 		return instant{}, 0, err
 	case !l.wanted:
 		return instant{}, 0, errOtherInterface
-	case info.Timestamp.Equal(time.Time{}):
+	case info.Timestamp.IsZero():
 		return instant{}, 0, errors.New("it has no timestamp")
 	case info.CaptureLength > info.Length:
 		return instant{}, 0, errors.New("more of it was captured than was on the wire; the file is damaged here")

@@ -158,7 +158,7 @@ func TestCutCompressedCaptureIsUsedUpToTheCut(t *testing.T) {
 }
 
 func TestDamagedCaptureIsRefused(t *testing.T) {
-	for want, bad := range map[string]frame{"packet 2 of the pcap capture": {0, snapLength - 1, 0}, "reordercap": {0, 60, 0}} {
+	for want, bad := range map[string]frame{"packet 2 of the capture": {0, snapLength - 1, 0}, "reordercap": {0, 60, 0}} {
 		file := pcapOf(binary.LittleEndian, false, []frame{{2e6, 60, 0}, bad})
 		if _, err := Read(strings.NewReader(file), Options{Bin: 1}); !input.IsBad(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -146,6 +146,7 @@ func readDecimal(cell []byte, decimalMark byte) (instant, bool) {
 var clockLayouts = []string{
 	time.TimeOnly, time.RFC3339, "2006-01-02T15:04:05", time.DateTime, "2006-01-02 15:04:05Z07:00",
 	"2006-01-02 15:04", "2006-01-02T15:04", time.DateOnly, "02/Jan/2006:15:04:05 -0700", "2006/01/02 15:04:05",
+	"2006-01-02T15:04:05-0700", "2006-01-02 15:04:05-0700", "2006-01-02 15:04:05 -0700",
 }
 
 // readClock reads a date with its time, or a time of day; daily says which.

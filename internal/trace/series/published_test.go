@@ -324,6 +324,11 @@ func TestPolls(t *testing.T) {
 			return fmt.Sprint(epoch+60*i+map[int]int{30: -25}[i], ",", work(i))
 		}), "--bin 60", "", works(rows), "Took 2 rows as one interval each"},
 	})
+	serial := rowsOf("time,n", rows, func(i int) string { return fmt.Sprintf("%.9f,%d", 45352+float64(i)/1440, work(i)) })
+	runShapes(t, []shapeCase{
+		{"a spreadsheet's dates", serial, "", "", works(rows), "not known"},
+		{"the same, summed", serial, "--bin 60", "--time-unit days", works(rows), "intervals of 60 s"},
+	})
 	coarser := rowsOf("time,n", rows, func(i int) string { return fmt.Sprint(epoch+60*i+240*max(i-35, 0), ",", work(i)) })
 	if _, err := Read(strings.NewReader(coarser), Options{SkipGaps: true}); !input.IsBad(err) ||
 		!strings.Contains(err.Error(), "read each part alone") {

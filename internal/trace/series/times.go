@@ -202,6 +202,7 @@ func (t *table) setTimeUnit() error {
 			return err
 		}
 		t.reading.TimeUnit = takenAsSeconds
+	case times.mayBeDays():
 	case isEpoch(times.first) || !times.whole && times.first < latestSeconds && !t.onlyNumbersRows():
 		t.reading.TimeUnit = takenAsSeconds
 	}
@@ -226,6 +227,9 @@ func (t *table) checkSeconds() error {
 	case times.first > latestSeconds:
 		return input.Errorf("line %d: the time %.40s is too large to be in seconds, and the file names no unit; %s",
 			t.head[0].number, cellAt(t.headCells[0], t.clock.column), cure)
+	case times.mayBeDays():
+		return input.Errorf("the times in column %s look like the dates of a spreadsheet, which are in days; "+
+			"give --time-unit days, or --time-unit s if they are seconds", label)
 	case !times.whole || bin >= 1 && isEpoch(times.first) || !times.rises() && !times.falls():
 		return nil
 	case times.telling() && (bin < 1 || math.Abs(times.span) > sparse*bin*float64(len(times.steps))):

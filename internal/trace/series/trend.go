@@ -3,6 +3,8 @@ package series
 import (
 	"math"
 	"slices"
+
+	"mgsim/internal/base/input"
 )
 
 // fewestRows is the number of rows from which a shape is evidence: eight random
@@ -117,3 +119,15 @@ func (r trend) constant() bool {
 
 // isEpoch reports whether a number is a date in seconds since 1970, between 1989 and 2096.
 func isEpoch(seconds float64) bool { return 6e8 <= seconds && seconds <= 4e9 }
+
+// mayBeDays reports whether the column looks like a spreadsheet's dates: days since 1900,
+// in steps that are round only as seconds.
+func (r trend) mayBeDays() bool {
+	const (
+		year1982, year2064 = 30000, 60000
+		digits             = 1e-3 // to which a step is written, at least
+	)
+	step := math.Abs(r.usual())
+	isRound := func(x float64) bool { return math.Abs(x-input.Significant(x, 2)) < digits*x }
+	return !r.written && year1982 < r.first && r.first < year2064 && r.even() && isRound(step*day) && !isRound(step)
+}

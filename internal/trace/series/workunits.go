@@ -110,7 +110,8 @@ var (
 		`(?:^|[^\pL]|[rt]x)([kKMGT]i?[Bb](?:ps|/s|/sec)?|[Bb](?:ps|/s|/sec))(?:$|[^\pL])|[(\[]([Bb])[)\]]`)
 	// unitWord matches one that is spelt out, as in ifInOctets, ibyt or rate_mbps, once that is cut into words.
 	unitWord = regexp.MustCompile(
-		`^(?:[rt]x|in|out|tot|[ios]|hcin|hcout)?(kilo|mega|giga|[kmg]i?)?(bytes?|byt|octets?|bits?|bps|packets?|pkts?|pps)$`)
+		`^(?:[rt]x|(?:if)?(?:hc)?(?:in|out)|tot|[ios])?(kilo|mega|giga|[kmg]i?)?` +
+			`(bytes?|byt|octets?|bits?|bps|packets?|pkts?|pps)$`)
 	perSecond = regexp.MustCompile(`(?i)(/ ?|per[ _]?|_)s(ec|econd)?($|[^\pL])|[bp]ps($|[^\pL])`)
 	// otherRate matches a name that says that the amounts are rates or ratios, but not of what.
 	otherRate = regexp.MustCompile(`(?i)(^|[^\pL])per($|[^\pL])|/|rate|throughput|bandwidth|speed`)
