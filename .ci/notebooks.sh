@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Runs a sweep with the given mgsim in the current folder, and loads its tables in pandas and in R.
 #
-# A Poisson number of packets, of mean 1/2, arrives in each slot. With no buffer the slot serves one
-# if any arrives, so the loss is 1 − (1 − exp(−1/2))/(1/2) = 0.21306. The run's standard error is 0.0001.
+# A Poisson number of packets, of mean 1/2, arrives in each slot. A buffer of 1 lets in one if
+# any arrives, so the loss is 1 − (1 − exp(−1/2))/(1/2) = 0.21306. The run's standard error is 0.0001.
 set -euo pipefail
 cat >poisson.toml <<'TOML'
 [[source]]
@@ -14,7 +14,7 @@ length = { law = "constant", value = 1 }
 horizon = 1e6
 
 [sweep]
-"queue.buffer" = [0, 2, inf]
+"queue.buffer" = [1, 2, inf]
 TOML
 "$1" run poisson.toml --out buffers >/dev/null
 
@@ -25,7 +25,7 @@ assert estimates.resolved.dtype == estimates.best.dtype == formulas.in_regime.dt
 assert all(estimates[c].dtype == float for c in ("queue.buffer", "x", "percentile", "value", "lo", "hi", "counted"))
 assert formulas.value.dtype == verdicts.onset.dtype == float
 loss = estimates[(estimates.quantity == "loss") & estimates.resolved].set_index("queue.buffer").value
-assert abs(loss[0] - (2 * math.exp(-0.5) - 1)) < 0.001, loss
+assert abs(loss[1] - (2 * math.exp(-0.5) - 1)) < 0.001, loss
 PYTHON
 
 Rscript - <<'R'
@@ -35,6 +35,6 @@ verdicts <- read.csv("buffers/verdicts.csv")
 stopifnot(is.logical(estimates$resolved), is.logical(estimates$best), is.logical(formulas$in_regime))
 stopifnot(sapply(estimates[c("queue.buffer", "x", "percentile", "value", "lo", "hi", "counted")], is.numeric))
 stopifnot(is.numeric(formulas$value), is.numeric(verdicts$onset))
-loss <- subset(estimates, quantity == "loss" & resolved & queue.buffer == 0)$value
+loss <- subset(estimates, quantity == "loss" & resolved & queue.buffer == 1)$value
 stopifnot(length(loss) == 1, abs(loss - (2 * exp(-0.5) - 1)) < 0.001)
 R

@@ -38,7 +38,7 @@ func reportCommand() *cobra.Command {
 			"With --format svg, pdf or png, write each figure of the page as a file too.\n\n" +
 			"With --plot, draw one figure of all the folders instead, with the title and the curves that you choose.",
 		Example: "  mgsim report runs/daniels-blondia-1 --format pdf,png\n" +
-			"  mgsim report runs/daniels-blondia-1 --plot tail.pdf --title '' --curves train-exact --formula '1.61*x^-0.8'\n" +
+			"  mgsim report runs/daniels-blondia-1 --plot tail.pdf --curves train-exact --formula '1.61*x^-0.8'\n" +
 			"  mgsim report runs/jelenkovic-lazar-20 runs/jelenkovic-lazar-25 --plot both.pdf --mass",
 		Args:              arguments(1, math.MaxInt),
 		ValidArgsFunction: completeFolder,
@@ -61,7 +61,8 @@ func takesReportFlags(cmd *cobra.Command) *reportFlags {
 	flags.StringVar(&f.plot, "plot", "", "draw one figure of all the folders in `FILE`, an .svg, .pdf or .png")
 	flags.StringVar(&f.title, "title", "", "the `TEXT` above the figures, in place of the folder's name; '' for none")
 	flags.StringVar(&d.Of, "of", "", "the `QUANTITY` to draw: "+strings.Join(result.Keys(), ", ")+" (default tail)")
-	flags.StringSliceVar(&d.Curves, "curves", nil, "the `NAMES` of the built-in formulas to draw, with commas, or "+report.NoCurves)
+	flags.StringSliceVar(&d.Curves, "curves", nil,
+		"the `NAMES` of the built-in formulas to draw, with commas, or "+report.NoCurves)
 	flags.StringArrayVar(&d.Formulas, "formula", nil, "draw your own `EXPR` too, written as for validate (repeatable)")
 	flags.StringArrayVar(&d.Labels, "label", nil, "the legend's `TEXT` for a run; repeat it for each, in order")
 	flags.BoolVar(&d.Mass, "mass", false, "draw P(Q = x), or the density, in place of the tail")
@@ -70,7 +71,8 @@ func takesReportFlags(cmd *cobra.Command) *reportFlags {
 	flags.StringVar(&f.to, "to", "", "leave out the x above `X`")
 	flags.StringVar(&f.at, "at", "", "for a sweep: draw the tail at the level `X` against the swept key")
 	for flag, words := range map[string][]string{"format": reportFormats, "of": result.Keys()} {
-		_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)) // it exists
+		complete := cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)
+		_ = cmd.RegisterFlagCompletionFunc(flag, complete) // the flag exists
 	}
 	return f
 }

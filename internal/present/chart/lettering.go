@@ -125,9 +125,14 @@ func typeset(label string, size vg.Length) lettering {
 	return line
 }
 
-// typesetWithin is typeset, with the end of the label cut off if it is wider than room.
+// typesetWithin is typeset for a label that may be wider than its room. It is set smaller,
+// and if that is not enough its end is cut off.
 func typesetWithin(label string, size, room vg.Length) lettering {
-	const most = 200 // more characters than any line holds
+	const most = 200     // more characters than any line holds
+	const smallest = 0.8 // of the size; less would be hard to read in one column of a journal
+	if natural := typeset(label, size).width; natural > room {
+		size *= max(room/natural*(1-rounding), smallest)
+	}
 	for n := most; ; n-- {
 		line := typeset(terminal.Shorten(label, n), size)
 		if line.width <= room || n == 0 {

@@ -63,6 +63,14 @@ func estimateWords(l result.Level) string {
 	return fmt.Sprintf("%s (%s to %s)", value, lo, hi)
 }
 
+// briefEstimate is estimateWords without the interval.
+func briefEstimate(l result.Level) string {
+	if l.Resolved {
+		return number(l.P, 3)
+	}
+	return number(l.P, 3) + unresolvedSign
+}
+
 // ratio writes simulated/formula, or "" where that says nothing. Beyond a factor of 1000 the
 // formula is simply off, and the digits would mean nothing.
 func ratio(simulated, formula float64) string {

@@ -393,7 +393,7 @@ func TestSweepJoinsItsPointsAndLimitsItsFigures(t *testing.T) {
 		t.Errorf("%d rows; header %q; row 30 %q", len(rows), rows[0], rows[30])
 	}
 	fitsAScreen(t, summary)
-	contains(t, summary, `63 points, 62 finished`, `These are 8 of the 63 points`)
+	contains(t, summary, `63 points, 62 finished`, `These are 8 of the 63 points`, `last x +P\(Q > x\) +E\[Q\]$`)
 	contains(t, page, `show 48 of the 62 curves`, `href="./queue.capacity=1%2Csource.0.rate=1/report.html"`, `<td>not started</td>`)
 	second := figureNamed(report, "tail-2")
 	if got := drawn(second, "r = 1", chart.Dots); second.Title != "c = 2" || len(got) != 2 {

@@ -17,7 +17,7 @@ import (
 // How much a verdict matters to the reader of a summary, from the most.
 const (
 	exactDiffers = iota // the simulator or the formula is wrong
-	exactOfCurve        // of the curve that the summary shows
+	mainExact           // of the curve that the summary shows, or of the loss
 	mainClaim           // a paper's asymptote of that curve, or its approximation where nothing is exact
 	ofContent           // any other of the content or the loss
 	ofPeriods           // of the lists of continuous time
@@ -29,8 +29,8 @@ func (r *run) weightOf(f formula, shown result.Quantity, beside []formula) int {
 	switch {
 	case f.Kind == theory.Exact && f.verdict().Verdict == verdict.Differs:
 		return exactDiffers
-	case f.Of == shown.Key && f.Kind == theory.Exact:
-		return exactOfCurve
+	case f.Kind == theory.Exact && (f.Of == shown.Key || q.OnlyFinite):
+		return mainExact
 	case f.Of == shown.Key && len(beside) > 0 && f.label == beside[0].label:
 		return mainClaim
 	case f.Of == shown.Key && r.isBestApproximation(f, shown):
@@ -136,7 +136,8 @@ func (f formula) shortName() string {
 	default:
 		name += "(" + q.Symbol + ")"
 	}
-	if f.Kind == theory.Approximation || f.Kind == theory.Bound && !strings.Contains(name, "bound") {
+	labelTellsKind := f.label != f.Name || strings.Contains(f.label, "bound") // as NAME-upper does
+	if f.Kind == theory.Approximation || f.Kind == theory.Bound && !labelTellsKind {
 		name += " (" + figure.Claim(f.Formula) + ")"
 	}
 	return name

@@ -107,9 +107,17 @@ func (s *sweep) families(fixed []string) [][]*run {
 	return families
 }
 
-// overview returns a header and a row for each of the points. The function writes a single number.
-func (s *sweep) overview(points []*run, words func(result.Level) string) [][]string {
+// overview returns a header and a row for each of the points. A brief one, for the screen,
+// has short names, no intervals and no higher moments.
+func (s *sweep) overview(points []*run, brief bool) [][]string {
+	levelHeader, words := []string{"resolved to x", tail.Label() + " there"}, estimateWords
+	if brief {
+		levelHeader, words = []string{"last x", tail.Label()}, briefEstimate
+	}
 	numbers := only(result.Quantities, func(q result.Quantity) bool {
+		if brief && q.Moment > 1 {
+			return false
+		}
 		return slices.ContainsFunc(points, func(p *run) bool {
 			_, found := p.number(q)
 			return found
@@ -119,7 +127,7 @@ func (s *sweep) overview(points []*run, words func(result.Level) string) [][]str
 	for _, key := range s.Study.Keys {
 		header = append(header, s.shortKey(key))
 	}
-	header = append(header, "load", "resolved to x", tail.Label()+" there")
+	header = slices.Concat(header, []string{"load"}, levelHeader)
 	for _, q := range numbers {
 		header = append(header, q.Symbol)
 	}

@@ -9,7 +9,6 @@ import (
 	"mgsim/internal/base/terminal"
 	"mgsim/internal/present/chart"
 	"mgsim/internal/run/folder"
-	"mgsim/internal/run/result"
 )
 
 // Limits on what the page of a sweep shows. Its CSV files have everything.
@@ -51,11 +50,12 @@ func (s *sweep) tailSection() section {
 
 func (s *sweep) pointSection() section {
 	listed := spread(s.points, mostListed)
-	text := []string{"Each point's own report has its formulas and verdicts, and " + folder.VerdictsFile + " has all verdicts."}
+	text := []string{"Each point's own report has its formulas and verdicts, and " +
+		folder.VerdictsFile + " has all verdicts."}
 	if len(listed) < len(s.points) {
 		text = append(text, fmt.Sprintf("The table lists %d of the %d points, chosen evenly.", len(listed), len(s.points)))
 	}
-	overview := s.overview(listed, estimateWords)
+	overview := s.overview(listed, false)
 	points := grid{Header: append(overview[0], "report")}
 	for i, p := range listed {
 		state := cell{Text: "not started"}
@@ -86,12 +86,7 @@ func (s *sweep) screen(c console) []string {
 		lines = append(lines, plot.Text(c.width, plotRows, c.colour)...)
 	}
 
-	overview := s.overview(points, func(l result.Level) string {
-		if l.Resolved {
-			return number(l.P, 3)
-		}
-		return number(l.P, 3) + unresolvedSign
-	})
+	overview := s.overview(points, true)
 	for _, row := range overview {
 		for i := range s.Study.Keys {
 			row[i] = terminal.Shorten(row[i], widestValue)

@@ -18,8 +18,11 @@ func (r *run) unit(u result.Unit) string {
 	case result.Time:
 		return plural(r.Units.Time)
 	case result.WorkSquared:
-		if r.Units.Work != "" {
-			return plural(r.Units.Work) + ", squared"
+		work := plural(r.Units.Work)
+		if strings.Contains(work, " ") {
+			return work + ", squared"
+		} else if work != "" {
+			return work + "²"
 		}
 	}
 	return ""
