@@ -231,7 +231,8 @@ func (f Figure) Between(least, most float64) Figure {
 	outside := func(x float64) bool { return x < least || x > most }
 	f.Estimates, f.Curves = slices.Clone(f.Estimates), slices.Clone(f.Curves)
 	for i, e := range f.Estimates {
-		f.Estimates[i].Levels = slices.DeleteFunc(slices.Clone(e.Levels), func(l result.Joined) bool { return outside(l.X) })
+		levelOutside := func(l result.Joined) bool { return outside(l.X) }
+		f.Estimates[i].Levels = slices.DeleteFunc(slices.Clone(e.Levels), levelOutside)
 	}
 	for i, c := range f.Curves {
 		f.Curves[i].X = slices.DeleteFunc(slices.Clone(c.X), outside)

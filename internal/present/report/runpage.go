@@ -179,7 +179,8 @@ func rowOf(resolved bool) (line row, status string) {
 func (r *run) levelGrid(q result.Quantity) grid {
 	const formulaDigits = 4 // what an exact formula promises
 	formulas := r.curveFormulas(q)
-	levels := grid{Header: []string{figure.WithUnit("x", r.levelUnit(q)), q.Label(), "95% from", "to", "method", "status"}}
+	x := figure.WithUnit("x", r.levelUnit(q))
+	levels := grid{Header: []string{x, q.Label(), "95% from", "to", "method", "status"}}
 	for _, f := range formulas {
 		levels.Header = append(levels.Header, f.label)
 	}
