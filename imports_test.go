@@ -4,36 +4,61 @@ import (
 	"os"
 	"os/exec"
 	"path"
-	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
 
-// The layers are the rows of the table in the manual, so that it stays true.
-func TestImportsPointDown(t *testing.T) {
+// dependencies returns, for each package, all those of this module that it imports, directly or not.
+func dependencies(t *testing.T) map[string][]string {
+	t.Helper()
+	list, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./...").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	graph := map[string][]string{}
+	for line := range strings.Lines(string(list)) {
+		words := strings.Fields(line)
+		graph[words[0]] = slices.DeleteFunc(words[1:], func(p string) bool { return !strings.HasPrefix(p, "mgsim/") })
+	}
+	return graph
+}
+
+func TestTheLayoutIsAsDocumented(t *testing.T) {
 	page, err := os.ReadFile("docs/architecture.md")
 	if err != nil {
 		t.Fatal(err)
 	}
-	layer := map[string]int{}
-	for i, row := range regexp.MustCompile("(?m)^\\| (`[^|]+)\\|").FindAllStringSubmatch(string(page), -1) {
-		for name := range strings.SplitSeq(row[1], ",") {
-			layer[path.Base(strings.Trim(name, " `"))] = i + 1
+	upper := []string{"internal/run", "internal/analysis", "internal/trace", "internal/present"}
+	// Each folder, with those on which nothing in it may depend.
+	barred := map[string][]string{
+		"internal/base":              append([]string{"model", "engine", "internal/traits"}, upper...),
+		"model":                      append([]string{"engine"}, upper...),
+		"engine":                     append([]string{"checkpoint", "internal/base/atomicfile"}, upper...),
+		"rng":                        append([]string{"model", "engine"}, upper...),
+		"histogram":                  append([]string{"model", "engine"}, upper...),
+		"checkpoint":                 append([]string{"model", "engine"}, upper...),
+		"internal/analysis/estimate": {"internal/analysis/theory"},
+		"internal/analysis/deep":     {"internal/analysis/theory"},
+		"internal/analysis/theory":   {"internal/analysis/estimate", "internal/analysis/deep"},
+	}
+	within := func(pkg, folder string) bool { return strings.HasPrefix(pkg+"/", "mgsim/"+folder+"/") }
+	graph := dependencies(t)
+	for folder := range barred {
+		if _, err := os.Stat(folder); err != nil {
+			t.Errorf("the rule for %s checks nothing: %v", folder, err)
 		}
 	}
-	list, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...").Output()
-	if err != nil {
-		t.Fatal(err)
-	}
-	for line := range strings.Lines(string(list)) {
-		words := strings.Fields(line)
-		own := layer[path.Base(words[0])]
-		if own == 0 {
-			t.Errorf("%s is not in the table", words[0])
+	for pkg, imports := range graph {
+		if !strings.Contains(string(page), path.Base(pkg)+"`") {
+			t.Errorf("docs/architecture.md does not name %s", pkg)
 		}
-		for _, imported := range words[1:] {
-			if strings.HasPrefix(imported, "mgsim/") && layer[path.Base(imported)] <= own {
-				t.Errorf("%s imports %s, which is not below it", words[0], imported)
+		for folder, others := range barred {
+			for _, other := range others {
+				i := slices.IndexFunc(imports, func(imported string) bool { return within(imported, other) })
+				if within(pkg, folder) && i >= 0 {
+					t.Errorf("%s depends on %s", pkg, imports[i])
+				}
 			}
 		}
 	}
