@@ -46,7 +46,7 @@ type Settings struct {
 	Seed     uint64    // 0 is a seed like any other; a scenario file's default is 1
 	Warmup   float64   // time before counting begins
 	Levels   []float64 // at which to estimate P(Q > x), besides the usual ones
-	Deep     float64   // the level to which the deep estimator carries the curve on; 0 is off
+	Deep     float64   // the level to which RunIn carries the curve on in the folder; 0 is off
 }
 
 // New returns the scenario of a model that was built in Go.

@@ -19,7 +19,7 @@ func resumeCommand() *cobra.Command {
 		Args:              arguments(1, 1),
 		ValidArgsFunction: completeFolder,
 	}
-	sets, work := takesRunKeys(cmd, "horizon", "replicas"), takesWork(cmd)
+	sets, work := takesRunKeys(cmd, "horizon", "replicas", "deep"), takesWork(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		return work.do(func(ctx context.Context, o campaign.Options) (*session.Outcome, error) {
 			return session.Resume(ctx, args[0], o, sets()...)

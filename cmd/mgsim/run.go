@@ -31,7 +31,7 @@ func runCommand() *cobra.Command {
 			"  mgsim run daniels-blondia-1 --until 5% --at 100",
 		Args: arguments(1, 1),
 	}
-	source, work := takesScenario(cmd, "horizon", "replicas", "seed"), takesWork(cmd)
+	source, work := takesScenario(cmd, "horizon", "replicas", "seed", "deep"), takesWork(cmd)
 	out := cmd.Flags().String("out", "", "the `DIR` for checkpoints and results (default runs/NAME)")
 	shardText := cmd.Flags().String("shard", "", "run only share `I/N` of the replicas, counting from 0")
 	until := cmd.Flags().String("until", "",

@@ -26,7 +26,7 @@ func submitCommand() *cobra.Command {
 			return arguments(1, 1)(cmd, args)
 		},
 	}
-	source := takesScenario(cmd, "horizon", "replicas", "seed")
+	source := takesScenario(cmd, "horizon", "replicas", "seed", "deep")
 	out := cmd.Flags().String("out", "", "the `DIR` for the run, which every node must see")
 	shards := cmd.Flags().String("shards", "", "`N` tasks in the array")
 	limit := cmd.Flags().String("time", "2h", "the `TIME` limit of a task, after which it is requeued")

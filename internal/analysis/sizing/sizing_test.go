@@ -15,8 +15,13 @@ import (
 	"mgsim/rng"
 )
 
+var quick = Effort{Until: 0.2, Workers: 1}
+
+// heavyStarts is traffic that the deep estimator refuses.
+const heavyStarts = `source = [{kind = "trains", rate = 0.1, starts = {law = "pareto", alpha = 30}, length = {law = "geometric", mean = 2}}]`
+
 func question(name string, target float64, seek Quantity, given float64, sets ...string) Question {
-	return Question{Scenario: reference.Get(name, sets...).Scenario, Target: target, Seek: seek, Given: given, Effort: Effort{Until: 0.2, Workers: 1}}
+	return Question{Scenario: reference.Get(name, sets...).Scenario, Target: target, Seek: seek, Given: given, Effort: quick}
 }
 
 func solve(t *testing.T, q Question) *Answer {
@@ -60,7 +65,7 @@ func TestSimulation(t *testing.T) {
 	}{
 		{question("batches-1.8", 3.20742e-5, Capacity, 1e6), DeepTail, 1, 0.3},
 		{question("trains-1.5", 2.45579e-9, Buffer, 1), DeepTail, 1e18, 2e18}, // P(Q > 10^6) = 2.45579e-3, and falls like x^−½
-		{question("onoff-slotted", onOff.Tail[2].P, Capacity, onOff.Tail[2].X), PlainRun, onOff.Model.Capacity, 0.5},
+		{question("onoff-slotted", onOff.Tail[2].P, Capacity, onOff.Tail[2].X), DeepTail, onOff.Model.Capacity, 0.5},
 	} {
 		a := solve(t, c.q)
 		if a.Method != c.method || c.want < a.Lo || c.want > a.Hi || a.Hi-a.Lo > c.width || a.Value() < a.Lo || a.Value() > a.Hi {
@@ -181,7 +186,7 @@ func TestRefusals(t *testing.T) {
 		"not above the mean": question("trains-1.5", 1e-3, Buffer, 0.7),
 		"the current slot":   question("trains-1.8", 1e-3, Capacity, 0),
 		"--buffer":           question("trains-1.5", 1e-3, Capacity, -1),
-		"beyond a plain run": question("onoff-slotted", 1e-9, Capacity, 10),
+		"beyond a plain run": {Scenario: reference.Scenario(heavyStarts), Target: 1e-9, Seek: Capacity, Given: 10, Effort: quick},
 	} {
 		if _, err := Solve(t.Context(), q); !input.IsBad(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want a refusal with %q", err, want)

@@ -15,7 +15,7 @@ import (
 type Outcome struct {
 	*campaign.Outcome
 	Page     string // the path of report.html; "" if it could not be written
-	CutShort bool   // a stop left no time for the tables and pages
+	CutShort bool   // a stop left no time for the deep levels, or for the tables and pages
 
 	report *report.Report // nil if it could not be made
 }

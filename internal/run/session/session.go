@@ -1,5 +1,5 @@
 // Package session is what `mgsim run`, `resume` and `merge` do, each as one call: the
-// work in a folder, and then the folder's tables and pages.
+// work in a folder, its deep levels, and then the folder's tables and pages.
 package session
 
 import (
@@ -17,7 +17,7 @@ func Run(ctx context.Context, study *scenario.Study, dir string, o campaign.Opti
 	if err != nil {
 		return nil, err
 	}
-	return present(ctx, work, o), nil
+	return conclude(ctx, work, o)
 }
 
 // Resume is Run for the study that a folder holds, with overrides as for --set.
@@ -36,5 +36,16 @@ func Merge(ctx context.Context, dirs []string, out string, partial bool, log io.
 	if err != nil {
 		return nil, err
 	}
-	return present(ctx, work, campaign.Options{Log: log}), nil
+	return conclude(ctx, work, campaign.Options{Log: log})
+}
+
+// conclude adds the deep levels to the work of the replicas, and writes the reports of both.
+func conclude(ctx context.Context, work *campaign.Outcome, o campaign.Options) (*Outcome, error) {
+	finished, err := carryOn(ctx, work, o)
+	if err != nil {
+		return nil, err
+	}
+	outcome := present(ctx, work, o)
+	outcome.CutShort = outcome.CutShort || !finished
+	return outcome, nil
 }
