@@ -42,12 +42,26 @@ type window struct {
 	zones     []zone // the last one holds end
 	later     []zone // the same, and those after them
 	span, end float64
-	gains     []float64 // by class
+	gains     []float64    // by class
+	cuts      []cutLengths // by class
 }
+
+// cutLengths are the longest bursts and Off periods of a class that each zone replaces.
+type cutLengths struct{ on, off []float64 }
 
 func (q queue) newWindow(zones []zone, span, end float64) *window {
 	last := sort.Search(len(zones), func(i int) bool { return zones[i].to >= end })
-	return &window{queue: q, zones: zones[:last+1], later: zones, span: span, end: end}
+	w := &window{queue: q, zones: zones[:last+1], later: zones, span: span, end: end}
+	w.cuts = make([]cutLengths, len(q.classes))
+	for i := range w.zones {
+		for j, r := range w.zones[i].classes {
+			w.cuts[j].on = append(w.cuts[j].on, r.cut.length)
+			if r.offCut != nil {
+				w.cuts[j].off = append(w.cuts[j].off, r.offCut.length)
+			}
+		}
+	}
+	return w
 }
 
 // lastCut returns the longest length of a class that is replaced anywhere in the window.

@@ -78,6 +78,9 @@ func checkWork(t *testing.T, m model.Model, part *slice, seed uint64, samples in
 		s.reset(part)
 		s.tilt, s.tables = all.tilts[0], all.tablesOf(all.tilts[0])
 		s.drawSmall(all)
+		if s.covering != nil { // the walk would sum over their number
+			s.rate += float64(s.stream.Poisson(s.covering.mass)) * s.covering.class.rate
+		}
 		for i, at := range times {
 			work := s.rate * at
 			for _, e := range s.events {

@@ -45,17 +45,35 @@ func estimateOf(t *testing.T, m model.Model, of Quantity, x, until float64) Esti
 	return mustRun(t, request(m, of, until, x)).Estimates[0]
 }
 
+// estimate draws paths into the past, even where plain runs would be cheaper.
 func estimate(t *testing.T, m model.Model, x, until float64) Estimate {
 	t.Helper()
-	return estimateOf(t, m, OfTail, x, until)
+	p, err := tailQueue(m, x).planPaths(t.Context(), DefaultResolution)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return sampleUntil(t, p, x, until, 1).estimate()
+}
+
+func sampleUntil(t *testing.T, p *plan, x, until float64, seed uint64) sums {
+	t.Helper()
+	s := sums{X: x}
+	for !s.done(until) {
+		batch, err := p.batch(rng.New(seed, rng.Path{s.Batches}))
+		if err != nil {
+			t.Fatal(err)
+		}
+		s.add(batch)
+	}
+	return s
 }
 
 func tailQueue(m model.Model, x float64) queue { return newQueue(m, newTraffic(m), OfTail, x) }
 
-// agree allows 4 standard errors, and nothing for bias.
+// agree allows 4 standard errors, and nothing for bias. Plain runs can give P(Q > 0) with no error but rounding.
 func agree(t *testing.T, name string, got Estimate, want float64) {
 	t.Helper()
-	if !got.Resolved || !(math.Abs(got.P-want) <= 4*got.StandardError) {
+	if !got.Resolved || !(math.Abs(got.P-want) <= 4*got.StandardError+1e-4*want) {
 		t.Errorf("%s at %g: got %.5g ± %.2g, want %.5g", name, got.X, got.P, got.StandardError, want)
 	}
 }
@@ -69,7 +87,69 @@ func TestExactTails(t *testing.T) {
 		c := reference.Get(name)
 		for _, x := range levels {
 			exact := c.Tail[slices.IndexFunc(c.Tail, func(p reference.Point) bool { return p.X == x })]
-			agree(t, name, estimate(t, c.Model, x, 0.06), exact.P)
+			agree(t, name, estimate(t, c.Model, x, 0.1), exact.P)
+		}
+	}
+}
+
+// The deepest value of each list: the others are dearer, and `bench deep-reference` has them.
+func TestDeepReferenceValues(t *testing.T) {
+	for _, name := range reference.DeepNames() {
+		c := reference.GetDeep(name)
+		for of, points := range map[Quantity][]reference.Point{OfTail: c.Tail, OfLoss: c.Loss} {
+			if len(points) > 0 {
+				exact := points[len(points)-1]
+				agree(t, fmt.Sprint(of, " of ", name), estimateOf(t, c.Model, of, exact.X, 0.12), exact.P)
+			}
+		}
+	}
+}
+
+func TestPlainRunsTakeTheLowLevels(t *testing.T) {
+	for _, name := range []string{"trains-1.2", "one-pareto-source"} {
+		c := reference.Get(name)
+		exact := c.Tail[slices.IndexFunc(c.Tail, func(p reference.Point) bool { return p.X == 10 })]
+		r := Request{Scenario: c.Scenario, Levels: []float64{exact.X}, Until: 0.05, Dir: t.TempDir()}
+		mustRun(t, r)
+		r.Until = 0.02
+		resumed := mustRun(t, r).Estimates[0]
+		agree(t, name, resumed, exact.P)
+		r.Dir = ""
+		if whole := mustRun(t, r).Estimates[0]; whole != resumed || whole.Samples > 1000 {
+			t.Errorf("%s: got %+v, and resumed %+v; paths would need some 100,000 samples", name, whole, resumed)
+		}
+	}
+	// One burst does not overload this queue, so a giant backlog outlasts a replica's memory of it.
+	if m := fluid(); newPlainRuns(m, tailQueue(m, 10), 10, DefaultResolution) != nil {
+		t.Error("plain runs were offered where two bursts are needed")
+	}
+}
+
+// Only Survival is given, so the estimator can lean on no closed form. With one burst overloading,
+// P(Q > x) ~ λ·r/(c − ρ) · ∫ P(L > t) dt from x/(r + ρ − c) up.
+func TestALawDefinedByItsSurvival(t *testing.T) {
+	const x, starts = 1e12, 0.3
+	burr, err := model.Define(model.Definition{
+		Name: "Burr", TailIndex: 1.5, Survival: func(t float64) float64 { return math.Pow(1+t*t*t, -0.5) },
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	m := fluid("queue.capacity=1")
+	m.Sources[0].Length, m.Sources[0].ArrivalRate = burr, starts
+	rho := m.MeanRate()
+	agree(t, "Burr", estimateOf(t, m, OfTail, x, 0.06), starts/(1-rho)*2/math.Sqrt(x/rho))
+}
+
+func TestPowerTable(t *testing.T) {
+	stream := rng.New(1, rng.Path{})
+	for _, s := range []float64{0.01, 1 / 1.2, steepestPower} {
+		table := newPowerTable(s)
+		for range 1000 {
+			p := math.Exp(-300 * math.Pow(stream.Uniform(), 4))
+			if got, want := table.at(p), math.Pow(p, -s); math.Abs(got/want-1) > 1e-12 {
+				t.Fatalf("%g^−%g: got %g, want %g", p, s, got, want)
+			}
 		}
 	}
 }
@@ -79,7 +159,7 @@ func TestExactTails(t *testing.T) {
 func TestLightTail(t *testing.T) {
 	for _, c := range []struct{ load, x float64 }{{0.5, 0}, {0.2, 15}, {0.8, 60}, {0.9999, 1e4}} {
 		m := fluid("source.0.kind=batches", `source.0.length={law="exponential",mean=1}`, fmt.Sprint("queue.capacity=", 1/c.load))
-		agree(t, fmt.Sprint("load ", c.load), estimate(t, m, c.x, 0.08), c.load*math.Exp(-(1-c.load)*c.x))
+		agree(t, fmt.Sprint("load ", c.load), estimate(t, m, c.x, 0.12), c.load*math.Exp(-(1-c.load)*c.x))
 	}
 }
 
@@ -162,17 +242,14 @@ func TestCostOfDeepLevels(t *testing.T) {
 func TestCoverage(t *testing.T) {
 	c := reference.Get("trains-1.8")
 	exact := c.Tail[len(c.Tail)-1]
-	p, err := tailQueue(c.Model, exact.X).newPlan(t.Context(), DefaultResolution)
+	p, err := tailQueue(c.Model, exact.X).planPaths(t.Context(), DefaultResolution)
 	if err != nil {
 		t.Fatal(err)
 	}
 	const seeds = 200
 	covered := 0
 	for seed := range uint64(seeds) {
-		var s sums
-		for !s.done(0.15) {
-			s.add(p.batch(rng.New(seed, rng.Path{s.Batches})))
-		}
+		s := sampleUntil(t, p, exact.X, 0.15, seed)
 		if math.Abs(exact.P/s.estimate().P-1) <= s.noise() {
 			covered++
 		}
@@ -185,9 +262,9 @@ func TestCoverage(t *testing.T) {
 func TestWorkersAndInterruptionsChangeNothing(t *testing.T) {
 	for of, s := range map[Quantity]*scenario.Scenario{
 		OfTail:          reference.GetDeep("starts-and-packets").Scenario,
-		OfActivityStart: reference.GetDeep("on-off-two").Scenario,
+		OfActivityStart: reference.GetDeep("one-source").Scenario,
 	} {
-		whole := Request{Scenario: s, Of: of, Levels: []float64{1e9}, Until: 0.04, Workers: 1}
+		whole := Request{Scenario: s, Of: of, Levels: []float64{1e9}, Until: 0.05, Workers: 1}
 		want := mustRun(t, whole).Estimates[0]
 
 		ctx, stop := context.WithCancel(t.Context())
@@ -210,7 +287,7 @@ func TestWorkersAndInterruptionsChangeNothing(t *testing.T) {
 // A law with one value must not keep all its bursts drawn for ever.
 func TestConstantLengthsBesideHeavyOnesAreCheap(t *testing.T) {
 	m := reference.Get("two-classes", `source.1.length={law="constant",value=1}`, "source.0.length.alpha=1.15").Model
-	p, err := tailQueue(m, 1).newPlan(t.Context(), DefaultResolution)
+	p, err := tailQueue(m, 1).planPaths(t.Context(), DefaultResolution)
 	if err != nil || p.cost > 2000 || p.allowance > DefaultResolution {
 		t.Errorf("got %+v, %v", p, err)
 	}

@@ -26,8 +26,9 @@ type lengths struct {
 	smooth model.Law
 	shift  float64
 
-	// If the law's inverse is a power, it is computed with the quicker functions of package math.
-	power    *traits.Inverse
+	// If the law's inverse is a power, it is looked up.
+	power    *powerTable
+	inverse  traits.Inverse
 	rounding traits.Rounding
 }
 
@@ -72,8 +73,8 @@ func newLengths(law model.Law, slots bool) *lengths {
 	l := &lengths{law: law, slots: slots, mean: model.Mean(law), median: model.Median(law)}
 	l.smooth, l.shift = traits.Smooth(law)
 	inverse, ok := traits.InverseOf(law)
-	if ok && inverse.Argument == traits.Hazard && inverse.Slope != 0 {
-		l.power, l.rounding = &inverse, traits.RoundingOf(law)
+	if ok && inverse.Argument == traits.Hazard && inverse.Slope > 0 && inverse.Slope <= steepestPower {
+		l.power, l.inverse, l.rounding = newPowerTable(inverse.Slope), inverse, traits.RoundingOf(law)
 	}
 	if slots {
 		l.marks = make([]mark, tabulated+1)
@@ -128,15 +129,14 @@ func (l *lengths) exceeded(p float64) float64 {
 		}
 		return float64(t)
 	}
-	hazard := -math.Log(p)
 	if l.power == nil {
-		return l.law.InverseHazard(hazard)
+		return l.law.InverseHazard(-math.Log(p))
 	}
-	length := l.power.Scale*math.Exp(l.power.Slope*hazard) - l.power.Offset
-	if length > l.power.Max {
-		length = l.power.Max
+	length := l.inverse.Scale*l.power.at(p) - l.inverse.Offset
+	if length > l.inverse.Max {
+		length = l.inverse.Max
 	}
-	length *= l.power.Factor
+	length *= l.inverse.Factor
 	switch l.rounding {
 	case traits.RoundedDown:
 		return math.Floor(length)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"mgsim/internal/base/input"
+	"mgsim/model"
 )
 
 // DefaultResolution is the share by which replacing short bursts may change the answer, by a
@@ -27,20 +28,50 @@ const (
 
 // plan is a way to draw samples whose mean is the answer. Workers share it.
 type plan struct {
-	slices     []*slice  // none if the answer is below smallest
-	chances    []float64 // with which they are picked
-	cumulative []float64 // their running sum
-	costs      []float64 // the mean number of bursts in a sample of each
-	bound      float64   // about the sum of their bounds, and the unit of a sample
-	cost       float64   // the mean of costs
-	allowance  float64   // for bias, as a share of the answer
-	impossible bool      // the answer is exactly 0
+	slices     []*slice   // none if the answer is below smallest
+	weights    []float64  // their bounds, less what the floor is likely to take
+	chances    []float64  // with which they are picked
+	cumulative []float64  // their running sum
+	costs      []float64  // the mean number of bursts in a sample of each
+	bound      float64    // about the sum of their bounds, and the unit of a sample
+	cost       float64    // the mean of costs
+	allowance  float64    // for bias, as a share of the answer
+	effort     float64    // about the relative variance of a sample times its cost
+	runs       *plainRuns // if not nil, these take the place of the slices
+	impossible bool       // the answer is exactly 0
 }
 
-func (q queue) newPlan(ctx context.Context, resolution float64) (*plan, error) {
+// newPlan returns the cheaper way to add to a level: plain runs, or paths into the past. A level that has
+// begun in one way goes on in it.
+func newPlan(ctx context.Context, m model.Model, q queue, level sums) (*plan, error) {
+	const leastEffort = 1000 // no plan with paths needs less at a level that plain runs reach
 	if q.impossible() {
 		return &plan{impossible: true}, nil
 	}
+	byRuns := &plan{allowance: level.Resolution, effort: math.Inf(1)}
+	if level.Batches == 0 || level.byRuns() {
+		byRuns.runs = newPlainRuns(m, q, level.X, level.Resolution)
+	}
+	if level.byRuns() {
+		if byRuns.runs == nil {
+			return nil, input.Errorf("deep.json has plain runs that this model does not allow; remove the file")
+		}
+		return byRuns, nil
+	}
+	if byRuns.runs != nil {
+		var err error
+		if byRuns.effort, err = byRuns.runs.pilot(); err != nil || byRuns.effort < leastEffort {
+			return byRuns, err
+		}
+	}
+	byPaths, err := q.planPaths(ctx, level.Resolution)
+	if !math.IsInf(byRuns.effort, 1) && (input.IsBad(err) || err == nil && byRuns.effort < byPaths.effort) {
+		return byRuns, nil
+	}
+	return byPaths, err
+}
+
+func (q queue) planPaths(ctx context.Context, resolution float64) (*plan, error) {
 	s, err := q.survey(ctx, resolution)
 	if err != nil || s.peak < negligible {
 		return &plan{}, err
@@ -53,6 +84,7 @@ func (q queue) newPlan(ctx context.Context, resolution float64) (*plan, error) {
 			return p, err
 		}
 		if p.cost <= limit && slices.Max(p.costs) <= dearestShare*limit {
+			p.effort = p.pilot(resolution)
 			return p, nil
 		}
 	}
@@ -90,6 +122,7 @@ func (q queue) plan(ctx context.Context, s survey, resolution float64) (*plan, e
 		}
 		cost := part.cost()
 		p.slices, p.costs = append(p.slices, part), append(p.costs, cost)
+		p.weights = append(p.weights, weight(part))
 		p.bound += weight(part)
 		chances = append(chances, weight(part)/most/math.Sqrt(cost))
 	}

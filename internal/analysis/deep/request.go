@@ -31,7 +31,7 @@ type Request struct {
 	Until    float64 // the half-width of each 95% interval, as a share of the estimate
 	Workers  int
 	// Resolution, if not 0, is the share by which replacing short bursts may change the answer. It
-	// follows from Until, and is given only to measure that bias.
+	// follows from Until, and is given only to measure that bias. Until then bounds the noise alone.
 	Resolution float64
 
 	// Dir is the folder to resume from and save to, unless it is "". Run takes its lock, unless
@@ -52,8 +52,8 @@ type Estimate struct {
 	StandardError float64 // of P, from sampling alone; the levels are independent
 	Bias          float64 // the interval's allowance for bias, as a share of P
 	Precision     float64 // the interval's half-width, as a share of P; +Inf while P is 0
-	Samples       int64
-	Negligible    bool // the value lies between 0 and Hi, which is 0 if the level cannot be passed
+	Samples       int64   // paths into the past, or replicas of a plain run
+	Negligible    bool    // the value lies between 0 and Hi, which is 0 if the level cannot be passed
 }
 
 // Answer is what Run found.
@@ -157,6 +157,9 @@ func CheckLevels(flag string, levels []float64) error {
 }
 
 func (r Request) enough(s sums) bool {
+	if r.Resolution > 0 {
+		s.Allowance = 0
+	}
 	return s.done(r.Until) || r.Enough != nil && s.Batches > 0 && r.Enough(s.estimate())
 }
 

@@ -46,10 +46,10 @@ func (j *job) run(ctx context.Context) error {
 		}
 		each := (workers*min(1+round/4, mostAhead) + len(open) - 1) / len(open)
 		batches := make([]sums, each*len(open))
-		err := parallel.Each(len(batches), workers, func(task int) error {
+		err := parallel.Each(len(batches), workers, func(task int) (err error) {
 			i := open[task/each]
-			batches[task] = plans[i].batch(j.streamOf(j.levels[i], uint64(task%each)))
-			return nil
+			batches[task], err = plans[i].batch(j.streamOf(j.levels[i], uint64(task%each)))
+			return err
 		})
 		if err != nil {
 			return err
@@ -73,7 +73,7 @@ func (j *job) plans(ctx context.Context, open []int, workers int) ([]*plan, erro
 	traffic := newTraffic(j.model)
 	err := parallel.Each(len(open), workers, func(task int) (err error) {
 		level := j.levels[open[task]]
-		plans[open[task]], err = newQueue(j.model, traffic, j.of, level.X).newPlan(ctx, level.Resolution)
+		plans[open[task]], err = newPlan(ctx, j.model, newQueue(j.model, traffic, j.of, level.X), level)
 		if err != nil {
 			return fmt.Errorf("at level %g %w", level.X, err)
 		}
@@ -90,16 +90,24 @@ func (j *job) streamOf(level sums, ahead uint64) rng.Stream {
 	return rng.New(level.Seed, path)
 }
 
-// batchCost is the number of bursts in a batch: some milliseconds of work.
-const batchCost = 50_000
+const (
+	// pilotFamily begins the paths of the pilots' streams, below those of the quantities.
+	pilotFamily = math.MaxUint64 - 16
+	// batchCost is the number of bursts in a batch: some milliseconds of work.
+	batchCost = 50_000
+)
 
 var samplers = sync.Pool{New: func() any { return newSampler() }}
 
 // batch draws a batch of samples.
-func (p *plan) batch(stream rng.Stream) sums {
-	batch := sums{Unit: p.bound, Allowance: p.allowance, impossible: p.impossible}
+func (p *plan) batch(stream rng.Stream) (batch sums, err error) {
+	batch = sums{Unit: p.bound, Allowance: p.allowance, impossible: p.impossible}
+	if p.runs != nil {
+		batch.Unit = 1
+		batch.Runs, err = p.runs.replicas(&stream, 1+int(batchCost/p.runs.cost))
+	}
 	if len(p.slices) == 0 {
-		return batch
+		return batch, err
 	}
 	s := samplers.Get().(*sampler)
 	defer samplers.Put(s)
@@ -111,5 +119,5 @@ func (p *plan) batch(stream rng.Stream) sums {
 		batch.Squares += y * y
 		batch.Largest = max(batch.Largest, y)
 	}
-	return batch
+	return batch, nil
 }

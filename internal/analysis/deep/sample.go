@@ -3,7 +3,6 @@ package deep
 import (
 	"math"
 	"math/rand/v2"
-	"sort"
 
 	"mgsim/rng"
 )
@@ -24,6 +23,11 @@ type sampler struct {
 	events   []event
 	// tagged is the work of the tagged batch, and taggedMean its mean given its length. It is 0 if there is none.
 	tagged, taggedMean float64
+
+	// covering is the piece of the covering trains if their number is not drawn, but summed over; else nil.
+	covering       *piece
+	coveringFactor float64 // by which the tilt would multiply them
+	drawnInFull    bool    // the sample got beyond its large bursts
 
 	// Scratch space.
 	sorted               []event
@@ -111,6 +115,7 @@ func (s *sampler) void() bool { return math.IsInf(s.logRatio, -1) }
 // reset forgets the last sample.
 func (s *sampler) reset(part *slice) {
 	s.slice, s.logRatio, s.large, s.tagged, s.taggedMean = part, 0, s.large[:0], 0, 0
+	s.covering = nil
 	s.rate, s.events = part.firstRate, append(s.events[:0], part.meanRates...)
 	s.busy = append(s.busy[:0], make([]float64, len(part.classes))...)
 }
@@ -127,8 +132,11 @@ func (s *sampler) sample(part *slice) float64 {
 		s.drawLarge(law.large, total)
 	}
 	s.tilt = law.choices[total].tilt
+	s.drawnInFull = s.survivesRoulette(law.small)
+	if !s.drawnInFull {
+		return 0
+	}
 	s.tables = law.small.tablesOf(s.tilt)
-	s.logRatio -= math.Log(law.choices[total].chance)
 	s.drawRest(law.small)
 	if s.void() {
 		return 0
@@ -137,7 +145,7 @@ func (s *sampler) sample(part *slice) float64 {
 	if weight == 0 {
 		return 0
 	}
-	return weight * math.Exp(s.logRatio)
+	return math.Exp(s.logRatio + math.Log(weight/law.choices[total].chance))
 }
 
 // drawRest draws all but the large bursts, and makes the events of both.
@@ -191,7 +199,7 @@ func (s *sampler) drawSmall(rest *small) {
 	next := s.random.ExpFloat64()
 	for i := range rest.bins {
 		b, table := &rest.bins[i], &s.tables.bins[i]
-		if next >= table.mass && table.standIns == nil {
+		if next >= table.mass && table.standIns == nil && table.mass <= fewestSummed {
 			next -= table.mass
 			continue
 		}
@@ -203,6 +211,9 @@ func (s *sampler) drawSmall(rest *small) {
 			switch {
 			case p.standsFor > 0:
 				number += s.drawCrowd(p, &table.standIns[j])
+			case p.covers() && mass > fewestSummed && s.covering == nil && p.class.plain() && !s.finite():
+				s.covering, s.coveringFactor = p, table.factor
+				s.logRatio -= mass - p.mass // its part of the growth
 			case p.covers() && mass > mostSingly && exact == nil:
 				n := float64(s.stream.Poisson(mass))
 				s.rate += n * p.class.rate
@@ -263,8 +274,8 @@ func (s *sampler) burstInProgress(p *piece) burst {
 		if s.slots {
 			b.end = math.Floor(b.end) + 1
 		}
-		if u := s.stream.Uniform() * p.most; u < l.survival(max(b.end, shortest)) {
-			b.length = l.exceeded(u)
+		b.length = l.exceeded(s.stream.Uniform() * p.most)
+		if b.length > b.end && b.length > shortest {
 			return b
 		}
 	}
@@ -274,7 +285,11 @@ func (s *sampler) burstInProgress(p *piece) burst {
 func (s *sampler) place(b *burst, weight float64) {
 	c := b.class
 	if !c.batch {
-		s.addActive(c, b.start, min(b.end, s.replacedFrom(c, b.length, false)), weight*c.rate)
+		end := s.replacedFrom(c, b.length, false)
+		if b.end < end {
+			end = b.end
+		}
+		s.addActive(c, b.start, end, weight*c.rate)
 		return
 	}
 	work := c.rate * b.length
@@ -292,18 +307,14 @@ func (s *sampler) place(b *burst, weight float64) {
 // replacedFrom returns the time from which the motion stands for the bursts, or Off periods, of a
 // length. One that is drawn must end there, so that the mean rate is exact at all times.
 func (s *sampler) replacedFrom(c *class, length float64, off bool) float64 {
-	replaces := func(i int) bool {
-		r := &s.zones[i].classes[c.index]
-		if off {
-			return length <= r.offCut.length
-		}
-		return length <= r.cut.length
+	cuts := s.cuts[c.index].on
+	if off {
+		cuts = s.cuts[c.index].off
 	}
-	last := len(s.zones) - 1
-	if !replaces(last) {
+	if length > cuts[len(cuts)-1] {
 		return math.Inf(1)
 	}
-	return s.zones[sort.Search(last, replaces)].from
+	return s.zones[searchRising(cuts, length)].from
 }
 
 // addActive adds the events of something that is active from start to end.

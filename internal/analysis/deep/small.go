@@ -9,12 +9,13 @@ import (
 // and what the On-Off sources do beside their large periods. It is drawn under an exponential tilt.
 type small struct {
 	*window
-	bins     []bin   // those of On-Off sources are not drawn from
-	large    []bin   // what is not part of it
-	variance float64 // of the motion
-	work     float64 // the mean of it all
-	sources  []*sourceWindow
-	starts   []*startWindow
+	bins      []bin   // those of On-Off sources are not drawn from
+	large     []bin   // what is not part of it
+	variance  float64 // of the motion
+	work      float64 // the mean of it all
+	deviation float64 // about its standard deviation
+	sources   []*sourceWindow
+	starts    []*startWindow
 
 	// sole is the class of all large bursts, if there is one and it is not plain.
 	sole *class
@@ -73,7 +74,20 @@ func (w *window) newSmall(bins, large []bin) *small {
 		}
 	}
 	s.tilts = []*tilt{s.newTilt(0)}
+	s.deviation = s.roughDeviation()
 	return s
+}
+
+// roughDeviation takes all small bursts for Poisson, and leaves out long Off periods.
+func (s *small) roughDeviation() float64 {
+	variance := 0.0
+	for i := range s.zones {
+		variance += s.zones[i].motion.variance * (min(s.zones[i].to, s.end) - s.zones[i].from)
+	}
+	for _, b := range s.bins {
+		variance += b.work * b.work / b.mass
+	}
+	return math.Sqrt(variance)
 }
 
 func (b *bin) onOff() bool { return b.class != nil && b.class.onOff != nil }

@@ -89,6 +89,12 @@ func (s *store) fields() (*[]result.Level, *json.RawMessage) {
 func (s sums) contradictory() bool {
 	const slack = 1 + 1e-9 // for rounding
 	n := float64(s.Samples)
+	runs := s.Runs
+	if runs.Replicas < 0 || runs.Products*runs.Products > runs.TopSquares*runs.BottomSquares*slack ||
+		runs.Top*runs.Top > float64(runs.Replicas)*runs.TopSquares*slack ||
+		runs.Bottom*runs.Bottom > float64(runs.Replicas)*runs.BottomSquares*slack {
+		return true
+	}
 	return min(s.X, s.Unit, s.Sum, s.Squares, s.Largest, s.Allowance, n) < 0 ||
 		s.Largest > s.Sum*slack || s.Squares > s.Largest*s.Sum*slack || s.Sum*s.Sum > n*s.Squares*slack
 }

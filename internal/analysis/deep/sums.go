@@ -26,6 +26,8 @@ type sums struct {
 	Squares float64 `json:"squares"`
 	Largest float64 `json:"largest"`
 
+	Runs ratioSums `json:"runs,omitzero"` // in place of the samples, at a level that plain runs estimate
+
 	impossible bool // the answer is exactly 0. Such a level is not stored
 }
 
@@ -35,6 +37,7 @@ func (s *sums) add(batch sums) {
 		s.Unit, s.impossible = batch.Unit, batch.impossible
 	}
 	s.Batches++
+	s.Runs.add(batch.Runs)
 	s.Samples += batch.Samples
 	s.Allowance = max(s.Allowance, batch.Allowance)
 	if s.Unit > 0 {
@@ -44,6 +47,8 @@ func (s *sums) add(batch sums) {
 		s.Largest = max(s.Largest, scale*batch.Largest)
 	}
 }
+
+func (s sums) byRuns() bool { return s.Runs.Replicas > 0 }
 
 // negligible reports whether the answer is known to be below smallest.
 func (s sums) negligible() bool { return s.Batches > 0 && s.Unit == 0 }
@@ -58,12 +63,18 @@ const (
 )
 
 func (s sums) resolved() bool {
+	if s.byRuns() {
+		return s.Runs.resolved()
+	}
 	return s.Sum > 0 && s.Sum*s.Sum >= fewestEffective*s.Squares && s.Largest <= mostShare*s.Sum
 }
 
 // noise returns the half-width of the 95% interval without the allowance for bias, as a share of the
 // estimate. It is +Inf before the first passage.
 func (s sums) noise() float64 {
+	if s.byRuns() {
+		return s.Runs.noise()
+	}
 	if s.Sum == 0 || s.Samples < 2 {
 		return math.Inf(1)
 	}
@@ -124,7 +135,7 @@ func (s sums) shortfall(until float64) string {
 	case s.negligible():
 		return fmt.Sprintf("x = %g: the probability is below %g, and is not estimated", s.X, smallest)
 	case !s.resolved():
-		return fmt.Sprintf("x = %g: too few of the %d samples passed the level for an interval", s.X, s.Samples)
+		return fmt.Sprintf("x = %g: too few of the %d samples passed the level for an interval", s.X, s.estimate().Samples)
 	case s.Allowance > s.Resolution && s.Allowance >= mostAllowance*until:
 		return fmt.Sprintf("x = %g: the interval is ±%.3g%%, of which %.2g%% is for bias that more samples cannot remove: "+
 			"so many bursts matter at once that the short ones were replaced coarsely; `mgsim run` has no such bias",
@@ -138,15 +149,18 @@ func (s sums) shortfall(until float64) string {
 func (s sums) estimate() Estimate {
 	e := Estimate{
 		Level: result.Level{X: s.X, Hi: 1, Resolved: s.resolved()},
-		Bias:  s.Allowance, Precision: s.precision(), Samples: s.Samples, Negligible: s.negligible(),
+		Bias:  s.Allowance, Precision: s.precision(), Samples: s.Samples + s.Runs.Replicas, Negligible: s.negligible(),
 	}
 	switch {
 	case s.impossible:
 		e.Hi = 0
 	case s.negligible():
 		e.Hi = smallest
-	case s.Sum > 0:
+	case !math.IsInf(e.Precision, 1):
 		p := s.Unit * s.Sum / float64(s.Samples)
+		if s.byRuns() {
+			p = s.Runs.Top / s.Runs.Bottom
+		}
 		e.P, e.Lo, e.Hi = probability(p), probability(p*(1-e.Precision)), probability(p*(1+e.Precision))
 		e.StandardError = p * s.noise() / deviations
 	}

@@ -3,6 +3,8 @@ package deep
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/mathext"
 )
 
 // event is a batch, or a change in the rate of the drawn traffic.
@@ -19,6 +21,12 @@ type path struct {
 	rate   float64 // of the drawn traffic
 	motion motion
 	events []event // that are still to come
+	// unseen is the variance of the motion so far that w lacks. It is drawn only near a barrier.
+	unseen float64
+
+	// Covering trains that are summed over each add coverRate·t to W. With up to covering of them W has
+	// not passed the barrier yet, and with up to coveringBefore it had not when the slice began.
+	covering, coveringBefore, coverRate float64
 }
 
 // outcome is where W stands with its barriers.
@@ -30,10 +38,14 @@ const (
 	fell
 )
 
-// walk follows W. It returns 0 unless W first passes the barrier within the slice, and before it falls
-// to the floor. Otherwise it returns 1, or for the loss the weight of the tagged unit of work.
+// walk follows W. It returns the chance that W first passes the barrier within the slice, and before it
+// falls to the floor; for the loss, times the weight of the tagged unit of work.
 func (s *sampler) walk() float64 {
 	p := path{rate: s.rate}
+	if s.covering != nil {
+		p.covering, p.coverRate = mostCovering(s.covering.mass*s.coveringFactor), s.covering.class.rate
+		p.coveringBefore = p.covering
+	}
 	weight, state := 1.0, between
 	if s.of == OfLoss && !s.slots {
 		weight, state = s.tagInFluid(&p)
@@ -47,10 +59,35 @@ func (s *sampler) walk() float64 {
 	for i := 0; i < len(s.zones) && state == between; i++ {
 		state = s.cross(&p, &s.zones[i])
 	}
-	if state == passed && (p.now > s.begin || s.begin == 0) {
+	switch {
+	case s.covering != nil:
+		return poissonBetween(s.covering.mass, p.covering, p.coveringBefore)
+	case state == passed && (p.now > s.begin || s.begin == 0):
 		return weight
 	}
 	return 0
+}
+
+// fewestSummed is the mean number of covering trains from which it pays to sum over their number N,
+// instead of drawing it (conditional Monte Carlo). They raise W by N·r·t, so a range of N makes the path
+// pass first in the slice. Where thousands are active they carry much of the variance.
+const fewestSummed = 2
+
+// mostCovering returns a number that a Poisson number with that mean exceeds with a chance below 10^−13.
+func mostCovering(mean float64) float64 { return math.Ceil(mean + 8*math.Sqrt(mean) + 12) }
+
+// poissonBetween returns P(above < N ≤ upTo) for a Poisson number N.
+func poissonBetween(mean, above, upTo float64) float64 {
+	if upTo <= above {
+		return 0
+	}
+	exceeds := func(n float64) float64 {
+		if n < 0 {
+			return 1
+		}
+		return mathext.GammaIncReg(n+1, mean)
+	}
+	return max(exceeds(above)-exceeds(upTo), 0)
 }
 
 // tagInFluid starts W for the loss in continuous time. Fluid is lost at the rate that exceeds the
@@ -113,37 +150,86 @@ func (s *sampler) cross(p *path, z *zone) outcome {
 		if finite {
 			next = s.shorten(p, next)
 		}
-		before := p.w
+		m := move{from: p.now, before: p.w}
 		if slotBySlot && s.packetsActive(z) {
 			next = p.now + 1
 			p.w += s.packetSurplus(z)
 		}
-		p.w += (p.rate + p.motion.mean - s.capacity) * (next - p.now)
-		variance := p.motion.variance * (next - p.now)
-		if variance > 0 {
-			theta := s.tilt.theta
-			move := theta*variance + math.Sqrt(variance)*s.random.NormFloat64()
-			p.w += move
-			s.logRatio += theta * (theta*variance/2 - move)
-		}
-		arrived := p.w
+		m.variance = p.motion.variance * (next - p.now)
+		p.w += (p.rate+p.motion.mean-s.capacity)*(next-p.now) + s.tilt.theta*m.variance
+		m.arrived = p.w
 		p.w += s.applyEvents(p, z, next)
 		p.now = next
+		if s.clear(p, &m) {
+			p.unseen += m.variance
+		} else if state := s.meet(p, &m); state != between {
+			return state
+		}
+	}
+	return between
+}
 
-		lowest := arrived
-		if s.slots { // a slot's batches come together with its service
-			lowest = p.w
+// move is a step of W: a straight line plus the motion, and then the batches at its end.
+type move struct {
+	from            float64 // the time at which it begins
+	before, arrived float64 // W at its two ends, the latter without the batches
+	variance        float64
+}
+
+// clear reports whether a move stays so far from both barriers that the motion need not be drawn yet.
+func (s *sampler) clear(p *path, m *move) bool {
+	const reach = 7 // standard deviations, which the motion exceeds with a chance of 10^−12
+	needed := reach * reach * (p.unseen + m.variance)
+	top := s.barrier - p.covering*p.coverRate*p.now
+	far := func(distance float64) bool { return distance > 0 && distance*distance > needed }
+	return far(top-p.w) && far(top-m.before) && far(m.arrived-s.floor) && far(m.before-s.floor)
+}
+
+// noise draws the motion's deviation from its tilted mean.
+func (s *sampler) noise(variance float64) float64 {
+	if variance <= 0 {
+		return 0
+	}
+	theta, noise := s.tilt.theta, math.Sqrt(variance)*s.random.NormFloat64()
+	s.logRatio -= theta * (theta*variance/2 + noise)
+	return noise
+}
+
+// meet draws the motion up to the end of a move, and finds which barrier W meets in it.
+func (s *sampler) meet(p *path, m *move) outcome {
+	earlier := s.noise(p.unseen)
+	all := earlier + s.noise(m.variance)
+	m.before, m.arrived, p.w, p.unseen = m.before+earlier, m.arrived+all, p.w+all, 0
+
+	// A Brownian bridge meets a line if the product of its distances at the two ends is below this.
+	bridge := func() float64 {
+		if m.variance <= 0 {
+			return math.Inf(-1)
 		}
-		switch {
-		case variance > 0 && s.bridgeMeets(s.barrier-before, s.barrier-arrived, variance):
-			return passed
-		case s.slots && p.w > s.barrier: // read before service, the barrier may lie below the floor
-			return passed
-		case lowest <= s.floor, finite && variance > 0 && s.bridgeMeets(before-s.floor, lowest-s.floor, variance):
-			return fell
-		case p.w > s.barrier:
-			return passed
+		return m.variance * s.random.ExpFloat64() / 2
+	}
+	lowest := m.arrived
+	if s.slots { // a slot's batches come together with its service
+		lowest = p.w
+	}
+	fallen := lowest <= s.floor || s.finite() && (m.before-s.floor)*(lowest-s.floor) < bridge()
+	// In slots read before service the barrier may lie below the floor, and then it comes first.
+	batchesCount := s.slots || !fallen
+	for least := bridge(); p.covering >= 0; p.covering-- {
+		slope := p.covering * p.coverRate
+		start, end := s.barrier-slope*m.from, s.barrier-slope*p.now
+		if (start-m.before)*(end-m.arrived) >= least && m.arrived <= end && (p.w <= end || !batchesCount) {
+			break
 		}
+	}
+	if p.now <= s.begin {
+		p.coveringBefore = p.covering
+	}
+	switch {
+	case p.covering < 0:
+		return passed
+	case fallen:
+		return fell
 	}
 	return between
 }
@@ -162,13 +248,6 @@ func (s *sampler) shorten(p *path, next float64) float64 {
 		}
 	}
 	return next
-}
-
-// bridgeMeets draws whether a Brownian bridge meets a barrier, given its distances at the two ends.
-func (s *sampler) bridgeMeets(before, after, variance float64) bool {
-	const never = 40 // exp(−40) is below the precision of a float64
-	exponent := 2 * before * after / variance
-	return exponent < never && s.random.ExpFloat64() > exponent
 }
 
 // applyEvents takes the events up to a time, and returns the work of their batches.

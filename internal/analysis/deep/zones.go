@@ -147,7 +147,7 @@ func (q queue) zones(s survey, resolution float64) []zone {
 		rules := standard{
 			local:   tolerance{share: resolution, slope: q.rarity / q.distance(from) * importance, time: to},
 			global:  tolerance{share: resolution, slope: s.slope, time: max(to, s.peakTime)},
-			floor:   tolerance{share: floorLeniency * resolution, slope: importance / (q.drift(from) - q.floor), time: to},
+			floor:   tolerance{share: floorLeniency * resolution, slope: importance * q.floorSlope(s, from), time: to},
 			kept:    fewestDrawn * math.Sqrt(DefaultResolution/resolution) / (to - from),
 			longest: from, // so that a train which covers a window is never replaced in it
 		}
@@ -158,6 +158,21 @@ func (q queue) zones(s survey, resolution float64) []zone {
 		before, from = &zones[i], to
 	}
 	return zones
+}
+
+// floorSlope returns about how the logarithm of the answer changes if W is moved by 1 at time t, because
+// of the floor. The paths that count climb to the barrier by the peak's time, and soon leave the floor behind.
+func (q queue) floorSlope(s survey, t float64) float64 {
+	const margin = 4 // on the time to drift to the floor, and twice the divisor of the normal law's exponent
+	if !q.finite() {
+		return 0
+	}
+	slope := 1 / (q.drift(t) - q.floor)
+	if climbing := t + margin*q.floor/math.Abs(q.capacity-q.meanRate); climbing > 0 && q.barrier > 0 {
+		height := q.barrier / s.peakTime * climbing / q.spread(t) // in standard deviations
+		slope *= math.Exp(-height * height / margin)
+	}
+	return slope
 }
 
 // zoneAt returns the index of the zone that holds the time just after t, or of the last.
