@@ -163,6 +163,20 @@ func TestLightTail(t *testing.T) {
 	}
 }
 
+// The one slice of a light tail stops the likelihood ratio at the passage, for each kind of traffic.
+func TestWholePastInOneSlice(t *testing.T) {
+	for _, name := range []string{"bursts-exponential", "multi-server", "onoff-slotted"} {
+		c := reference.Get(name)
+		exact := c.Tail[len(c.Tail)-1]
+		q := tailQueue(c.Model, exact.X)
+		s, err := q.survey(t.Context(), DefaultResolution)
+		if err != nil {
+			t.Fatal(err)
+		}
+		agree(t, name, sampleUntil(t, q.wholePast(s, DefaultResolution), exact.X, 0.15, 1).estimate(), exact.P)
+	}
+}
+
 // With 3 starts a slot and a capacity of 20, work is left only after a slot with more
 // than 20 starts, but for a share of 10^-8.
 func TestRareOverloadAtLevelZero(t *testing.T) {

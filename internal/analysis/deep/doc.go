@@ -18,5 +18,8 @@
 //	proposal, lattice, small    the law of a sample: large bursts given their total, the rest tilted
 //	sample, walk                drawing the bursts, and following W
 //	onoff*, starts, packets     sources that are not Poisson processes of steady bursts
-//	crowd, tagged               thousands of trains at once; the loss that batches see
+//	tagged                      the unit of work whose loss is asked for
+//
+// The rest only save time: pilot, roulette, covering, crowd, lundberg (light tails), plain (low levels),
+// power and events.
 package deep

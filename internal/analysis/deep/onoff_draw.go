@@ -215,7 +215,9 @@ func (d *sourceDraw) alternate(now float64, on bool) {
 	gapFrom := now // a large period proposed since then begins with the next On period
 	for ; now < t.exactUntil; on = !on {
 		if !on || len(d.plant) == 0 || d.plant[0].at >= now {
+			before := d.logRatio
 			length := d.exactPeriod(on, t.end-now)
+			d.record(now, d.logRatio-before)
 			if on {
 				gapFrom = now
 			}

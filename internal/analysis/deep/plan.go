@@ -77,6 +77,13 @@ func (q queue) planPaths(ctx context.Context, resolution float64) (*plan, error)
 		return &plan{}, err
 	}
 	q.rarity = 1 - math.Log(s.peak)
+	if p := q.wholePast(s, resolution); p != nil {
+		const mostVariance = 30 // relative; slices of the past do no better with light tails
+		p.effort = p.pilot(resolution)
+		if p.effort <= mostVariance*p.cost {
+			return p, nil
+		}
+	}
 	limit := mostCost * max(DefaultResolution/resolution, 1)
 	for ; resolution < coarsest; resolution *= 2 {
 		p, err := q.plan(ctx, s, resolution)

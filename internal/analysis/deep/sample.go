@@ -21,6 +21,7 @@ type sampler struct {
 	rate     float64   // of the drawn trains at time 0
 	busy     []float64 // by class: the drawn bursts that are active
 	events   []event
+	charges  []charge // if the slice stops the ratio
 	// tagged is the work of the tagged batch, and taggedMean its mean given its length. It is 0 if there is none.
 	tagged, taggedMean float64
 
@@ -115,7 +116,7 @@ func (s *sampler) void() bool { return math.IsInf(s.logRatio, -1) }
 // reset forgets the last sample.
 func (s *sampler) reset(part *slice) {
 	s.slice, s.logRatio, s.large, s.tagged, s.taggedMean = part, 0, s.large[:0], 0, 0
-	s.covering = nil
+	s.covering, s.charges = nil, s.charges[:0]
 	s.rate, s.events = part.firstRate, append(s.events[:0], part.meanRates...)
 	s.busy = append(s.busy[:0], make([]float64, len(part.classes))...)
 }
@@ -211,7 +212,7 @@ func (s *sampler) drawSmall(rest *small) {
 			switch {
 			case p.standsFor > 0:
 				number += s.drawCrowd(p, &table.standIns[j])
-			case p.covers() && mass > fewestSummed && s.covering == nil && p.class.plain() && !s.finite():
+			case p.covers() && mass > fewestSummed && s.maySumOver(p.class):
 				s.covering, s.coveringFactor = p, table.factor
 				s.logRatio -= mass - p.mass // its part of the growth
 			case p.covers() && mass > mostSingly && exact == nil:
@@ -221,10 +222,14 @@ func (s *sampler) drawSmall(rest *small) {
 				number += n
 			default:
 				for ; next < mass; next += s.random.ExpFloat64() {
-					if b := s.burstOf(p, next/mass); exact == nil || !s.young(exact, &b) {
-						s.place(&b, 1)
-						number++
+					b := s.burstOf(p, next/mass)
+					if exact != nil && s.young(exact, &b) {
+						continue
 					}
+					before := s.logRatio
+					s.place(&b, 1)
+					s.record(b.start, s.logRatio-before-table.exponent)
+					number++
 				}
 				next -= mass
 			}

@@ -10,7 +10,8 @@ import (
 type slice struct {
 	*window
 	*proposal
-	begin float64
+	begin      float64
+	stopsRatio bool // the likelihood ratio counts up to the passage only
 
 	// If there are crowds, their mean rate at time 0 and its changes.
 	firstRate float64

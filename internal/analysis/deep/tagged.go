@@ -81,3 +81,33 @@ func (s *sampler) drawTagged(from *stage, steps int) {
 	}
 	s.large = append(s.large, burst{class: chosen.class, length: length, end: 2 * s.halfSlot(), tagged: true})
 }
+
+// tagInFluid starts W for the loss in continuous time. Fluid is lost at the rate that exceeds the
+// capacity while the buffer is full, which is when W passes the barrier before it returns to 0. A unit
+// of a batch is lost if the part of the batch ahead of it fills the buffer.
+func (s *sampler) tagInFluid(p *path) (weight float64, state outcome) {
+	if s.taggedMean > 0 {
+		p.w = s.stream.Uniform() * s.tagged
+		return 1, s.standing(p.w)
+	}
+	if p.rate <= s.capacity {
+		return 0, fell
+	}
+	return (p.rate - s.capacity) / s.fluidRate(), between
+}
+
+// tagInSlot runs the latest slot for the loss. Its work arrives in random order, so W starts from a
+// uniform point of it; only points that leave W above the floor or the barrier are drawn.
+func (s *sampler) tagInSlot(p *path) (weight float64, state outcome) {
+	fluid := p.rate + s.packetSurplus(&s.zones[0])
+	work := fluid + s.applyEvents(p, &s.zones[0], 1)
+	room := work - s.capacity - min(s.barrier, 0)
+	if room <= 0 {
+		return 0, fell
+	}
+	p.now, p.w = 1, work-s.capacity-s.stream.Uniform()*room
+	if s.taggedMean > 0 {
+		return room / work * s.tagged / s.taggedMean, s.standing(p.w)
+	}
+	return room / work * fluid / s.fluidRate(), s.standing(p.w)
+}

@@ -3,17 +3,7 @@ package deep
 import (
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/mathext"
 )
-
-// event is a batch, or a change in the rate of the drawn traffic.
-type event struct {
-	time   float64
-	amount float64 // the work of the batch, or the change of rate
-	class  int32
-	busy   int32 // the change in the number of active bursts of the class; 0 for a batch
-}
 
 // path is W on its way into the past.
 type path struct {
@@ -63,61 +53,12 @@ func (s *sampler) walk() float64 {
 	case s.covering != nil:
 		return poissonBetween(s.covering.mass, p.covering, p.coveringBefore)
 	case state == passed && (p.now > s.begin || s.begin == 0):
+		if s.stopsRatio {
+			s.stopRatio(p.now)
+		}
 		return weight
 	}
 	return 0
-}
-
-// fewestSummed is the mean number of covering trains from which it pays to sum over their number N,
-// instead of drawing it (conditional Monte Carlo). They raise W by N·r·t, so a range of N makes the path
-// pass first in the slice. Where thousands are active they carry much of the variance.
-const fewestSummed = 2
-
-// mostCovering returns a number that a Poisson number with that mean exceeds with a chance below 10^−13.
-func mostCovering(mean float64) float64 { return math.Ceil(mean + 8*math.Sqrt(mean) + 12) }
-
-// poissonBetween returns P(above < N ≤ upTo) for a Poisson number N.
-func poissonBetween(mean, above, upTo float64) float64 {
-	if upTo <= above {
-		return 0
-	}
-	exceeds := func(n float64) float64 {
-		if n < 0 {
-			return 1
-		}
-		return mathext.GammaIncReg(n+1, mean)
-	}
-	return max(exceeds(above)-exceeds(upTo), 0)
-}
-
-// tagInFluid starts W for the loss in continuous time. Fluid is lost at the rate that exceeds the
-// capacity while the buffer is full, which is when W passes the barrier before it returns to 0. A unit
-// of a batch is lost if the part of the batch ahead of it fills the buffer.
-func (s *sampler) tagInFluid(p *path) (weight float64, state outcome) {
-	if s.taggedMean > 0 {
-		p.w = s.stream.Uniform() * s.tagged
-		return 1, s.standing(p.w)
-	}
-	if p.rate <= s.capacity {
-		return 0, fell
-	}
-	return (p.rate - s.capacity) / s.fluidRate(), between
-}
-
-// tagInSlot runs the latest slot for the loss. Its work arrives in random order, so W starts from a
-// uniform point of it; only points that leave W above the floor or the barrier are drawn.
-func (s *sampler) tagInSlot(p *path) (weight float64, state outcome) {
-	fluid := p.rate + s.packetSurplus(&s.zones[0])
-	work := fluid + s.applyEvents(p, &s.zones[0], 1)
-	room := work - s.capacity - min(s.barrier, 0)
-	if room <= 0 {
-		return 0, fell
-	}
-	p.now, p.w = 1, work-s.capacity-s.stream.Uniform()*room
-	if s.taggedMean > 0 {
-		return room / work * s.tagged / s.taggedMean, s.standing(p.w)
-	}
-	return room / work * fluid / s.fluidRate(), s.standing(p.w)
 }
 
 func (s *sampler) standing(w float64) outcome {
@@ -283,52 +224,4 @@ func (s *sampler) packetSurplus(z *zone) (work float64) {
 		}
 	}
 	return work
-}
-
-// sortEvents orders the events by time: into buckets by the leading bits, which spread evenly over
-// the octaves, and then by insertion.
-func (s *sampler) sortEvents() []event {
-	const bucketsEach = 4 // at most, for each event
-	n := len(s.events)
-	if n == 0 {
-		return nil
-	}
-	first, last := uint64(math.MaxUint64), uint64(0)
-	for i := range s.events {
-		bits := math.Float64bits(s.events[i].time)
-		first, last = min(first, bits), max(last, bits)
-	}
-	shift := uint(0)
-	for (last-first)>>shift > bucketsEach*uint64(n) {
-		shift++
-	}
-	buckets := int((last-first)>>shift) + 2
-	counts := slices.Grow(s.buckets[:0], buckets)[:buckets]
-	sorted := slices.Grow(s.sorted[:0], n)[:n]
-	s.buckets, s.sorted = counts, sorted
-	clear(counts)
-	for i := range s.events {
-		counts[(math.Float64bits(s.events[i].time)-first)>>shift+1]++
-	}
-	sum := int32(0)
-	for i, count := range counts {
-		sum += count
-		counts[i] = sum
-	}
-	for _, e := range s.events {
-		at := &counts[(math.Float64bits(e.time)-first)>>shift]
-		sorted[*at] = e
-		*at++
-	}
-	for i := 1; i < n; i++ {
-		if sorted[i-1].time <= sorted[i].time {
-			continue
-		}
-		e, j := sorted[i], i
-		for ; j > 0 && sorted[j-1].time > e.time; j-- {
-			sorted[j] = sorted[j-1]
-		}
-		sorted[j] = e
-	}
-	return sorted
 }

@@ -101,9 +101,16 @@ func (q queue) newZone(from, to float64, s standard, before *zone) zone {
 		} else {
 			z.classes[i] = c.replaceBursts(s.cut(c.bursts, earlier.cut), to)
 		}
-		z.motion.add(z.classes[i].motion, 1)
 	}
+	z.sumMotions()
 	return z
+}
+
+func (z *zone) sumMotions() {
+	z.motion = motion{}
+	for _, r := range z.classes {
+		z.motion.add(r.motion, 1)
+	}
 }
 
 // replaceBursts replaces the trains or batches up to a cut, in a zone that ends at the given time.
