@@ -112,7 +112,7 @@ func TestCrowdsKeepTheMeanAndTheVariance(t *testing.T) {
 			q := tailQueue(m, 1000)
 			part := q.newSlice([]zone{zoneUpTo(q, 0, 32, 1), zoneUpTo(q, 32, 128, 2)}, 100, 100, 100, 0)
 			all := part.cost()
-			if part.replaceCrowds(4 * DefaultResolution); part.cost() > all/20 {
+			if part.replaceCrowds(10 * DefaultResolution); part.cost() > all/20 {
 				t.Fatalf("%s in %s: the cost falls only from %g to %g", law, time, all, part.cost())
 			}
 			const samples = 500

@@ -17,8 +17,8 @@ const (
 	crowdedCost = 3000
 	// standIns is about the number active at once of those that last a whole window, at the default
 	// resolution. Shorter ones matter less, and are fewer, down to fewestStandIns.
-	standIns       = 64
-	fewestStandIns = 2
+	standIns       = 160
+	fewestStandIns = 5
 	// leastCrowd is the number of trains for each stand-in from which replacing them pays.
 	leastCrowd = 4
 	// rampSteps is the number of steps for a mean rate that changes linearly.

@@ -17,6 +17,8 @@ const (
 	pilotCost     = 100_000
 	fewestInPilot = 200
 	mostInPilot   = 600
+	// dearestInPilot is the highest cost of a sample with which a pilot takes under a second or so.
+	dearestInPilot = 10_000
 	// cautiousShare of the samples keeps to the bounds, in case the pilot has missed something.
 	cautiousShare = 0.2
 	// largeCost is the cost, in bursts, of a sample that is dropped after its large bursts.
@@ -26,13 +28,18 @@ const (
 // pilotSums are a pilot's samples of one slice, in units of its bound.
 type pilotSums struct{ samples, drawnInFull, squares float64 }
 
-// pilot reallocates the samples, and returns about their relative variance times their cost.
+// pilot reallocates the samples, and returns about their relative variance times their cost, or +Inf
+// if it cannot tell.
 func (p *plan) pilot(resolution float64) (effort float64) {
+	if p.cost > dearestInPilot {
+		return math.Inf(1)
+	}
 	s := samplers.Get().(*sampler)
 	defer samplers.Put(s)
 	s.stream = rng.New(0, rng.Path{pilotFamily}) // the plan depends on no seed
 
-	samples := min(max(pilotCost/p.cost, fewestInPilot), mostInPilot) * max(DefaultResolution/resolution, 1)
+	finer := max(DefaultResolution/resolution, 1)
+	samples := min(max(finer*pilotCost/p.cost, fewestInPilot), finer*mostInPilot)
 	byBounds, fullCosts := p.chances, p.costs
 	bySlice := make([]pilotSums, len(p.slices))
 	var all pilotSums

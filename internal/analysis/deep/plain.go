@@ -39,7 +39,7 @@ func newPlainRuns(m model.Model, q queue, x, resolution float64) *plainRuns {
 		// What a slot and a start cost the engine.
 		slotCost, startCost = 0.02, 0.2
 	)
-	if q.of != OfTail || q.finite() || x > model.MaxActive*m.Capacity {
+	if q.of != OfTail || q.finite() {
 		return nil
 	}
 	slack := m.Capacity - q.meanRate
