@@ -44,7 +44,8 @@ func fitStudy() *cobra.Command {
 // of curves that the estimator fits, or need its white noise.
 var fitModels = []struct{ name, time, source string }{
 	{"Pareto, slots", "slots", `kind = "trains", load = 0.75, length = { law = "pareto", alpha = %g }`},
-	{"Pareto, slots, scale 20", "slots", `kind = "trains", load = 3, length = { law = "pareto", alpha = %g, scale = 20 }`},
+	{"Pareto, slots, scale 20", "slots",
+		`kind = "trains", load = 3, length = { law = "pareto", alpha = %g, scale = 20 }`},
 	{"Pareto, continuous", "continuous", `kind = "trains", load = 0.75, length = { law = "pareto", alpha = %g }`},
 	{"Pareto, continuous, scale 20", "continuous",
 		`kind = "trains", load = 3, length = { law = "pareto", alpha = %g, scale = 20 }`},
@@ -100,7 +101,8 @@ func fitRecovery(w io.Writer, seeds, slots int) error {
 	const falseAlarm = 0.002 // the chance that intervals which cover 95% are said not to
 	hursts := []float64{0.6, 0.7, 0.8, 0.9}
 	fmt.Fprintf(w, "%d traces of %d slots for each H in %v\n", seeds, slots, hursts)
-	fmt.Fprintf(w, "%-30s %7s %7s %7s %7s %9s %11s\n", "traffic", "bias", "rms", "worst", "width", "coverage", "off by 0.07")
+	fmt.Fprintf(w, "%-30s %7s %7s %7s %7s %9s %11s\n", "traffic", "bias", "rms", "worst", "width", "coverage",
+		"off by 0.07")
 	var missed []error
 	for i, m := range fitModels {
 		estimates := make([]fit.Hurst, seeds*len(hursts))

@@ -49,7 +49,8 @@ const (
 )
 
 func replayCost(w io.Writer, path string, most int) error {
-	fmt.Fprintf(w, "%-7s %10s %8s %16s %14s %9s\n", "format", "packets", "seconds", "packets a second", "allocated, MB", "loss")
+	fmt.Fprintf(w, "%-7s %10s %8s %16s %14s %9s\n", "format", "packets", "seconds", "packets a second", "allocated, MB",
+		"loss")
 	var missed []error
 	for _, format := range []string{"pcap", "pcapng"} {
 		var seconds, megabytes [2]float64
@@ -73,10 +74,12 @@ func replayCost(w io.Writer, path string, most int) error {
 				format, packets, seconds[i], float64(packets)/seconds[i], megabytes[i], report.Loss)
 		}
 		if speed := float64(most) / seconds[1]; speed < replaySpeed {
-			missed = append(missed, fmt.Errorf("%s: %.3g packets a second, and the target is %g", format, speed, replaySpeed))
+			missed = append(missed, fmt.Errorf("%s: %.3g packets a second, and the target is %g",
+				format, speed, replaySpeed))
 		}
 		if seconds[1] > replayTime*seconds[0] || megabytes[1] > replayMemory*megabytes[0] {
-			missed = append(missed, fmt.Errorf("%s: ten times the packets take %.3g times as long, in %.3g times the memory",
+			missed = append(missed, fmt.Errorf("%s: ten times the packets take %.3g times as long, "+
+				"in %.3g times the memory",
 				format, seconds[1]/seconds[0], megabytes[1]/megabytes[0]))
 		}
 	}

@@ -29,9 +29,9 @@ func fitCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "fit TRACE",
 		Short: "Make a scenario from measured traffic",
-		Long: "Estimate the mean, variance and Hurst parameter of measured traffic, and write a scenario of trains that\n" +
-			"has them. TRACE is a pcap or pcapng capture or a text file, plain or compressed by gzip or zstd, or - for\n" +
-			"standard input. Each row is the work in one interval, or with --bin the time and size of one packet.",
+		Long: "Estimate the mean, variance and Hurst parameter of measured traffic, and write a scenario of trains\n" +
+			"that has them. TRACE is a pcap or pcapng capture or a text file, plain or compressed by gzip or zstd,\n" +
+			"or - for standard input. Each row is the work in one interval, or with --bin one packet.",
 		Example: "  mgsim fit counts.txt --out link.toml\n" +
 			"  mgsim fit link.pcap.gz --bin 10ms --capacity 10Mbit/s --plot variance.svg",
 		Args: arguments(1, 1),
@@ -40,9 +40,11 @@ func fitCommand() *cobra.Command {
 	f.trace = takesTrace(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.request.Capacity, "capacity", "",
-		"the work `C` served in an interval, or a rate such as 10Mbit/s; shows the trace's own queue beside the model's")
+		"the work `C` served in an interval, or a rate such as 10Mbit/s; "+
+			"shows the trace's own queue beside the model's")
 	flags.StringVar(&f.request.Method, "method", "",
-		"choose the trains' lengths by `WHAT`: hurst or autocorrelation (default: hurst, unless its queue is far too short)")
+		"choose the trains' lengths by `WHAT`: hurst or autocorrelation (default: hurst, "+
+			"unless its queue is far too short)")
 	flags.StringVar(&f.out, "out", "", "write the `SCENARIO` to this file, and not to standard output")
 	flags.BoolVar(&f.force, "force", false, "let --out replace a file that has other content")
 	flags.StringVar(&f.plot, "plot", "", "save the variance-time plot as `FILE`.svg, .pdf or .png")
@@ -104,7 +106,8 @@ func (f *fitFlags) writeScenario(out outfile.File, text []byte) error {
 	info, err := os.Stat(out.Path)
 	if err == nil && info.Mode().IsRegular() && info.Size() > 0 && !f.force {
 		if old, err := os.ReadFile(out.Path); err != nil || !bytes.Equal(old, text) {
-			return input.Errorf("--out %s: the file exists, with other content; choose another name, or add --force", out.Path)
+			return input.Errorf("--out %s: the file exists, with other content; choose another name, or add --force",
+				out.Path)
 		}
 	}
 	return out.Write(text)

@@ -25,7 +25,8 @@ func takesTrace(cmd *cobra.Command) *traceFlags {
 	flags.StringVar(&f.bin, "bin", "", "sum the trace into intervals of this many `SECONDS`, such as 0.01 or 10ms")
 	flags.StringVar(&f.read.TimeUnit, "time-unit", "",
 		"the `UNIT` of the trace's times, such as ms; if it has none, the length of a row, such as 10ms")
-	flags.StringVar(&f.read.WorkUnit, "work-unit", "", "the `UNIT` of its counts or sizes, such as byte, 1500B or Mbit/s")
+	flags.StringVar(&f.read.WorkUnit, "work-unit", "",
+		"the `UNIT` of its counts or sizes, such as byte, 1500B or Mbit/s")
 	flags.BoolVar(&f.read.Counter, "counter", false, "the column is a running total; take its differences")
 	flags.BoolVar(&f.read.Count, "count", false, "count the rows as packets, and read no sizes")
 	flags.StringArrayVar(&f.read.Where, "where", nil, "read only the rows with `COLUMN=VALUE` (repeatable)")

@@ -198,7 +198,8 @@ func (b *band) trains(with company, margin int) trainFit {
 	f.profile = func(h float64) float64 {
 		least := math.Inf(1)
 		for _, slotted := range []bool{false, true} {
-			_, chi := minimise(float64(finest), float64(top), stepsPerOctave*(top-finest), func(octave float64) float64 {
+			steps := stepsPerOctave * (top - finest)
+			_, chi := minimise(float64(finest), float64(top), steps, func(octave float64) float64 {
 				return mixture.misfit(pareto{alpha: 3 - 2*h, scale: math.Exp2(octave), slotted: slotted})
 			})
 			least = min(least, chi)

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -22,8 +23,9 @@ func (f *Fit) warnOfHurst() {
 	}
 	switch {
 	case f.Hurst.Value == highest:
-		f.warn("The variance hardly falls with the scale, as under a trend, a daily cycle or bursts as long as the trace. "+
-			"H is cut to %g; fit a steadier or longer stretch.", highest)
+		f.warn("The variance hardly falls with the scale, as under a trend, "+
+			"a daily cycle or bursts as long as the trace. H is cut to %g; "+
+			"fit a steadier or longer stretch.", highest)
 	case f.Hurst.drifts:
 		f.warn("The rate drifts over the longest scales of the trace, which the estimate of H does not see; " +
 			"its interval was widened. A longer trace may tell drift from long-range dependence.")
@@ -70,7 +72,7 @@ func (f *Fit) alternatives(measured curve, other candidate) []scenario.Alternati
 	}
 	if f.Memory != Short {
 		lo, hi := max(f.Hurst.Lo, 0.5), min(f.Hurst.Hi, highest)
-		add(fmt.Sprintf("H = %.3g, the low end of its interval", lo), f.classesAt(measured, min(lo, f.Hurst.Lo)))
+		add(fmt.Sprintf("H = %.3g, the low end of its interval", lo), f.classesAt(measured, f.Hurst.Lo))
 		label := fmt.Sprintf("H = %.3g, the high end of its interval", hi)
 		if f.Hurst.Hi > highest {
 			label = fmt.Sprintf("H = %.3g, near the high end of its interval (%.3g)", hi, f.Hurst.Hi)
@@ -98,7 +100,8 @@ func Doubt(s *scenario.Scenario) ([]Alternative, []string, error) {
 	}
 	warnings := slices.Clone(s.Fit.Warnings)
 	if !hasFittedSources(s) {
-		return nil, append(warnings, "The sources are not those that were fitted, so the doubt in the fit is not shown."), nil
+		const edited = "The sources are not those that were fitted, so the doubt in the fit is not shown."
+		return nil, append(warnings, edited), nil
 	}
 	fitted := model.Model{Sources: s.Model.Sources[:s.Fit.Sources]}
 	var all []Alternative
@@ -135,7 +138,7 @@ func trainsOf(a scenario.Alternative, mean, rate float64) ([]model.Source, error
 		total += share
 	}
 	if len(a.Lengths) == 0 || len(a.Lengths) != len(a.Shares) || !(slices.Min(a.Shares) > 0) {
-		return nil, fmt.Errorf("it needs a positive share for each of its lengths")
+		return nil, errors.New("it needs a positive share for each of its lengths")
 	}
 	var sources []model.Source
 	for i, text := range a.Lengths {

@@ -135,7 +135,8 @@ func Series(ctx context.Context, trace *series.Series, request Request) (*Fit, e
 	}
 	f.Method = chosen.method
 	for j, shape := range measured.expected(chosen.classes...) {
-		f.VarianceTime = append(f.VarianceTime, Scale{Intervals: 1 << j, Trace: measured.variance[j], Model: f.Variance * shape})
+		scale := Scale{Intervals: 1 << j, Trace: measured.variance[j], Model: f.Variance * shape}
+		f.VarianceTime = append(f.VarianceTime, scale)
 	}
 	f.warnOfVariance(measured)
 	if err := f.writeScenario(chosen, f.alternatives(measured, other)); err != nil {
@@ -179,7 +180,8 @@ func checkTrace(trace *series.Series, read series.Options) error {
 		return input.Errorf("the trace is too short: it has %d intervals, and a fit needs %d, better thousands; %s",
 			len(values), fewestSamples, cure)
 	case slices.Min(values) == slices.Max(values):
-		return input.Errorf("the trace is constant (every interval has %g), so it has no variance to fit; check --column",
+		return input.Errorf("the trace is constant (every interval has %g), so it has no variance to fit; "+
+			"check --column",
 			values[0])
 	case !summed && !read.NoCounter && !read.Counter && slices.IsSorted(values):
 		return input.Errorf("the values never fall, so they look like times, row numbers or a running total; " +
@@ -203,8 +205,9 @@ func (f *Fit) checkMoments() error {
 		return input.Errorf("the mean is %.3g and the variance %.3g, beyond what a scenario can hold; "+
 			"give the trace in another unit", f.Mean, f.Variance)
 	case f.Mean/rate > margin*model.MaxActive:
-		return input.Errorf("the trace is nearly constant (mean %.6g, standard deviation %.3g), which takes %.3g trains "+
-			"at once, and the limit is %.0e; subtract its steady part, and take the same from the capacity",
+		return input.Errorf("the trace is nearly constant (mean %.6g, standard deviation %.3g), "+
+			"which takes %.3g trains at once, and the limit is %.0e; "+
+			"subtract its steady part, and take the same from the capacity",
 			f.Mean, math.Sqrt(f.Variance), f.Mean/rate, model.MaxActive)
 	case !f.capacityGiven:
 		f.Capacity = input.Significant(f.Mean/defaultLoad, 3)

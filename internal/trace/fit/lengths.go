@@ -128,7 +128,10 @@ func (c curve) fitPair(longAt func(octave float64) lengths, least float64) []cla
 		for longOctave := 0.0; longOctave < top; longOctave += longStep {
 			long := longAt(longOctave)
 			mixed := func(logShare float64) []class {
-				return []class{{lengths: long, share: math.Exp(logShare)}, {lengths: short, share: -math.Expm1(logShare)}}
+				return []class{
+					{lengths: long, share: math.Exp(logShare)},
+					{lengths: short, share: -math.Expm1(logShare)},
+				}
 			}
 			logShare, misfit := minimise(leastLogShare, mostLogShare, -leastLogShare, func(logShare float64) float64 {
 				return c.misfit(mixed(logShare)...)

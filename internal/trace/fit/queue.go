@@ -2,6 +2,7 @@ package fit
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -86,13 +87,12 @@ func (f *Fit) compare(ctx context.Context, values []float64) error {
 }
 
 // A model's queue is judged at the levels that the trace passes often. By Markov's
-// inequality, a right model is farBelow at a given level in at most one trace of ten,
-// and then only if that trace holds one of its rare giant bursts.
+// inequality, a right model is farBelow at a given level in at most one trace of ten.
 const (
-	often       = 0.01 // share of the intervals
-	oftenAtMost = 20   // and at least that many of them
-	farBelow    = 10   // the trace's P(Q > x) over the model's
-	closeEnough = 3    // likewise
+	often        = 0.01 // share of the intervals
+	oftenAtLeast = 20   // and at least that many of them
+	farBelow     = 10   // the trace's P(Q > x) over the model's
+	closeEnough  = 3    // likewise
 )
 
 // choose returns the candidate that the method names, and the other. With no method it
@@ -105,7 +105,7 @@ func (f *Fit) choose(
 		chosen, other = second, first
 	}
 	levels := slices.DeleteFunc(f.traceTail(values), func(l Level) bool {
-		return l.X < f.Capacity || l.Trace < max(often, oftenAtMost/float64(f.Samples))
+		return l.X < f.Capacity || l.Trace < max(often, oftenAtLeast/float64(f.Samples))
 	})
 	worst, err := f.farthestBelow(ctx, chosen, levels)
 	if err != nil || worst.Trace <= farBelow*worst.Model {
@@ -115,15 +115,16 @@ func (f *Fit) choose(
 	if err != nil {
 		return chosen, other, err
 	}
-	const below = "At capacity %g, the model of the %s method has P(Q > %g) = %.2g, far below the trace's own %.2g"
-	facts := []any{f.Capacity, chosen.method, worst.X, worst.Model, worst.Trace}
-	switch rivalIsClose := rival.Trace > 0 && rival.Trace <= closeEnough*rival.Model; {
+	below := fmt.Sprintf("At capacity %g, the model of the %s method has P(Q > %g) = %.2g, "+
+		"far below the trace's own %.2g.", f.Capacity, chosen.method, worst.X, worst.Model, worst.Trace)
+	rivalIsClose := rival.Trace > 0 && rival.Trace <= closeEnough*rival.Model
+	switch {
 	case !rivalIsClose:
-		f.warn(below+". A link sized by this model may be too small; try `mgsim replay`.", facts...)
+		f.warn("%s A link sized by this model may be too small; try `mgsim replay`.", below)
 	case method != "":
-		f.warn(below+". With --method %s it is close.", append(facts, other.method)...)
+		f.warn("%s With --method %s it is close.", below, other.method)
 	default:
-		f.warn(below+". So the scenario is that of the %s method, whose queue is close.", append(facts, other.method)...)
+		f.warn("%s So the scenario is that of the %s method, whose queue is close.", below, other.method)
 		return other, chosen, nil
 	}
 	return chosen, other, nil

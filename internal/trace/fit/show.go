@@ -88,7 +88,8 @@ func (f *Fit) writeQueue(w io.Writer) {
 		case l.Trace == 0:
 			fmt.Fprintf(table, "%.3g%s\t%.3g to %.3g\t-\t\n", l.Model, star(!l.Resolved), l.Lo, l.Hi)
 		default:
-			fmt.Fprintf(table, "%.3g%s\t%.3g to %.3g\t%.3g\t\n", l.Model, star(!l.Resolved), l.Lo, l.Hi, l.Model/l.Trace)
+			fmt.Fprintf(table, "%.3g%s\t%.3g to %.3g\t%.3g\t\n",
+				l.Model, star(!l.Resolved), l.Lo, l.Hi, l.Model/l.Trace)
 		}
 	}
 	_ = table.Flush() // into memory

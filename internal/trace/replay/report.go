@@ -85,7 +85,8 @@ func File(name string, stdin io.Reader, request Request) (*Report, error) {
 func (r Request) link(system units.System) (Link, error) {
 	const before, after = "before-service", "after-service"
 	if r.Observe != "" && r.Observe != before && r.Observe != after {
-		return Link{}, input.Errorf("--observe: unknown value %q%s", r.Observe, input.Hint(r.Observe, []string{before, after}))
+		return Link{}, input.Errorf("--observe: unknown value %q%s",
+			r.Observe, input.Hint(r.Observe, []string{before, after}))
 	}
 	if r.Capacity == "" {
 		return Link{}, input.Errorf("give the link's rate with --capacity, such as 10Mbit/s")
@@ -96,12 +97,13 @@ func (r Request) link(system units.System) (Link, error) {
 	}
 	link := Link{Capacity: capacity, Buffer: math.Inf(1), AfterService: r.Observe == after}
 	if r.Buffer != "" && r.Buffer != "inf" {
-		var dimension units.Dimension
-		if link.Buffer, dimension, err = series.ReadFlag(system, "--buffer", r.Buffer, units.Work, units.Time); err != nil {
+		buffer, dimension, err := series.ReadFlag(system, "--buffer", r.Buffer, units.Work, units.Time)
+		if err != nil {
 			return Link{}, err
 		}
+		link.Buffer = buffer
 		if dimension == units.Time {
-			link.Buffer = units.Level{Time: link.Buffer}.At(capacity)
+			link.Buffer = units.Level{Time: buffer}.At(capacity)
 		}
 	}
 	return link, input.Within("--capacity", capacity, input.Tiny, input.Huge)
@@ -146,8 +148,9 @@ func (r *Report) ofCounts(trace *series.Series, link Link) {
 		r.warn("The buffer holds the service of only %.3g intervals. Bursts within an interval, "+
 			"which the trace does not show, would lose more.", link.Buffer/link.Capacity)
 	default:
-		r.warn("The buffer holds the service of only %.3g intervals, and each interval's work arrives at once, so the loss "+
-			"is the most that these counts allow. --observe after-service gives the least.", link.Buffer/link.Capacity)
+		r.warn("The buffer holds the service of only %.3g intervals, and each interval's work arrives at once, "+
+			"so the loss is the most that these counts allow. --observe after-service gives the least.",
+			link.Buffer/link.Capacity)
 	}
 }
 
@@ -156,7 +159,8 @@ func (r *Report) setLink(link Link, system units.System) {
 	r.CapacityBitS, _ = system.BitsPerSecond(link.Capacity)
 	if math.IsInf(link.Buffer, 1) {
 		if r.Load >= 1 {
-			r.warn("The load is %.3g and the buffer has no limit, so the waits grow with the length of the trace.", r.Load)
+			r.warn("The load is %.3g and the buffer has no limit, so the waits grow with the length of the trace.",
+				r.Load)
 		}
 		return
 	}
@@ -189,7 +193,8 @@ func (r *Report) Lines() []string {
 		loss += fmt.Sprintf(" (%d of %d packets)", r.Dropped, r.Packets)
 		whose = "a packet's wait before its service begins"
 	}
-	lines := append(r.Trace.Describe(), "Capacity  "+capacity, "Buffer    "+buffer, "", "Loss      "+loss, "Delay     "+whose)
+	lines := append(r.Trace.Describe(),
+		"Capacity  "+capacity, "Buffer    "+buffer, "", "Loss      "+loss, "Delay     "+whose)
 	for _, d := range r.Delay {
 		wait := d.Intervals
 		if wait == nil {

@@ -65,9 +65,9 @@ func newIntervals(rows int, span, width float64) ([]float64, error) {
 	count := intervalOf(span, width) + 1
 	limit := min(max(mostPerRow*float64(rows), always), maxIntervals)
 	if !(count <= limit) {
-		return nil, input.Errorf("--bin %g: the %d rows span %.6g s, which makes %.3g intervals, and the limit for them "+
-			"is %.3g; if the times are not in seconds, name their unit with --time-unit; otherwise use a wider --bin, "+
-			"such as %g", width, rows, span, count, limit, chooseBin(rows, span, 0, 0))
+		return nil, input.Errorf("--bin %g: the %d rows span %.6g s, which makes %.3g intervals, "+
+			"and the limit for them is %.3g; if the times are not in seconds, name their unit with --time-unit; "+
+			"otherwise use a wider --bin, such as %g", width, rows, span, count, limit, chooseBin(rows, span, 0, 0))
 	}
 	return make([]float64, int(count)), nil
 }

@@ -66,7 +66,8 @@ func readCapture(r *bufio.Reader, kind string, options Options, receiver Receive
 	if err != nil {
 		return nil, err
 	}
-	reading, work := Reading{TimeUnit: "the capture's timestamps", Work: oneByte.over(0)}, "by their lengths on the wire"
+	reading := Reading{TimeUnit: "seconds, by the capture's timestamps", Work: oneByte.over(0)}
+	work := "by their lengths on the wire"
 	if options.Count {
 		reading.Work, work = options.countedUnit(), "counted"
 	}
@@ -117,7 +118,8 @@ func (c *capture) readAll(order *sorter, counted bool, reading *Reading) (count 
 		}
 		p := Packet{Time: now.since(origin), Size: size}
 		if !order.add(p, captureLateness) {
-			return 0, input.Errorf("packet %d is %.6g s before an earlier one; if the file joins captures of one period, "+
+			return 0, input.Errorf("packet %d is %.6g s before an earlier one; "+
+				"if the file joins captures of one period, "+
 				"sort it with Wireshark's reordercap; if the clock was set back here, read each part alone",
 				number, order.latest-p.Time)
 		}
@@ -134,8 +136,9 @@ func openCapture(r *bufio.Reader, kind string, o Options) (*capture, error) {
 	for _, condition := range o.Where {
 		name, value, _ := strings.Cut(condition, "=")
 		if kind != pcapng || name != "interface" || value == "" || c.wanted != "" {
-			return nil, input.Errorf("--where %s: of a capture, only one interface of a pcapng file can be chosen, as in "+
-				"interface=eth0; for other filters use `tcpdump -r FILE -w - FILTER`, and read - from its output", condition)
+			return nil, input.Errorf("--where %s: of a capture, only one interface of a pcapng file can be chosen, "+
+				"as in interface=eth0; for other filters use `tcpdump -r FILE -w - FILTER`, "+
+				"and read - from its output", condition)
 		}
 		c.wanted = value
 	}
@@ -154,7 +157,8 @@ func openCapture(r *bufio.Reader, kind string, o Options) (*capture, error) {
 		})
 	}
 	if err != nil {
-		return nil, input.Errorf("cannot read the header of the %s capture (%w); is it a whole, undamaged file?", kind, err)
+		return nil, input.Errorf("cannot read the header of the %s capture (%w); is it a whole, undamaged file?",
+			kind, err)
 	}
 	return c, nil
 }

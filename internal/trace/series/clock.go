@@ -62,7 +62,8 @@ func (c *clock) read(cells [][]byte) (float64, error) {
 			return 0, err
 		}
 		unit = cmp.Or(c.unit, second)
-		daily = c.lenient && unit.seconds == hour && now.whole < day/hour && c.origin.whole < day/hour // hours of the day
+		hourOfDay := unit.seconds == hour && max(now.whole, c.origin.whole) < day/hour
+		daily = c.lenient && hourOfDay
 	}
 	if !c.begun {
 		c.begun, c.origin, c.written = true, now, written
@@ -94,7 +95,8 @@ func (m *mark) readInstant(cell []byte) (instant, error) {
 		return i, nil
 	}
 	if bytes.ContainsAny(cell, ":/") {
-		return instant{}, fmt.Errorf("cannot read the time %.40q; write seconds, 14:03:07.25 or 2024-03-01T14:03:07.25", cell)
+		return instant{}, fmt.Errorf("cannot read the time %.40q; write seconds, 14:03:07.25 or 2024-03-01T14:03:07.25",
+			cell)
 	}
 	v, err := m.parse(cell)
 	if err != nil {

@@ -58,7 +58,8 @@ var (
 	// packetSizeName matches those among them that are said of one packet, and not of an interval.
 	packetSizeName = regexp.MustCompile(`(?i)size|length|(^|[._])len$`)
 	// labelName matches the name of a column whose numbers are no amounts.
-	labelName = regexp.MustCompile(`(?i)(^|[._ ])((s|d|src|dst)?port|proto|protocol|ttl|id|seq|status|index|no\.|vlan)$`)
+	labelName = regexp.MustCompile(
+		`(?i)(^|[._ ])((s|d|src|dst)?port|proto|protocol|ttl|id|seq|status|index|no\.|vlan)$`)
 )
 
 // valueColumn returns the only column that can hold the traffic, or none if the rows
@@ -96,10 +97,11 @@ func (t *table) valueColumn() (int, error) {
 
 func (t *table) errSeveralColumns(columns []int) error {
 	cure := ""
+	evenTimes := t.clock != nil && t.times().even()
 	switch {
 	case t.kind != Intervals:
 		cure = ", or give --count to count the rows"
-	case t.options.Bin == 0 && !t.options.KeepPackets && t.format == nil && !(t.clock != nil && t.times().even()):
+	case t.options.Bin == 0 && !t.options.KeepPackets && t.format == nil && !evenTimes:
 		cure = ", and add --bin SECONDS if the rows are packet times and sizes"
 	}
 	if t.separator == ',' && t.width == 2 && shownBy(t.head[0].text) == ',' {
@@ -184,11 +186,13 @@ func (t *table) kindOfRows(value int) string {
 		return t.format.kind
 	case t.ends != nil:
 		return Flows
+	case t.options.SkipGaps:
+		return Intervals
 	case t.options.Bin == 0 && !t.options.KeepPackets:
 		return Intervals // if their times say otherwise, the reader asks for --bin
 	}
 	times := t.times()
-	if t.width == 1 || !times.telling() || !times.even() {
+	if t.width == 1 || !times.telling() || !times.evenButForGaps() {
 		return Packets
 	}
 	if value == none {
@@ -225,7 +229,8 @@ func (t *table) areIntervals(value int) bool {
 		return err == nil && (size == 0 || size > largestPacket)
 	}
 	// Summing by --bin gives the same for both kinds, if the times have no jitter.
-	if step >= pollStep || t.options.Bin == 0 && (a.unit.name == OnePacket || slices.ContainsFunc(t.headCells, noPacket)) {
+	areSums := a.unit.name == OnePacket || slices.ContainsFunc(t.headCells, noPacket)
+	if step >= pollStep || t.options.Bin == 0 && areSums {
 		return true
 	}
 	if t.options.Bin == 0 || !times.exact() {

@@ -117,7 +117,8 @@ func (t *table) differences(rows []sample) error {
 	}
 	const rare = 0.2 // share of the rows; traffic itself falls in half of them
 	if resets > 1 && float64(resets) > rare*float64(len(rows)) {
-		return input.Errorf("--counter: column %s falls in %d of %d rows, so it is no running total; leave out --counter",
+		return input.Errorf("--counter: column %s falls in %d of %d rows, so it is no running total; "+
+			"leave out --counter",
 			t.amounts.label, resets, len(rows))
 	}
 	if wraps > 0 {

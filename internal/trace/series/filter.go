@@ -95,9 +95,10 @@ func (f *filter) errNoRows() error {
 
 // flagName returns a column as a flag takes it: its name if that is simple and its own, or else its number.
 func (t *table) flagName(column int) string {
-	found, err := t.find("", t.name(column))
-	if err == nil && found == column && plainWord.MatchString(t.name(column)) && !strings.Contains(t.name(column), "=") {
-		return t.name(column)
+	name := t.name(column)
+	found, err := t.find("", name)
+	if err == nil && found == column && plainWord.MatchString(name) && !strings.Contains(name, "=") {
+		return name
 	}
 	return strconv.Itoa(column + 1)
 }

@@ -69,7 +69,8 @@ func (t *table) findEnds(value int) error {
 		t.ends = &found
 	default:
 		return input.Errorf("column %s may tell how long each row lasts; give --rows flows to spread its size "+
-			"over that time, or --rows packets to put it at the time in column %s", t.label(found.column), t.label(start))
+			"over that time, or --rows packets to put it at the time in column %s",
+			t.label(found.column), t.label(start))
 	}
 	return nil
 }

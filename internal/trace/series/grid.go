@@ -98,7 +98,9 @@ func (t *table) onGrid(rows []sample, unmeasured []int) (values []float64, step 
 	const rareOdd = 0.05 // share of the steps; a poller is late now and then
 	irregular := float64(g.odd) > rareOdd*float64(len(rows))
 	if t.options.Bin > 0 {
-		polled := g.jittered || g.odd > 0 && !g.repeats || len(unmeasured) > 0 || t.options.SkipGaps || t.options.Counter
+		// Rows exactly on their grid are simply summed by their times, so that missing ones are idle.
+		offGrid := g.jittered || g.odd > 0 && !g.repeats
+		polled := offGrid || len(unmeasured) > 0 || t.options.SkipGaps || t.options.Counter
 		if irregular || !polled {
 			t.warnOfSums(g, irregular)
 			values, err = t.sumByTimes(rows)
@@ -152,7 +154,8 @@ func (t *table) errUnequal(step, usual float64) error {
 	case t.times().even():
 		cure = "if the step changes here, read each part alone"
 	}
-	return fmt.Errorf("column %s steps by %.6g%s here and by %.6g%[3]s as a rule, so the rows are not equal intervals; %[5]s",
+	return fmt.Errorf("column %s steps by %.6g%s here and by %.6g%[3]s as a rule, "+
+		"so the rows are not equal intervals; %[5]s",
 		t.label(t.clock.column), step, t.timeSymbol(), math.Abs(usual), cure)
 }
 

@@ -15,7 +15,7 @@ const (
 	Flows     = "flows"     // each row arrives evenly between its start and its end
 )
 
-// NoTimes, as Options.Time, takes the rows as equal intervals whatever times they have.
+// NoTimes is the Options.Time that takes the rows as equal intervals whatever times they have.
 const NoTimes = "none"
 
 // Options say what a file cannot. Messages name them by their flags.
@@ -52,7 +52,8 @@ func (o Options) Check() error {
 		return err
 	}
 	if _, ok := o.workUnit(); o.WorkUnit != "" && !ok {
-		return input.Errorf("--work-unit: %q is not a unit of traffic; write it like byte, packet, kB, 1500B or Mbit/s", o.WorkUnit)
+		return input.Errorf("--work-unit: %q is not a unit of traffic; write it like byte, packet, kB, 1500B or Mbit/s",
+			o.WorkUnit)
 	}
 	for _, condition := range o.Where {
 		if !strings.Contains(condition, "=") {

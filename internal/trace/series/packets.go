@@ -53,14 +53,14 @@ func (t *table) readPackets(receiver Receiver) (*Series, error) {
 
 // workOfRow returns the unit of a packet's or a flow's size. Without a name it is the byte.
 func (t *table) workOfRow() Work {
-	switch {
-	case t.amounts == nil:
+	if t.amounts == nil {
 		return t.options.countedUnit()
-	case t.amounts.unit == bareNumber && (t.name(t.amounts.column) == "" || sizeName.MatchString(t.name(t.amounts.column))):
-		// Rows on a grid may be counts of anything, which --bin sums.
-		if t.options.Bin == 0 || t.names != nil || !t.times().even() {
-			return oneByte.over(0)
-		}
+	}
+	name := t.name(t.amounts.column)
+	// Unnamed rows at equal steps, which --bin sums, may be counts of anything.
+	mayBeCounts := t.names == nil && t.options.Bin > 0 && t.times().even()
+	if t.amounts.unit == bareNumber && (name == "" || sizeName.MatchString(name)) && !mayBeCounts {
+		return oneByte.over(0)
 	}
 	return t.amounts.unit.over(0)
 }
@@ -79,6 +79,9 @@ func (t *table) checkPackets() error {
 			"leave out --bin and --count, and give its length with --time-unit", label)
 	case t.amounts == nil:
 		return nil
+	case t.amounts.unit.perSecond && t.options.Rows == "":
+		return input.Errorf("column %s holds rates, and the times in column %s are not at equal steps; "+
+			"multiply each rate by the time that it covers, and read the rows as flows", t.amounts.label, label)
 	}
 	if t.format == nil && !packetSizeName.MatchString(t.name(t.amounts.column)) {
 		var sizes []float64
@@ -180,8 +183,13 @@ func (s *sorter) finish(r *Reading, options Options) {
 	if s.moved > 0 {
 		r.warn("Sorted %s that came out of order, by up to %.3g s.", plural(s.moved, "packet"), s.worst)
 	}
-	// Packets of one tick arrive together. That matters to a queue if ticks hold several as a rule.
-	if options.Bin == 0 && r.tick > 0 && r.tick*float64(s.passed) > r.Duration || options.Bin > 0 && r.tick > options.Bin {
-		r.warn("The times move in steps of %g s, so the traffic looks burstier than it was at any shorter scale.", r.tick)
+	// Packets of one tick arrive together. That matters if a tick holds several as a rule, or several intervals.
+	coarse := r.tick*float64(s.passed) > r.Duration
+	if options.Bin > 0 {
+		coarse = r.tick > options.Bin
+	}
+	if coarse {
+		r.warn("The times move in steps of %g s, so the traffic looks burstier than it was at any shorter scale.",
+			r.tick)
 	}
 }

@@ -286,6 +286,9 @@ func TestPolls(t *testing.T) {
 	runShapes(t, []shapeCase{
 		{"gap, not measured", gapped, "", "--skip-gaps", works(rows, 9), "1 row missing"},
 		{"gap, idle", gapped, "", "--bin 60", idle, "Took 1 row .* as idle"},
+		{"many lost polls", rowsOf("time,n", rows, func(i int) string {
+			return map[bool]string{true: fmt.Sprint(epoch+60*i+i%3-1, ",", work(i))}[i%6 != 4]
+		}), "--bin 60", "--skip-gaps", works(rows, 4, 10, 16, 22, 28, 34, 40, 46, 52, 58), "10 rows missing"},
 		{"mixed units", polls("Time,eth0", func(i int) string {
 			return []string{
 				fmt.Sprint(work(i), " B/s"), fmt.Sprint(float64(work(i))/1e3, " kB/s"), fmt.Sprint(float64(work(i)*8)/1e6, "Mb/s"),
@@ -391,6 +394,7 @@ func TestFlowsAreSpread(t *testing.T) {
 
 func TestTimesThatAreNoneAreRefused(t *testing.T) {
 	for want, text := range map[string]string{
+		"holds rates":          rowsOf("time,bps", rows, func(i int) string { return fmt.Sprintf("0.%03d,%d", i*i/4, work(i)) }),
 		"rises and falls":      rowsOf("", rows, func(i int) string { return fmt.Sprintf("0.000%04d 100", work(i)) }),
 		"joins several traces": rowsOf("", 2*rows, func(i int) string { return fmt.Sprintf("0.%03d 100", arrival(i%rows)) }),
 	} {

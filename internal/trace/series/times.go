@@ -59,7 +59,9 @@ func (t *table) possibleTimeColumn(value int) (int, error) {
 	}
 	has := func(mark string) []int {
 		return t.where(func(c int) bool {
-			return most(t.columns[c], func(cell []byte) bool { return bytes.Contains(cell, []byte(mark)) && !isNumber(cell) })
+			return most(t.columns[c], func(cell []byte) bool {
+				return bytes.Contains(cell, []byte(mark)) && !isNumber(cell)
+			})
 		})
 	}
 	named := t.where(func(c int) bool { return namesTime(t.name(c)) })

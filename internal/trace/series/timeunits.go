@@ -64,7 +64,8 @@ func parseTimeUnit(text string) (*timeUnit, error) {
 	}
 	times, err := strconv.ParseFloat(factor, 64)
 	if unit == nil || err != nil || times < input.Tiny || times > input.Huge {
-		return nil, input.Errorf("--time-unit: %q is not a unit of time; write it like s, ms, us, ns, min or 10ms", text)
+		return nil, input.Errorf("--time-unit: %q is not a unit of time; write it like s, ms, us, ns, min or 10ms",
+			text)
 	}
 	return &timeUnit{name: "units of " + text, seconds: times * unit.seconds, parts: unit.parts}, nil
 }

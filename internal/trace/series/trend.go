@@ -101,6 +101,15 @@ func (r trend) within(tolerance float64) bool {
 // even reports whether the rows come at equal intervals, but for jitter and a few gaps.
 func (r trend) even() bool { return r.within(jitter) }
 
+// evenButForGaps reports whether the rows lie on a grid of equal steps, of which many may be missing.
+func (r trend) evenButForGaps() bool {
+	const mostly = 0.6 // of random steps, a sixth are near the usual one
+	usual := r.usual()
+	single := func(step float64) bool { return math.Abs(step/usual-1) <= jitter }
+	multiple := func(step float64) bool { return math.Abs(step/usual-max(math.Round(step/usual), 1)) <= jitter }
+	return usual != 0 && r.share(single) >= mostly && r.share(multiple) >= nearlyAll
+}
+
 // rounding is the share by which equal steps differ when times are written with a few decimals.
 const rounding = 1e-6
 
