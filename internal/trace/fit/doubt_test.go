@@ -46,7 +46,8 @@ func TestModelFarBelowTheTraceGivesWay(t *testing.T) {
 	sums := newSums(trace.Values, 6440)
 	measured := sums.curve()
 	independent := candidate{method: ByHurst, classes: alone(measured.geometric(1))}
-	table := candidate{method: ByAutocorrelation, classes: alone(fromAutocorrelation(sums.autocorrelation(), measured.span()))}
+	table := candidate{method: ByAutocorrelation,
+		classes: alone(fromAutocorrelation(sums.autocorrelation(), measured.span()))}
 	for _, c := range []struct {
 		method        string
 		first, second candidate
@@ -67,8 +68,9 @@ func TestModelFarBelowTheTraceGivesWay(t *testing.T) {
 
 func TestDoubtComesBackFromTheScenario(t *testing.T) {
 	trace := &series.Series{
-		Values:  simulate(t, scenarioOf(t, "slots", paretoSource(3, 0.75, 1)), 20_000),
-		Reading: series.Reading{Interval: 0.01, Work: series.Work{Name: series.Byte, Size: 1}, Warnings: []string{`A "cut", it's said.`}},
+		Values: simulate(t, scenarioOf(t, "slots", paretoSource(3, 0.75, 1)), 20_000),
+		Reading: series.Reading{Interval: 0.01, Work: series.Work{Name: series.Byte, Size: 1},
+			Warnings: []string{`A "cut", it's said.`}},
 	}
 	f, err := Series(t.Context(), trace, Request{Capacity: "4kbit/s"})
 	if err != nil || f.Capacity != 5 {

@@ -22,7 +22,8 @@ import (
 
 func scenarioOf(t rapid.TB, time string, sources ...string) *scenario.Scenario {
 	t.Helper()
-	m, err := parse(fmt.Sprintf("queue.time = %q\nsource = [{ kind = 'trains', %s }]", time, strings.Join(sources, " }, { kind = 'trains', ")))
+	m, err := parse(fmt.Sprintf("queue.time = %q\nsource = [{ kind = 'trains', %s }]", time,
+		strings.Join(sources, " }, { kind = 'trains', ")))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -76,7 +77,8 @@ func checkScenario(t *testing.T, f *Fit) theory.Facts {
 	near(t, "the scenario's variance", facts.Variance(1)/f.Variance, 1, 1e-4)
 	for _, s := range f.VarianceTime {
 		w := float64(s.Intervals)
-		near(t, fmt.Sprint("the reported curve at ", w), s.Model/(facts.Variance(w)/(w*w)-facts.Variance(n)/(n*n)), 1, 0.01)
+		near(t, fmt.Sprint("the reported curve at ", w), s.Model/(facts.Variance(w)/(w*w)-facts.Variance(n)/(n*n)), 1,
+			0.01)
 	}
 	return facts
 }
@@ -107,9 +109,11 @@ func TestRecoversTrains(t *testing.T) {
 		{"slots", 0.8, 1, []string{"load = 3, length = { law = 'geometric', mean = 5 }"}, 0.07},
 	} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
-			f := fitOf(t, simulate(t, scenarioOf(t, c.time, append(c.more, paretoSource(3, c.hurst, c.scale))...), 500_000), Request{})
+			f := fitOf(t, simulate(t, scenarioOf(t, c.time, append(c.more, paretoSource(3, c.hurst, c.scale))...),
+				500_000), Request{})
 			near(t, "H", f.Hurst.Value, c.hurst, c.tolerance)
-			if h := f.Hurst; h.Lo > c.hurst || h.Hi < c.hurst || h.Hi-h.Lo > 5*c.tolerance || f.Memory != LongRange || len(f.Warnings) > 0 {
+			if h := f.Hurst; h.Lo > c.hurst || h.Hi < c.hurst || h.Hi-h.Lo > 5*c.tolerance || f.Memory != LongRange ||
+				len(f.Warnings) > 0 {
 				t.Errorf("%+v, %s, %v", h, f.Memory, f.Warnings)
 			}
 			near(t, "the scenario's H", checkScenario(t, f).Hurst, f.Hurst.Value, 0.0005)
@@ -153,7 +157,8 @@ func TestIndependentNoise(t *testing.T) {
 		for _, n := range []int{2000, 100_000} {
 			f := fitOf(t, noise(uint64(i), n, draw), Request{})
 			near(t, "H", f.Hurst.Value, 0.5, 4/math.Sqrt(float64(n))) // its standard error is about 1/√n
-			if f.Memory != Short || !strings.Contains(f.Summary(false), "no long-range dependence") || len(f.Warnings) > 0 {
+			if f.Memory != Short || !strings.Contains(f.Summary(false), "no long-range dependence") ||
+				len(f.Warnings) > 0 {
 				t.Errorf("law %d:\n%s", i, f.Summary(false))
 			}
 			near(t, "the scenario's correlation", checkScenario(t, f).Autocovariance(1), 0, 1e-12)
@@ -163,7 +168,8 @@ func TestIndependentNoise(t *testing.T) {
 
 // At the scales below the mean length a slope would give H above 1.
 func TestShortMemoryIsNotLong(t *testing.T) {
-	f := fitOf(t, simulate(t, scenarioOf(t, "slots", "load = 3, length = { law = 'geometric', mean = 30 }"), 500_000), Request{})
+	f := fitOf(t, simulate(t, scenarioOf(t, "slots", "load = 3, length = { law = 'geometric', mean = 30 }"), 500_000),
+		Request{})
 	if f.Memory == LongRange || f.Hurst.Value > 0.52 || f.Hurst.Hi > 0.65 {
 		t.Errorf("%+v", f.Hurst)
 	}
@@ -173,8 +179,10 @@ func TestShortMemoryIsNotLong(t *testing.T) {
 
 func TestCurvesAgreeWithTheory(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		hurst, scale := rapid.Float64Range(0.1, 0.95).Draw(t, "hurst"), math.Exp(rapid.Float64Range(-2, 6).Draw(t, "scale"))
-		time, j := rapid.SampledFrom([]string{"slots", "continuous"}).Draw(t, "time"), rapid.IntRange(0, 14).Draw(t, "octave")
+		hurst, scale := rapid.Float64Range(0.1, 0.95).Draw(t,
+			"hurst"), math.Exp(rapid.Float64Range(-2, 6).Draw(t, "scale"))
+		time, j := rapid.SampledFrom([]string{"slots", "continuous"}).Draw(t, "time"), rapid.IntRange(0, 14).Draw(t,
+			"octave")
 		m := scenarioOf(t, time, paretoSource(1, hurst, scale)).Model
 		variance, w := theory.Describe(m).Variance, math.Exp2(float64(j))
 		got := m.Sources[0].ArrivalRate * pareto{3 - 2*hurst, scale, !m.Continuous}.spectrum(j + 1)[j]
@@ -230,13 +238,15 @@ func TestTraceQueueIsTheSimulators(t *testing.T) {
 }
 
 func TestModelQueueFollowsTrace(t *testing.T) {
-	values := simulate(t, scenarioOf(t, "slots", "arrival_rate = 1, rate = 100, length = { law = 'geometric', mean = 3 }"), 500_000)
+	values := simulate(t, scenarioOf(t, "slots",
+		"arrival_rate = 1, rate = 100, length = { law = 'geometric', mean = 3 }"), 500_000)
 	f := fitOf(t, values, Request{Capacity: "437"})
 	compared := 0
 	for _, l := range f.Queue {
 		// The fitted rate is not exactly 100, so the small levels fall between other steps.
 		if l.X >= 1000 && l.BusyPeriods >= 400 {
-			near(t, fmt.Sprint("model over trace at ", l.X), l.Model/l.Trace, 1, 0.1+4*math.Sqrt(2/float64(l.BusyPeriods)))
+			near(t, fmt.Sprint("model over trace at ", l.X), l.Model/l.Trace, 1,
+				0.1+4*math.Sqrt(2/float64(l.BusyPeriods)))
 			compared++
 		}
 	}

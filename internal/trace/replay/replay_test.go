@@ -106,7 +106,8 @@ func TestWaitsOfPoissonPackets(t *testing.T) {
 	}
 	link := Link{Capacity: 1, Buffer: math.Inf(1)}
 	_, plain := plainPackets(packets, link)
-	for i, wait := range Waits(&series.Series{Packets: packets, Reading: series.Reading{Interval: 1}}, link, percentiles...) {
+	for i, wait := range Waits(&series.Series{Packets: packets, Reading: series.Reading{Interval: 1}}, link,
+		percentiles...) {
 		exact, share := rankOf(plain, percentiles[i]), 1-percentiles[i]/100
 		if rounding := 1e-8; wait < exact-rounding || wait > exact*(1+0x1p-13)+rounding {
 			t.Errorf("the wait at %g is %.9g, and the exact percentile %.9g", percentiles[i], wait, exact)
@@ -149,7 +150,8 @@ func plainCounts(values []float64, capacity, buffer int, afterService bool) (los
 
 func TestCountsEqualACountOfEachUnit(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		capacity, buffer := rapid.IntRange(1, 12).Draw(t, "capacity"), rapid.SampledFrom([]int{0, 5, 30, 1e6}).Draw(t, "buffer")
+		capacity, buffer := rapid.IntRange(1, 12).Draw(t, "capacity"), rapid.SampledFrom([]int{0, 5, 30, 1e6}).Draw(t,
+			"buffer")
 		after, level := rapid.Bool().Draw(t, "after"), rapid.IntRange(0, 20).Draw(t, "level")
 		// In tenths, the product's amounts are rounded and the plain count's are not.
 		unit := rapid.SampledFrom([]float64{1, 0.1}).Draw(t, "unit")

@@ -42,7 +42,8 @@ func pcapOf(order binary.ByteOrder, nanos bool, frames []frame) string {
 	var b bytes.Buffer
 	put(&b, order, magic, []uint16{2, 4}, []uint32{0, 0, snapLength, 1})
 	for _, f := range frames {
-		put(&b, order, []uint32{uint32(epoch + f.micros/1e6), uint32(f.micros % 1e6 * ticks), snapLength, uint32(f.length)})
+		put(&b, order, []uint32{uint32(epoch + f.micros/1e6), uint32(f.micros % 1e6 * ticks), snapLength,
+			uint32(f.length)})
 		b.Write(make([]byte, snapLength))
 	}
 	return b.String()
@@ -59,13 +60,15 @@ func pcapngOf(order binary.ByteOrder, frames []frame) string {
 	}
 	block(0x0a0d0d0a, uint32(0x1a2b3c4d), []uint16{1, 0}, int64(-1))
 	block(1, []uint16{1, 0}, uint32(snapLength), []uint16{2, 4}, []byte("eth0"), uint32(0))
-	block(1, []uint16{101, 0}, uint32(snapLength), []uint16{2, 4}, []byte("tun0"), []uint16{9, 1}, []byte{0x80 | 20, 0, 0, 0}, uint32(0))
+	block(1, []uint16{101, 0}, uint32(snapLength), []uint16{2, 4}, []byte("tun0"), []uint16{9, 1},
+		[]byte{0x80 | 20, 0, 0, 0}, uint32(0))
 	for _, f := range frames {
 		ticks := epoch*1e6 + uint64(f.micros)
 		if f.link == 1 {
 			ticks = epoch<<20 + uint64(f.micros)<<20/1e6
 		}
-		block(6, []uint32{f.link, uint32(ticks >> 32), uint32(ticks), snapLength, uint32(f.length)}, make([]byte, snapLength))
+		block(6, []uint32{f.link, uint32(ticks >> 32), uint32(ticks), snapLength, uint32(f.length)},
+			make([]byte, snapLength))
 	}
 	return b.String()
 }
@@ -86,7 +89,8 @@ func TestCapturesGiveLengthsOnTheWire(t *testing.T) {
 	} {
 		for _, packed := range []string{file, gzipped(t, file), zstded(t, file)} {
 			s, err := Read(iotest.OneByteReader(strings.NewReader(packed)), Options{Bin: 0.5, KeepPackets: true})
-			if err != nil || !samePackets(s.Packets, framesAsPackets) || !slices.Equal(s.Values, []float64{10574, 0, 0, 40}) {
+			if err != nil || !samePackets(s.Packets, framesAsPackets) ||
+				!slices.Equal(s.Values, []float64{10574, 0, 0, 40}) {
 				t.Fatalf("%s: got %+v, %v", name, s, err)
 			}
 			checkSays(t, s, "4 packets of a pcap.*duration 1.5 s.*in bytes\nSorted 1 packet[^\n]*$")
@@ -107,7 +111,8 @@ func TestInterfacesOfACapture(t *testing.T) {
 	for flags, want := range map[string]string{
 		"--where interface=lo": "the capture has eth0, tun0", "--where port=80": "tcpdump", "--column 2": "leave out --column",
 	} {
-		if _, err := Read(strings.NewReader(file), optionsOf(t, flags)); !input.IsBad(err) || !strings.Contains(err.Error(), want) {
+		if _, err := Read(strings.NewReader(file), optionsOf(t, flags)); !input.IsBad(err) ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v", flags, err)
 		}
 	}
@@ -158,9 +163,11 @@ func TestCutCompressedCaptureIsUsedUpToTheCut(t *testing.T) {
 }
 
 func TestDamagedCaptureIsRefused(t *testing.T) {
-	for want, bad := range map[string]frame{"packet 2 of the capture": {0, snapLength - 1, 0}, "reordercap": {0, 60, 0}} {
+	for want, bad := range map[string]frame{"packet 2 of the capture": {0, snapLength - 1, 0},
+		"reordercap": {0, 60, 0}} {
 		file := pcapOf(binary.LittleEndian, false, []frame{{2e6, 60, 0}, bad})
-		if _, err := Read(strings.NewReader(file), Options{Bin: 1}); !input.IsBad(err) || !strings.Contains(err.Error(), want) {
+		if _, err := Read(strings.NewReader(file), Options{Bin: 1}); !input.IsBad(err) ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -194,7 +201,8 @@ func TestChosenBinsAreRound(t *testing.T) {
 		packets                  int
 		span, tick, widest, want float64
 	}{
-		{20_000, 52.8, 0, 0, 0.01}, {20_000, 52.8, 0, 0.003, 0.002}, {400, 767, 1, 0, 1}, {600, 3, 0, 0, 0.001}, {1e9, 900, 0, 0, 5e-5},
+		{20_000, 52.8, 0, 0, 0.01}, {20_000, 52.8, 0, 0.003, 0.002}, {400, 767, 1, 0, 1}, {600, 3, 0, 0, 0.001}, {1e9,
+			900, 0, 0, 5e-5},
 	} {
 		if got := chooseBin(c.packets, c.span, c.tick, c.widest); got != c.want {
 			t.Errorf("%+v: got %g", c, got)

@@ -235,24 +235,28 @@ func TestRunningTotals(t *testing.T) {
 		{"plain", polls(func(i int) any { return total(i) }), "", "--counter", works(rows), "differences"},
 		{"with --bin", polls(func(i int) any { return total(i) }), "--bin 120", "--counter",
 			listOf(rows/2, func(i int) float64 { return float64(work(2*i) + work(2*i+1)) }), "intervals of 120 s"},
-		{"no times", rowsOf("", rows+1, func(i int) string { return fmt.Sprint(total(i)) }), "", "--counter", works(rows), ""},
+		{"no times", rowsOf("", rows+1, func(i int) string { return fmt.Sprint(total(i)) }), "", "--counter",
+			works(rows), ""},
 		{"reset", polls(func(i int) any {
 			if i > 30 {
 				return total(i) - total(31) + 7
 			}
 			return 1e9 + float64(total(i))
 		}), "", "--counter", works(rows, 30), "reset 1 time, first on line 33"},
-		{"wrap", polls(func(i int) any { return (wrap - 9000 + int64(total(i))) % wrap }), "", "--counter", works(rows), "wrapped 1 time"},
+		{"wrap", polls(func(i int) any { return (wrap - 9000 + int64(total(i))) % wrap }), "", "--counter", works(rows),
+			"wrapped 1 time"},
 		{"fast wraps", polls(func(i int) any { return int64(total(i)) << 20 % wrap }), "", "--counter",
 			listOf(rows, func(i int) float64 { return float64(work(i) << 20) }), "wrapped"},
-		{"64 bits", polls(func(i int) any { return uint64(1<<63) + uint64(total(i)) }), "--counter", "", works(rows), ""},
+		{"64 bits", polls(func(i int) any { return uint64(1<<63) + uint64(total(i)) }), "--counter", "", works(rows),
+			""},
 		{"lost poll", polls(func(i int) any {
 			if i == 20 {
 				return nil
 			}
 			return total(i)
 		}), "", "--counter", works(rows, 19, 20), "gap"},
-		{"newest first", rowsOf("time,n", rows+1, func(i int) string { return fmt.Sprint(epoch-60*i, ",", total(rows-i)) }),
+		{"newest first", rowsOf("time,n", rows+1,
+			func(i int) string { return fmt.Sprint(epoch-60*i, ",", total(rows-i)) }),
 			"", "--counter", works(rows), "newest"},
 		{"a sawtooth", rowsOf("", rows, func(i int) string { return fmt.Sprint(i % 25) }), "", "--counter=false",
 			listOf(rows, func(i int) float64 { return float64(i % 25) }), ""},
@@ -291,7 +295,8 @@ func TestPolls(t *testing.T) {
 		}), "--bin 60", "--skip-gaps", works(rows, 4, 10, 16, 22, 28, 34, 40, 46, 52, 58), "10 rows missing"},
 		{"mixed units", polls("Time,eth0", func(i int) string {
 			return []string{
-				fmt.Sprint(work(i), " B/s"), fmt.Sprint(float64(work(i))/1e3, " kB/s"), fmt.Sprint(float64(work(i)*8)/1e6, "Mb/s"),
+				fmt.Sprint(work(i), " B/s"), fmt.Sprint(float64(work(i))/1e3,
+					" kB/s"), fmt.Sprint(float64(work(i)*8)/1e6, "Mb/s"),
 			}[i%3]
 		}), "", "", works(rows), "units of 60 bytes"},
 		{"units in a column", rowsOf("", rows, func(i int) string {
@@ -310,8 +315,10 @@ func TestPolls(t *testing.T) {
 		}), "--column n", "--where ifIndex=3", works(rows), ""},
 		{"series beyond the first lines", long(many, func(i int) (int, int) { return 1 - i/many, i % many }), "",
 			"--where host=r1", works(many), ""},
-		{"the later series", long(many, func(i int) (int, int) { return i / many, i % many }), "--where 1=r1", "", works(many), ""},
-		{"hours of the day", rowsOf("day,hour,n", rows, func(i int) string { return fmt.Sprint(i/24, ",", i%24, ",", work(i)) }),
+		{"the later series", long(many, func(i int) (int, int) { return i / many, i % many }), "--where 1=r1", "",
+			works(many), ""},
+		{"hours of the day", rowsOf("day,hour,n", rows,
+			func(i int) string { return fmt.Sprint(i/24, ",", i%24, ",", work(i)) }),
 			"--column n", "", works(rows), "intervals of 3600 s"},
 		{"the end of summer time", rowsOf("time,n", rows, func(i int) string {
 			minutes := 5*i - 60*(i/36)
@@ -319,20 +326,30 @@ func TestPolls(t *testing.T) {
 		}), "", "--time none", works(rows), "without regard to"},
 		{"beside their total", rowsOf("", rows, func(i int) string { return fmt.Sprint(i, work(i), total(i+1)) }),
 			"--column 2", "", works(rows), ""},
-		{"video frames", rowsOf("", rows, func(i int) string { return fmt.Sprintf("%d %c %d %d", i, "IBBP"[i%4], 40*i, work(i)) }),
+		{"video frames", rowsOf("", rows, func(i int) string {
+			return fmt.Sprintf("%d %c %d %d", i, "IBBP"[i%4], 40*i,
+				work(i))
+		}),
 			"--column 4", "", works(rows), ""},
-		{"start and end", rowsOf("start,end,bytes", rows, func(i int) string { return fmt.Sprint(i, ",", i+1, ",", work(i)) }),
+		{"start and end", rowsOf("start,end,bytes", rows,
+			func(i int) string { return fmt.Sprint(i, ",", i+1, ",", work(i)) }),
 			"--column bytes", "", works(rows), ""},
 		{"an early poll", rowsOf("time,n", rows, func(i int) string {
 			return fmt.Sprint(epoch+60*i+map[int]int{30: -25}[i], ",", work(i))
 		}), "--bin 60", "", works(rows), "Took 2 rows as one interval each"},
 	})
-	serial := rowsOf("time,n", rows, func(i int) string { return fmt.Sprintf("%.9f,%d", 45352+float64(i)/1440, work(i)) })
+	serial := rowsOf("time,n", rows, func(i int) string {
+		return fmt.Sprintf("%.9f,%d", 45352+float64(i)/1440,
+			work(i))
+	})
 	runShapes(t, []shapeCase{
 		{"a spreadsheet's dates", serial, "", "", works(rows), "not known"},
 		{"the same, summed", serial, "--bin 60", "--time-unit days", works(rows), "intervals of 60 s"},
 	})
-	coarser := rowsOf("time,n", rows, func(i int) string { return fmt.Sprint(epoch+60*i+240*max(i-35, 0), ",", work(i)) })
+	coarser := rowsOf("time,n", rows, func(i int) string {
+		return fmt.Sprint(epoch+60*i+240*max(i-35, 0), ",",
+			work(i))
+	})
 	if _, err := Read(strings.NewReader(coarser), Options{SkipGaps: true}); !input.IsBad(err) ||
 		!strings.Contains(err.Error(), "read each part alone") {
 		t.Errorf("a step that changes: %v", err)
@@ -357,18 +374,21 @@ func TestPacketsAmongOtherColumns(t *testing.T) {
 		{"index first", packets("", "INDEX,SECONDS,SIZE"), bin, "", works(rows), ""},
 		{"index and times", packets("", "INDEX SECONDS"), bin, "--count", ones, ""},
 		{"filtered frames first", packets("", "FRAME SECONDS SIZE"), bin + " --column 3", "--time| 2", works(rows), ""},
-		{"index, then milliseconds", packets("", "INDEX MILLIS SIZE"), bin + " --column 3 --time-unit ms", "--time| 2", works(rows), ""},
+		{"index, then milliseconds", packets("", "INDEX MILLIS SIZE"), bin + " --column 3 --time-unit ms", "--time| 2",
+			works(rows), ""},
 		{"size first", packets("", "SIZE SECONDS"), bin, "", works(rows), ""},
 		{"microseconds", packets("time,len", "MICROS,SIZE"), bin, "--time-unit| us", works(rows), ""},
 		{"milliseconds, replayed", packets("", "MILLIS SIZE"), "(replay)", "--time-unit| ms " + bin, works(rows), ""},
-		{"milliseconds, wide bins", packets("", "MILLIS SIZE"), "--bin 1", "--time-unit| ms", []float64{float64(total(rows))}, ""},
+		{"milliseconds, wide bins", packets("", "MILLIS SIZE"), "--bin 1", "--time-unit| ms",
+			[]float64{float64(total(rows))}, ""},
 		{"milliseconds since 1970", packets("ts,size", "EPOCHMS,SIZE"), bin, "--time-unit| ms", works(rows), ""},
 		{"ticks", packets("time_100ns,size", "MICROS0,SIZE"), bin, "--time-unit| 100ns", works(rows), ""},
 		{"ports", packets("time,src_port", "SECONDS,SIZE"), bin, "--count", ones, ""},
 		{"names like those of flows", packets("ts,size,last_hop", "SECONDS,SIZE,1"), bin, "", works(rows), ""},
 		{"a protocol", packets("", "6 192.0.2.1 SECONDS"), bin, "--count", ones, ""},
 		{"date and time apart", packets("", "2024-03-01 10:00:0SECONDS SIZE"), bin, "", works(rows), ""},
-		{"line breaks in notes", packets("time,note,bytes", "SECONDS,\"a \"\"b\"\"\n\nc, d\",SIZE"), bin, "", works(rows), "lines 2 to 179"},
+		{"line breaks in notes", packets("time,note,bytes", "SECONDS,\"a \"\"b\"\"\n\nc, d\",SIZE"), bin, "",
+			works(rows), "lines 2 to 179"},
 		{"stray quotes", packets("time\tbytes\tinfo", "SECONDS\tSIZE\t\"a"), bin, "", works(rows), ""},
 		{"ns-2 links", twoLinks, bin, "--where from=0 --where to=1", works(rows), ""},
 		{"ns-2 receptions", packets("", "r SECONDS 0 1 cbr SIZE ------- 1 0.0 1.0 0 INDEX"), bin, "", works(rows), ""},
@@ -385,8 +405,10 @@ func TestPacketsAmongOtherColumns(t *testing.T) {
 func TestFlowsAreSpread(t *testing.T) {
 	want := []float64{20, 47, 40, 0, 6}
 	runShapes(t, []shapeCase{
-		{"ends", "first,last,octets\n1.5,1.5,7\n0,3,60\n4,5,6\n1,3,40\nSummary\nflows,bytes\n", "--bin 1", "", want, "4 flows"},
-		{"durations", "start,dur_ms,bytes\n0,3000,60\n1,2000,40\n1.5,0,7\n4,1000,6\n", "--bin 1", "", want, "milliseconds"},
+		{"ends", "first,last,octets\n1.5,1.5,7\n0,3,60\n4,5,6\n1,3,40\nSummary\nflows,bytes\n", "--bin 1", "", want,
+			"4 flows"},
+		{"durations", "start,dur_ms,bytes\n0,3000,60\n1,2000,40\n1.5,0,7\n4,1000,6\n", "--bin 1", "", want,
+			"milliseconds"},
 		{"no names", "0 3 60\n1 3 40\n1.5 1.5 7\n4 5 6\n", "--bin 1 --rows flows", "", want, ""},
 		{"plain time", "time,duration,bytes\n0,3,60\n1,2,40\n1.5,0,7\n4,1,6\n", "--bin 1", "--rows flows", want, ""},
 	})
@@ -394,11 +416,14 @@ func TestFlowsAreSpread(t *testing.T) {
 
 func TestTimesThatAreNoneAreRefused(t *testing.T) {
 	for want, text := range map[string]string{
-		"holds rates":          rowsOf("time,bps", rows, func(i int) string { return fmt.Sprintf("0.%03d,%d", i*i/4, work(i)) }),
-		"rises and falls":      rowsOf("", rows, func(i int) string { return fmt.Sprintf("0.000%04d 100", work(i)) }),
-		"joins several traces": rowsOf("", 2*rows, func(i int) string { return fmt.Sprintf("0.%03d 100", arrival(i%rows)) }),
+		"holds rates": rowsOf("time,bps", rows,
+			func(i int) string { return fmt.Sprintf("0.%03d,%d", i*i/4, work(i)) }),
+		"rises and falls": rowsOf("", rows, func(i int) string { return fmt.Sprintf("0.000%04d 100", work(i)) }),
+		"joins several traces": rowsOf("", 2*rows,
+			func(i int) string { return fmt.Sprintf("0.%03d 100", arrival(i%rows)) }),
 	} {
-		if _, err := Read(strings.NewReader(text), Options{Bin: 0.01}); !input.IsBad(err) || !strings.Contains(err.Error(), want) {
+		if _, err := Read(strings.NewReader(text), Options{Bin: 0.01}); !input.IsBad(err) ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -406,8 +431,10 @@ func TestTimesThatAreNoneAreRefused(t *testing.T) {
 
 func TestUnitsOfWorkInNames(t *testing.T) {
 	for name, want := range map[string]Work{
-		"bytes": {Byte, 1}, "ifHCInOctets": {Byte, 1}, "ibyt": {Byte, 1}, "packet_bytes": {Byte, 1}, "kbytes": {Byte, 1e3},
-		"size [B]": {Byte, 1}, "pkts": {OnePacket, 1}, "bits": {Bit, 1}, "In (Mbit/s)": {Bit, 6e7}, "rate_mbps": {Bit, 6e7},
+		"bytes": {Byte, 1}, "ifHCInOctets": {Byte, 1}, "ibyt": {Byte, 1}, "packet_bytes": {Byte, 1}, "kbytes": {Byte,
+			1e3},
+		"size [B]": {Byte, 1}, "pkts": {OnePacket, 1}, "bits": {Bit, 1}, "In (Mbit/s)": {Bit, 6e7}, "rate_mbps": {Bit,
+			6e7},
 		"MBps": {Byte, 6e7}, "rxkB/s": {Byte, 6e4}, "bytes_per_sec": {Byte, 60}, "pps": {OnePacket, 60},
 		"value": {}, "byte_rate": {}, "bytes per packet": {}, "bytes/min": {}, "packet_size": {}, "1000 bytes": {}, "b": {},
 	} {

@@ -120,15 +120,17 @@ func TestUnitsOfTime(t *testing.T) {
 			"time_ms,bytes", "Time (ms),bytes", "t[ms],bytes", "Time/msec,bytes", "timeMs,bytes", "TIMESTAMPMS,bytes", "ms,bytes",
 			"time in milli-seconds,bytes", "time,bytes\nms,B", "# times are in ms\ntime,bytes", "# time_ms,bytes", "time since 1970 (ms),bytes",
 		}},
-		"microseconds": {1e6, []string{"time_us,bytes", "Time [µs],bytes", "Time [μs],bytes", "Time [\xb5s],bytes", "ts_usec,bytes"}},
-		"nanoseconds":  {1e9, []string{"epoch_ns,bytes", "timeNanos,bytes"}},
-		"minutes":      {1.0 / 60, []string{"Time (min),bytes", "minutes,bytes"}},
+		"microseconds": {1e6, []string{"time_us,bytes", "Time [µs],bytes", "Time [μs],bytes", "Time [\xb5s],bytes",
+			"ts_usec,bytes"}},
+		"nanoseconds": {1e9, []string{"epoch_ns,bytes", "timeNanos,bytes"}},
+		"minutes":     {1.0 / 60, []string{"Time (min),bytes", "minutes,bytes"}},
 	} {
 		rows := fmt.Sprintf("\n0,1\n%.0f,2\n%.0f,4\n", 60*c.second, 360*c.second)
 		for _, header := range c.headers {
 			for _, column := range []string{"", "bytes"} {
 				s, err := Read(strings.NewReader(header+rows), Options{Bin: 120, Column: column})
-				if err != nil || !slices.Equal(s.Values, []float64{3, 0, 0, 4}) || !strings.HasSuffix(s.Origin, "read as "+name) {
+				if err != nil || !slices.Equal(s.Values, []float64{3, 0, 0, 4}) ||
+					!strings.HasSuffix(s.Origin, "read as "+name) {
 					t.Errorf("%q: got %v, %v", header, s, err)
 				}
 			}
@@ -260,9 +262,11 @@ func TestCutArchiveIsNoticed(t *testing.T) {
 
 func TestWrittenValuesComeBack(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		values := rapid.SliceOfN(rapid.OneOf(rapid.Float64Range(0, 1e18), rapid.Float64Range(0, 1)), 1, 50).Draw(t, "values")
+		values := rapid.SliceOfN(rapid.OneOf(rapid.Float64Range(0, 1e18), rapid.Float64Range(0, 1)), 1, 50).Draw(t,
+			"values")
 		values = slices.Repeat(values, rapid.SampledFrom([]int{1, 1, 1, pieceSize / 40}).Draw(t, "repeats"))
-		form := rapid.SampledFrom([][2]string{{",", "."}, {";", ","}, {"\t", ","}, {" ", "."}, {" | ", "."}}).Draw(t, "form")
+		form := rapid.SampledFrom([][2]string{{",", "."}, {";", ","}, {"\t", ","}, {" ", "."}, {" | ", "."}}).Draw(t,
+			"form")
 		var text strings.Builder
 		text.WriteString("n" + form[0] + "work\n")
 		for i, v := range values {
@@ -287,7 +291,8 @@ func TestBinningIsExactOnBoundaries(t *testing.T) {
 			want = append(want, make([]float64, index+1-len(want))...)
 			want[index] += float64(3 * i % 7)
 		}
-		if s, err := Read(strings.NewReader(text), Options{Bin: float64(width) / 1000, TimeUnit: "s"}); err != nil || !slices.Equal(s.Values, want) {
+		if s, err := Read(strings.NewReader(text), Options{Bin: float64(width) / 1000, TimeUnit: "s"}); err != nil ||
+			!slices.Equal(s.Values, want) {
 			t.Fatalf("%v, %v; want %v", s, err, want)
 		}
 	})
