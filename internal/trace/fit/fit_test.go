@@ -209,7 +209,8 @@ func TestLawFromExactAutocorrelation(t *testing.T) {
 
 func TestFitToAutocorrelation(t *testing.T) {
 	const slots = 500_000
-	truth := scenarioOf(t, "slots", "load = 2, rate = 0.5, length = { law = 'table', values = [1, 5, 40], weights = [0.7, 0.25, 0.05] }")
+	truth := scenarioOf(t, "slots",
+		"load = 2, rate = 0.5, length = { law = 'table', values = [1, 5, 40], weights = [0.7, 0.25, 0.05] }")
 	f := fitOf(t, simulate(t, truth, slots), Request{Method: ByAutocorrelation})
 	got, want := checkScenario(t, f).Autocovariance, theory.Describe(truth.Model).Autocovariance
 	for _, lag := range []float64{1, 2, 5, 10, 20, 30, 100} {

@@ -109,7 +109,9 @@ func TestInterfacesOfACapture(t *testing.T) {
 	wantValues(t, "by name", file, optionsOf(t, "--bin 1 --where interface=eth0"), 400)
 	wantValues(t, "by number", file, optionsOf(t, "--bin 1 --where interface=1"), 200)
 	for flags, want := range map[string]string{
-		"--where interface=lo": "the capture has eth0, tun0", "--where port=80": "tcpdump", "--column 2": "leave out --column",
+		"--where interface=lo": "the capture has eth0, tun0",
+		"--where port=80":      "tcpdump",
+		"--column 2":           "leave out --column",
 	} {
 		if _, err := Read(strings.NewReader(file), optionsOf(t, flags)); !input.IsBad(err) ||
 			!strings.Contains(err.Error(), want) {

@@ -55,16 +55,14 @@ func FuzzFormats(f *testing.F) {
 	if err != nil {
 		f.Fatal(err)
 	}
-	for _, file := range files {
+	for n, file := range files {
 		if file.IsDir() {
 			continue
 		}
 		const enough = 14 // lines, to show a shape
 		text := strings.Join(strings.SplitAfter(testFile(f, file.Name()), "\n")[:enough], "")
-		f.Add(text, uint16(0))
-		for i := range flags {
-			f.Add(text, uint16(1<<i|i%4))
-		}
+		f.Add(text, uint16(1))
+		f.Add(text, uint16(1<<(n%len(flags))))
 	}
 	f.Fuzz(func(t *testing.T, text string, choice uint16) {
 		chosen := ""

@@ -22,7 +22,8 @@ func optionsOf(t testing.TB, flags string) Options {
 	t.Helper()
 	var o Options
 	texts := map[string]*string{
-		"--column": &o.Column, "--time": &o.Time, "--time-unit": &o.TimeUnit, "--work-unit": &o.WorkUnit, "--rows": &o.Rows,
+		"--column": &o.Column, "--time": &o.Time, "--time-unit": &o.TimeUnit,
+		"--work-unit": &o.WorkUnit, "--rows": &o.Rows,
 	}
 	switches := map[string]*bool{
 		"--counter": &o.Counter, "--counter=false": &o.NoCounter, "--count": &o.Count, "--skip-gaps": &o.SkipGaps,
@@ -369,7 +370,8 @@ func TestPacketsAmongOtherColumns(t *testing.T) {
 	}
 	ones := listOf(rows, func(int) float64 { return 1 })
 	const bin = "--bin 0.01"
-	twoLinks := packets("", "+ SECONDS 0 1 tcp SIZE ------- 1 0.0 2.0 0 INDEX\n+ SECONDS 1 2 tcp 40 ------- 1 0.0 2.0 0 INDEX")
+	twoLinks := packets("", "+ SECONDS 0 1 tcp SIZE ------- 1 0.0 2.0 0 INDEX\n"+
+		"+ SECONDS 1 2 tcp 40 ------- 1 0.0 2.0 0 INDEX")
 	runShapes(t, []shapeCase{
 		{"index first", packets("", "INDEX,SECONDS,SIZE"), bin, "", works(rows), ""},
 		{"index and times", packets("", "INDEX SECONDS"), bin, "--count", ones, ""},
@@ -392,11 +394,13 @@ func TestPacketsAmongOtherColumns(t *testing.T) {
 		{"stray quotes", packets("time\tbytes\tinfo", "SECONDS\tSIZE\t\"a"), bin, "", works(rows), ""},
 		{"ns-2 links", twoLinks, bin, "--where from=0 --where to=1", works(rows), ""},
 		{"ns-2 receptions", packets("", "r SECONDS 0 1 cbr SIZE ------- 1 0.0 1.0 0 INDEX"), bin, "", works(rows), ""},
-		{"ns-2 wireless", packets("", "s SECONDS _0_ AGT  --- INDEX cbr SIZE [0 0 0 0]\nr SECONDS _0_ RTR  --- INDEX cbr SIZE [0 0 0 0]"),
+		{"ns-2 wireless", packets("", "s SECONDS _0_ AGT  --- INDEX cbr SIZE [0 0 0 0]\n"+
+			"r SECONDS _0_ RTR  --- INDEX cbr SIZE [0 0 0 0]"),
 			bin, "--where event=s --where node=_0_ --where layer=AGT", works(rows), ""},
 		{"a duration", packets("time,duration,bytes", "SECONDS,0.5,SIZE"), bin, "--rows packets", works(rows), ""},
 		{"combined log", `h - - [01/Mar/2024:01:00:09 +0100] "GET /\"a\" 1 2" 200 5 "-" "Agent [1] 200 7"` + "\n" +
-			`h - a b [01/Mar/2024:00:00:02 +0000] "-" 408 - "-" "-"` + "\n" + `h - - [01/Mar/2024:00:00:03 +0000] "GET /" 200 9`,
+			`h - a b [01/Mar/2024:00:00:02 +0000] "-" 408 - "-" "-"` + "\n" +
+			`h - - [01/Mar/2024:00:00:03 +0000] "GET /" 200 9`,
 			"--bin 5", "", []float64{9, 5}, "Sorted 2 packets"},
 		{"midnight", "23:59:58.5 3\n00:00:00.5 4\n", "--bin 1", "", []float64{3, 0, 4}, ""},
 	})
@@ -436,7 +440,8 @@ func TestUnitsOfWorkInNames(t *testing.T) {
 		"size [B]": {Byte, 1}, "pkts": {OnePacket, 1}, "bits": {Bit, 1}, "In (Mbit/s)": {Bit, 6e7}, "rate_mbps": {Bit,
 			6e7},
 		"MBps": {Byte, 6e7}, "rxkB/s": {Byte, 6e4}, "bytes_per_sec": {Byte, 60}, "pps": {OnePacket, 60},
-		"value": {}, "byte_rate": {}, "bytes per packet": {}, "bytes/min": {}, "packet_size": {}, "1000 bytes": {}, "b": {},
+		"value": {}, "byte_rate": {}, "bytes per packet": {}, "bytes/min": {},
+		"packet_size": {}, "1000 bytes": {}, "b": {},
 	} {
 		if got := workUnitInName(name).over(60); got != want {
 			t.Errorf("%s: got %v, want %v", name, got, want)

@@ -67,11 +67,12 @@ func TestCountsAsPeopleSaveThem(t *testing.T) {
 		"spaced thousands": "4\n0,5\n1\u202f250\n0\n7,25\n",
 		"exponents":        "4e0\n5E-1\n+1.25e3\n0.0\n7.25\n",
 		"empty columns":    "Link 7;;\n;;\n4;;\n0,5;;\n1250;;\n;;\n0;;\n7,25;;\n",
-		"beside dates":     "when,bytes\n2024-03-01 10:00:00,4\n2024-03-01 10:00:01,0.5\n2024-03-01 10:00:02,1250\n2024-03-01 10:00:03,0\n2024-03-01 10:00:04,7.25\n",
-		"joined files":     "bytes\n4\n0.5\n\ufeffbytes\n1250\n0\n7.25\n",
-		"gzip":             gzipped(t, wide),
-		"joined gzip":      gzipped(t, clean[:6]) + gzipped(t, clean[6:]),
-		"zstd":             zstded(t, clean),
+		"beside dates": "when,bytes\n2024-03-01 10:00:00,4\n2024-03-01 10:00:01,0.5\n2024-03-01 10:00:02,1250\n" +
+			"2024-03-01 10:00:03,0\n2024-03-01 10:00:04,7.25\n",
+		"joined files": "bytes\n4\n0.5\n\ufeffbytes\n1250\n0\n7.25\n",
+		"gzip":         gzipped(t, wide),
+		"joined gzip":  gzipped(t, clean[:6]) + gzipped(t, clean[6:]),
+		"zstd":         zstded(t, clean),
 	} {
 		wantValues(t, name, text, Options{}, 4, 0.5, 1250, 0, 7.25)
 	}
@@ -117,8 +118,10 @@ func TestUnitsOfTime(t *testing.T) {
 	}{
 		"seconds": {1, []string{"time_s,bytes", "Time (sec),bytes"}},
 		"milliseconds": {1e3, []string{
-			"time_ms,bytes", "Time (ms),bytes", "t[ms],bytes", "Time/msec,bytes", "timeMs,bytes", "TIMESTAMPMS,bytes", "ms,bytes",
-			"time in milli-seconds,bytes", "time,bytes\nms,B", "# times are in ms\ntime,bytes", "# time_ms,bytes", "time since 1970 (ms),bytes",
+			"time_ms,bytes", "Time (ms),bytes", "t[ms],bytes", "Time/msec,bytes", "timeMs,bytes",
+			"TIMESTAMPMS,bytes", "ms,bytes",
+			"time in milli-seconds,bytes", "time,bytes\nms,B", "# times are in ms\ntime,bytes",
+			"# time_ms,bytes", "time since 1970 (ms),bytes",
 		}},
 		"microseconds": {1e6, []string{"time_us,bytes", "Time [µs],bytes", "Time [μs],bytes", "Time [\xb5s],bytes",
 			"ts_usec,bytes"}},
@@ -137,7 +140,8 @@ func TestUnitsOfTime(t *testing.T) {
 		}
 	}
 	for _, text := range []string{
-		"Time (ms) Size (B)\n0 1\n2000 1\n", "Time in ms  Size\n0 1\n2000 1\n", "# time_ms\n0\n2000\n", "bytes,t_ms\n1,0\n1,2000\n",
+		"Time (ms) Size (B)\n0 1\n2000 1\n", "Time in ms  Size\n0 1\n2000 1\n",
+		"# time_ms\n0\n2000\n", "bytes,t_ms\n1,0\n1,2000\n",
 		"time_ns\n1709287200000000000\n1709287202000000000\n", "time (h:min:s)\n10:00:00\n10:00:02\n",
 		"Capture of 5 min,eth0\ntimes,bytes per ms\n0,1\n2,1\n",
 	} {
