@@ -16,7 +16,7 @@ const wrap = 1 << 32
 var counterName = regexp.MustCompile(`(?i)if(hc)?(in|out)\w*(octets|pkts)|_total$`)
 
 // checkNoCounter refuses amounts, oldest first, that look like a running total: they
-// rise, and fall only by beginning again.
+// rise, and seldom fall but by beginning again.
 func (t *table) checkNoCounter(values []float64) error {
 	if t.options.NoCounter || t.options.Counter {
 		return nil
@@ -37,11 +37,12 @@ func (t *table) checkNoCounter(values []float64) error {
 	falls := restarts + otherFalls
 	// On a fast link a counter of 32 bits wraps every few polls. Traffic rises as often as it falls.
 	fillsCounter := nearlyAll*wrap < largest && largest < wrap || counterName.MatchString(t.name(t.amounts.column))
-	const steadily = 10 // rises for each restart
+	// The rises that a running total has, at least, for each restart and for each smaller fall.
+	const perRestart, perOtherFall = 10, 40
 	switch {
 	case rises < fewestRows:
 		return nil
-	case rises >= steadily*falls && otherFalls <= restarts/steadily:
+	case rises >= perRestart*restarts+perOtherFall*otherFalls:
 	case fillsCounter && float64(rises-falls) > 4*math.Sqrt(float64(rises+falls)): // 7 standard deviations, for noise
 	default:
 		return nil

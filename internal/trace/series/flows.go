@@ -48,7 +48,7 @@ func (t *table) flowStart() int {
 // findEnds sets t.ends if the rows are flows. The column of amounts is none unless the user has named it.
 func (t *table) findEnds(value int) error {
 	o, start := t.options, t.clock.column
-	asked := o.Rows == Flows
+	asked := o.Rows == Flows || t.format == flowListing && o.Rows == "" && !o.Count && !o.Counter
 	// Rows that follow each other at equal steps are intervals, whatever else they say.
 	if !asked && (o.Rows != "" || o.Count || o.Counter || t.format != nil || t.times().even() && !t.overlap()) {
 		return nil

@@ -56,6 +56,13 @@ var (
 		// A server writes a request when it ends, with the time at which it began.
 		lateness: hour,
 	}
+	flowListing = &format{
+		name:  "an nfdump listing",
+		row:   flowRow,
+		names: strings.Fields("start duration protocol source destination packets bytes"),
+		split: splitFlowRow,
+		kind:  Flows, time: "start", value: "bytes", unit: oneByte,
+	}
 	mrtgLog = &format{
 		name:  "an MRTG log",
 		row:   regexp.MustCompile(`^\d{9,10}(\s+\d+){4}$`),
@@ -72,7 +79,7 @@ func knownLayout(head []line) *layout {
 			rows = append(rows, l.text)
 		}
 	}
-	for _, f := range []*format{ns2Wired, ns2Wireless, accessLog, mrtgLog} {
+	for _, f := range []*format{ns2Wired, ns2Wireless, accessLog, flowListing, mrtgLog} {
 		if !most(rows, f.row.Match) || f == mrtgLog && !isMRTG(rows) {
 			continue
 		}
@@ -84,6 +91,9 @@ func knownLayout(head []line) *layout {
 
 // checkKnownRow refuses a row that is not of the format, or is of another link than the first.
 func (t *table) checkKnownRow(cells [][]byte) error {
+	if t.format == flowListing && bytes.HasPrefix(cells[0], []byte("Summary")) {
+		return errLastRow
+	}
 	if len(cells) < t.width {
 		return fmt.Errorf("it is not a whole row of %s; mend or remove it", t.format.name)
 	}
@@ -116,6 +126,23 @@ func splitAccessRow(cells [][]byte, text []byte) [][]byte {
 	}
 	if size := len(match) - 1; match[size][0] == '-' { // a reply without a body
 		match[size] = []byte("0")
+	}
+	return append(cells, match[1:]...)
+}
+
+// flowRow matches the flows that nfdump prints by default. Large counts are written like 1.2 M.
+var flowRow = regexp.MustCompile(`^(\d{4}-\d\d-\d\d [\d:.]+)\s+([\d:.]+)\s+(\S+)\s+(\S+)\s+->\s+(\S+)` +
+	`\s+([\d.]+(?: [MGT])?)\s+([\d.]+(?: [MGT])?)\s+\d+$`)
+
+func splitFlowRow(cells [][]byte, text []byte) [][]byte {
+	match := flowRow.FindSubmatch(text)
+	if match == nil {
+		return append(cells, text)
+	}
+	const duration = 2 // in seconds, or as 00:01:05.250
+	if length, daily, _ := readClock(match[duration]); daily {
+		midnight, _, _ := readClock([]byte("00:00:00"))
+		match[duration] = strconv.AppendFloat(nil, length.since(midnight), 'f', -1, 64)
 	}
 	return append(cells, match[1:]...)
 }

@@ -244,6 +244,8 @@ func TestRunningTotals(t *testing.T) {
 			}
 			return 1e9 + float64(total(i))
 		}), "", "--counter", works(rows, 30), "reset 1 time, first on line 33"},
+		{"a small fall", polls(func(i int) any { return 1e6 + float64(total(i)-2000*(i/31)) }), "", "--counter",
+			works(rows, 30), "reset 1 time"},
 		{"wrap", polls(func(i int) any { return (wrap - 9000 + int64(total(i))) % wrap }), "", "--counter", works(rows),
 			"wrapped 1 time"},
 		{"fast wraps", polls(func(i int) any { return int64(total(i)) << 20 % wrap }), "", "--counter",
@@ -413,6 +415,12 @@ func TestFlowsAreSpread(t *testing.T) {
 			"4 flows"},
 		{"durations", "start,dur_ms,bytes\n0,3000,60\n1,2000,40\n1.5,0,7\n4,1000,6\n", "--bin 1", "", want,
 			"milliseconds"},
+		{"nfdump", `Date first seen  Duration Proto Src IP Addr:Port  Dst IP Addr:Port  Packets Bytes Flows
+2024-03-01 10:00:00.000     3.000 TCP 192.0.2.1:80 -> 192.0.2.2:99 1.1 M 60 1
+2024-03-01 10:00:01.000 00:00:02.000 TCP 192.0.2.1:80 -> 192.0.2.2:99 5 0.00004 M 1
+2024-03-01 10:00:01.500     0.000 UDP 192.0.2.1:53 -> 192.0.2.2:99 1 7 1
+2024-03-01 10:00:04.000     1.000 TCP 192.0.2.1:80 -> 192.0.2.2:99 2 6 1
+Summary: total flows: 4`, "--bin 1", "", want, "nfdump.*in bytes"},
 		{"no names", "0 3 60\n1 3 40\n1.5 1.5 7\n4 5 6\n", "--bin 1 --rows flows", "", want, ""},
 		{"plain time", "time,duration,bytes\n0,3,60\n1,2,40\n1.5,0,7\n4,1,6\n", "--bin 1", "--rows flows", want, ""},
 	})
