@@ -56,7 +56,11 @@ func (r *run) curve(q result.Quantity) []result.Level {
 	if q.Key == result.Tail {
 		r.improveTail(levels, byReplica)
 	}
-	r.allowForStart(q, levels)
+	for i, bias := range r.startBias(q, levels) {
+		if !seesLongBursts(levels[i].Method) { // else it has a margin for both ends of a replica
+			levels[i].Bias = bias
+		}
+	}
 	r.setIntervals(q, levels, total(pooled))
 	return levels
 }

@@ -166,7 +166,10 @@ func TestGiantBurstsDoNotMoveTheEstimatesInAFiniteBuffer(t *testing.T) {
 		}
 		if kind == "trains" {
 			near(t, "the margin for draining the buffer", r.Tail[0].Margin, 0.5*r.Mean.Counted.Value/0.5/1.5e6)
-			near(t, "and that of the mean", r.Mean.Margin, (100-22.1)*22.1/0.5/1.5e6)
+			aboveTen := 0.4 * math.Pow(10, -0.2) // as continued from the level 1
+			near(t, "the bias of the counted second moment", r.SecondMoment.Bias, 100*100*aboveTen*200/1.5e6)
+			near(t, "that of the mean, which has a margin instead", r.Mean.Bias, 0)
+			near(t, "the margin of the mean", r.Mean.Margin, (100-22.1)*22.1/0.5/1.5e6)
 		}
 	}
 }

@@ -24,6 +24,8 @@ func (r *run) moment(k int, tail []result.Level) *result.Estimate {
 	// E[Q^k] is the integral of the tail over x^k, and so are its bias and its rough upper end.
 	// Its excursions are those that reach the level below which half of the integral lies.
 	var integral, bias, roughHi float64
+	content, _ := result.QuantityOf(result.Tail)
+	biases := r.startBias(content, tail)
 	for i, l := range tail[:len(tail)-1] {
 		step := float64(power(min(tail[i+1].X, r.Model.Buffer), k)) - float64(power(l.X, k))
 		if step <= 0 {
@@ -33,12 +35,14 @@ func (r *run) moment(k int, tail []result.Level) *result.Estimate {
 			basis.Excursions = l.Excursions
 		}
 		integral += float64(l.P * step)
-		bias += float64(l.Bias * step)
+		bias += float64(biases[i] * step)
 		if i == 0 || tail[i-1].P > 0 {
 			roughHi += float64(l.Hi * step)
 		}
 	}
-	basis.Bias = input.Significant(bias, biasDigits)
+	if !seesLongBursts(basis.Method) {
+		basis.Bias = input.Significant(bias, biasDigits)
+	}
 	return number{
 		value: value, ceiling: power(r.Model.Buffer, k), basis: basis, roughHi: roughHi,
 		hidden: !seesLongBursts(basis.Method) && slices.ContainsFunc(tail, r.movedByUnseen),

@@ -44,10 +44,11 @@ func (r *run) shareLacking(q result.Quantity, value float64) float64 {
 	return min(max(buildUp-r.Warmup, 0)/r.horizon(), 1)
 }
 
-// allowForStart sets the Bias of each level x to E[shareLacking(value); value > x].
+// startBias returns E[shareLacking(value); value > x] for each level x.
 // Under a power law most of that comes from values that no replica saw, so the
 // curve is continued.
-func (r *run) allowForStart(q result.Quantity, levels []result.Level) {
+func (r *run) startBias(q result.Quantity, levels []result.Level) []float64 {
+	biases := make([]float64, len(levels))
 	anchor, backlog, excess := 0, 0.0, 0.0
 	if q.Correlated {
 		anchor, backlog, excess = r.powerLawAnchor(levels), r.backlogTime(), r.diffusionScale()
@@ -55,7 +56,7 @@ func (r *run) allowForStart(q result.Quantity, levels []result.Level) {
 	bias := 0.0
 	pBeyond := 0.0 // P(value > the next level)
 	for i := len(levels) - 1; i >= 0; i-- {
-		l := &levels[i]
+		l := levels[i]
 		p := l.P
 		if anchor > 0 && i > anchor && l.X < r.ceiling(q) {
 			p = max(p, levels[anchor].P*det.Pow(l.X/levels[anchor].X, -r.tailIndex))
@@ -64,9 +65,6 @@ func (r *run) allowForStart(q result.Quantity, levels []result.Level) {
 			topOfBin := min(r.levels[min(i+1, len(levels)-1)], r.ceiling(q))
 			bias += float64((p - pBeyond) * r.shareLacking(q, topOfBin))
 			pBeyond = p
-		}
-		if seesLongBursts(l.Method) {
-			continue // it has a margin for both ends of a replica instead
 		}
 		least := 0.0
 		if l.P > 0 {
@@ -77,8 +75,9 @@ func (r *run) allowForStart(q result.Quantity, levels []result.Level) {
 			lacking := min(r.shareLacking(q, min(l.X+excess, r.ceiling(q))), mostLacking)
 			least = max(least, l.P*lacking/(1-lacking))
 		}
-		l.Bias = input.Significant(max(bias, least), biasDigits)
+		biases[i] = input.Significant(max(bias, least), biasDigits)
 	}
+	return biases
 }
 
 // powerLawAnchor returns the place of the level from which a power law is continued:
