@@ -30,10 +30,10 @@ var (
 	}
 	binary    = map[string]func(a, b float64) float64{"pow": math.Pow, "min": math.Min, "max": math.Max}
 	operators = []string{"+", "-", "*", "/", "^", "**", "<", "<=", ">", ">=", "==", "!=", "&&", "||", "and", "or"}
-	greek     = map[string]string{"λ": "lambda", "ρ": "rho", "α": "alpha", "μ": "mu", "β": "beta", "π": "pi"}
 
 	// asPrinted takes the signs of printed formulas, one character for one so that positions hold.
-	asPrinted = strings.NewReplacer("−", "-", "–", "-", "·", "*", "×", "*", "[", "(", "]", ")", "\n", " ", "\r", " ", "\t", " ")
+	asPrinted = strings.NewReplacer(
+		"−", "-", "–", "-", "·", "*", "×", "*", "[", "(", "]", ")", "\n", " ", "\r", " ", "\t", " ")
 )
 
 // zeta is Riemann's function, for arguments above 1.
@@ -46,21 +46,25 @@ func zeta(x float64) float64 {
 
 // expression is a user's formula.
 type expression struct {
-	text    string
-	hasX    bool
-	known   map[string]float64
-	used    map[string]float64
+	text  string
+	of    string             // the key of its quantity
+	known map[string]float64 // the model's variables
+	used  map[string]float64 // those of them that it has
+
+	usesX      bool
+	usesBuffer bool // in a formula of the loss, where buffer is another name for x
+
 	program *vm.Program
 	names   map[string]any // what the program sees
 	problem error          // the first one that Visit met
 }
 
-// compile reads a formula in the model's variables, and in x if it is of levels.
-func compile(text string, m model.Model, hasX bool) (*expression, error) {
+// compile reads a formula of a quantity, in x and the model's variables.
+func compile(text string, m model.Model, of string) (*expression, error) {
 	if strings.TrimSpace(text) == "" {
 		return nil, input.Errorf("--formula is empty; write one like '0.5*x^(1-alpha)'")
 	}
-	e := &expression{text: asPrinted.Replace(text), hasX: hasX, known: variables(m), used: map[string]float64{}}
+	e := &expression{text: asPrinted.Replace(text), of: of, known: variables(m), used: map[string]float64{}}
 	// expr would skip these as comments, and so drop a part of the formula.
 	for _, mark := range []string{"//", "/*"} {
 		if before, _, found := strings.Cut(e.text, mark); found {
@@ -89,7 +93,8 @@ func compile(text string, m model.Model, hasX bool) (*expression, error) {
 	}
 	if at, ok := errors.AsType[*file.Error](err); ok {
 		return nil, e.errorAt(at.From, "%s%s", at.Message, syntaxHint(at.Message))
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, input.Errorf("--formula: it must give a number (%w)", err)
 	}
 	return e, nil
@@ -130,13 +135,15 @@ func (e *expression) Visit(node *ast.Node) {
 	switch n := (*node).(type) {
 	case *ast.IntegerNode, *ast.FloatNode, *ast.ConditionalNode:
 	case *ast.IdentifierNode:
-		if why := e.bind(n.Value); why != "" {
+		why := e.bind(n.Value)
+		if why != "" {
 			fail(n, "%s", why)
 		}
 	case *ast.UnaryNode:
 		operands(n.Node)
 	case *ast.BinaryNode:
-		if operands(n.Left, n.Right); !slices.Contains(operators, n.Operator) {
+		operands(n.Left, n.Right)
+		if !slices.Contains(operators, n.Operator) {
 			fail(n, "%q is no operator here; use + - * / ^", n.Operator)
 		}
 	case *ast.CallNode:
@@ -163,42 +170,6 @@ func arity(name string) int {
 	return 0
 }
 
-// bind gives a name its value, or says why it has none.
-func (e *expression) bind(typed string) (why string) {
-	name := typed
-	for letter, spelt := range greek {
-		name = strings.Replace(name, letter, spelt, 1)
-	}
-	if value, ok := e.known[name]; ok {
-		if math.IsInf(value, 0) {
-			return name + " is infinite in this scenario"
-		}
-		e.names[typed], e.used[name] = value, value
-		return ""
-	}
-	if name == "x" && !e.hasX {
-		return "x has no meaning for one number; leave it out, or use --of tail"
-	}
-	if name == "x" || arity(name) > 0 {
-		return ""
-	}
-	names := slices.Sorted(maps.Keys(e.known))
-	bySource := func(n string) bool {
-		return strings.Contains(n, "_") && strings.ContainsAny(n[len(n)-1:], "0123456789")
-	}
-	if i := slices.IndexFunc(names, func(n string) bool { return bySource(n) && strings.TrimRight(n, "0123456789") == name+"_" }); i >= 0 {
-		return fmt.Sprintf("%s is not the same for all sources; name one, as in %s", name, names[i])
-	}
-	if slices.Contains([]string{"alpha", "s", "hurst", "scale", "n", "p", "p_on", "mu_off", "alpha_off", "lambda2", "beta", "beta2", "bursts"}, name) {
-		return fmt.Sprintf("the sources of this scenario have no %s; write a number in its place", name)
-	}
-	if !bySource(name) {
-		names = slices.DeleteFunc(names, bySource)
-	}
-	names = slices.Concat([]string{"x"}, names, slices.Sorted(maps.Keys(unary)), slices.Sorted(maps.Keys(binary)))
-	return fmt.Sprintf("unknown name %q%s", typed, input.Hint(name, names))
-}
-
 // realNumbers makes whole numbers real, so that none overflows.
 type realNumbers struct{}
 
@@ -212,6 +183,9 @@ func (realNumbers) Visit(node *ast.Node) {
 // at returns the formula's value at a level, or NaN if it has none.
 func (e *expression) at(x float64) float64 {
 	e.names["x"] = x
+	if e.usesBuffer {
+		e.names["buffer"] = x
+	}
 	out, err := expr.Run(e.program, e.names)
 	if value, ok := out.(float64); ok && err == nil {
 		return value
@@ -219,42 +193,11 @@ func (e *expression) at(x float64) float64 {
 	return math.NaN()
 }
 
-// check refuses a formula that is no number, or a negative one, at a judged level,
-// or everywhere if no level is judged. At x = 0 a power law may be infinite.
-func (e *expression) check(points []Point, from float64) error {
-	bad := func(x float64) bool {
-		value := e.at(x)
-		return !(value >= 0) || math.IsInf(value, 1) && (x > 0 || !e.hasX)
-	}
-	var levels []float64
-	for _, p := range points {
-		if p.Resolved && p.X >= from {
-			levels = append(levels, p.X)
-		}
-	}
-	if x := max(from, 1); len(levels) == 0 && bad(1000*x) {
-		levels = []float64{x}
-	}
-	i := slices.IndexFunc(levels, bad)
-	if i < 0 {
-		return nil
-	}
-	place, cure := "", "check its signs and brackets"
-	if e.hasX {
-		place, cure = fmt.Sprintf(" at x = %g", levels[i]), cure+", or judge it from a higher level with --from"
-	}
-	return input.Errorf("--formula gives %.4g%s%s, and it must be a finite number that is not negative; %s",
-		e.at(levels[i]), place, listValues(e.used), cure)
-}
-
-// listValues returns " (with a = 1, b = 2)", or "" if there are none.
-func listValues(values map[string]float64) string {
+// ListValues writes the names of a formula with their values: "a = 1, b = 2".
+func ListValues(values map[string]float64) string {
 	var words []string
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		words = append(words, fmt.Sprintf("%s = %.6g", name, values[name]))
 	}
-	if len(words) == 0 {
-		return ""
-	}
-	return " (with " + strings.Join(words, ", ") + ")"
+	return strings.Join(words, ", ")
 }

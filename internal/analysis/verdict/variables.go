@@ -42,7 +42,8 @@ func variables(m model.Model) map[string]float64 {
 	}
 	all["lambda"], all["rho"], all["load"], all["mean_rate"] = lambda, m.Load(), m.Load(), m.MeanRate()
 	all["c"], all["capacity"], all["buffer"] = m.Capacity, m.Capacity, m.Buffer
-	if bursts := facts.CheapestOverload(m).Bursts; bursts > 0 {
+	bursts := facts.CheapestOverload(m).Bursts
+	if bursts > 0 {
 		all["bursts"] = float64(bursts)
 	}
 	all["pi"], all["e"] = math.Pi, math.E
@@ -61,7 +62,8 @@ func sourceVariables(m model.Model, s model.Source) map[string]float64 {
 	}
 	if traits.Alternating(s) {
 		v["n"], v["mu_off"], v["p_on"] = float64(s.Count), model.Mean(s.Off), s.MeanActive()/float64(s.Count)
-		if alpha := s.Off.TailIndex(); !math.IsInf(alpha, 1) {
+		alpha := s.Off.TailIndex()
+		if !math.IsInf(alpha, 1) {
 			v["alpha_off"] = alpha
 		}
 		return v
@@ -84,6 +86,7 @@ func addIndex(v map[string]float64, l model.Law) {
 		alpha = power.Alpha
 	}
 	if !math.IsInf(alpha, 1) {
-		v["alpha"], v["s"], v["hurst"] = alpha, input.Tidy(alpha+1), max(input.Tidy((3-alpha)/2), 0.5)
+		v["alpha"], v["s"] = alpha, input.Tidy(alpha+1)
+		v["hurst"] = max(input.Tidy((3-alpha)/2), 0.5) // from α = 2 on the memory is short
 	}
 }
