@@ -2,7 +2,6 @@ package verdict
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"mgsim/internal/analysis/deep"
@@ -200,41 +199,4 @@ func (q *inquiry) decisiveLevels(v Verdict) []float64 {
 		return []float64{deepest}
 	}
 	return []float64{deepest, judged[0].X, min(judged[max(len(judged)-2, 0)].X, rounded(deepest/leastSpan))}
-}
-
-// placeOnsets narrows the onset of each limit that agrees to half a decade, by bisection.
-func (q *inquiry) placeOnsets(ctx context.Context) {
-	if !q.canGoDeep() {
-		return
-	}
-	for _, f := range q.formulas {
-		for claimsLimit(f) && ctx.Err() == nil {
-			x, ok := q.levelBeforeOnset(q.judge(f))
-			if !ok || !q.sampleBriefly(ctx, x) {
-				break
-			}
-		}
-	}
-}
-
-// levelBeforeOnset returns a round level halfway between the onset and the last precise level before it.
-func (q *inquiry) levelBeforeOnset(v Verdict) (x float64, ok bool) {
-	if v.Verdict != Agrees {
-		return 0, false
-	}
-	above, below := v.OnsetInterval.Hi, max(v.OnsetInterval.Lo, q.typicalLevel())
-	if q.options.From != nil {
-		below = max(below, *q.options.From)
-	}
-	for _, p := range v.Points {
-		isSampled := p.Deep || precision(p.Level) <= q.options.tolerance()/2
-		switch {
-		case isSampled && p.X < *v.Onset:
-			below = max(below, p.X)
-		case isSampled:
-			above = min(above, p.X)
-		}
-	}
-	x = roundLevel(math.Sqrt(below * above))
-	return x, below < x && x < above
 }

@@ -155,7 +155,8 @@ func sameFormula(r verdict.Report, lead verdict.Verdict) (verdict.Verdict, bool)
 	return r.Verdicts[at], true
 }
 
-// allPoints draws one formula and its estimates at each point of a sweep. Unresolved levels would crowd it.
+// allPoints draws one formula and its estimates at each point of a sweep. It leaves out the levels
+// that are less precise than the tolerance, which would crowd it.
 func (d Drawing) allPoints(reports []verdict.Report, lead verdict.Verdict) figure.Figure {
 	f := d.emptyFigure(lead)
 	for i, r := range reports {
@@ -164,7 +165,9 @@ func (d Drawing) allPoints(reports []verdict.Report, lead verdict.Verdict) figur
 			continue
 		}
 		label, style := d.legend(i, v.Verdict)
-		levels := slices.DeleteFunc(estimatesOf(v), func(l result.Joined) bool { return !l.Resolved })
+		levels := slices.DeleteFunc(estimatesOf(v), func(l result.Joined) bool {
+			return !l.Resolved || l.Hi-l.Lo > 2*r.Tolerance*l.P
+		})
 		curve := figure.FormulaCurve(v.Formula, style)
 		curve.Label = label
 		f.Estimates = append(f.Estimates, figure.Estimates{Label: label, Style: style, Levels: levels})
