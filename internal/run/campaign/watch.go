@@ -9,7 +9,6 @@ import (
 
 	"mgsim/internal/base/atomicfile"
 	"mgsim/internal/base/version"
-	"mgsim/internal/present/chart"
 	"mgsim/internal/present/progress"
 	"mgsim/internal/run/folder"
 )
@@ -92,7 +91,7 @@ func (w *watcher) run(unit string) {
 	defer close(w.ended)
 	p, t := w.pool, &w.timing
 	if t.Found > 0 && p.Until == nil {
-		fmt.Fprintf(p.Log, "resuming %s at %.1f%%\n", chart.Plain(p.dir), 100*t.Found/t.Total)
+		fmt.Fprintf(p.Log, "resuming %s at %.1f%%\n", p.dir, 100*t.Found/t.Total)
 	}
 	meter, ticker := progress.New(p.Log), time.NewTicker(showEvery)
 	defer ticker.Stop()
