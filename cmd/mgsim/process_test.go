@@ -41,7 +41,7 @@ var families = map[string][]string{
 }
 
 func runArgs(family []string, dir string, more ...string) []string {
-	return slices.Concat([]string{"run", "--out", dir}, family, more)
+	return slices.Concat([]string{"run", "--deep", "0", "--out", dir}, family, more)
 }
 
 func succeed(t *testing.T, name string, args ...string) string {

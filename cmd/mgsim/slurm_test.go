@@ -81,7 +81,7 @@ exec ` + squeue + ` "$@"`
 func TestSlurmRequeuesAndMerges(t *testing.T) {
 	r := newSlurmRun(t, `a b'c"d $(touch pwned) $HOME %j;`)
 	r.hinderSqueue()
-	family := []string{"daniels-blondia-1", "--horizon", "4e9", "--replicas", "4"}
+	family := []string{"daniels-blondia-1", "--deep", "0", "--horizon", "4e9", "--replicas", "4"}
 
 	// Cancelled tasks save, and are not requeued.
 	array, merge := r.submit(family...)

@@ -44,7 +44,7 @@ func Open(name string, sets ...string) (*Study, error) {
 	info, err := os.Stat(name)
 	if err != nil || info.IsDir() {
 		if text, err := Builtin(name); err == nil {
-			return Parse(strings.ToLower(base), bytes.NewReader(text), sets...)
+			return Parse(strings.ToLower(base), bytes.NewReader(text), withoutDeepIfSwept(sets)...)
 		}
 	}
 	switch {
@@ -70,6 +70,16 @@ func Open(name string, sets ...string) (*Study, error) {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return study, nil
+}
+
+// withoutDeepIfSwept turns a built-in scenario's run.deep off if the overrides sweep it, and do
+// not set that key themselves. Deep levels take a second or two for each point.
+func withoutDeepIfSwept(sets []string) []string {
+	isSweep := func(set string) bool { return strings.HasPrefix(strings.TrimSpace(set), "sweep") }
+	if !slices.ContainsFunc(sets, isSweep) {
+		return sets
+	}
+	return append([]string{"run.deep=0"}, sets...)
 }
 
 // Parse is Open for text.

@@ -169,3 +169,13 @@ func TestListsAdvanceTogether(t *testing.T) {
 		wantRefusal(t, err, want)
 	}
 }
+
+func TestASweptBuiltInHasDeepLevelsOnlyIfAsked(t *testing.T) {
+	const sweep = "sweep.queue.capacity=[1, 2]"
+	for want, sets := range map[float64][]string{1e12: nil, 0: {sweep}, 1e6: {"run.deep=1e6", sweep}} {
+		study, err := Open("daniels-blondia-1", sets...)
+		if err != nil || study.Points[0].Deep != want {
+			t.Errorf("%v: got %+v, %v; want %g", sets, study, err, want)
+		}
+	}
+}

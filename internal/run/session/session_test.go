@@ -15,7 +15,7 @@ import (
 
 func study(t *testing.T, sets ...string) *scenario.Study {
 	t.Helper()
-	s, err := scenario.Open("boxma-two", append([]string{"run.horizon=1e3", "run.replicas=2"}, sets...)...)
+	s, err := scenario.Open("boxma-two", append([]string{"run.horizon=1e3", "run.replicas=2", "run.deep=0"}, sets...)...)
 	if err != nil {
 		t.Fatal(err)
 	}
