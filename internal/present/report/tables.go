@@ -41,14 +41,33 @@ func levelCells(l result.Level) []string {
 	return []string{numberCell(l.X), numberCell(l.P), numberCell(l.Lo), numberCell(l.Hi), strconv.FormatBool(l.Resolved)}
 }
 
-// tailTable has the plain run's tail, with a column for each formula.
+// tailRows returns the levels of tail.csv and sweep.csv: the one curve if the scenario asks for
+// deep levels, and else those of result.json.
+func (r *run) tailRows() []result.Level {
+	if r.Scenario.Deep == 0 {
+		return tail.Levels(r.Result)
+	}
+	var levels []result.Level
+	for _, l := range r.curve(tail) {
+		levels = append(levels, l.Level)
+	}
+	return levels
+}
+
+// lastColumns come after all other formulas, since scripts may count on the places of those.
+var lastColumns = []string{"long-bursts", "fractional-brownian"}
+
+// tailTable has the tail, with a column for each formula.
 func (r *run) tailTable() table {
 	formulas := r.formulasOf(tail)
+	slices.SortStableFunc(formulas, func(a, b formula) int {
+		return slices.Index(lastColumns, a.Name) - slices.Index(lastColumns, b.Name)
+	})
 	t := table{file: folder.TableFile, header: slices.Clone(levelColumns)}
 	for _, f := range formulas {
 		t.header = append(t.header, textCell(f.label))
 	}
-	for _, l := range r.Result.Tail {
+	for _, l := range r.tailRows() {
 		row := levelCells(l)
 		for _, f := range formulas {
 			row = append(row, formulaCell(f.at(l.X)))
@@ -58,11 +77,11 @@ func (r *run) tailTable() table {
 	return t
 }
 
-// tailTable has the plain runs' tails, after a column for each swept key.
+// tailTable has the points' tails, after a column for each swept key.
 func (s *sweep) tailTable() table {
 	t := table{file: folder.SweepTableFile, header: append(textCells(s.Study.Keys), levelColumns...)}
 	for _, p := range s.points {
-		for _, l := range tail.Levels(p.Result) {
+		for _, l := range p.tailRows() {
 			t.rows = append(t.rows, append(textCells(p.Values), levelCells(l)...))
 		}
 	}
