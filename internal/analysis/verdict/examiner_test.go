@@ -2,6 +2,7 @@ package verdict_test
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -50,6 +51,16 @@ func TestItSamplesAsDeepAsTheVerdictNeeds(t *testing.T) {
 		if v.Verdict != c.want || v.Points[len(v.Points)-1].X != c.deepest {
 			t.Errorf("%s: %s (%s)", c.formula, v.Verdict, v.Reason)
 		}
+	}
+}
+
+func TestAnApproximationIsJudgedDownToPracticalProbabilities(t *testing.T) {
+	s := reference.GetDeep("bursts-two", "run.horizon=1e4", "source.0.length.alpha=1.6", "queue.capacity=4.2").Scenario
+	v := verdictOn(t, examinerOf(s, verdict.Options{}, nil), "0.3/x", "approximation", "")
+	judged := slices.DeleteFunc(v.Points, func(p verdict.Point) bool { return !p.Judged })
+	first, last := judged[0], judged[len(judged)-1]
+	if v.Verdict != verdict.Differs || last.X != 100*first.X || last.Simulated < 1e-12 || last.Simulated > 1e-10 {
+		t.Errorf("%s, judged at %+v", v.Verdict, judged)
 	}
 }
 

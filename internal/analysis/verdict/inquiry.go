@@ -2,6 +2,7 @@ package verdict
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"mgsim/internal/analysis/deep"
@@ -87,6 +88,7 @@ func (q *inquiry) settle(ctx context.Context) error {
 	}
 	if q.canGoDeep() {
 		q.deepen(ctx)
+		q.sampleOwnEnds(ctx)
 		q.fillLowLevels(ctx)
 	} else {
 		q.sampling = exhausted
@@ -117,7 +119,7 @@ func (q *inquiry) needsPlainRuns() bool {
 // be right at low levels by chance, and on from there while deeper levels may settle a verdict.
 func (q *inquiry) deepen(ctx context.Context) {
 	needsLanding := slices.ContainsFunc(q.formulas, func(f theory.Formula) bool {
-		return claimsLimit(f) || f.Name == userName && q.judge(f).Verdict != Differs
+		return claimsLimit(f) || f.Name == userName && !q.isRefutedForGood(f)
 	})
 	if q.options.From != nil && *q.options.From > 0 && !q.isCovered(*q.options.From, 1) {
 		q.sampleBriefly(ctx, *q.options.From)
@@ -142,6 +144,39 @@ func (q *inquiry) deepen(ctx context.Context) {
 	}
 }
 
+// isRefutedForGood reports whether a formula differs at levels that deeper ones will not displace.
+func (q *inquiry) isRefutedForGood(f theory.Formula) bool {
+	return q.claimsEveryLevel(f) && q.judge(f).Verdict == Differs
+}
+
+// claimsEveryLevel reports whether a formula is judged at each level from the first, or from Options.From.
+func (q *inquiry) claimsEveryLevel(f theory.Formula) bool {
+	return !claimsLimit(f) && (f.Kind != theory.Approximation || q.options.From != nil)
+}
+
+// sampleOwnEnds serves a user's formula that is judged below the ladder's levels: one that floating
+// point spoils there, or an approximation of a power law. It estimates the last two decades that count.
+func (q *inquiry) sampleOwnEnds(ctx context.Context) {
+	f, index := q.formulas[0], q.powerLawIndex()
+	curve := resolvedPart(q.curve())
+	if f.Name != userName || len(curve) == 0 {
+		return
+	}
+	last, end := curve[len(curve)-1], f.Reach
+	switch {
+	case f.Kind == theory.Approximation && q.options.From == nil && index > 0:
+		atLeastProbability := last.X * math.Pow(last.P/practicalProbability, 1/index)
+		end = math.Pow10(decadeOf(min(end, practicalLevel, atLeastProbability)))
+	case end >= last.X || q.judge(f).Verdict != Inconclusive:
+		return
+	}
+	for _, x := range []float64{end, rounded(end / approximationSpan)} {
+		if !q.isCovered(x, 1) {
+			q.sampleBriefly(ctx, x)
+		}
+	}
+}
+
 // isCovered reports whether there is an estimate within a factor of x that is precise enough to pin a formula.
 func (q *inquiry) isCovered(x, factor float64) bool {
 	return slices.ContainsFunc(q.curve(), func(l result.Joined) bool {
@@ -159,8 +194,7 @@ func (q *inquiry) fillLowLevels(ctx context.Context) {
 				return false
 			}
 			v := q.judge(f)
-			claimsAll := f.Kind != theory.Approximation || q.options.From != nil
-			return v.lacks == lacksPrecision || v.IsUsers() && claimsAll && v.Verdict != Differs
+			return v.lacks == lacksPrecision || v.IsUsers() && q.claimsEveryLevel(f) && v.Verdict != Differs
 		}
 		if !q.isCovered(x, halfDecade) && slices.ContainsFunc(q.formulas, needs) {
 			q.sampleBriefly(ctx, x)

@@ -22,7 +22,7 @@ type ladder interface {
 func (q *inquiry) newLadder() ladder {
 	index := q.powerLawIndex()
 	if index > 0 {
-		return &powerLadder{steps: powerSteps(index, q.typicalLevel())}
+		return &powerLadder{steps: powerSteps(index, slowestCorrection(q.scenario.Model), q.typicalLevel())}
 	}
 	isLight := math.IsInf(slowestCorrection(q.scenario.Model), 1)
 	return &steepLadder{start: q.typicalLevel(), ceiling: q.ceiling(), isLight: isLight}
@@ -71,14 +71,14 @@ func roundLevel(x float64) float64 {
 	return math.Pow10(int(decade))
 }
 
-// firstLanding has the decades above the typical level that a power law's first step estimates. Lower
-// levels cost the deep estimator more, since many short bursts matter there.
-var firstLanding = []int{6, 9, 12}
+// A power law's first step, the landing, begins this many decades above the typical level, and ends
+// at twice as many. Lower levels cost the deep estimator more, since many short bursts matter there.
+const lowestLanding, highestLanding = 6, 24
 
 // farSteps follow it. The window that ends at farLevel has a level in its middle, to show that it is flat.
 var farSteps = [][]float64{{1e24}, {1e32, farLevel}, {deep.MaxLevel}}
 
-// lowDecades returns the powers of ten from the typical level up to the first landing, as far as the
+// lowDecades returns the powers of ten from the typical level up to the lowest landing, as far as the
 // curve is above practicalProbability.
 func (q *inquiry) lowDecades() []float64 {
 	end := q.ceiling()
@@ -88,7 +88,7 @@ func (q *inquiry) lowDecades() []float64 {
 		}
 	}
 	var levels []float64
-	for decade := range firstLanding[0] {
+	for decade := range lowestLanding {
 		x := math.Pow10(decadeOf(q.typicalLevel()) + decade)
 		if x < end {
 			levels = append(levels, x)
@@ -103,20 +103,22 @@ type powerLadder struct {
 	taken int
 }
 
-// powerSteps returns the steps for a curve that falls as x^−index from about the typical level.
-func powerSteps(index, typical float64) [][]float64 {
-	// The deep estimator gives up at 10^−250. The rest is room for the constant.
-	const mostDecadesOfProbability = 200
+// powerSteps returns the steps for a curve that falls as x^−index from about the typical level, with
+// corrections of the order x^−delta.
+func powerSteps(index, delta, typical float64) [][]float64 {
+	const (
+		// The deep estimator gives up at 10^−250. The rest is room for the constant.
+		mostDecadesOfProbability = 200
+		// The landing begins where the correction has fallen by this many decades.
+		correctionDecades  = 2
+		leastSpanOfLanding = 4 // decades, so that its three levels differ
+	)
 	base := decadeOf(typical)
-	span := max(int(min(mostDecadesOfProbability/index, float64(decadeOf(deep.MaxLevel)-base))), len(firstLanding))
-	landing := firstLanding
-	if span < slices.Max(landing) {
-		landing = []int{span - 2*max(span/4, 1), span - max(span/4, 1), span}
-	}
-	var first []float64
-	for _, decade := range landing {
-		first = append(first, math.Pow10(base+decade))
-	}
+	span := int(min(mostDecadesOfProbability/index, float64(decadeOf(deep.MaxLevel)-base)))
+	span = max(span, leastSpanOfLanding)
+	start := int(min(max(math.Round(correctionDecades/delta), lowestLanding), highestLanding))
+	end := min(2*start, span)
+	first := []float64{math.Pow10(base + end/2), math.Pow10(base + 3*end/4), math.Pow10(base + end)}
 	steps, reached, top := [][]float64{first}, slices.Max(first), math.Pow10(base+span)
 	for _, step := range farSteps {
 		var levels []float64

@@ -33,7 +33,7 @@ func (q *inquiry) levelsForOnset(v Verdict) []float64 {
 	if q.options.From != nil {
 		lowest = max(lowest, *q.options.From)
 	}
-	firstFar := q.typicalLevel() * math.Pow10(firstLanding[0])
+	firstFar := q.typicalLevel() * math.Pow10(lowestLanding)
 
 	var levels []float64
 	below := lowest

@@ -46,7 +46,7 @@ func (s synthetic) judge(random *rand.Rand, levels []float64, depth sampling) Ve
 // climb returns the first conclusive verdict on the ladder, or the last.
 func (s synthetic) climb(random *rand.Rand) (v Verdict) {
 	var levels []float64
-	for _, step := range powerSteps(s.kappa, 1) {
+	for _, step := range powerSteps(s.kappa, slowestCorrection(*s.model), 1) {
 		levels = append(levels, step...)
 		v = s.judge(random, levels, deepening)
 		if v.Verdict != Inconclusive {
