@@ -18,13 +18,45 @@ type Plot struct {
 	Title  string
 	X, Y   Axis
 	Series []Series // later ones lie on top
+	Notes  []Note
+
+	// Below holds further panels, which share the title, the x axis and the legend of this
+	// one. Text leaves them out, and the notes too.
+	Below []Plot
+	// Height is that of the axes as a share of the usual; 0 stands for 1.
+	Height float64
 }
+
+// Note is a label inside the axes, to one side of a point.
+type Note struct {
+	Text string
+	At   Point
+	Side Side
+}
+
+// Side is where a note stands.
+type Side int
+
+// The sides.
+const (
+	Above Side = iota
+	Left
+	Right
+)
 
 // Axis is one direction of a plot. If Min equals Max, it fits the series.
 type Axis struct {
 	Label    string
 	Log      bool
 	Min, Max float64
+
+	// Exponents says, of a Log axis, that Min, Max and the series give decimal logarithms.
+	// It can then show values beyond the range of float64.
+	Exponents bool
+	// LogLog, with Exponents, places a probability P at −log(−log P).
+	LogLog bool
+	// AtMostOne keeps an axis that fits the series from following them above 1.
+	AtMostOne bool
 }
 
 // Shape is the way in which a series is drawn.
@@ -50,6 +82,8 @@ type Series struct {
 	// Style chooses colour, dashes and mark together, so that styles differ in
 	// print too. It is Neutral, or counts from 0; the first Styles are distinct.
 	Style int
+	// Dashes, unless 0, is the style whose dashes a line has in place of its own.
+	Dashes int
 	// Diamonds replaces the style's mark by a diamond, which no style has.
 	Diamonds bool
 	// Clipped keeps it from stretching the axes.
@@ -95,8 +129,14 @@ type entry struct {
 
 // legend returns an entry for each label that has something to show, in the order in
 // which the labels first occur.
-func (p Plot) legend(f frame) []entry {
-	var entries []entry
+func (p Plot) legend(f frame) []entry { return withLabels(p.addEntries(nil, f)) }
+
+func withLabels(entries []entry) []entry {
+	return slices.DeleteFunc(entries, func(e entry) bool { return e.series == nil })
+}
+
+// addEntries adds the plot's series to a legend. An entry has no series until one of its label shows.
+func (p Plot) addEntries(entries []entry, f frame) []entry {
 	for _, s := range p.Series {
 		i := slices.IndexFunc(entries, func(e entry) bool { return e.label == s.Label })
 		if i < 0 {
@@ -107,5 +147,5 @@ func (p Plot) legend(f frame) []entry {
 			entries[i].series = append(entries[i].series, s)
 		}
 	}
-	return slices.DeleteFunc(entries, func(e entry) bool { return e.series == nil })
+	return entries
 }

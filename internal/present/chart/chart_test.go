@@ -139,10 +139,17 @@ func TestAnyPlotDraws(t *testing.T) {
 		}
 	})
 	axis := rapid.Custom(func(t *rapid.T) Axis {
-		return Axis{Label: rapid.String().Draw(t, "label"), Log: rapid.Bool().Draw(t, "log")}
+		scale := rapid.IntRange(0, 3).Draw(t, "scale")
+		return Axis{Label: rapid.String().Draw(t, "label"), Log: scale > 0, Exponents: scale > 1, LogLog: scale > 2}
 	})
 	rapid.Check(t, func(t *rapid.T) {
-		p := Plot{rapid.String().Draw(t, "title"), axis.Draw(t, "x"), axis.Draw(t, "y"), rapid.SliceOfN(series, 0, 4).Draw(t, "series")}
+		p := Plot{
+			Title: rapid.String().Draw(t, "title"), X: axis.Draw(t, "x"), Y: axis.Draw(t, "y"),
+			Series: rapid.SliceOfN(series, 0, 4).Draw(t, "series"),
+		}
+		if rapid.Bool().Draw(t, "panel") {
+			p.Below = []Plot{{Y: axis.Draw(t, "below"), Series: p.Series, Height: 0.4}}
+		}
 		svgText(t, p.SVG())
 		width := rapid.IntRange(20, 80).Draw(t, "width")
 		for _, line := range p.Text(width, rapid.IntRange(0, 20).Draw(t, "height"), false) {

@@ -1,8 +1,10 @@
 package chart
 
 import (
+	"cmp"
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 )
@@ -12,6 +14,7 @@ import (
 const (
 	figureWidth vg.Length = 400
 	axesHeight  vg.Length = 230
+	panelGap    vg.Length = 14 // room for the labels of two axes that end there
 	border      vg.Length = 8
 	gap         vg.Length = 4 // between a label and what it names
 
@@ -60,9 +63,8 @@ type pen struct {
 // drawing is a plot laid out on its page.
 type drawing struct {
 	plot   Plot
-	frame  frame
+	panels []panel // the plot's own, and those below it
 	height vg.Length
-	axes   vg.Rectangle
 
 	entries       []entry
 	legendLabels  []lettering
@@ -70,24 +72,65 @@ type drawing struct {
 	columnWidth   vg.Length
 }
 
-// layOut stacks, from the bottom, the legend, the x axis's name and labels, the axes and the title.
+// panel is one pair of axes.
+type panel struct {
+	Plot
+	frame frame
+	axes  vg.Rectangle
+}
+
+func (p panel) share() float64 { return cmp.Or(p.Height, 1) }
+
+// ticksX returns as many labels as fit side by side.
+func (p panel) ticksX() []tick {
+	const (
+		leastWidth = 310 // of the axes, in points, beside wide labels of y
+		fewest     = 3
+	)
+	for most := mostLabelsX; ; most-- {
+		ticks := p.frame.x.ticks(most)
+		labelled := slices.DeleteFunc(slices.Clone(ticks), func(t tick) bool { return t.label == "" })
+		fits := true
+		for i := 1; i < len(labelled); i++ {
+			a, b := labelled[i-1], labelled[i]
+			fits = fits && a.lettering().width/2+b.lettering().width/2 < leastWidth*vg.Length(b.share-a.share)
+		}
+		if fits || most == fewest {
+			return ticks
+		}
+	}
+}
+
+func (p panel) ticksY() []tick {
+	const least = 5 // labels, even on a low panel
+	return p.frame.y.ticks(max(int(mostLabelsY*p.share()), least))
+}
+
+// layOut stacks, from the bottom, the legend, the x axis's name and labels, the panels and the title.
 func (p Plot) layOut() drawing {
-	d := drawing{plot: p, frame: p.frame()}
+	d := drawing{plot: p, panels: []panel{{Plot: p, frame: p.frame()}}}
+	for _, below := range p.Below {
+		d.panels = append(d.panels, panel{Plot: below, frame: frame{x: d.panels[0].frame.x, y: below.frame().y}})
+	}
 	d.layOutLegend()
 
 	var widestY, widestX vg.Length
-	for _, t := range d.frame.y.ticks(mostLabelsY) {
-		widestY = max(widestY, t.lettering().width)
+	for _, panel := range d.panels {
+		for _, t := range panel.ticksY() {
+			widestY = max(widestY, t.lettering().width)
+		}
 	}
-	for _, t := range d.frame.x.ticks(mostLabelsX) {
+	for _, t := range d.panels[0].ticksX() {
 		widestX = max(widestX, t.lettering().width)
 	}
-	d.axes.Min = vg.Point{
-		X: border + max(labelSize+2*gap+widestY+gap, widestX/2),
-		Y: border + d.legendHeight() + 2*labelSize + 4*gap,
+	left, right := border+max(labelSize+2*gap+widestY+gap, widestX/2), figureWidth-max(2*border, widestX/2+gap)
+	bottom := border + d.legendHeight() + 2*labelSize + 4*gap
+	for i, panel := range slices.Backward(d.panels) {
+		top := bottom + axesHeight*vg.Length(panel.share())
+		d.panels[i].axes = vg.Rectangle{Min: vg.Point{X: left, Y: bottom}, Max: vg.Point{X: right, Y: top}}
+		bottom = top + panelGap
 	}
-	d.axes.Max = vg.Point{X: figureWidth - max(2*border, widestX/2+gap), Y: d.axes.Min.Y + axesHeight}
-	d.height = d.axes.Max.Y + border + gap
+	d.height = d.panels[0].axes.Max.Y + border + gap
 	if p.Title != "" {
 		d.height += titleSize + gap
 	}
@@ -98,7 +141,10 @@ func (t tick) lettering() lettering { return typeset(Power(t.label), labelSize) 
 
 func (d *drawing) layOutLegend() {
 	const room = figureWidth - 2*border
-	d.entries = d.plot.legend(d.frame)
+	for _, panel := range d.panels {
+		d.entries = panel.addEntries(d.entries, panel.frame)
+	}
+	d.entries = withLabels(d.entries)
 	d.columnWidth = legendSample + gap + legendGap
 	for _, e := range d.entries {
 		label := typesetWithin(e.label, legendSize, room-legendSample-gap)
@@ -116,15 +162,33 @@ func (d drawing) legendHeight() vg.Length { return legendRow * vg.Length(d.legen
 func (d drawing) draw(s surface) {
 	page := vg.Rectangle{Max: vg.Point{X: figureWidth, Y: d.height}}
 	s.fill(page.Path(), white)
-	d.drawAxes(s)
-	for _, series := range d.plot.Series {
-		for _, piece := range d.frame.pieces(series) {
-			series.draw(s, d.axes, piece)
-		}
+	for i, panel := range d.panels {
+		panel.draw(s, i == len(d.panels)-1)
 	}
-	s.stroke(d.axes.Path(), pen{colour: black, width: thinWidth})
 	d.drawNames(s)
 	d.drawLegend(s)
+}
+
+// draw draws a panel. Only the lowest has the labels of the x axis.
+func (p panel) draw(s surface, lowest bool) {
+	p.drawAxes(s, lowest)
+	for _, series := range p.Series {
+		for _, piece := range p.frame.pieces(series) {
+			series.draw(s, p.axes, piece)
+		}
+	}
+	s.stroke(p.axes.Path(), pen{colour: black, width: thinWidth})
+	for _, note := range p.Notes {
+		text := typeset(note.Text, labelSize)
+		offset := map[Side]vg.Point{
+			Above: {X: -text.width / 2, Y: gap},
+			Left:  {X: -text.width - gap, Y: -capHeight * labelSize / 2},
+			Right: {X: gap, Y: -capHeight * labelSize / 2},
+		}[note.Side]
+		s.write(text, at(p.axes, p.frame.x.share(note.At.X), p.frame.y.share(note.At.Y)).Add(offset), false)
+	}
+	name := typesetWithin(p.Y.Label, labelSize, p.axes.Size().Y+2*border)
+	s.write(name, vg.Point{X: border + labelSize, Y: at(p.axes, 0, 0.5).Y - name.width/2}, true)
 }
 
 // at returns the point at shares of a box's width and height.
@@ -134,7 +198,7 @@ func at(box vg.Rectangle, x, y float64) vg.Point {
 }
 
 // drawAxes draws the grid, the ticks, which point inwards, and their labels.
-func (d drawing) drawAxes(s surface) {
+func (p panel) drawAxes(s surface, lowest bool) {
 	var grid, ticks vg.Path
 	mark := func(t tick, foot, opposite, inwards vg.Point) {
 		length := minorTick
@@ -144,33 +208,32 @@ func (d drawing) drawAxes(s surface) {
 		}
 		addLine(&ticks, foot, foot.Add(inwards.Scale(length)))
 	}
-	for _, t := range d.frame.x.ticks(mostLabelsX) {
-		foot, label := at(d.axes, t.share, 0), t.lettering()
-		mark(t, foot, at(d.axes, t.share, 1), vg.Point{Y: 1})
-		s.write(label, foot.Sub(vg.Point{X: label.width / 2, Y: gap + labelSize}), false)
+	for _, t := range p.ticksX() {
+		foot, label := at(p.axes, t.share, 0), t.lettering()
+		mark(t, foot, at(p.axes, t.share, 1), vg.Point{Y: 1})
+		if lowest {
+			s.write(label, foot.Sub(vg.Point{X: label.width / 2, Y: gap + labelSize}), false)
+		}
 	}
-	for _, t := range d.frame.y.ticks(mostLabelsY) {
-		foot, label := at(d.axes, 0, t.share), t.lettering()
-		mark(t, foot, at(d.axes, 1, t.share), vg.Point{X: 1})
+	for _, t := range p.ticksY() {
+		foot, label := at(p.axes, 0, t.share), t.lettering()
+		mark(t, foot, at(p.axes, 1, t.share), vg.Point{X: 1})
 		s.write(label, foot.Sub(vg.Point{X: gap + label.width, Y: capHeight * labelSize / 2}), false)
 	}
 	s.stroke(grid, pen{colour: gridGrey, width: gridWidth})
 	s.stroke(ticks, pen{colour: black, width: thinWidth})
 }
 
-// drawNames writes the title and the names of the axes.
+// drawNames writes the title and the name of the x axis.
 func (d drawing) drawNames(s surface) {
-	middle := at(d.axes, 0.5, 0.5)
+	top, bottom := at(d.panels[0].axes, 0.5, 1), d.panels[len(d.panels)-1].axes
 
 	title := typesetWithin(d.plot.Title, titleSize, figureWidth-2*border)
-	left := min(middle.X-title.width/2, figureWidth-border-title.width)
-	s.write(title, vg.Point{X: left, Y: d.axes.Max.Y + 2*gap}, false)
+	left := min(top.X-title.width/2, figureWidth-border-title.width)
+	s.write(title, vg.Point{X: left, Y: top.Y + 2*gap}, false)
 
-	x := typesetWithin(d.plot.X.Label, labelSize, d.axes.Size().X)
-	s.write(x, vg.Point{X: middle.X - x.width/2, Y: d.axes.Min.Y - 2*(gap+labelSize)}, false)
-
-	y := typesetWithin(d.plot.Y.Label, labelSize, axesHeight+2*border)
-	s.write(y, vg.Point{X: border + labelSize, Y: middle.Y - y.width/2}, true)
+	x := typesetWithin(d.plot.X.Label, labelSize, bottom.Size().X)
+	s.write(x, vg.Point{X: top.X - x.width/2, Y: bottom.Min.Y - 2*(gap+labelSize)}, false)
 }
 
 // drawLegend fills its columns from the top, one after the other.

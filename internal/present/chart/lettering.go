@@ -153,7 +153,7 @@ func (l *lettering) add(text string, size, rise vg.Length) {
 
 // symbols are the Latin letters that stand for a quantity when they stand alone. The others
 // are more often a word, as "a", or a unit, as "s".
-const symbols = "BCHNPQVWckmnprtx"
+const symbols = "BCHINPQVWckmnprtwx"
 
 // isSymbol reports whether the i-th character is a symbol, and not part of a word or a name.
 func isSymbol(text []rune, i int) bool {

@@ -44,6 +44,9 @@ func lookOf(style int) look {
 
 func (s Series) look() look {
 	l := lookOf(s.Style)
+	if s.Dashes != 0 {
+		l.dashes = lookOf(s.Dashes).dashes
+	}
 	if s.Diamonds {
 		l.mark, l.dot = diamond, "$"
 	}

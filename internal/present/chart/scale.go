@@ -16,10 +16,24 @@ type scale struct {
 
 // place returns where a value lies along the axis: −Inf for 0 or less on a log axis.
 func (a Axis) place(value float64) float64 {
-	if a.Log {
+	switch {
+	case a.LogLog:
+		return -math.Log10(max(-value, leastExponent))
+	case a.Log && !a.Exponents:
 		return math.Log10(max(value, 0))
 	}
 	return value
+}
+
+// leastExponent ends a LogLog axis at the probability 10^−0.01, since 1 would be infinitely far.
+const leastExponent = 0.01
+
+// placeOfOne returns where the value 1 lies.
+func (a Axis) placeOfOne() float64 {
+	if a.Exponents {
+		return a.place(0)
+	}
+	return a.place(1)
 }
 
 // marginShare is the room that an axis leaves at each end, so that no mark lies on the frame.
@@ -35,6 +49,9 @@ func (a Axis) fit(places []float64) scale {
 		return scale{Axis: a, from: 0, to: 1}
 	}
 	from, to = slices.Min(places), slices.Max(places)
+	if a.AtMostOne && from < a.placeOfOne() {
+		to = min(to, a.placeOfOne())
+	}
 	margin := marginShare*to - marginShare*from // to − from may overflow
 	if margin <= rounding*math.Abs(to) {
 		// There is one value, which goes in the middle.
@@ -61,9 +78,16 @@ type tick struct {
 // ticks returns rising marks, of which at most most have labels; most is at least 3.
 func (s scale) ticks(most int) []tick {
 	var ticks []tick
-	if s.Log && s.to-s.from >= 1 {
+	const farDecade = 300 // near the end of float64
+	switch {
+	case s.LogLog:
+		ticks = s.logLogTicks(most)
+	case s.Exponents && max(s.to, -s.from) > farDecade:
+		ticks = s.exponentTicks(most)
+	case s.Log && s.to-s.from >= 1:
 		ticks = s.decadeTicks(most)
-	} else {
+	default:
+		s.Exponents = false // the ends are the same either way
 		ticks = s.evenTicks(most)
 	}
 	return slices.DeleteFunc(ticks, func(t tick) bool { return !inside(t.share) })
@@ -113,6 +137,39 @@ func (s scale) decadeTicks(most int) []tick {
 				continue
 			}
 			ticks = append(ticks, mark)
+		}
+	}
+	return ticks
+}
+
+// exponentTicks labels powers of ten whose exponents are multiples of a round step.
+func (s scale) exponentTicks(most int) []tick {
+	step := max(roundUp((s.to-s.from)/float64(most)), 1)
+	var ticks []tick
+	for i := range most + 1 {
+		exponent := (math.Ceil(s.from/step) + float64(i)) * step
+		ticks = append(ticks, tick{share: s.shareOf(exponent), label: "1e" + plainLabel(exponent)})
+	}
+	return ticks
+}
+
+// logLogTicks marks the probabilities 10^−n, for n of one digit. It labels those that begin with 1,
+// and with 2 and 5 too if there is room.
+func (s scale) logLogTicks(most int) []tick {
+	decades := s.to - s.from
+	stride := int(max(roundUp(decades/float64(most)), 1))
+	labelsWithin := 3*decades <= float64(most)
+	var ticks []tick
+	for decade := int(math.Ceil(-s.from)); float64(decade+1) >= -s.to; decade-- {
+		for digit := 9; digit > 0; digit-- {
+			n := float64(digit) * math.Pow10(decade)
+			mark := tick{share: s.share(-n)}
+			if digit == 1 && decade%stride == 0 || labelsWithin && (digit == 2 || digit == 5) {
+				mark.label = "1e-" + plainLabel(n)
+			}
+			if n >= leastExponent && (mark.label != "" || stride == 1) {
+				ticks = append(ticks, mark)
+			}
 		}
 	}
 	return ticks
