@@ -11,6 +11,7 @@ import (
 	"mgsim/internal/base/input"
 	"mgsim/internal/base/outfile"
 	"mgsim/internal/present/chart"
+	"mgsim/internal/present/figure"
 	"mgsim/internal/present/report"
 	"mgsim/internal/run/result"
 )
@@ -62,7 +63,7 @@ func takesReportFlags(cmd *cobra.Command) *reportFlags {
 	flags.StringVar(&f.title, "title", "", "the `TEXT` above the figures, in place of the folder's name; '' for none")
 	flags.StringVar(&d.Of, "of", "", "the `QUANTITY` to draw: "+strings.Join(result.Keys(), ", ")+" (default tail)")
 	flags.StringSliceVar(&d.Curves, "curves", nil,
-		"the `NAMES` of the built-in formulas to draw, with commas, or "+report.NoCurves)
+		"the `NAMES` of the built-in formulas to draw, with commas, or "+figure.NoCurves)
 	flags.StringArrayVar(&d.Formulas, "formula", nil, "draw your own `EXPR` too, written as for validate (repeatable)")
 	flags.StringArrayVar(&d.Labels, "label", nil, "the legend's `TEXT` for a run; repeat it for each, in order")
 	flags.BoolVar(&d.Mass, "mass", false, "draw P(Q = x), or the density, in place of the tail")

@@ -35,17 +35,21 @@ func largeBuffer(m model.Model) ([]Formula, string) {
 		powerLaw(logWeight, slope))
 
 	q := sync.OnceValue(func() burstSplit { return newBurstSplit(m) })
-	f.Details = sync.OnceValue(func() []Detail {
+	onset := sync.OnceValue(func() float64 { return q().onset() })
+	slopeOnset := sync.OnceValue(func() float64 { return q().slopeOnset(slope) })
+	estimate := sync.OnceValue(func() float64 { return q().onsetEstimate(alpha) })
+	f.costly = map[string]func() float64{"onset": onset, "onset_slope": slopeOnset, "onset_estimate": estimate}
+	f.Details = func() []Detail {
 		return []Detail{
 			{Key: "log10_weight", Value: logWeight / math.Ln10, Label: "log10 of the weight in (31)"},
-			{Key: "onset", Value: q().onset(),
+			{Key: "onset", Value: onset(),
 				Label: "onset: the level from which the likeliest number of long bursts is the least that overloads"},
-			{Key: "onset_slope", Value: q().slopeOnset(slope),
+			{Key: "onset_slope", Value: slopeOnset(),
 				Label: "the level from which the quasi-stationary slope is within 10% of this one"},
-			{Key: "onset_estimate", Value: q().onsetEstimate(alpha),
+			{Key: "onset_estimate", Value: estimate(),
 				Label: "the paper's low estimate of the onset, (24) = (26)"},
 		}
-	})
+	}
 	f.outside = func(x float64) string {
 		logMean := logLong + (1-alpha)*math.Log(x)
 		if logMean > math.Log(small) {

@@ -70,7 +70,36 @@ type Formula struct {
 	// Parts are curves that the paper draws to explain this one. They claim nothing.
 	Parts []Formula
 
-	outside func(x float64) string // see Outside; may be nil
+	outside func(x float64) string    // see Outside; may be nil
+	costly  map[string]func() float64 // by key, the Details that are worth computing alone; may be nil
+}
+
+// Detail returns the one of Details that has a key, or NaN.
+func (f Formula) Detail(key string) float64 {
+	switch {
+	case f.costly[key] != nil:
+		return f.costly[key]()
+	case f.Details == nil:
+		return math.NaN()
+	}
+	return Details(f.Details()).value(key)
+}
+
+// DetailAt returns the one of DetailsAt(x) that has a key, or NaN.
+func (f Formula) DetailAt(x float64, key string) float64 {
+	if f.DetailsAt == nil {
+		return math.NaN()
+	}
+	return Details(f.DetailsAt(x)).value(key)
+}
+
+func (d Details) value(key string) float64 {
+	for _, detail := range d {
+		if detail.Key == key {
+			return detail.Value
+		}
+	}
+	return math.NaN()
 }
 
 // Outside says why a level is outside the regime that an approximation is meant

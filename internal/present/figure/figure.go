@@ -17,6 +17,7 @@ type Figure struct {
 	X, Y      chart.Axis
 	Estimates []Estimates
 	Curves    []Curve
+	Wide      bool // the curves set the range too, although there are estimates
 }
 
 // Estimates is a list of simulated values. Resolved ones are filled marks in the band of
@@ -29,6 +30,8 @@ type Estimates struct {
 	// Apart says that each value is from a run of its own, as against a swept key.
 	// They are then joined by a line, and have bars in place of a band.
 	Apart bool
+	// Loose leaves out that line, where it could be taken for a formula.
+	Loose bool
 }
 
 // Curve is a formula.
@@ -37,6 +40,12 @@ type Curve struct {
 	Style int                     // of package chart
 	At    func(x float64) float64 // NaN where it has no value
 	X     []float64               // where to draw it, rising; nil for the levels of the estimates
+
+	Dashes  int  // as in chart.Series
+	Clipped bool // it never sets the range of the axes
+	// Log10, unless nil, is the decimal logarithm of At, which goes on where At underflows. An axis
+	// with Exponents needs no At.
+	Log10 func(x float64) float64
 
 	// Mass and MassLabel stand for At and Label in Figure.Mass. Either may be left out.
 	Mass      func(x float64) float64
@@ -55,19 +64,23 @@ func (f Figure) Plot() chart.Plot {
 	var intervals, curves, marks []chart.Series
 	for _, e := range f.Estimates {
 		drawn := e.series()
+		if f.Y.Exponents {
+			drawn = drawn.log10()
+		}
 		intervals = append(intervals, drawn.band, drawn.bars)
 		if len(f.Estimates) == 1 || e.Apart { // the long bars of several lists would hide each other
 			intervals = append(intervals, drawn.longBars)
 		}
-		if e.Apart {
+		if e.Apart && !e.Loose {
 			curves = append(curves, drawn.line)
 		}
 		marks = append(marks, drawn.marks...)
 	}
 	places := f.places()
+	estimated := slices.ContainsFunc(f.Estimates, func(e Estimates) bool { return e.has(isResolved) || e.has(isUnresolved) })
 	for _, c := range f.Curves {
-		line := c.series(places)
-		line.Clipped = len(f.Estimates) > 0
+		line := c.series(places, f.Y.Exponents)
+		line.Clipped = c.Clipped || estimated && !f.Wide
 		curves = append(curves, line)
 	}
 	return chart.Plot{Title: f.Title, X: f.X, Y: f.Y, Series: slices.Concat(intervals, f.keys(), curves, marks)}
@@ -80,6 +93,24 @@ type estimateSeries struct {
 	longBars chart.Series // of unresolved levels
 	line     chart.Series // through the resolved levels
 	marks    []chart.Series
+}
+
+// log10 returns the series for an axis with Exponents.
+func (s estimateSeries) log10() estimateSeries {
+	convert := func(series chart.Series) chart.Series {
+		series.Points = slices.Clone(series.Points)
+		for i, p := range series.Points {
+			series.Points[i] = chart.Point{X: p.X, Y: math.Log10(p.Y), Lo: math.Log10(p.Lo), Hi: math.Log10(p.Hi)}
+		}
+		return series
+	}
+	converted := estimateSeries{
+		band: convert(s.band), bars: convert(s.bars), longBars: convert(s.longBars), line: convert(s.line),
+	}
+	for _, marks := range s.marks {
+		converted.marks = append(converted.marks, convert(marks))
+	}
+	return converted
 }
 
 func (e Estimates) label() string {
@@ -175,13 +206,37 @@ func (f Figure) keys() []chart.Series {
 	return keys
 }
 
-func (c Curve) series(places []float64) chart.Series {
-	if c.X != nil {
-		places = c.X
+// Log10At returns the decimal logarithm of a curve's value.
+func (c Curve) Log10At(x float64) float64 {
+	if c.Log10 != nil {
+		return c.Log10(x)
 	}
-	line := chart.Series{Label: c.Label, Shape: chart.Line, Style: c.Style}
-	for _, x := range places {
-		if y := c.At(x); !math.IsNaN(y) {
+	return math.Log10(c.At(x))
+}
+
+func (c Curve) valueAt(x float64) float64 {
+	if c.At != nil {
+		return c.At(x)
+	}
+	return math.Pow(10, c.Log10(x))
+}
+
+// placesOr returns where the curve is drawn, given the places of its figure.
+func (c Curve) placesOr(places []float64) []float64 {
+	if c.X != nil {
+		return c.X
+	}
+	return places
+}
+
+func (c Curve) series(places []float64, exponents bool) chart.Series {
+	at := c.At
+	if exponents {
+		at = c.Log10At
+	}
+	line := chart.Series{Label: c.Label, Shape: chart.Line, Style: c.Style, Dashes: c.Dashes}
+	for _, x := range c.placesOr(places) {
+		if y := at(x); !math.IsNaN(y) {
 			line.Points = append(line.Points, chart.Point{X: x, Y: y})
 		}
 	}
@@ -236,6 +291,26 @@ func (f Figure) Between(least, most float64) Figure {
 	}
 	for i, c := range f.Curves {
 		f.Curves[i].X = slices.DeleteFunc(slices.Clone(c.X), outside)
+	}
+	return f
+}
+
+// InUnitsOf returns the figure with every x divided by a unit. Its curves must have their own X.
+func (f Figure) InUnitsOf(unit float64) Figure {
+	f.Estimates, f.Curves = slices.Clone(f.Estimates), slices.Clone(f.Curves)
+	for i, e := range f.Estimates {
+		f.Estimates[i].Levels = slices.Clone(e.Levels)
+		for j, l := range e.Levels {
+			f.Estimates[i].Levels[j].X = l.X / unit
+		}
+	}
+	for i, c := range f.Curves {
+		xs, log10s := make([]float64, len(c.X)), make([]float64, len(c.X))
+		for j, x := range c.X {
+			xs[j], log10s[j] = x/unit, c.Log10At(x)
+		}
+		f.Curves[i] = FromLog10(c.Label, xs, log10s)
+		f.Curves[i].Style = c.Style
 	}
 	return f
 }

@@ -131,16 +131,16 @@ func SameLimit(f, g theory.Formula) bool { return powerLaw(f) != "" && powerLaw(
 
 // powerLaw writes the power law that an asymptote tends to, or "" if it has none.
 func powerLaw(f theory.Formula) string {
-	// Levels so high that the lower terms of any formula have died out.
-	const far, farther = 1e20, 1e25
-	if f.Kind != theory.Asymptote || f.Slope == 0 || f.Reach < farther {
+	log10W := log10Weight(f, noLevel)
+	if f.Kind != theory.Asymptote || math.IsNaN(log10W) {
 		return ""
 	}
-	log10Weight := func(x float64) float64 { return f.Log10P(x) - f.Slope*math.Log10(x) }
-	if !(math.Abs(log10Weight(far)-log10Weight(farther)) < 1e-4) {
-		return ""
+	const largestLog10 = 300 // near the end of float64
+	weight := Number(math.Pow(10, log10W))
+	if math.Abs(log10W) > largestLog10 {
+		weight = fmt.Sprintf("10^{%.1f}", log10W)
 	}
-	return fmt.Sprintf(", %s x^{%.3g}", Number(math.Pow(10, log10Weight(far))), f.Slope)
+	return fmt.Sprintf(", %s x^{%.3g}", weight, f.Slope)
 }
 
 // Number writes a value to three digits for a label, as 1.61 or 2.5×10^{-7}.

@@ -21,7 +21,7 @@ type Drawing struct {
 	Of       string   // the key of a quantity; "" for the tail
 	Title    *string  // nil for the folder's name, or no title if there are several
 	Labels   []string // in the legend, one for each run; nil for their names
-	Curves   []string // names of built-in formulas, or NoCurves; nil for the usual ones
+	Curves   []string // names of built-in formulas, or figure.NoCurves; nil for the usual ones
 	Formulas []string // the user's own, as for `mgsim validate`
 
 	Mass  bool // P(Q = x), and not the tail. The user's formulas are then of that
@@ -30,9 +30,6 @@ type Drawing struct {
 	From, To *float64 // the range of x; nil for no limit
 	At       *float64 // for a sweep: draw the tail at this level against the swept key
 }
-
-// NoCurves, as the only one of Drawing.Curves, leaves out all built-in formulas.
-const NoCurves = "none"
 
 // Draw returns one figure of the runs in some folders. A sweep gives all its points.
 func Draw(dirs []string, d Drawing) (chart.Plot, error) {
@@ -88,7 +85,7 @@ func runsOf(folders []*folder.Contents) (runs []*run, names []string) {
 		}
 		s := newSweep(contents)
 		for _, p := range s.started() {
-			name := s.settings(p, s.Study.Keys, s.keySymbol)
+			name := figure.Settings(s.Study, p.Point, s.Study.Keys)
 			if len(folders) > 1 {
 				name = s.name + ", " + name
 			}
@@ -169,7 +166,7 @@ func (d Drawing) checkCurves(q result.Quantity, runs []*run) error {
 		return input.Errorf("--label: got %s for %s; give one for each, in order",
 			counted(len(d.Labels), "label"), counted(len(runs), "run"))
 	}
-	known := []string{NoCurves}
+	known := []string{figure.NoCurves}
 	for _, r := range runs {
 		if len(r.curve(q)) == 0 {
 			return input.Errorf("--of %s: %s has no curve of %s", q.Key, r.Dir, q.Words)

@@ -67,7 +67,7 @@ func (r *run) applyFormulas() []formula {
 	formulas := labelled(catalogue)
 	for i, f := range catalogue {
 		formulas[i].verdict = sync.OnceValue(func() verdict.Verdict {
-			return verdict.JudgeFormula(f, r.Result, r.Deep, verdict.Options{}, catalogue...)
+			return verdict.JudgeFormula(f, r.Result, r.Deep, verdict.Options{Model: &r.Model}, catalogue...)
 		})
 	}
 	return formulas

@@ -107,8 +107,8 @@ func (r *run) verdictSection() section {
 		return s
 	}
 	s.Text = []string{fmt.Sprintf("A formula agrees if the simulation shows it to be within %g%%, and differs if it is "+
-		"further off than that beyond statistical doubt. Otherwise the run is inconclusive, as it is for an asymptote "+
-		"that has not yet set in.", 100*verdict.DefaultTolerance)}
+		"further off than that beyond statistical doubt. Otherwise the run is inconclusive. An asymptote must agree "+
+		"over a decade of levels, and only the far levels of mgsim validate can refute it.", 100*verdict.DefaultTolerance)}
 	verdicts := grid{Words: true, Header: []string{"Formula", "Of", "Verdict", "Why"}}
 	for _, f := range r.formulas() {
 		v := f.verdict()

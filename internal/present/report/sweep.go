@@ -44,27 +44,7 @@ func (s *sweep) extent() string {
 // value returns a point's value of a swept key.
 func (s *sweep) value(p *run, key string) string { return p.Values[slices.Index(s.Study.Keys, key)] }
 
-// shortKey returns the shortest end of a swept key that no other one has.
-func (s *sweep) shortKey(key string) string {
-	parts := strings.Split(key, ".")
-	for n := len(parts) - 1; n > 0; n-- {
-		end := strings.Join(parts[n:], ".")
-		sharesEnd := func(other string) bool { return other != key && strings.HasSuffix(other, "."+end) }
-		if !slices.ContainsFunc(s.Study.Keys, sharesEnd) {
-			return end
-		}
-	}
-	return key
-}
-
-// keySymbol is shortKey for a figure: α for alpha.
-func (s *sweep) keySymbol(key string) string {
-	short := s.shortKey(key)
-	if strings.Contains(short, ".") {
-		return short
-	}
-	return figure.KeySymbol(short)
-}
+func (s *sweep) shortKey(key string) string { return figure.ShortKey(s.Study, key) }
 
 // settings names a point by its values of some keys, as "count = 10, capacity = 3".
 func (s *sweep) settings(p *run, keys []string, nameOfKey func(string) string) string {

@@ -3,8 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"math"
-	"slices"
 
 	"mgsim/internal/analysis/theory"
 	"mgsim/internal/present/chart"
@@ -45,7 +43,7 @@ func curveBeside(e figure.Estimates, f theory.Formula) figure.Curve {
 func (s *sweep) labels(points []*run, keys []string) []string {
 	labels := make([]string, len(points))
 	for i, p := range points {
-		labels[i] = s.settings(p, keys, s.keySymbol)
+		labels[i] = figure.Settings(s.Study, p.Point, keys)
 	}
 	return labels
 }
@@ -60,7 +58,7 @@ func (s *sweep) tailPictures() (pictures []picture, shown int) {
 	for i, family := range spread(s.families(fixed), mostTailFigures) {
 		points := spread(family, chart.Styles)
 		f := compare(tail, points, s.labels(points, varying))
-		f.Title = cmp.Or(s.settings(points[0], fixed, s.keySymbol), s.name)
+		f.Title = cmp.Or(figure.Settings(s.Study, points[0].Point, fixed), s.name)
 		if f.Plot().Empty() {
 			continue
 		}
@@ -99,37 +97,39 @@ func (s *sweep) numberPictures() []picture {
 	return pictures
 }
 
-// againstKey draws an estimate of each point against the first key of the main axis, with
-// a line for each family. It is empty unless that key has two different numbers as values.
+// againstKey draws an estimate of each point against a swept key, with a line for each family.
+// It is empty unless the estimates are at two different numbers of that key.
 func (s *sweep) againstKey(estimateOf func(*run) (result.Joined, bool)) (f figure.Figure, thinned bool) {
-	axis, fixed := s.mainAxis()
-	families := s.families(fixed)
-	thinned = len(families) > chart.Styles
-	var values []float64
-	for style, family := range spread(families, chart.Styles) {
-		thinned = thinned || len(family) > mostMarks
-		line := figure.Estimates{Label: s.settings(family[0], fixed, s.keySymbol), Style: style, Apart: true}
-		for _, p := range spread(family, mostMarks) {
-			x, isNumber := s.position(p, axis[0])
-			if estimate, found := estimateOf(p); found && isNumber {
-				estimate.X = x
-				line.Levels = append(line.Levels, estimate)
-				values = append(values, x)
-			}
-		}
-		slices.SortFunc(line.Levels, func(a, b result.Joined) int { return cmp.Compare(a.X, b.X) })
-		f.Estimates = append(f.Estimates, line)
-	}
-	if len(values) == 0 || slices.Min(values) == slices.Max(values) {
+	along, err := figure.Along(s.Study, "")
+	if err != nil { // no key takes numbers
 		return figure.Figure{}, false
 	}
-	f.Title, f.X, f.Y.Log = s.name, figure.KeyAxis(axis[0], values), true
-	f.X.Label = figure.WithUnit(f.X.Label, s.points[0].keyUnit(axis[0]))
+	values := map[float64]bool{}
+	for _, family := range along.Families {
+		line := figure.Estimates{Label: family.Label, Apart: true}
+		for i, point := range family.Points {
+			if !s.points[point].started() {
+				continue
+			}
+			if estimate, found := estimateOf(s.points[point]); found {
+				estimate.X, values[family.X[i]] = family.X[i], true
+				line.Levels = append(line.Levels, estimate)
+			}
+		}
+		if len(line.Levels) > 0 {
+			thinned = thinned || len(line.Levels) > mostMarks
+			line.Levels = spread(line.Levels, mostMarks)
+			f.Estimates = append(f.Estimates, line)
+		}
+	}
+	if len(values) < 2 {
+		return figure.Figure{}, false
+	}
+	thinned = thinned || len(f.Estimates) > chart.Styles
+	f.Estimates = spread(f.Estimates, chart.Styles)
+	for style := range f.Estimates {
+		f.Estimates[style].Style = style
+	}
+	f.Title, f.X, f.Y.Log = s.name, along.Axis, true
 	return f, thinned
-}
-
-// position returns a point's value of a key, in the model's units, if that is a finite number.
-func (s *sweep) position(p *run, key string) (x float64, isNumber bool) {
-	x, isNumber = s.Study.Number(p.Point, slices.Index(s.Study.Keys, key))
-	return x, isNumber && !math.IsInf(x, 0)
 }

@@ -8,6 +8,8 @@ import (
 
 	"mgsim/internal/analysis/facts"
 	"mgsim/internal/base/units"
+	"mgsim/internal/present/figure"
+	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
 	"mgsim/internal/traits"
 	"mgsim/model"
@@ -50,7 +52,7 @@ func scenarioWords(s *scenario.Scenario) []string {
 		words[0] += fmt.Sprintf(" One %s is %s.", timeUnit(m), s.Units.Time)
 	}
 	if s.Units.Work != "" {
-		words[0] += " Work is counted in " + plural(s.Units.Work) + "."
+		words[0] += " Work is counted in " + figure.Unit(s.Units, result.Work) + "."
 	}
 	for _, source := range m.Sources[:min(len(m.Sources), listed)] {
 		words = append(words, sourceWords(m, source, s.Units))
