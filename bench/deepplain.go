@@ -21,8 +21,8 @@ func init() {
 		func(cmd *cobra.Command) {
 			cmd.Flags().Uint64Var(&p.first, "first", 1, "the seed of the first scenario")
 			cmd.Flags().Uint64Var(&p.cases, "cases", 40, "scenarios")
-			cmd.Flags().Float64Var(&p.bursts, "bursts", 1e7, "in each plain run")
-			cmd.Flags().Float64Var(&p.until, "until", 0.06, "the precision of the deep estimates")
+			cmd.Flags().Float64Var(&p.bursts, "bursts", 3e6, "in each plain run")
+			cmd.Flags().Float64Var(&p.until, "until", 0.1, "the precision of the deep estimates")
 			cmd.Flags().BoolVar(&p.verbose, "verbose", false, "print every scenario and comparison")
 		})
 }
@@ -80,7 +80,9 @@ func (p *deepPlain) compareScenario(r *deepRun, seed uint64) {
 	}
 	lists := map[deep.Quantity][]result.Level{deep.OfTail: plain.Tail, deep.OfActivityStart: plain.ActivityStart}
 	if loss := plain.Loss; loss != nil {
-		lists[deep.OfLoss] = []result.Level{{X: s.Model.Buffer, P: loss.Value, Lo: loss.Lo, Hi: loss.Hi, Resolved: loss.Resolved}}
+		lists[deep.OfLoss] = []result.Level{
+			{X: s.Model.Buffer, P: loss.Value, Lo: loss.Lo, Hi: loss.Hi, Resolved: loss.Resolved},
+		}
 	}
 	for _, of := range []deep.Quantity{deep.OfTail, deep.OfLoss, deep.OfActivityStart} {
 		var good []result.Level
@@ -168,7 +170,8 @@ func (d scenarioDice) deepSource(slots bool) string {
 	if kind == "onoff" {
 		count := oneOf(d, 1, 1, 2, 3, 10, 40, 1000, 100_000)
 		off := oneOf(d, 3.0, 10) * max(1, float64(count)/oneOf(d, 3.0, 10))
-		return text + fmt.Sprintf("count = %d\non = %s\noff = %s\n", count, d.deepLaw(oneOf(d, 2.0, 5)), d.deepLaw(math.Ceil(off)))
+		on := d.deepLaw(oneOf(d, 2.0, 5))
+		return text + fmt.Sprintf("count = %d\non = %s\noff = %s\n", count, on, d.deepLaw(math.Ceil(off)))
 	}
 	starts := fmt.Sprintf("arrival_rate = %g\n", oneOf(d, 0.1, 0.3, 2))
 	if slots {

@@ -50,7 +50,8 @@ func deepRelease(r *deepRun, release string) {
 	} {
 		var times [2]time.Duration
 		for i, program := range []string{release, present} {
-			if _, times[i], r.err = timeCommand(program, slices.Concat([]string{"tail"}, args, []string{"--for", "1h"})...); r.err != nil {
+			command := slices.Concat([]string{"tail"}, args, []string{"--for", "1h"})
+			if _, times[i], r.err = timeCommand(program, command...); r.err != nil {
 				return
 			}
 		}
@@ -115,7 +116,8 @@ func deepIndependent(r *deepRun) {
 	c := reference.Get("trains-1.2")
 	r.row("x\texact\tsimulated\t95%% interval\tasymptote")
 	for _, exact := range c.Tail[len(c.Tail)-6:] {
-		e, asymptote := r.estimate(c.Scenario, deep.OfTail, exact.X, 0.03, 1), deepFormula(c.Scenario, "daniels-blondia", exact.X)
+		e := r.estimate(c.Scenario, deep.OfTail, exact.X, 0.03, 1)
+		asymptote := deepFormula(c.Scenario, "daniels-blondia", exact.X)
 		r.row("%g\t%.4g\t%.4g\t%.4g to %.4g\t%.4g", exact.X, exact.P, e.P, e.Lo, e.Hi, asymptote)
 		r.require(math.Abs(e.P-exact.P) < math.Abs(e.P-asymptote),
 			"x = %g: the estimate is nearer the asymptote than the exact value", exact.X)

@@ -11,7 +11,8 @@
 //
 // The files, in the order of reading:
 //
-//	request, run, sums, store   the call, its workers, its intervals and deep.json
+//	request, study, run         the call, for a scenario or a sweep, and its workers
+//	sums, store                 its intervals, and deep.json
 //	queue, class, lengths       the model seen backwards
 //	survey, zones, plan         where W passes x; which short bursts become a Brownian motion; the slices
 //	slice, bins                 the bursts of a slice, sorted by the work that they bring

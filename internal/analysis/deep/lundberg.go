@@ -47,7 +47,8 @@ func (q queue) wholePast(s survey, resolution float64) *plan {
 	}
 	law := &proposal{small: rest, large: w.newLattice(nil, g, latticeSteps)}
 	for n := range law.large.totals() {
-		law.choices = append(law.choices, choice{tilt: tilt, chance: math.Exp(-tilt.theta * (g.threshold - float64(n)*g.step))})
+		missing := g.threshold - float64(n)*g.step
+		law.choices = append(law.choices, choice{tilt: tilt, chance: math.Exp(-tilt.theta * missing)})
 	}
 	law.sum()
 	part := &slice{window: w, proposal: law, stopsRatio: true}

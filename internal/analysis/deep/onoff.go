@@ -52,7 +52,7 @@ func (c *class) replacePeriods(s standard, before replacement) replacement {
 	local.time = s.global.time // the choice holds for later zones too
 	switch {
 	case before.offCut == &o.allOff:
-	case r.cut.above > 0.5: // most periods would be drawn anyway
+	case r.cut.length < c.length.median: // most periods would be drawn anyway
 		return c.exactPeriods()
 	case o.memoryless, c.asIfMemoryless(s.floor) && (c.asIfMemoryless(local) || c.asIfMemoryless(s.global)):
 	default:

@@ -103,7 +103,8 @@ const bulkOpenings = 3
 
 func (t *sourceTilt) tables() *sourceTables {
 	n := len(t.grid)
-	tables := &sourceTables{sourceWindow: t.sourceWindow, onTables: make([]periodTable, n), offTables: make([]periodTable, n)}
+	tables := &sourceTables{sourceWindow: t.sourceWindow}
+	tables.onTables, tables.offTables = make([]periodTable, n), make([]periodTable, n)
 	for k := 1; k < n; k++ {
 		tables.onTables[k], tables.offTables[k] = t.newPeriodTable(true, k), t.newPeriodTable(false, k)
 	}
@@ -144,7 +145,8 @@ func (t *sourceTables) makeOpenings(tilt *sourceTilt) {
 	first := &t.zones[0].classes[t.class.index]
 	// Off periods that last into a zone which replaces them all need not be drawn.
 	quietFrom := math.Inf(1)
-	if t.exactUntil < t.end && t.zones[zoneAt(t.zones, t.exactUntil)].classes[t.class.index].offCut == &t.class.onOff.allOff {
+	firstCoarse := &t.zones[zoneAt(t.zones, t.exactUntil)].classes[t.class.index]
+	if t.exactUntil < t.end && firstCoarse.offCut == &t.class.onOff.allOff {
 		quietFrom = t.exactUntil
 	}
 	var bulk [bulkOpenings]opening
@@ -163,7 +165,8 @@ func (t *sourceTables) makeOpenings(tilt *sourceTilt) {
 		if mass > 0 && k.length > o.band.from.length {
 			mass = 0
 			if k.above > 0 {
-				mass = max(longerThan(o.band.from, k.mark).excess-longerThan(o.band.to, k.mark).excess, 0) / t.class.onOff.cycle
+				from, to := longerThan(o.band.from, k.mark), longerThan(o.band.to, k.mark)
+				mass = max(from.excess-to.excess, 0) / t.class.onOff.cycle
 			}
 		}
 		switch throughout := math.IsInf(o.band.to.length, 1); {

@@ -132,6 +132,7 @@ func (w *window) newSourceWindow(c *class, longest float64) *sourceWindow {
 func (s *sourceWindow) makeGrid() {
 	const (
 		manyCycles = 256 // in a longer window, the periods of ordinary length have no scale of their own
+		mostPoints = 12  // each costs a few passes over the bands, for every tilt
 		closest    = 1.1 // the least ratio of neighbouring points
 	)
 	points := []float64{s.end / 4, s.end / 2}
@@ -141,7 +142,7 @@ func (s *sourceWindow) makeGrid() {
 		points = append(points, s.end/8, s.end*3/8, s.end*3/4)
 	}
 	if s.end < manyCycles*s.class.onOff.cycle {
-		for t := min(s.on.mean, s.off.mean) / 2; t < s.end/4 && len(points) < 12; t *= 2 {
+		for t := min(s.on.mean, s.off.mean) / 2; t < s.end/4 && len(points) < mostPoints; t *= 2 {
 			points = append(points, t)
 		}
 	}

@@ -115,7 +115,8 @@ func (r *plainRuns) replicas(stream *rng.Stream, n int) (ratioSums, error) {
 		unused := r.capacity*r.horizon - (after.Offered - before.Offered) + (after.Left - before.Left)
 		top, bottom := (unused/r.slack-within)/r.horizon, unused/r.slack/r.horizon
 		sums.add(ratioSums{
-			Replicas: 1, Top: top, Bottom: bottom, TopSquares: top * top, Products: top * bottom, BottomSquares: bottom * bottom,
+			Replicas: 1, Top: top, Bottom: bottom,
+			TopSquares: top * top, Products: top * bottom, BottomSquares: bottom * bottom,
 		})
 	}
 	return sums, nil

@@ -61,8 +61,9 @@ func refuseSource(m model.Model, s model.Source, key string) error {
 	}
 	for i, law := range []model.Law{s.Starts, s.Packets} {
 		if law != nil && tabulateCounts(law) == nil {
-			return input.Errorf("%s.%s: the deep estimator tilts this law exponentially, which needs a light tail and at most "+
-				"%d values; give it a max or a table, or %s", key, []string{"starts", "packets"}[i], mostCounts, cure)
+			return input.Errorf("%s.%s: the deep estimator tilts this law exponentially, which needs a light tail "+
+				"and at most %d values; give it a max or a table, or %s",
+				key, []string{"starts", "packets"}[i], mostCounts, cure)
 		}
 	}
 	return nil

@@ -56,7 +56,8 @@ func (s *store) read(of *scenario.Scenario) error {
 		if folder.Has(s.dir, folder.DeepFile) {
 			return run.Damage
 		}
-		s.file = result.Deep{Format: result.DeepFormat, Model: of.Hash(), Tail: []result.Level{}, Sums: json.RawMessage("[]")}
+		s.file = result.Deep{Format: result.DeepFormat, Model: of.Hash()}
+		s.file.Tail, s.file.Sums = []result.Level{}, json.RawMessage("[]")
 		return nil
 	}
 	s.file = *run.Deep

@@ -45,7 +45,8 @@ func RunStudy(ctx context.Context, study *scenario.Study, r Request) ([]Answer, 
 		one.Scenario, one.Dir, one.Locked = point.Scenario, dirs[i], true // the sweep's lock covers its points
 		if r.Progress != nil {
 			one.Progress = func(share float64, words string) {
-				r.Progress((float64(i)+share)/float64(len(answers)), fmt.Sprintf("point %d of %d: %s", i+1, len(answers), words))
+				words = fmt.Sprintf("point %d of %d: %s", i+1, len(answers), words)
+				r.Progress((float64(i)+share)/float64(len(answers)), words)
 			}
 		}
 		var err error
@@ -82,8 +83,8 @@ func placePoints(dir string, sweep *scenario.Study, dirs []string) error {
 	for i, point := range sweep.Points {
 		dirs[i] = places[folder.PointKey(point)]
 		if dirs[i] == "" || !slices.Equal(there.Study.Keys, sweep.Keys) {
-			return input.Errorf("%s holds a sweep without the point %s; use another folder, or add the point with `mgsim run`",
-				dir, point.Folder)
+			return input.Errorf("%s holds a sweep without the point %s; use another folder, "+
+				"or add the point with `mgsim run`", dir, point.Folder)
 		}
 	}
 	return nil

@@ -2,6 +2,7 @@ package deep
 
 import (
 	"math"
+	"slices"
 	"sort"
 )
 
@@ -144,7 +145,7 @@ const (
 // zones divides the past at the survey's times. Resolution is the share by which the answer may change.
 func (q queue) zones(s survey, resolution float64) []zone {
 	early := q.earlyTimes(s)
-	times := append(early[:len(early):len(early)], s.times...)
+	times := slices.Concat(early, s.times)
 	zones := make([]zone, 0, len(times))
 	var before *zone
 	from := 0.0
