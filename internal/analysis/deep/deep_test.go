@@ -177,6 +177,18 @@ func TestWholePastInOneSlice(t *testing.T) {
 	}
 }
 
+// Near the buffer, an activity period begins so high only after a very short Off period. The source is
+// then near its peak rate throughout. The value is that of 10^6 cycles of the recursion, to ±1%.
+func TestSourceNearItsPeakRate(t *testing.T) {
+	m := reference.Scenario(`
+		queue = { time = "continuous", capacity = 0.5556, buffer = 3 }
+		[[source]]
+		kind = "onoff"
+		on = { law = "weibull", shape = 0.6, mean = 2 }
+		off = { law = "exponential", mean = 10 }`).Model
+	agree(t, "activity_start", estimateOf(t, m, OfActivityStart, 2.5, 0.05), 0.00838)
+}
+
 // With 3 starts a slot and a capacity of 20, work is left only after a slot with more
 // than 20 starts, but for a share of 10^-8.
 func TestRareOverloadAtLevelZero(t *testing.T) {

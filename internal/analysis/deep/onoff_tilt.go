@@ -24,6 +24,12 @@ type band struct {
 	left           float64 // the mean of what is left of the periods in progress that end in the range
 }
 
+// leftVariance is that of a uniform law from the band's lower end, with the mean of what is left.
+func (b band) leftVariance() float64 {
+	half := b.left - b.from.length
+	return half * half / 3
+}
+
 // bands is a law of periods, from the longest range to the shortest. The first is unbounded.
 type bands struct {
 	*lengths
@@ -225,12 +231,21 @@ func (t *sourceTilt) exponent(on bool, k int, tau, mean, variance float64) float
 	} else {
 		x += d
 	}
-	if spread := slope * slope * variance; mean < tau && spread < 1 {
-		x += spread / 2 // the lengths of a band differ
-	} else if mean < tau {
-		x += math.Sqrt(spread) - 0.5 // as above where they meet, and never beyond the band's end
+	if mean < tau {
+		x += uniformCumulant(slope * slope * variance) // the lengths of a band differ
 	}
 	return x
+}
+
+// uniformCumulant returns ln E[exp(X)] for a uniform X with mean 0 and the given variance. Under a steep
+// tilt it tends to the end of the range, so that a source can come as near its peak rate as it truly does.
+func uniformCumulant(variance float64) float64 {
+	const slight = 0.01 // the first term of the series is then right to three digits
+	if variance < slight {
+		return variance / 2
+	}
+	half := math.Sqrt(3 * variance)
+	return half + math.Log(-math.Expm1(-2*half)/(2*half))
 }
 
 // exponents sets those of all ranges of a law.
@@ -256,10 +271,10 @@ func (s *sourceWindow) onMasses(k int) (masses []float64, large float64) {
 func (t *sourceTilt) firstExponents() []float64 {
 	exponents, k := newExponents(len(t.firstMass))[:0], len(t.grid)-1
 	for _, r := range t.on.ranges {
-		exponents = append(exponents, t.exponent(true, k, t.end, r.left, 0))
+		exponents = append(exponents, t.exponent(true, k, t.end, r.left, r.leftVariance()))
 	}
 	for _, r := range t.off.ranges {
-		exponents = append(exponents, t.exponent(false, k, t.end, r.left, 0))
+		exponents = append(exponents, t.exponent(false, k, t.end, r.left, r.leftVariance()))
 	}
 	return exponents
 }

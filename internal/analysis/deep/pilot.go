@@ -25,7 +25,7 @@ const (
 	largeCost = 10
 )
 
-// pilotSums are a pilot's samples of one slice, in units of its bound.
+// pilotSums are a pilot's samples of one slice, in units of its weight.
 type pilotSums struct{ samples, drawnInFull, squares float64 }
 
 // pilot reallocates the samples, and returns about their relative variance times their cost, or +Inf
@@ -47,7 +47,7 @@ func (p *plan) pilot(resolution float64) (effort float64) {
 	for range pilotRounds {
 		for range int(samples) {
 			i := s.pick(p.cumulative)
-			y := s.sample(p.slices[i])
+			y := s.sample(p.slices[i]) * p.slices[i].bound / p.weights[i]
 			for _, sums := range []*pilotSums{&bySlice[i], &all} {
 				sums.samples++
 				sums.squares += y * y
@@ -57,7 +57,7 @@ func (p *plan) pilot(resolution float64) (effort float64) {
 			}
 			if y > 0 {
 				hits++
-				sum += y * p.slices[i].bound / p.bound / p.chances[i]
+				sum += y * p.weights[i] / p.bound / p.chances[i]
 			}
 		}
 		if !(all.squares > 0) || math.IsInf(all.squares, 1) {
@@ -68,8 +68,8 @@ func (p *plan) pilot(resolution float64) (effort float64) {
 		chances, total, second := make([]float64, len(p.slices)), 0.0, make([]float64, len(p.slices))
 		p.costs = make([]float64, len(p.slices))
 		for i, own := range bySlice {
-			bound, weight := p.slices[i].bound/p.bound, p.weights[i]/p.bound
-			second[i] = (bound*bound*own.squares + weight*weight*prior*all.squares/all.samples) / (own.samples + prior)
+			share := p.weights[i] / p.bound
+			second[i] = share * share * (own.squares + prior*all.squares/all.samples) / (own.samples + prior)
 			p.costs[i] = largeCost + fullCosts[i]*(own.drawnInFull+1)/(own.samples+1)
 			chances[i] = math.Sqrt(second[i] / p.costs[i])
 			total += chances[i]

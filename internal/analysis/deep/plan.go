@@ -29,7 +29,7 @@ const (
 // plan is a way to draw samples whose mean is the answer. Workers share it.
 type plan struct {
 	slices     []*slice   // none if the answer is below smallest
-	weights    []float64  // their bounds, less what the floor is likely to take
+	weights    []float64  // about their parts of the answer, as their bounds suggest
 	chances    []float64  // with which they are picked
 	cumulative []float64  // their running sum
 	costs      []float64  // the mean number of bursts in a sample of each
@@ -110,18 +110,15 @@ func (q queue) plan(ctx context.Context, s survey, resolution float64) (*plan, e
 		more, _ := d.divide(begin, min(widestSlice*begin, last))
 		parts = append(parts, more...)
 	}
-	weight := func(part *slice) float64 { return part.bound * s.stays(part.begin) }
-	most := 0.0
-	for _, part := range parts {
-		most = max(most, weight(part))
-	}
+	weights := q.weigh(parts, s)
+	most := slices.Max(weights)
 
 	// A slice's share of the variance is about proportional to its bound squared, so this is
 	// Neyman's allocation.
 	p := &plan{allowance: resolution}
 	var chances []float64
-	for _, part := range parts {
-		if weight(part) <= leastSlice*min(most, s.peak) {
+	for i, part := range parts {
+		if weights[i] <= leastSlice*min(most, s.peak) {
 			continue
 		}
 		if part.cost() > crowdedCost {
@@ -129,12 +126,29 @@ func (q queue) plan(ctx context.Context, s survey, resolution float64) (*plan, e
 		}
 		cost := part.cost()
 		p.slices, p.costs = append(p.slices, part), append(p.costs, cost)
-		p.weights = append(p.weights, weight(part))
-		p.bound += weight(part)
-		chances = append(chances, weight(part)/most/math.Sqrt(cost))
+		p.weights = append(p.weights, weights[i])
+		p.bound += weights[i]
+		chances = append(chances, weights[i]/most/math.Sqrt(cost))
 	}
 	p.allocate(chances)
 	return p, nil
+}
+
+// weigh returns about the slices' parts of the answer, up to a common factor.
+func (q queue) weigh(parts []*slice, s survey) []float64 {
+	// The bound of On-Off sources is computed on a grid. In the first slices that they can reach, where
+	// they must be near their peak rate, it may be far too low. So a slice gets this share of the next.
+	const ofNext = 0.05
+	onOff := slices.ContainsFunc(q.classes, func(c *class) bool { return c.onOff != nil })
+	weights, next := make([]float64, len(parts)), 0.0
+	for i, part := range slices.Backward(parts) {
+		weights[i] = part.bound * s.stays(part.begin)
+		if onOff && part.bound > 0 {
+			weights[i] = max(weights[i], ofNext*next)
+		}
+		next = weights[i]
+	}
+	return weights
 }
 
 // allocate makes the chances of the slices proportional to those given.
