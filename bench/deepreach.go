@@ -35,7 +35,7 @@ func deepRelease(r *deepRun, release string) {
 	if r.err = err; err != nil {
 		return
 	}
-	defer os.RemoveAll(dir)
+	defer func() { _ = os.RemoveAll(dir) }() // a leftover temporary folder does no harm
 	present, trains := filepath.Join(dir, "mgsim"), filepath.Join(dir, "trains-1.2.toml")
 	if _, _, r.err = timeCommand("go", "build", "-o", present, "mgsim/cmd/mgsim"); r.err != nil {
 		return
