@@ -91,8 +91,8 @@ func (s *Scenario) Validate(ctx context.Context, claim Claim, o ValidateOptions)
 	for _, v := range reports[0].Verdicts {
 		verdicts = append(verdicts, Verdict{
 			Name: v.Name, Kind: v.Claim, Of: Quantity(v.Of), Outcome: Outcome(v.Verdict), Reason: v.Reason,
-			Limit: publicInterval(v.Limit), Onset: publicInterval(v.OnsetInterval), Exponent: publicInterval(v.Exponent),
-			Warnings: reports[0].Warnings,
+			Limit: publicInterval(v.Limit), Onset: publicInterval(v.OnsetInterval),
+			Exponent: publicInterval(v.Exponent), Warnings: reports[0].Warnings,
 		})
 	}
 	return verdicts, nil

@@ -97,7 +97,9 @@ func paperCases() []claimsCase {
 	const (
 		asymptote = "lambda*rho^(alpha-1)/((alpha-1)*(1-rho))*x^(1-alpha)"
 		geometric = `source = [{kind = "trains", arrival_rate = 0.2, length = {law = "geometric", mean = 2.5}}]`
+		mean      = "rho + (mu^2*(lambda2-lambda) + rho*lambda*(mu2-mu))/(2*(1-rho))"
 	)
+	light := reference.Scenario(geometric, "run.horizon=1e6")
 	return []claimsCase{
 		{name: "Daniëls–Blondia", scenario: reference.Get("trains-1.8").Scenario, of: result.Tail, claims: []claimed{
 			{name: "the asymptote", text: asymptote, right: true},
@@ -105,8 +107,8 @@ func paperCases() []claimsCase {
 			{name: "halved", text: "0.5*" + asymptote},
 			{name: "with x^-0.9", text: strings.Replace(asymptote, "(1-alpha)", "-0.9", 1)},
 		}},
-		{name: "Fiems–De Turck", scenario: reference.Scenario(geometric, "run.horizon=1e6"), of: result.Mean, claims: []claimed{
-			{name: "(5), corrected", text: "rho + (mu^2*(lambda2-lambda) + rho*lambda*(mu2-mu))/(2*(1-rho))", right: true},
+		{name: "Fiems–De Turck", scenario: light, of: result.Mean, claims: []claimed{
+			{name: "(5), corrected", text: mean, right: true},
 			{name: "as it reads", text: "rho + (mu^2*(lambda2-lambda) + lambda*(mu2-mu))/(1-rho)"},
 		}},
 	}
@@ -141,7 +143,9 @@ func claimsStudy(use, short string, cases func() []claimsCase) *cobra.Command {
 }
 
 // judge returns the verdicts of one seed on the claims, which share their samples.
-func (c claimsCase) judge(ctx context.Context, seed int, claims []claimed, e verdict.Effort) ([]verdict.Verdict, error) {
+func (c claimsCase) judge(
+	ctx context.Context, seed int, claims []claimed, e verdict.Effort,
+) ([]verdict.Verdict, error) {
 	s := *c.scenario
 	s.Seed = uint64(seed)
 	examiner := verdict.NewExaminer(&folder.Run{Point: scenario.Point{Scenario: &s}}, verdict.Options{}, e)
@@ -201,7 +205,8 @@ func (c claimsCase) rows(ctx context.Context, table io.Writer, seeds int) error 
 			}
 			seconds = fmt.Sprintf("%.1f", took.Seconds())
 			if took > longestVerdict || outcome != right {
-				missed = append(missed, fmt.Errorf("%s, %s: alone it is %q after %s s", c.name, claim.name, outcome, seconds))
+				missed = append(missed, fmt.Errorf("%s, %s: alone it is %q after %s s",
+					c.name, claim.name, outcome, seconds))
 			}
 		}
 		fmt.Fprintf(table, "%s\t%s: %s\t%d\t%d\t%d\t%s\t%s\n", c.name, claim.name, shortFormula(claim.text),

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -42,9 +43,9 @@ func validateCommand() *cobra.Command {
 		Long: "Say of each formula that it agrees with simulation, differs or is inconclusive. It begins with the\n" +
 			"estimates in a run's folder, if you name one, and samples as deep as the verdict needs. A sweep is\n" +
 			"judged at each point. The exit status is 3 if your formula, or an exact one, differs.\n\n" +
-			"A formula has + - * / ^, the level x, the scenario's rho, lambda, alpha, s, hurst, c, r, mu, mu2, lambda2,\n" +
-			"p, beta, beta2, n, scale and buffer (mu_0, mu_1 and so on by source), and functions such as zeta, gamma,\n" +
-			"exp, log and sqrt. For the loss, x is the buffer. docs/validate.md lists them all.",
+			"A formula has + - * / ^, the level x, the scenario's rho, lambda, alpha, s, hurst, c, r, mu, mu2,\n" +
+			"lambda2, p, beta, beta2, n, scale and buffer (mu_0, mu_1 and so on by source), and functions such as\n" +
+			"zeta, gamma, exp, log and sqrt. For the loss, x is the buffer. docs/validate.md lists them all.",
 		Example: "  mgsim validate runs/daniels-blondia-1\n" +
 			"  mgsim validate daniels-blondia-1 --formula 'lambda*rho^(alpha-1)/((alpha-1)*(1-rho))*x^(1-alpha)' " +
 			"--plot check.pdf",
@@ -79,7 +80,12 @@ func (f *validateFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	drawing := verdicts.Drawing{Study: request.Study, Show: f.show, Title: f.title, Formula: f.formula}
+	drawing := verdicts.Drawing{
+		Study: request.Study, Name: request.Study.Name, Show: f.show, Title: f.title, Formula: f.formula,
+	}
+	if request.Runs != nil {
+		drawing.Name = filepath.Base(args[0])
+	}
 	file := outfile.File{Flag: "--plot", Path: f.plot, Inputs: args, Log: cmd.ErrOrStderr()}
 	switch {
 	case f.plot != "":

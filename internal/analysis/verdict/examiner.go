@@ -41,7 +41,7 @@ type Examiner struct {
 
 	plain     *result.Result // the longest plain run so far; may be nil
 	ownRun    bool           // plain was made here, and is not the stored one
-	plainPace float64        // the seconds that the last plain run took for each unit of its horizon; 0 before the first
+	plainPace float64        // seconds for each unit of horizon in the last plain run; 0 before the first
 	deep      result.Deep
 	dir       string // where deep estimates are saved; "" for nowhere
 

@@ -95,11 +95,13 @@ func TestEstimatesAreSavedInAFreeFolderAndChangeNoVerdict(t *testing.T) {
 }
 
 func TestPlainRunsGrowUntilAMeanIsSettled(t *testing.T) {
-	s := reference.Scenario(`source = [{kind = "trains", arrival_rate = 0.2, length = {law = "geometric", mean = 2.5}}]`,
+	s := reference.Scenario(
+		`source = [{kind = "trains", arrival_rate = 0.2, length = {law = "geometric", mean = 2.5}}]`,
 		"run.horizon=100")
 	const mean = "rho + (mu^2*(lambda2-lambda) + rho*lambda*(mu2-mu))/(2*(1-rho))"
 	e := examinerOf(s, verdict.Options{Tolerance: 0.02}, nil)
-	for formula, want := range map[string]verdict.Outcome{mean: verdict.Agrees, "1.05*(" + mean + ")": verdict.Differs} {
+	outcomes := map[string]verdict.Outcome{mean: verdict.Agrees, "1.05*(" + mean + ")": verdict.Differs}
+	for formula, want := range outcomes {
 		if v := verdictOn(t, e, formula, "", result.Mean); v.Verdict != want {
 			t.Errorf("%s: %s (%s)", formula, v.Verdict, v.Reason)
 		}

@@ -23,7 +23,8 @@ import (
 var (
 	unary = map[string]func(float64) float64{
 		"zeta": zeta, "gamma": math.Gamma, "exp": math.Exp, "log": math.Log, "ln": math.Log,
-		"log2": math.Log2, "log10": math.Log10, "sqrt": math.Sqrt, "abs": math.Abs, "floor": math.Floor, "ceil": math.Ceil,
+		"log2": math.Log2, "log10": math.Log10, "sqrt": math.Sqrt, "abs": math.Abs,
+		"floor": math.Floor, "ceil": math.Ceil,
 		"sin": math.Sin, "cos": math.Cos, "tan": math.Tan, "erf": math.Erf, "erfc": math.Erfc,
 		"lgamma":    func(x float64) float64 { y, _ := math.Lgamma(x); return y },
 		"factorial": func(x float64) float64 { return math.Gamma(x + 1) },

@@ -83,7 +83,8 @@ func (q *inquiry) settle(ctx context.Context) error {
 		}
 	}
 	m := q.scenario.Model
-	if q.quantity.Key == result.Loss && m.Finite() && q.deepRefusal() == nil && slices.ContainsFunc(q.open(), claimsLevels) {
+	isOwnLoss := q.quantity.Key == result.Loss && m.Finite()
+	if isOwnLoss && q.deepRefusal() == nil && slices.ContainsFunc(q.open(), claimsLevels) {
 		q.sample(ctx, m.Buffer, firstPrecision, nil)
 	}
 	if q.canGoDeep() {

@@ -165,8 +165,10 @@ const (
 	steepEnd = 1e-100
 )
 
+// resolvedPart returns the levels above 0 that are precise enough to go on from.
 func resolvedPart(curve []result.Joined) []result.Joined {
-	return slices.DeleteFunc(curve, func(l result.Joined) bool { return l.X == 0 || precision(l.Level) > roughestUseful })
+	isUseless := func(l result.Joined) bool { return l.X == 0 || precision(l.Level) > roughestUseful }
+	return slices.DeleteFunc(curve, isUseless)
 }
 
 func (l *steepLadder) next(curve []result.Joined) []float64 {

@@ -189,7 +189,9 @@ func (c *comparison) fitSlopes() {
 		predicted += weights[i] * math.Log(p.Formula)
 	}
 	halfWidth := margin(c.window, weights...)
-	c.Exponent = &Interval{Value: rounded(simulated), Lo: rounded(simulated - halfWidth), Hi: rounded(simulated + halfWidth)}
+	c.Exponent = &Interval{
+		Value: rounded(simulated), Lo: rounded(simulated - halfWidth), Hi: rounded(simulated + halfWidth),
+	}
 	c.FittedSlope = new(input.Significant(simulated, digits))
 	switch {
 	case c.Formula.Slope != 0:

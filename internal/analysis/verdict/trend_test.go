@@ -70,8 +70,12 @@ func TestARightAsymptoteIsNeverRefutedHoweverSlowly(t *testing.T) {
 		correction := func(x float64) float64 { return weight * math.Pow(x, -delta) }
 		for name, s := range map[string]synthetic{
 			"a second class": {trainsWith(1.5, 1.5+delta), 0.5, func(x float64) float64 { return 1 + correction(x) }},
-			"heavy traffic":  {trainsWith(1 + delta), delta, func(x float64) float64 { return 1 / (1 + correction(x)) }},
-			"a logarithm":    {trainsWith(1.5), 0.5, func(x float64) float64 { return 1 + min(weight, 30)/math.Log(x) }},
+			"heavy traffic": {trainsWith(1 + delta), delta, func(x float64) float64 {
+				return 1 / (1 + correction(x))
+			}},
+			"a logarithm": {trainsWith(1.5), 0.5, func(x float64) float64 {
+				return 1 + min(weight, 30)/math.Log(x)
+			}},
 			"a hump": {trainsWith(1 + delta), 2 * delta, func(x float64) float64 {
 				return (1 + 5*correction(x)) / (1 + correction(x)*correction(x))
 			}},

@@ -85,7 +85,7 @@ func (c Claim) formulaFor(m model.Model, from *float64) (userFormula, error) {
 	kind := c.Kind
 	switch {
 	case kind == asymptoteKind && !isCurve:
-		return f, input.Errorf("--kind asymptote: this formula is one number, with no x to grow; use --kind approximation")
+		return f, input.Errorf("--kind asymptote: this formula is one number, with no x; use --kind approximation")
 	case kind != "":
 	case !isCurve, from != nil, m.Finite() && of != result.Loss:
 		kind = approximationKind

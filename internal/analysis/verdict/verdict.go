@@ -125,7 +125,9 @@ func remembering(formulas []theory.Formula) []theory.Formula {
 
 // JudgeFormula returns the verdict on a formula from a plain run and deep estimates, either of which
 // may be nil. An exact formula in the catalogue fills Point.Exact, and has no say in the verdict.
-func JudgeFormula(f theory.Formula, r *result.Result, deep *result.Deep, o Options, catalogue ...theory.Formula) Verdict {
+func JudgeFormula(
+	f theory.Formula, r *result.Result, deep *result.Deep, o Options, catalogue ...theory.Formula,
+) Verdict {
 	c := compare(f, r, deep, o)
 	c.decide()
 	if o.sampling == storedOnly {

@@ -3,7 +3,6 @@ package verdicts
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"mgsim/internal/analysis/theory"
@@ -29,6 +28,7 @@ var Views = []string{showEstimates, showRatio, showLimit, showOnset}
 // Drawing describes a figure of the verdicts on a study.
 type Drawing struct {
 	Study   *scenario.Study
+	Name    string // of the scenario or the folder
 	Show    string // one of Views; "" for the estimates of one scenario, and the ratios of a sweep
 	Title   string // "" for one that names the formula
 	Formula string // the user's, as typed; "" for the built-in ones
@@ -39,9 +39,9 @@ func (d Drawing) Check() error {
 	switch {
 	case d.Show != "" && !slices.Contains(Views, d.Show):
 		return input.Errorf("--show: unknown figure %q%s", d.Show, input.Hint(d.Show, Views))
-	case (d.Show == showLimit || d.Show == showOnset) && d.numericAxis() == nil:
-		return input.Errorf("--show %s draws against a swept number; "+
-			"sweep one, as in --set 'sweep.queue.capacity=[2, 3, 4]'", d.Show)
+	case d.Show == showLimit || d.Show == showOnset:
+		_, err := figure.Along(d.Study, "")
+		return err
 	}
 	return nil
 }
@@ -51,7 +51,7 @@ func (d Drawing) Check() error {
 func (d Drawing) Plot(reports []verdict.Report) (chart.Plot, error) {
 	first := slices.IndexFunc(reports, func(r verdict.Report) bool { return len(r.Verdicts) > 0 })
 	if first < 0 {
-		return chart.Plot{}, input.Errorf("--plot: no formula applies, so there is nothing to draw; give one with --formula")
+		return chart.Plot{}, input.Errorf("--plot: no formula applies; give one with --formula")
 	}
 	all, tolerance := reports[first].Verdicts, reports[first].Tolerance
 	ofFirst := slices.DeleteFunc(slices.Clone(all), func(v verdict.Verdict) bool { return v.Of != all[0].Of })
@@ -60,18 +60,15 @@ func (d Drawing) Plot(reports []verdict.Report) (chart.Plot, error) {
 	isSweep := len(d.Study.Keys) > 0
 
 	var plot chart.Plot
+	var err error
 	switch {
-	case lead.IsNumber() && (d.numericAxis() == nil || d.Show != "" && d.Show != showLimit):
-		return plot, input.Errorf("--plot: %s is one number here, so only its ratio can be drawn, "+
-			"against a swept number (--show limit)", lead.Of)
+	case lead.IsNumber() && d.Show != "" && d.Show != showLimit:
+		err = input.Errorf("--show %s: %s is one number here, so only its ratio can be drawn (--show limit)",
+			d.Show, lead.Of)
 	case d.Show == showOnset:
-		plot = d.againstKey(reports, lead, onsetBar).Plot()
-		plot.Y = chart.Axis{Label: fmt.Sprintf("onset: level from which it holds within %.4g%%", 100*tolerance), Log: true}
+		plot, err = d.onsets(reports, lead)
 	case d.Show == showLimit || lead.IsNumber():
-		plot = overOne(d.againstKey(reports, lead, limitBar)).Ratio(tolerance)
-		if !lead.IsNumber() {
-			plot.Y.Label = "limit of " + plot.Y.Label
-		}
+		plot, err = d.limits(reports, lead)
 	case !isSweep && d.Show == showRatio:
 		plot = d.single(ofFirst).Ratio(tolerance)
 	case !isSweep:
@@ -82,17 +79,17 @@ func (d Drawing) Plot(reports []verdict.Report) (chart.Plot, error) {
 		plot = d.allPoints(reports, lead).Ratio(tolerance)
 	}
 	plot.Title = cmp.Or(d.Title, d.title(lead))
-	return plot, nil
+	return plot, err
 }
 
 func (d Drawing) title(lead verdict.Verdict) string {
 	switch {
 	case len(d.Study.Keys) > 0:
-		return d.Study.Name + ": " + d.label(lead)
+		return d.Name + ": " + d.label(lead)
 	case lead.IsUsers():
-		return fmt.Sprintf("%s: the %s %s", d.Study.Name, kindWords(lead), asVerb(lead.Verdict))
+		return fmt.Sprintf("%s: the %s %s", d.Name, kindWords(lead), asVerb(lead.Verdict))
 	}
-	return d.Study.Name
+	return d.Name
 }
 
 func asVerb(outcome verdict.Outcome) string {
@@ -112,11 +109,7 @@ func (d Drawing) label(v verdict.Verdict) string {
 // emptyFigure returns the axes of a verdict's curve.
 func (d Drawing) emptyFigure(v verdict.Verdict) figure.Figure {
 	q, _ := result.QuantityOf(v.Of)
-	unit := d.Study.Points[0].Units.Work
-	if q.Unit == result.Time {
-		unit = d.Study.Points[0].Units.Time
-	}
-	return figure.Of(q, unit)
+	return figure.Of(q, figure.LevelUnit(d.Study.Points[0].Units, q))
 }
 
 // estimatesOf returns the levels that a verdict compares.
@@ -131,7 +124,8 @@ func estimatesOf(v verdict.Verdict) []result.Joined {
 // single draws formulas of one quantity beside its estimates.
 func (d Drawing) single(verdicts []verdict.Verdict) figure.Figure {
 	f := d.emptyFigure(verdicts[0])
-	longest := slices.MaxFunc(verdicts, func(a, b verdict.Verdict) int { return cmp.Compare(len(a.Points), len(b.Points)) })
+	byPoints := func(a, b verdict.Verdict) int { return cmp.Compare(len(a.Points), len(b.Points)) }
+	longest := slices.MaxFunc(verdicts, byPoints)
 	f.Estimates = []figure.Estimates{{Style: figure.SimulationStyle, Levels: estimatesOf(longest)}}
 	var formulas []theory.Formula
 	for _, v := range verdicts {
@@ -186,7 +180,7 @@ func (d Drawing) legend(point int, outcome verdict.Outcome) (label string, style
 		// Each needs a number of its own to be paired with its curve, and the looks repeat.
 		return string(outcome), outcomeStyles[outcome] + point*chart.Styles
 	}
-	label, style = settings(d.Study, point, d.Study.Keys, figure.KeySymbol), point
+	label, style = figure.Settings(d.Study, d.Study.Points[point], d.Study.Keys), point
 	if outcome != verdict.Agrees {
 		label += ": " + string(outcome)
 	}
@@ -196,67 +190,60 @@ func (d Drawing) legend(point int, outcome verdict.Outcome) (label string, style
 	return label, style
 }
 
-// numericAxis returns the keys of the last axis of the sweep whose first key takes numbers, or nil.
-func (d Drawing) numericAxis() []string {
-	for _, axis := range slices.Backward(d.Study.Axes) {
-		_, isNumber := d.Study.Number(d.Study.Points[0], slices.Index(d.Study.Keys, axis[0]))
-		if isNumber {
-			return axis
+// onsets draws a formula's onset against a swept key.
+func (d Drawing) onsets(reports []verdict.Report, lead verdict.Verdict) (chart.Plot, error) {
+	f, err := d.againstKey(reports, lead, func(v verdict.Verdict) *verdict.Interval {
+		if v.OnsetInterval == nil {
+			return nil
+		}
+		bar := *v.OnsetInterval
+		bar.Lo = cmp.Or(bar.Lo, bar.Value) // without a level that is outside there is no lower end to draw
+		return &bar
+	})
+	label := fmt.Sprintf("onset: level from which it holds within %.4g%%", 100*reports[0].Tolerance)
+	f.Y = chart.Axis{Label: label, Log: true}
+	return f.Plot(), err
+}
+
+// limits draws the limit of a formula's ratio against a swept key, over the band of the tolerance.
+func (d Drawing) limits(reports []verdict.Report, lead verdict.Verdict) (chart.Plot, error) {
+	f, err := d.againstKey(reports, lead, func(v verdict.Verdict) *verdict.Interval { return v.Limit })
+	// The values are ratios already, so each list is divided by 1.
+	one := func(float64) float64 { return 1 }
+	for _, e := range f.Estimates {
+		f.Curves = append(f.Curves, figure.Curve{Label: e.Label, Style: e.Style, At: one})
+	}
+	plot := f.Ratio(reports[0].Tolerance)
+	const margin = 1.1 // between the data and the frame, which Ratio would keep within a factor of 10
+	for _, e := range f.Estimates {
+		for _, l := range e.Levels {
+			plot.Y.Min, plot.Y.Max = min(plot.Y.Min, l.P/margin), max(plot.Y.Max, l.P*margin)
 		}
 	}
-	return nil
-}
-
-func limitBar(v verdict.Verdict) *verdict.Interval { return v.Limit }
-
-// onsetBar returns the onset's interval. Without a level that is outside it has no lower end to draw.
-func onsetBar(v verdict.Verdict) *verdict.Interval {
-	if v.OnsetInterval == nil {
-		return nil
+	if !lead.IsNumber() {
+		plot.Y.Label = "limit of " + plot.Y.Label
 	}
-	bar := *v.OnsetInterval
-	bar.Lo = cmp.Or(bar.Lo, bar.Value)
-	return &bar
+	return plot, err
 }
 
-// againstKey draws a measure of one formula against a swept key, with a line for each value of the
+// againstKey lays out a measure of one formula against a swept key, with a line for each value of the
 // other keys. Points that lack the measure are left out.
 func (d Drawing) againstKey(
 	reports []verdict.Report, lead verdict.Verdict, measure func(verdict.Verdict) *verdict.Interval,
-) figure.Figure {
-	axis := d.numericAxis()
-	others := slices.DeleteFunc(slices.Clone(d.Study.Keys), func(key string) bool { return slices.Contains(axis, key) })
-	var f figure.Figure
-	var xs []float64
-	for i, r := range reports {
-		x, isNumber := d.Study.Number(d.Study.Points[i], slices.Index(d.Study.Keys, axis[0]))
-		v, found := sameFormula(r, lead)
-		if !found || !isNumber || math.IsInf(x, 0) || measure(v) == nil {
-			continue
+) (figure.Figure, error) {
+	sweep, err := figure.Along(d.Study, "")
+	f := figure.Figure{X: sweep.Axis}
+	for style, family := range sweep.Families {
+		line := figure.Estimates{Label: cmp.Or(family.Label, figure.SimulationLabel), Style: style, Apart: true}
+		for i, point := range family.Points {
+			v, found := sameFormula(reports[point], lead)
+			bar := measure(v)
+			if found && bar != nil {
+				level := result.Level{X: family.X[i], P: bar.Value, Lo: bar.Lo, Hi: bar.Hi, Resolved: true}
+				line.Levels = append(line.Levels, result.Joined{Level: level})
+			}
 		}
-		label := cmp.Or(settings(d.Study, i, others, figure.KeySymbol), figure.SimulationLabel)
-		line := slices.IndexFunc(f.Estimates, func(e figure.Estimates) bool { return e.Label == label })
-		if line < 0 {
-			line = len(f.Estimates)
-			f.Estimates = append(f.Estimates, figure.Estimates{Label: label, Style: line, Apart: true})
-		}
-		bar := measure(v)
-		level := result.Level{X: x, P: bar.Value, Lo: bar.Lo, Hi: bar.Hi, Resolved: true}
-		f.Estimates[line].Levels = append(f.Estimates[line].Levels, result.Joined{Level: level})
-		xs = append(xs, x)
+		f.Estimates = append(f.Estimates, line)
 	}
-	for _, line := range f.Estimates {
-		slices.SortFunc(line.Levels, func(a, b result.Joined) int { return cmp.Compare(a.X, b.X) })
-	}
-	f.X = figure.KeyAxis(axis[0], xs)
-	return f
-}
-
-// overOne gives each list of a figure the curve 1, so that Figure.Ratio draws its values, which
-// are ratios already, over the band of the tolerance.
-func overOne(f figure.Figure) figure.Figure {
-	for _, e := range f.Estimates {
-		f.Curves = append(f.Curves, figure.Curve{Label: e.Label, Style: e.Style, At: func(float64) float64 { return 1 }})
-	}
-	return f
+	return f, err
 }

@@ -11,6 +11,7 @@ import (
 	"text/tabwriter"
 
 	"mgsim/internal/analysis/verdict"
+	"mgsim/internal/present/figure"
 	"mgsim/internal/run/scenario"
 )
 
@@ -44,10 +45,11 @@ func PrintSweep(w io.Writer, study *scenario.Study, reports []verdict.Report, al
 		counts := map[verdict.Outcome]int{}
 		for i, r := range reports {
 			values := study.Points[i].Values
-			place := settings(study, i, study.Keys, func(key string) string { return key })
+			place := figure.Settings(study, study.Points[i], study.Keys)
 			for _, v := range r.Verdicts {
 				counts[v.Verdict]++
-				fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\t%s\n", strings.Join(values, "\t"), v.Name, v.Of, v.Verdict,
+				fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\t%s\n",
+					strings.Join(values, "\t"), v.Name, v.Of, v.Verdict,
 					interval(v.Limit, ratioDigits), interval(v.OnsetInterval, levelDigits),
 					interval(v.Exponent, exponentDigits), number(v.PredictedSlope, exponentDigits))
 				if all || v.Verdict != verdict.Agrees {
@@ -113,15 +115,6 @@ func interval(i *verdict.Interval, digits int) string {
 }
 
 func onsetOf(v verdict.Verdict) string { return number(v.Onset, levelDigits) }
-
-// settings writes the values that some keys have at a point: "c = 2, α = 1.5".
-func settings(study *scenario.Study, point int, keys []string, name func(key string) string) string {
-	var words []string
-	for _, key := range keys {
-		words = append(words, name(key)+" = "+study.Points[point].Values[slices.Index(study.Keys, key)])
-	}
-	return strings.Join(words, ", ")
-}
 
 func printVerdict(table io.Writer, v verdict.Verdict, all bool) {
 	kind := string(v.Kind)
