@@ -11,6 +11,7 @@ import (
 	"mgsim/internal/base/input"
 	"mgsim/internal/base/outfile"
 	"mgsim/internal/present/chart"
+	"mgsim/internal/present/figure"
 	"mgsim/internal/present/progress"
 )
 
@@ -110,14 +111,15 @@ func (f *sizeFlags) solveStudy(ctx context.Context, cmd *cobra.Command, name str
 		return sizing.SolveStudy(ctx, study, f.wish, effort)
 	}
 	plot := outfile.File{Flag: "--plot", Path: f.plot, Inputs: []string{name}, Log: cmd.ErrOrStderr()}
-	if err := errors.Join(chart.CheckFile(plot), sizing.CheckPlot(study)); err != nil {
+	along, err := figure.Along(study, "")
+	if err := errors.Join(chart.CheckFile(plot), err); err != nil {
 		return nil, err
 	}
 	answers, err := sizing.SolveStudy(ctx, study, f.wish, effort)
 	if err != nil {
 		return nil, err
 	}
-	return answers, answers.Plot(study).SaveAs(plot)
+	return answers, answers.Plot(along).SaveAs(plot)
 }
 
 func (f *sizeFlags) print(cmd *cobra.Command, answers *sizing.Sweep) error {

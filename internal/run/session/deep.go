@@ -31,6 +31,13 @@ func deepPrecision(s *scenario.Scenario) float64 {
 // be, and still stand alone. The deep estimator is dearest at the low levels that a run resolves.
 const plainMargin = 2
 
+// isPastCaring ends a level early whose probability is far below any that can matter. Where many
+// bursts must overlap, such a level would take minutes; `mgsim tail` can still spend them.
+func isPastCaring(e deep.Estimate) bool {
+	const leastOfInterest = 1e-40
+	return e.P > 0 && e.P < leastOfInterest
+}
+
 // deepRequests returns what carries a finished run's curves on to run.deep: each power of ten up
 // to there that neither the run nor the stored deep estimates have precisely enough, and the
 // loss of a finite buffer.
@@ -42,7 +49,7 @@ func deepRequests(s *scenario.Scenario, r *result.Result, stored *result.Deep) [
 			return isKnown(plain, x, plainMargin*precision) || isKnown(stored.List(string(of)), x, precision)
 		})
 		if len(levels) > 0 {
-			requests = append(requests, deep.Request{Scenario: s, Of: of, Levels: levels, Until: precision})
+			requests = append(requests, deep.Request{Scenario: s, Of: of, Levels: levels, Until: precision, Enough: isPastCaring})
 		}
 	}
 	add(deep.OfTail, r.Tail, decades(s))
