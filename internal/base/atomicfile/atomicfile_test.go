@@ -77,6 +77,23 @@ func TestLastingFailureLeavesTheOldFile(t *testing.T) {
 	}
 }
 
+func TestOnlyARenameThatMayPassIsCalledBlocked(t *testing.T) {
+	dir := t.TempDir()
+	blockRenames(t, 0)
+	for fault, blocked := range map[syscall.Errno]bool{
+		syscall.EACCES: true, syscall.ENOSPC: false, syscall.EDQUOT: false, syscall.EROFS: false,
+	} {
+		rename = func(from, to string) error { return &os.LinkError{Op: "rename", Old: from, New: to, Err: fault} }
+		err := Write(filepath.Join(dir, "a"), []byte("new"))
+		if !errors.Is(err, fault) || errors.Is(err, ErrBlocked) != blocked {
+			t.Errorf("%v: got %v", fault, err)
+		}
+	}
+	if err := Write(filepath.Join(dir, "no-folder", "a"), nil); err == nil || errors.Is(err, ErrBlocked) {
+		t.Errorf("a draft that cannot be made: got %v", err)
+	}
+}
+
 func TestSweepRemovesOnlyDrafts(t *testing.T) {
 	dir := t.TempDir()
 	draft, err := NewDraft(filepath.Join(dir, "a"))

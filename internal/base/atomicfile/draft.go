@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"syscall"
 	"time"
 )
@@ -44,7 +45,17 @@ func (d *Draft) Write(data []byte) (int, error) {
 
 // Commit puts the draft in the place of the file. Unless previous is "", the old
 // file is kept under that name.
-func (d *Draft) Commit(previous string) error { return cannotWrite(d.path, d.commit(previous)) }
+func (d *Draft) Commit(previous string) error {
+	err := d.commit(previous)
+	if errors.As(err, new(*os.LinkError)) && mayPass(err) {
+		return fmt.Errorf("%w (%w)", cannotWrite(d.path, err), ErrBlocked)
+	}
+	return cannotWrite(d.path, err)
+}
+
+// ErrBlocked is wrapped by the error for content that was written, but could not be put in
+// place for a reason that may pass. The old content stands.
+var ErrBlocked = errors.New("another program may have the file open")
 
 func (d *Draft) commit(previous string) error {
 	if err := d.file.Sync(); err != nil {
@@ -126,8 +137,8 @@ func Rename(from, to string) error {
 
 // mayPass reports whether err is a fault that waiting might cure.
 func mayPass(err error) bool {
-	return err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrExist) &&
-		!errors.Is(err, syscall.EROFS)
+	lasting := []error{fs.ErrNotExist, fs.ErrExist, syscall.EROFS, syscall.ENOSPC, syscall.EDQUOT}
+	return err != nil && !slices.ContainsFunc(lasting, func(fault error) bool { return errors.Is(err, fault) })
 }
 
 // syncDir makes a rename durable, where the system can sync a folder.

@@ -15,6 +15,7 @@ import (
 
 	"mgsim/engine"
 	"mgsim/internal/present/progress"
+	"mgsim/internal/run/folder"
 )
 
 // patience is how long a stop waits for a worker that is deep in a very large
@@ -36,13 +37,15 @@ type pool struct {
 	began    time.Time
 	finished atomic.Int64 // jobs
 	saved    atomic.Int64 // checkpoints
+	blocked  chan error   // tells the watcher of a checkpoint that was passed over
 	workers  []*worker
 }
 
 // job is one replica of a point.
 type job struct {
 	*task
-	index int // in the point's ids and tallies
+	index   int            // in the point's ids and tallies
+	unsaved *folder.Record // where its last turn ended, if the checkpoint was blocked then
 }
 
 // task is a point that has work to do.
@@ -70,7 +73,7 @@ func (t *task) sharedEngine() (*engine.Engine, error) {
 
 // newPool queues the unfinished replicas, those that have done least first.
 func newPool(c *campaign, kernel string, o Options) *pool {
-	p := &pool{campaign: c, Options: o, kernel: kernel}
+	p := &pool{campaign: c, Options: o, kernel: kernel, blocked: make(chan error, 1)}
 	var jobs []job
 	for _, pt := range c.points {
 		if pt.complete() {

@@ -95,8 +95,13 @@ func (w *watcher) run(unit string) {
 	}
 	meter, ticker := progress.New(p.Log), time.NewTicker(showEvery)
 	defer ticker.Stop()
+	blocked := p.blocked
 	for shown := 0; ; shown++ {
 		select {
+		case err := <-blocked:
+			meter.Close()
+			warn(p.Log, "%v; the run goes on with its earlier checkpoints, but its last save must succeed", err)
+			meter, blocked = progress.New(p.Log), nil // once is enough
 		case <-ticker.C:
 			w.update()
 			if shown%showsPerWrite == 0 {

@@ -2,6 +2,7 @@ package campaign
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"runtime"
@@ -9,6 +10,7 @@ import (
 	"time"
 
 	"mgsim/engine"
+	"mgsim/internal/base/atomicfile"
 	"mgsim/internal/run/folder"
 )
 
@@ -26,6 +28,7 @@ type handover struct {
 	record *folder.Record
 	final  bool // the replica is finished
 	yield  bool // the worker has left the replica for another
+	last   bool // no later save will follow, since the replica is finished or the run stopped
 	err    error
 }
 
@@ -52,6 +55,7 @@ func (w *worker) work(ctx, abandon context.Context) {
 			h.record, h.err = w.simulate(ctx, e, h.job, taken)
 			h.final = h.err == nil && h.record.Tally.Time >= h.Horizon
 			h.yield = !h.final
+			h.last = h.final || ctx.Err() != nil
 		}
 		select {
 		case w.states <- h:
@@ -67,6 +71,9 @@ func (w *worker) work(ctx, abandon context.Context) {
 func (j job) replica(e *engine.Engine) (*engine.Replica, error) {
 	if err := j.settled(); err != nil {
 		return nil, err
+	}
+	if j.unsaved != nil {
+		return e.Restore(j.unsaved.State)
 	}
 	id := j.ids[j.index]
 	saved, _, err := j.store().Load(id)
@@ -149,11 +156,9 @@ func (w *worker) save(abandon context.Context) error {
 		if h.record == nil || h.err != nil {
 			return h.err
 		}
-		if err := h.store().Save(h.record); err != nil {
+		if err := p.checkpoint(&h); err != nil {
 			return err
 		}
-		p.saved.Add(1)
-		h.tallies[h.index] = h.record.Tally
 		if h.yield {
 			p.waiting <- h.job // only now can another worker load it
 		}
@@ -169,4 +174,28 @@ func (w *worker) save(abandon context.Context) error {
 			close(p.waiting)
 		}
 	}
+}
+
+// saveRecord is a variable so that tests can play a file system that blocks renames.
+var saveRecord = folder.Checkpoints.Save
+
+// checkpoint saves a state. One that is blocked is passed over if earlier checkpoints stand and a
+// later one will follow, so that a program with the file open does not end a night's run.
+func (p *pool) checkpoint(h *handover) error {
+	err := saveRecord(h.store(), h.record)
+	earlierStand := p.saved.Load() > 0 || h.tallies[h.index].Time > 0
+	switch {
+	case err == nil:
+		p.saved.Add(1)
+		h.tallies[h.index], h.unsaved = h.record.Tally, nil
+	case errors.Is(err, atomicfile.ErrBlocked) && earlierStand && !h.last:
+		h.unsaved = h.record
+		select {
+		case p.blocked <- err:
+		default: // the watcher has yet to tell of another
+		}
+	default:
+		return err
+	}
+	return nil
 }
