@@ -174,7 +174,8 @@ func (r *run) clockMoment(k int, areas []float64, counted float64, b result.Basi
 
 // improveLoss returns a better estimate of the loss than the counted one, if the model has one.
 func (r *run) improveLoss(counted float64, b result.Basis) (float64, result.Basis) {
-	if r.sizes == nil || counted == 0 {
+	// If none of the work was lost, or all of it, the run's own load has no bearing on the share.
+	if r.sizes == nil || counted == 0 || counted >= 1 {
 		return counted, b
 	}
 	m := r.Model

@@ -182,6 +182,15 @@ func TestLossOfAnOverloadedQueueIsWhatCannotBeServed(t *testing.T) {
 	near(t, string(loss.Method), loss.Value, 0.5)
 }
 
+// Read before service, a buffer of 0 lets nothing in.
+func TestLossIsOneIfNothingIsLetIn(t *testing.T) {
+	for _, r := range runs(t, halfLoaded("trains", pareto(1.5), "queue.buffer=0", "run.horizon=1e4"), 4) {
+		if r.Loss.Value != 1 || r.Loss.Method != result.Counting {
+			t.Errorf("got %+v", r.Loss)
+		}
+	}
+}
+
 // The RMS error of 20 seeds is known to a sixth, and the targets are twice what is measured at this size.
 func TestUnusedCapacityCutsTheErrorOfAHeavyTail(t *testing.T) {
 	c := reference.Get("trains-1.2", "run.horizon=250000")
