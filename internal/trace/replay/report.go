@@ -37,7 +37,7 @@ type Report struct {
 	Capacity     float64        `json:"capacity"`
 	Buffer       *float64       `json:"buffer,omitempty"`
 	CapacityBitS float64        `json:"capacity_bit_s,omitempty"`
-	BufferBytes  float64        `json:"buffer_bytes,omitempty"`
+	BufferBytes  *float64       `json:"buffer_bytes,omitempty"`
 	Trace        series.Reading `json:"trace"`
 	Warnings     []string       `json:"warnings"`
 
@@ -165,7 +165,9 @@ func (r *Report) setLink(link Link, system units.System) {
 		return
 	}
 	r.Buffer = new(link.Buffer)
-	r.BufferBytes, _ = system.Bytes(link.Buffer)
+	if bytes, ok := system.Bytes(link.Buffer); ok {
+		r.BufferBytes = &bytes
+	}
 }
 
 func (r *Report) warn(format string, args ...any) {
