@@ -4,7 +4,7 @@ import (
 	"mgsim/engine/internal/kernel"
 	"mgsim/engine/internal/queue"
 	"mgsim/engine/internal/traffic"
-	"mgsim/model"
+	"mgsim/internal/traits"
 )
 
 // fluidPlan holds the tables of a model in continuous time.
@@ -21,7 +21,7 @@ func newFluidPlan(spec Spec, u units, levels []float64) *fluidPlan {
 		Levels: levels, BlockTime: p.blockTime(),
 	}
 	for i, s := range m.Sources {
-		q.Inputs = append(q.Inputs, queue.FluidInput{Batches: s.Kind == model.Batches, Rate: u.rates[i]})
+		q.Inputs = append(q.Inputs, queue.FluidInput{Batches: traits.Instant(s), Rate: u.rates[i]})
 	}
 	p.rules = queue.NewFluidRules(q)
 	return p

@@ -98,7 +98,7 @@ func mostActive(s model.Source) float64 {
 	case s.Packets != nil:
 		return traffic.MostPackets
 	case s.Starts != nil:
-		return poissonBound(float64(model.MostStarts(s.Starts) * model.Mean(s.Length)))
+		return poissonBound(float64(traits.MostStarts(s) * model.Mean(s.Length)))
 	}
 	return poissonBound(s.MeanActive())
 }

@@ -202,17 +202,11 @@ func (m Model) checkSize() error {
 		case !m.Continuous && s.ArrivalRate > MaxActive:
 			return input.Errorf("%s.arrival_rate: %.3g starts a slot, and the limit is %.0e; use shorter slots",
 				key, s.ArrivalRate, MaxActive)
-		case s.Kind == Trains && s.Starts != nil && MostStarts(s.Starts)*Mean(s.Length) > maxCrowd:
+		case s.Kind == Trains && s.Starts != nil &&
+			s.Starts.InverseHazard(input.NeverHazard)*Mean(s.Length) > maxCrowd:
 			return input.Errorf("%s.starts: its largest value times the mean length is beyond the limit of %.0e; "+
 				"use a law with a shorter tail, or pareto with max", key, maxCrowd)
 		}
 	}
 	return nil
-}
-
-// MostStarts returns a number of starts that a slot exceeds with a probability
-// below 10^−30.
-func MostStarts(starts Law) float64 {
-	const hazard = 70 // e^−70 is 4·10^−31
-	return starts.InverseHazard(hazard)
 }

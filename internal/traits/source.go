@@ -1,6 +1,9 @@
 package traits
 
-import "mgsim/model"
+import (
+	"mgsim/internal/base/input"
+	"mgsim/model"
+)
 
 // Each question about a source names the kinds that answer yes. A new kind thus
 // answers no to all, and gets no formula or estimator until it opts in here. Ask
@@ -27,3 +30,6 @@ func Overlapping(s model.Source) bool { return Open(s) && Sustained(s) }
 
 // PoissonStarts reports whether the bursts start as a Poisson process.
 func PoissonStarts(s model.Source) bool { return Open(s) && s.Starts == nil && s.Repeat == 0 }
+
+// MostStarts returns a number of starts that no slot of a source with a law of starts will exceed.
+func MostStarts(s model.Source) float64 { return s.Starts.InverseHazard(input.NeverHazard) }

@@ -65,7 +65,7 @@ func (g *Slots) Start(empty bool) {
 // visited one is real if its slot's number of starts reaches it.
 func (s *slotSource) survivors(end func(t float64)) {
 	const ancient = 1 << 52 // beyond this age, real survivors are a Poisson process
-	most := model.MostStarts(s.Starts)
+	most := traits.MostStarts(s.Source)
 	count, countAge := s.last, 1.0
 	// startsAt draws the number of starts in the slot of an age, given that at the last age asked for.
 	startsAt := func(age float64) int64 {

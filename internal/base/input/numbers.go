@@ -55,3 +55,6 @@ const (
 // Tidy rounds to 14 significant digits, which removes the noise of a short
 // calculation: 2.8 − 1 becomes 1.8.
 func Tidy(x float64) float64 { return Significant(x, 14) }
+
+// NeverHazard is −ln of a probability that limits take as 0, since no run meets it: e^−70 is 4·10^−31.
+const NeverHazard = 70

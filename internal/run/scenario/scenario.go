@@ -66,11 +66,6 @@ type setting struct {
 	written    string // what a saved file has in place of the value, if anything
 }
 
-// BufferAt returns the buffer that the scenario would have at another capacity.
-func (s *Scenario) BufferAt(capacity float64) float64 {
-	return units.Level{Work: s.Model.Buffer, Time: s.BufferTime}.At(capacity)
-}
-
 // TOML returns the scenario as resolved, in a form that Parse reads back unchanged.
 func (s *Scenario) TOML() []byte {
 	var text []byte

@@ -51,12 +51,13 @@ func TestUnitsGiveTheScenarioOfPlainNumbers(t *testing.T) {
 func TestBufferGivenAsATimeFollowsTheCapacity(t *testing.T) {
 	s := first(t, link)
 	saved := first(t, string(s.TOML()), "queue.capacity=20Mbit/s")
-	if s.BufferAt(25_000) != 125_000 || saved.Model.Buffer != 125_000 {
-		t.Errorf("at twice the capacity the buffer is %v, and in the saved file %v", s.BufferAt(25_000),
+	if s.BufferTime != 5 || saved.Model.Buffer != 125_000 {
+		t.Errorf("the buffer is %v slots, and %v in the saved file at twice the capacity", s.BufferTime,
 			saved.Model.Buffer)
 	}
-	if fixed := first(t, link, "queue.buffer=64 kB").BufferAt(25_000); fixed != 64_000 {
-		t.Errorf("64 kB have become %v", fixed)
+	fixed := first(t, link, "queue.buffer=64 kB", "queue.capacity=20Mbit/s")
+	if fixed.BufferTime != 0 || fixed.Model.Buffer != 64_000 {
+		t.Errorf("64 kB have become %v, or %v slots", fixed.Model.Buffer, fixed.BufferTime)
 	}
 }
 

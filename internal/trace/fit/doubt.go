@@ -8,6 +8,7 @@ import (
 
 	"mgsim/internal/base/input"
 	"mgsim/internal/run/scenario"
+	"mgsim/internal/traits"
 	"mgsim/model"
 )
 
@@ -126,7 +127,7 @@ func hasFittedSources(s *scenario.Scenario) bool {
 		return false
 	}
 	return !slices.ContainsFunc(sources[:s.Fit.Sources], func(source model.Source) bool {
-		plain := source.Kind == model.Trains && source.Starts == nil && source.Packets == nil && source.Repeat == 0
+		plain := traits.Overlapping(source) && traits.PoissonStarts(source) && source.Packets == nil
 		return !plain || source.Rate != sources[0].Rate
 	})
 }

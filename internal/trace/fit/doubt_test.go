@@ -98,7 +98,7 @@ func TestDoubtComesBackFromTheScenario(t *testing.T) {
 		other := alternatives[i].Scenario
 		near(t, alternatives[i].Label+": H", facts.Hurst(other.Model), hurst, 0.0005)
 		near(t, "its load", other.Model.Load()/s.Model.Load(), 1, 1e-9)
-		near(t, "its buffer at twice the capacity", other.BufferAt(10), 50, 1e-9)
+		near(t, "its buffer as a time", other.BufferTime, 5, 1e-9)
 	}
 
 	alternatives, warnings, err = Doubt(read(f.Scenario, "source.0.repeat=0.5"))
