@@ -91,15 +91,6 @@ func (f *scenarioFlags) traffic(name string) (*scenario.Scenario, error) {
 	return study.Single()
 }
 
-// single opens a scenario that has no sweep and a stable queue.
-func (f *scenarioFlags) single(name string) (*scenario.Scenario, error) {
-	s, err := f.traffic(name)
-	if err != nil {
-		return nil, err
-	}
-	return s, s.Model.CheckStable()
-}
-
 // thousands matches what follows the comma in 10,000.
 var thousands = regexp.MustCompile(`^0\d\d(\D.*)?$`)
 

@@ -14,7 +14,7 @@ import (
 // UTF-16 and UTF-32 by their mark, and UTF-16 without one by its zero bytes.
 // Other input passes unchanged, so a legacy code page stays invalid UTF-8.
 func Text(r io.Reader) io.Reader {
-	buffered := bufio.NewReaderSize(&persistent{reader: r}, 1<<16)
+	buffered := Peekable(r)
 	head, _ := buffered.Peek(4) // a read error comes back on the next read
 	marked := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
 	var from encoding.Encoding
@@ -35,6 +35,12 @@ func Text(r io.Reader) io.Reader {
 		return buffered
 	}
 	return from.NewDecoder().Reader(buffered)
+}
+
+// Peekable returns a buffered reader of r in which an error that a Peek meets comes back on the next read.
+func Peekable(r io.Reader) *bufio.Reader {
+	const size = 64 << 10 // so that the calls to the system cost little beside the parsing
+	return bufio.NewReaderSize(&persistent{reader: r}, size)
 }
 
 // persistent repeats a reader's first error, which a Peek would otherwise use up.

@@ -34,11 +34,12 @@ func failSaves(t *testing.T, fault func(n int, r *folder.Record) error) {
 func TestBlockedCheckpointsCostNoWork(t *testing.T) {
 	ctx, stop := context.WithTimeout(t.Context(), 2*time.Minute)
 	defer stop()
-	// Two replicas take turns on one worker. After the first save all are blocked, until
-	// replica 1 has come back for a second turn.
+	// Two replicas take turns on one worker. After the first save all are blocked, until the
+	// fourth of replica 1, which by then has had to go on from an unsaved state.
 	var blockedAt []float64 // by replica 1
 	failSaves(t, func(n int, r *folder.Record) error {
-		if n == 1 || ctx.Err() != nil {
+		stopped := len(blockedAt) == 4
+		if n == 1 || stopped {
 			return nil
 		}
 		if r.Replica == 1 {

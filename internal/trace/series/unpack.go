@@ -12,15 +12,12 @@ import (
 	"mgsim/internal/base/input"
 )
 
-const (
-	readBuffer = 1 << 16
-	maxWindow  = 1 << 27 // of zstd, as its own decoder allows by default
-)
+const maxWindow = 1 << 27 // of zstd, as its own decoder allows by default
 
 // unpack recognises gzip and zstd by their first bytes, and names the other binary
 // files that are mistaken for traces. The caller calls release when it has read enough.
 func unpack(r io.Reader) (plain *bufio.Reader, release func(), err error) {
-	raw := buffered(r)
+	raw := input.Peekable(r)
 	if _, err := raw.Peek(1); err != nil && !errors.Is(err, io.EOF) {
 		return nil, nil, unreadable(err)
 	}
@@ -30,13 +27,13 @@ func unpack(r io.Reader) (plain *bufio.Reader, release func(), err error) {
 		if err != nil {
 			return nil, nil, unreadable(err)
 		}
-		return buffered(decoder), func() {}, nil
+		return input.Peekable(decoder), func() {}, nil
 	case begins(raw, "\x28\xb5\x2f\xfd", "\x50\x2a\x4d\x18"): // the second is pzstd's skippable frame
 		decoder, err := zstd.NewReader(raw, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
 		if err != nil {
 			return nil, nil, err
 		}
-		return buffered(decoder), decoder.Close, nil
+		return input.Peekable(decoder), decoder.Close, nil
 	case begins(raw, "PK\x03\x04", "\xd0\xcf\x11\xe0", "\xfd7zXZ", "BZh9"):
 		return nil, nil, input.Errorf("this is a workbook or an archive other than gzip and zstd; " +
 			"save it as CSV, or unpack it")
@@ -53,23 +50,6 @@ func begins(r *bufio.Reader, marks ...string) bool {
 		}
 	}
 	return false
-}
-
-func buffered(r io.Reader) *bufio.Reader {
-	return bufio.NewReaderSize(&persistent{reader: r}, readBuffer)
-}
-
-// persistent repeats a reader's first error, which a Peek would otherwise use up.
-type persistent struct {
-	reader io.Reader
-	err    error
-}
-
-func (p *persistent) Read(data []byte) (n int, err error) {
-	if p.err == nil {
-		n, p.err = p.reader.Read(data)
-	}
-	return n, p.err
 }
 
 func unreadable(err error) error {
