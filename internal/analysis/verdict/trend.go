@@ -104,19 +104,29 @@ func (c *comparison) isFinal(t trend) bool {
 	return t.last.X >= farLevel || isLast && t.last.Simulated <= rareEnough
 }
 
-// isFlat reports whether the ratio is the same all through the window, as far as can be told.
-func (c *comparison) isFlat(t trend) bool {
-	return t.last.Formula > 0 && !slices.ContainsFunc(c.window, func(p Point) bool {
-		return math.Abs(p.logRatio()-t.last.logRatio()) > clearly*margin([]Point{p, t.last}, 1, 1)
-	})
+// flatFrom returns the first level from which the ratio is that of the last, as far as can be told.
+func (c *comparison) flatFrom(last Point) Point {
+	first := last
+	for _, p := range slices.Backward(c.trendPoints()) {
+		if !(math.Abs(p.logRatio()-last.logRatio()) <= clearly*margin([]Point{p, last}, 1, 1)) {
+			break
+		}
+		first = p
+	}
+	return first
 }
 
 // hasSettledAway reports whether the ratio has come to rest outside the tolerance.
 func (c *comparison) hasSettledAway(t trend) bool {
-	if !t.last.Outside || !c.isFinal(t) || !c.isFlat(t) || c.decay(t) < leastDecay {
+	flat := c.flatFrom(t.last)
+	if !t.last.Outside || !c.isFinal(t) || flat.X > t.first.X {
 		return false
 	}
-	return t.gap-mostKept*t.gapBefore > clearly*margin([]Point{t.first, t.last}, mostKept, 1)
+	if t.last.X < farLevel { // the window may be short, so all that is flat counts
+		t.first, t.gapBefore = flat, t.side*flat.logRatio()
+	}
+	keepsTooMuch := t.gap-mostKept*t.gapBefore > clearly*margin([]Point{t.first, t.last}, mostKept, 1)
+	return keepsTooMuch && c.decay(t) >= leastDecay
 }
 
 // keepsDrifting reports whether the ratio is outside the tolerance and on its way further out.

@@ -143,6 +143,7 @@ func TestShallowLevelsRefuteOnlyIfNoDeeperOnesCanBeHad(t *testing.T) {
 		want  Outcome
 	}{
 		"flat, and the end":     {flat, exhausted, Differs},
+		"flat only lately":      {func(x float64) float64 { return 2 + 3e4/x }, exhausted, Inconclusive},
 		"flat, with more to go": {flat, deepening, Inconclusive},
 		"flat, as stored":       {flat, storedOnly, Inconclusive},
 		"drifting":              {func(x float64) float64 { return math.Pow(x, 0.2) }, exhausted, Differs},
