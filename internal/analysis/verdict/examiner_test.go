@@ -108,6 +108,19 @@ func TestPlainRunsGrowUntilAMeanIsSettled(t *testing.T) {
 	}
 }
 
+func TestAnIntervalThatSamplesCannotNarrowAsksForAWiderTolerance(t *testing.T) {
+	effort := patient
+	effort.Command = verdict.Command{"mgsim", "validate", "DIR"}
+	run := runOf(reference.Get("finite-buffer").Scenario)
+	run.Result = &result.Result{SecondMoment: &result.Estimate{
+		Value: 60, Lo: 50, Hi: 70, Resolved: true, Basis: result.Basis{Margin: 9.9},
+	}}
+	v := verdictOn(t, verdict.NewExaminer(run, verdict.Options{}, effort), "60", "", result.SecondMoment)
+	if v.Command != "mgsim validate DIR --tolerance 0.2" {
+		t.Errorf("%s (%s)", v.Verdict, v.Reason)
+	}
+}
+
 func TestAVerdictThatRunsOutOfTimeNamesALongerCommand(t *testing.T) {
 	effort := verdict.Effort{
 		Time:    time.Nanosecond,

@@ -111,9 +111,19 @@ func (q *inquiry) needsPlainRuns() bool {
 		return false
 	}
 	restsOnPlain := func(v Verdict) bool {
+		if v.IsNumber() && len(v.Points) == 1 && isMostlySystematic(v.Points[0].Level) {
+			return false
+		}
 		return !slices.ContainsFunc(v.Points, func(p Point) bool { return p.Deep && p.Judged })
 	}
 	return slices.ContainsFunc(q.open(), restsOnPlain)
+}
+
+// isMostlySystematic reports whether a longer run would hardly narrow an interval, as that of a
+// moment from the histogram, which allows for the width of the bins.
+func isMostlySystematic(l result.Level) bool {
+	const mostly = 0.9
+	return l.Resolved && l.Margin >= mostly*(l.Hi-l.Lo)/2
 }
 
 // deepen climbs the ladder of levels: to its first landing for a limit or a user's formula, which may
