@@ -111,7 +111,7 @@ func (q *inquiry) needsPlainRuns() bool {
 		return false
 	}
 	restsOnPlain := func(v Verdict) bool {
-		if v.IsNumber() && len(v.Points) == 1 && isMostlySystematic(v.Points[0].Level) {
+		if q.quantity.Moment > 1 && len(v.Points) == 1 && isMostlySystematic(v.Points[0].Level) {
 			return false
 		}
 		return !slices.ContainsFunc(v.Points, func(p Point) bool { return p.Deep && p.Judged })
@@ -119,8 +119,8 @@ func (q *inquiry) needsPlainRuns() bool {
 	return slices.ContainsFunc(q.open(), restsOnPlain)
 }
 
-// isMostlySystematic reports whether a longer run would hardly narrow an interval, as that of a
-// moment from the histogram, which allows for the width of the bins.
+// isMostlySystematic reports whether a longer run would hardly narrow the interval of a higher
+// moment. That comes from the histogram, and its margin is for the width of the bins.
 func isMostlySystematic(l result.Level) bool {
 	const mostly = 0.9
 	return l.Resolved && l.Margin >= mostly*(l.Hi-l.Lo)/2
