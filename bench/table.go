@@ -98,7 +98,7 @@ func (s *speedSheet) tableTimer(command, file, dir string) timer {
 		"status":   {dir},
 		"theory":   {file},
 		"report":   {dir},
-		"validate": {dir},
+		"validate": {dir, "--for", "1ns"}, // the cost of the law, without the sampling
 		"tail":     {file, "--at", "1000", "--until", "20%"},
 		"size":     {file, "--target", "1e-2", "--capacity", "1", "--until", "20%"},
 	}[command]

@@ -53,6 +53,7 @@ type Estimate struct {
 	Bias          float64 // the interval's allowance for bias, as a share of P
 	Precision     float64 // the interval's half-width, as a share of P; +Inf while P is 0
 	Samples       int64   // paths into the past, or replicas of a plain run
+	Batches       uint64  // of samples. Each takes about 10 ms, whatever the model
 	Negligible    bool    // the value lies between 0 and Hi, which is 0 if the level cannot be passed
 }
 

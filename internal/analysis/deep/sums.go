@@ -150,6 +150,7 @@ func (s sums) estimate() Estimate {
 	e := Estimate{
 		Level: result.Level{X: s.X, Hi: 1, Resolved: s.resolved()},
 		Bias:  s.Allowance, Precision: s.precision(), Samples: s.Samples + s.Runs.Replicas, Negligible: s.negligible(),
+		Batches: s.Batches,
 	}
 	switch {
 	case s.impossible:

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"mgsim/internal/analysis/deep"
+	"mgsim/internal/analysis/theory"
 	"mgsim/internal/base/input"
 	"mgsim/internal/present/progress"
 	"mgsim/internal/run/campaign"
@@ -17,43 +18,41 @@ import (
 	"mgsim/internal/run/scenario"
 )
 
-// deepPrecision returns the half-width, as a share, to which a run's deep levels are sampled.
-// A long run gets narrower ones, which cost little beside it and pin an asymptote within 10%.
-func deepPrecision(s *scenario.Scenario) float64 {
-	const longRun = 1e9 // slots or time units over all replicas: about a second
+// deepEffort returns the half-width, as a share, to which a run's deep levels are sampled, and the
+// most batches of samples that a level may take for it. A long run gets narrower intervals, which
+// cost little beside it and pin an asymptote within 10%.
+func deepEffort(s *scenario.Scenario) (precision float64, mostBatches uint64) {
+	const (
+		longRun          = 1e9 // slots or time units over all replicas: about a second
+		batchesPerSecond = 100
+	)
 	if s.Horizon*float64(s.Replicas) >= longRun {
-		return 0.025
+		return 0.025, 3 * batchesPerSecond
 	}
-	return 0.05
+	return 0.05, batchesPerSecond
 }
 
 // plainMargin is how many times wider than the deep precision an interval of the plain run may
 // be, and still stand alone. The deep estimator is dearest at the low levels that a run resolves.
 const plainMargin = 2
 
-// isPastCaring ends a level early whose probability is far below any that can matter. Where many
-// bursts must overlap, such a level would take minutes; `mgsim tail` can still spend them.
-func isPastCaring(e deep.Estimate) bool {
-	const leastOfInterest = 1e-40
-	return e.P > 0 && e.P < leastOfInterest
-}
-
 // deepRequests returns what carries a finished run's curves on to run.deep: each power of ten up
 // to there that neither the run nor the stored deep estimates have precisely enough, and the
 // loss of a finite buffer.
 func deepRequests(s *scenario.Scenario, r *result.Result, stored *result.Deep) []deep.Request {
-	precision := deepPrecision(s)
+	precision, mostBatches := deepEffort(s)
+	spent := func(e deep.Estimate) bool { return e.Batches >= mostBatches }
 	var requests []deep.Request
 	add := func(of deep.Quantity, plain []result.Level, levels []float64) {
 		levels = slices.DeleteFunc(levels, func(x float64) bool {
 			return isKnown(plain, x, plainMargin*precision) || isKnown(stored.List(string(of)), x, precision)
 		})
 		if len(levels) > 0 {
-			requests = append(requests, deep.Request{Scenario: s, Of: of, Levels: levels, Until: precision, Enough: isPastCaring})
+			requests = append(requests, deep.Request{Scenario: s, Of: of, Levels: levels, Until: precision, Enough: spent})
 		}
 	}
 	add(deep.OfTail, r.Tail, decades(s))
-	if deep.Refusal(s.Model, deep.OfActivityStart) == nil { // few queues have activity periods
+	if s.Model.Continuous && hasFormulaOf(s, result.ActivityStart) { // it is dear, and of use only beside a formula
 		add(deep.OfActivityStart, r.ActivityStart, decades(s))
 	}
 	if r.Loss != nil {
@@ -62,6 +61,11 @@ func deepRequests(s *scenario.Scenario, r *result.Result, stored *result.Deep) [
 		add(deep.OfLoss, []result.Level{loss}, []float64{buffer})
 	}
 	return requests
+}
+
+func hasFormulaOf(s *scenario.Scenario, quantity string) bool {
+	formulas, _ := theory.For(s.Model)
+	return slices.ContainsFunc(formulas, func(f theory.Formula) bool { return f.Of == quantity })
 }
 
 // decades returns 1, 10, 100, … and run.deep itself, as far as the content can pass them.

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"mgsim/internal/analysis/deep"
 	"mgsim/internal/analysis/reference"
 	"mgsim/internal/run/campaign"
 	"mgsim/internal/run/folder"
@@ -92,5 +93,14 @@ func TestARunStandsWithoutDeepLevelsThatAreRefused(t *testing.T) {
 	o, err := Run(t.Context(), s.Study(), t.TempDir(), campaign.Options{Log: &log})
 	if err != nil || !o.Complete || o.CutShort || !strings.Contains(log.String(), "no deep estimates of the tail") {
 		t.Errorf("got %+v, %v, and the log %q", o, err, log.String())
+	}
+}
+
+func TestADearLevelEndsWithItsBudget(t *testing.T) {
+	s := deepStudy().Points[0].Scenario
+	_, most := deepEffort(s)
+	enough := deepRequests(s, &result.Result{}, nil)[0].Enough
+	if enough(deep.Estimate{Batches: most - 1}) || !enough(deep.Estimate{Batches: most}) {
+		t.Errorf("a level does not end after %d batches", most)
 	}
 }
