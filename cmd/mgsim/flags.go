@@ -94,11 +94,6 @@ func (f *scenarioFlags) traffic(name string) (*scenario.Scenario, error) {
 // thousands matches what follows the comma in 10,000.
 var thousands = regexp.MustCompile(`^0\d\d(\D.*)?$`)
 
-// parseLevels reads the values of a flag such as --at 10,1e3.
-func parseLevels(flag string, words []string) ([]float64, error) {
-	return parseLevelsOf(&scenario.Scenario{}, flag, words)
-}
-
 // parseLevelsOf reads the values of a flag such as --at 10,64kB,50ms in the units of
 // a scenario. A time is that long at its capacity.
 func parseLevelsOf(s *scenario.Scenario, flag string, words []string) ([]float64, error) {

@@ -11,6 +11,7 @@ import (
 	"mgsim/internal/base/outfile"
 	"mgsim/internal/present/chart"
 	"mgsim/internal/present/figure"
+	"mgsim/internal/run/scenario"
 )
 
 // plotFlags are --plot and the flags that shape its figure, for theory and tail.
@@ -40,8 +41,8 @@ func takesPlot(cmd *cobra.Command, measures []string) *plotFlags {
 
 func (f *plotFlags) wanted() bool { return f.cmd.Flags().Changed("plot") }
 
-// check refuses, before long work, a figure that cannot be drawn or written. The command reads the file scenario.
-func (f *plotFlags) check(scenario string, subject figure.Subject) error {
+// check refuses, before long work, a figure that cannot be drawn or written. The command reads the file source.
+func (f *plotFlags) check(source string, subject figure.Subject) error {
 	changed := f.cmd.Flags().Changed
 	if !f.wanted() {
 		if i := slices.IndexFunc(f.shape, changed); i >= 0 {
@@ -52,7 +53,7 @@ func (f *plotFlags) check(scenario string, subject figure.Subject) error {
 	if changed("title") {
 		f.choice.Title = &f.title
 	}
-	f.file.Flag, f.file.Inputs, f.file.Log = "--plot", []string{scenario}, f.cmd.ErrOrStderr()
+	f.file.Flag, f.file.Inputs, f.file.Log = "--plot", []string{source}, f.cmd.ErrOrStderr()
 	if err := chart.CheckFile(f.file); err != nil {
 		return err
 	}
@@ -69,4 +70,17 @@ func (f *plotFlags) draw(ctx context.Context, subject figure.Subject) error {
 		return err
 	}
 	return drawn.Plot().SaveAs(f.file)
+}
+
+// parseLevelsOfPoints is parseLevelsOf for each point of a study.
+func parseLevelsOfPoints(study *scenario.Study, flag string, words []string) ([][]float64, error) {
+	levels := make([][]float64, len(study.Points))
+	for i, point := range study.Points {
+		var err error
+		levels[i], err = parseLevelsOf(point.Scenario, flag, words)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return levels, nil
 }

@@ -13,6 +13,7 @@ import (
 	"mgsim/internal/present/chart"
 	"mgsim/internal/present/figure"
 	"mgsim/internal/present/report"
+	"mgsim/internal/run/folder"
 	"mgsim/internal/run/result"
 )
 
@@ -138,7 +139,11 @@ func (f *reportFlags) draw(cmd *cobra.Command, dirs []string) error {
 		if !cmd.Flags().Changed(level.flag) {
 			continue
 		}
-		levels, err := parseLevels("--"+level.flag, []string{level.text})
+		first, err := folder.OpenResults(dirs[0]) // for its units, which all must share
+		if err != nil {
+			return err
+		}
+		levels, err := parseLevelsOf(first.Study.Points[0].Scenario, "--"+level.flag, []string{level.text})
 		if err != nil {
 			return err
 		}

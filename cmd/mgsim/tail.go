@@ -2,15 +2,18 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"mgsim/internal/analysis/deep"
 	"mgsim/internal/base/input"
+	"mgsim/internal/present/figure"
 	"mgsim/internal/present/progress"
 	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
@@ -33,12 +36,13 @@ func tailCommand() *cobra.Command {
 		Use:   "tail SCENARIO --at X,X",
 		Short: "Estimate P(Q > x) or the loss where it is too small or too far out for a plain run",
 		Example: "  mgsim tail addie-neame-zukerman-1 --at 1e3,1e6,1e12\n" +
-			"  mgsim tail jelenkovic-lazar-20 --of loss --at 1e3,1e6\n" +
+			"  mgsim tail jelenkovic-lazar-20 --of loss --at 1e3,1e6 --plot loss.pdf\n" +
 			"  mgsim tail daniels-blondia-1 --at 1e9 --until 2% --out runs/daniels-blondia-1",
 		Args: arguments(1, 1),
 	}
 	flags, asJSON, sampling := takesScenario(cmd, "seed"), jsonFlag(cmd), takesSampling(cmd)
-	at := cmd.Flags().StringSlice("at", nil, "the levels `X,X`; for the loss, the buffers")
+	plot := takesPlot(cmd, []string{figure.Value, figure.Weight})
+	at := cmd.Flags().StringSlice("at", nil, "the levels `X,X`, such as 1e6, 64kB or 50ms; for the loss, the buffers")
 	of := cmd.Flags().String("of", result.Tail, "the `QUANTITY`: tail, loss or activity_start")
 	out := cmd.Flags().String("out", "", "save in `DIR`, and resume from it; validate and report use what is there")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -46,8 +50,13 @@ func tailCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		levels, err := tailLevels(*at)
+		levels, err := tailLevels(study, *at)
 		if err != nil {
+			return err
+		}
+		subject := figure.Subject{Study: study, Levels: levels, Simulated: true}
+		plot.choice.Of = *of
+		if err := plot.check(args[0], subject); err != nil {
 			return err
 		}
 		ctx, release, err := sampling.begin(cmd)
@@ -57,8 +66,8 @@ func tailCommand() *cobra.Command {
 		defer release()
 		meter := progress.New(cmd.ErrOrStderr())
 		quantity := deep.Quantity(*of)
-		answers, err := deep.RunStudy(ctx, study, deep.Request{
-			Of: quantity, Levels: levels, Until: sampling.until, Workers: sampling.workers, Dir: *out, Progress: meter.Show,
+		answers, err := sampleStudy(ctx, study, levels, deep.Request{
+			Of: quantity, Until: sampling.until, Workers: sampling.workers, Dir: *out, Progress: meter.Show,
 		})
 		meter.Close()
 		if err != nil {
@@ -70,23 +79,61 @@ func tailCommand() *cobra.Command {
 		} else {
 			err = printDeepLevels(cmd.OutOrStdout(), study, quantity, answers)
 		}
-		if err != nil || done {
+		if err != nil {
 			return err
 		}
-		return sampling.stopped(cmd, context.Cause(ctx), *out)
+		if !done {
+			err = sampling.stopped(cmd, context.Cause(ctx), *out)
+		}
+		// What there is at a stop is drawn too, so this does not take ctx.
+		return errors.Join(err, plot.draw(cmd.Context(), subject.With(levelsOf(answers))))
 	}
 	return cmd
 }
 
-func tailLevels(words []string) ([]float64, error) {
+// tailLevels reads --at for each point of a study.
+func tailLevels(study *scenario.Study, words []string) ([][]float64, error) {
 	if len(words) == 0 {
 		return nil, input.Errorf("--at is missing; give the levels x, such as --at 1e3,1e6")
 	}
-	levels, err := parseLevels("--at", words)
+	levels, err := parseLevelsOfPoints(study, "--at", words)
 	if err != nil {
 		return nil, err
 	}
-	return levels, deep.CheckLevels("--at", levels)
+	for _, own := range levels {
+		if err := deep.CheckLevels("--at", own); err != nil {
+			return nil, err
+		}
+	}
+	return levels, nil
+}
+
+// sampleStudy is deep.RunStudy with levels for each point. They differ if one is a time and the capacity is swept.
+func sampleStudy(ctx context.Context, study *scenario.Study, levels [][]float64, r deep.Request) ([]deep.Answer, error) {
+	r.Levels = levels[0]
+	if !slices.ContainsFunc(levels, func(own []float64) bool { return !slices.Equal(own, r.Levels) }) {
+		return deep.RunStudy(ctx, study, r)
+	}
+	var answers []deep.Answer
+	for i, point := range study.Points {
+		part, one := *study, r
+		part.Points, one.Levels = study.Points[i:i+1], levels[i]
+		one.Progress = func(share float64, _ string) { r.Progress((float64(i)+share)/float64(len(levels)), point.Folder) }
+		answer, err := deep.RunStudy(ctx, &part, one)
+		if err != nil {
+			return nil, err
+		}
+		answers = append(answers, answer...)
+	}
+	return answers, nil
+}
+
+func levelsOf(answers []deep.Answer) [][]result.Level {
+	levels := make([][]result.Level, len(answers))
+	for i, answer := range answers {
+		levels[i] = answer.Levels()
+	}
+	return levels
 }
 
 // warnOfDeepLevels prints the warnings, and reports whether more time would change no answer.

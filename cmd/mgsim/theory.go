@@ -39,20 +39,17 @@ func theoryCommand() *cobra.Command {
 		if err := study.CheckStable(); err != nil {
 			return err
 		}
-		subject := figure.Subject{Study: study, Patient: len(*at) > 0}
-		for _, point := range study.Points {
-			levels, err := parseLevelsOf(point.Scenario, "--at", *at)
-			if err != nil {
-				return err
-			}
-			subject.Levels = append(subject.Levels, levels)
+		levels, err := parseLevelsOfPoints(study, "--at", *at)
+		if err != nil {
+			return err
 		}
+		subject := figure.Subject{Study: study, Levels: levels, Patient: len(*at) > 0}
 		plot.choice.Parts = *parts
 		if err := plot.check(args[0], subject); err != nil {
 			return err
 		}
 
-		selection := theory.Selection{Levels: subject.Levels[0], PointLevels: subject.Levels, Parts: *parts}
+		selection := theory.Selection{Levels: levels[0], PointLevels: levels, Parts: *parts}
 		if len(study.Keys) > 0 {
 			err = printSheet(cmd, selection.TabulateSweep(study), *asJSON, sheet.PrintSweep)
 		} else {

@@ -25,12 +25,18 @@ func (a Axis) place(value float64) float64 {
 	return value
 }
 
-// leastExponent ends a LogLog axis at the probability 10^−0.01, since 1 would be infinitely far.
-const leastExponent = 0.01
+// On a LogLog axis the probability 1 would be infinitely far. All from 10^−leastExponent up share one
+// place, and an axis that fits its series ends below that, at 10^−topExponent.
+const leastExponent, topExponent = 0.001, 0.1
 
-// placeOfOne returns where the value 1 lies.
-func (a Axis) placeOfOne() float64 {
-	if a.Exponents {
+// highest returns the place at which an axis stops following its series.
+func (a Axis) highest() float64 {
+	switch {
+	case a.LogLog:
+		return a.place(-topExponent)
+	case !a.AtMostOne:
+		return math.Inf(1)
+	case a.Exponents:
 		return a.place(0)
 	}
 	return a.place(1)
@@ -49,8 +55,8 @@ func (a Axis) fit(places []float64) scale {
 		return scale{Axis: a, from: 0, to: 1}
 	}
 	from, to = slices.Min(places), slices.Max(places)
-	if a.AtMostOne && from < a.placeOfOne() {
-		to = min(to, a.placeOfOne())
+	if from < a.highest() {
+		to = min(to, a.highest())
 	}
 	margin := marginShare*to - marginShare*from // to − from may overflow
 	if margin <= rounding*math.Abs(to) {

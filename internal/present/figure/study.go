@@ -44,8 +44,7 @@ func (d drawing) againstLevel(ctx context.Context) (Figure, error) {
 	for i, named := range FormulaCurves(drawn) {
 		c := &f.Curves[i]
 		c.Label, c.MassLabel, c.Style = named.Label, named.MassLabel, ExactStyle+i
-		// An approximation far outside its regime would flatten the other curves.
-		c.Clipped = d.Curves == nil && drawn[i].Kind == theory.Approximation && drawn[0].Kind != theory.Approximation
+		c.Clipped = d.clips(drawn[i], drawn[0])
 		if log10Mass := drawn[i].Log10Mass; log10Mass != nil {
 			mass := theory.Formula{Log10P: log10Mass, Reach: drawn[i].Reach}
 			c.Mass = func(x float64) float64 { return At(mass, x) }
@@ -55,6 +54,12 @@ func (d drawing) againstLevel(ctx context.Context) (Figure, error) {
 		f.Y.AtMostOne = true // which an asymptote may exceed by far
 	}
 	return f, nil
+}
+
+// clips reports whether a formula is kept from stretching the axes, given the first that is drawn.
+// An approximation far outside its regime would flatten the other curves.
+func (d drawing) clips(f, first theory.Formula) bool {
+	return d.Curves == nil && f.Kind == theory.Approximation && first.Kind != theory.Approximation
 }
 
 func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
@@ -70,8 +75,9 @@ func suitsLinearAxis(levels []float64) bool {
 // estimates, and evenly along the axis between them.
 func (d drawing) places(log bool) []float64 {
 	const (
-		steps     = 100
-		aroundOne = 4 // a single level is shown with this factor to each side
+		steps          = 100
+		fewWholeLevels = 3
+		aroundOne      = 4 // a single level is shown with this factor to each side
 	)
 	places := slices.Clone(d.Levels[0])
 	if d.Simulated {
@@ -93,8 +99,9 @@ func (d drawing) places(log bool) []float64 {
 		if log {
 			x = math.Pow(from, 1-share) * math.Pow(to, share)
 		}
-		if !d.Study.Points[0].Model.Continuous && x > 1 {
-			x = math.Round(x) // between whole levels the tail is mostly flat, and the curve would be a staircase
+		// In slots the tail is mostly flat between whole levels, and the curve would be a staircase.
+		if !d.Study.Points[0].Model.Continuous && (x > 1 || !log && to > fewWholeLevels) {
+			x = math.Round(x)
 		}
 		places = append(places, min(max(input.Significant(x, 4), from), to))
 	}
@@ -110,34 +117,39 @@ func (d drawing) sweptLevels(point int) []float64 {
 	return d.Levels[point]
 }
 
-// pointValues is what the formulas give for one point of a sweep: by a formula's label, a value for each level.
-type pointValues struct {
-	labels []string // in the order of the formulas
-	values map[string][]float64
+// evaluated is what a formula gives for one point of a sweep.
+type evaluated struct {
+	theory.Formula
+	label  string    // by which it is matched with those of the other points
+	values []float64 // one for each level
 }
 
-func (d drawing) evaluate(point int) pointValues {
-	p := pointValues{values: map[string][]float64{}}
+func labelled(label string) func(evaluated) bool {
+	return func(e evaluated) bool { return e.label == label }
+}
+
+// evaluate leaves out the formulas that have no value.
+func (d drawing) evaluate(point int) []evaluated {
+	var all []evaluated
 	for _, f := range d.formulasOf(d.Study.Points[point].Model) {
-		label := FormulaLabel(f)
-		if p.values[label] != nil {
-			label += " (" + f.Name + ")"
+		e := evaluated{Formula: f, label: FormulaLabel(f)}
+		if slices.ContainsFunc(all, labelled(e.label)) {
+			e.label += " (" + f.Name + ")"
 		}
-		var values []float64
 		for _, x := range d.sweptLevels(point) {
-			values = append(values, d.valueAt(f, x, true))
+			e.values = append(e.values, d.valueAt(f, x, true))
 		}
-		if slices.ContainsFunc(values, isFinite) {
-			p.labels, p.values[label] = append(p.labels, label), values
+		if slices.ContainsFunc(e.values, isFinite) {
+			all = append(all, e)
 		}
 	}
-	return p
+	return all
 }
 
 // againstKey draws a sweep. It has a group of lines for each family and level. If there are several
 // groups, each has a colour, and each formula its dashes.
 func (d drawing) againstKey(ctx context.Context) (Figure, error) {
-	points := make([]pointValues, len(d.Study.Points))
+	points := make([][]evaluated, len(d.Study.Points))
 	err := parallel.Each(len(points), d.Workers, func(i int) error {
 		points[i] = d.evaluate(i)
 		return context.Cause(ctx)
@@ -145,12 +157,10 @@ func (d drawing) againstKey(ctx context.Context) (Figure, error) {
 	if err != nil {
 		return Figure{}, err
 	}
-	var formulas []string
-	for _, p := range points {
-		for _, label := range p.labels {
-			if !slices.Contains(formulas, label) {
-				formulas = append(formulas, label)
-			}
+	var formulas []evaluated
+	for _, e := range slices.Concat(points...) {
+		if !slices.ContainsFunc(formulas, labelled(e.label)) {
+			formulas = append(formulas, e)
 		}
 	}
 	levels := len(d.sweptLevels(0))
@@ -174,9 +184,9 @@ func (d drawing) againstKey(ctx context.Context) (Figure, error) {
 					Label: group, Style: style, Levels: d.estimatesAlong(family, level), Apart: true, Loose: len(formulas) > 0,
 				})
 			}
-			for j, label := range formulas {
-				c := d.tabulate(joinWords(group, label), family.X, valuesAlong(family, points, label, level))
-				c.Style = ExactStyle + j
+			for j, e := range formulas {
+				c := d.tabulate(joinWords(group, e.label), family.X, valuesAlong(family, points, e.label, level))
+				c.Style, c.Clipped = ExactStyle+j, d.clips(e.Formula, formulas[0].Formula)
 				if !alone {
 					c.Style, c.Dashes = style, ExactStyle+j
 				}
@@ -187,12 +197,12 @@ func (d drawing) againstKey(ctx context.Context) (Figure, error) {
 	return f, nil
 }
 
-func valuesAlong(family Family, points []pointValues, formula string, level int) []float64 {
+func valuesAlong(family Family, points [][]evaluated, label string, level int) []float64 {
 	values := make([]float64, len(family.Points))
 	for i, point := range family.Points {
 		values[i] = math.NaN()
-		if own := points[point].values[formula]; own != nil {
-			values[i] = own[level]
+		if own := slices.IndexFunc(points[point], labelled(label)); own >= 0 {
+			values[i] = points[point][own].values[level]
 		}
 	}
 	return values

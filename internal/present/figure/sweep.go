@@ -29,7 +29,7 @@ type Family struct {
 // numbers, and the last of equals: of keys that advance together, the source's and not the queue's.
 // A point whose value is no finite number is left out.
 func Along(study *scenario.Study, key string) (Sweep, error) {
-	if key != "" && !slices.Contains(study.Keys, key) {
+	if key != "" && len(study.Keys) > 0 && !slices.Contains(study.Keys, key) {
 		return Sweep{}, input.Errorf("--against: %s is not swept%s", key, input.Hint(key, study.Keys))
 	}
 	if key == "" {
@@ -40,7 +40,7 @@ func Along(study *scenario.Study, key string) (Sweep, error) {
 			}
 		}
 	}
-	if key == "" || len(numbersOf(study, key)) == 0 {
+	if !slices.Contains(study.Keys, key) || len(numbersOf(study, key)) == 0 {
 		return Sweep{}, input.Errorf("--plot draws against a swept number; " +
 			"sweep one, as in --set 'sweep.source.0.arrival_rate=[0.1, 0.2, 0.3]'")
 	}

@@ -54,7 +54,7 @@ var recipes = []recipe{
 	{paper: addie, number: 5, calls: 7, draw: onsets, title: "Where the power law sets in"},
 	{paper: addie, number: 6, calls: 2, draw: broadWeights, title: "The weight of the power law"},
 	{paper: addie, number: 7, calls: 2, draw: closeWeights, title: "The weight of the power law, close up"},
-	{paper: addie, number: 8, calls: 9, draw: gaussianLimit, title: "Between the power law and the Gaussian limit"},
+	{paper: addie, number: 8, calls: 8, draw: gaussianLimit, title: "Between the power law and the Gaussian limit"},
 	{paper: addie, number: 9, calls: 3, draw: manySources, title: "The many-sources approximation"},
 }
 

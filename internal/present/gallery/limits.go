@@ -21,7 +21,7 @@ import (
 type system struct {
 	name    string
 	style   int
-	horizon float64
+	horizon float64   // 0 if a plain run of seconds would resolve nothing
 	deep    []float64 // the levels at which the deep estimator is quick
 
 	model model.Model
@@ -39,8 +39,8 @@ func (sys system) label() string { return fmt.Sprintf("λ = %.0f", sys.model.Sta
 func gaussianLimit(s *studio) (exhibit, error) {
 	systems := []system{
 		{name: "addie-neame-zukerman-8a", style: 0, horizon: 1e6, deep: []float64{1, 1e2, 1e4, 1e6, 1e8, 1e10}},
-		{name: "addie-neame-zukerman-8b", style: 2, horizon: 1e4, deep: []float64{0.3, 1, 3, 10, 1e5, 1e6, 1e8, 1e10}},
-		{name: "addie-neame-zukerman-8c", style: 3, horizon: 50, deep: []float64{0.1, 0.3, 1, 3, 10, 100}},
+		{name: "addie-neame-zukerman-8b", style: 2, horizon: 1e4, deep: []float64{1, 3, 10, 1e5, 1e6, 1e8, 1e10}},
+		{name: "addie-neame-zukerman-8c", style: 3, deep: []float64{0.1, 0.3, 1, 3, 10, 100}},
 	}
 	var all figure.Figure
 	for i := range systems {
@@ -164,7 +164,7 @@ func (sys system) log10Misprint() float64 {
 // manySources draws figure 9.
 func manySources(s *studio) (exhibit, error) {
 	f, err := s.compare(comparison{
-		source: builtIn("addie-neame-zukerman-9"), horizon: 1e4, from: 0.1, to: 50,
+		source: builtIn("addie-neame-zukerman-9"), horizon: 4e4, from: 0.1, to: 50,
 		deep:   sampling{levels: []float64{2.5, 5, 10, 15, 20, 30, 40, 50}, percent: 30},
 		choice: figure.Choice{Curves: []string{quasiStationary, "many-sources", "fractional-brownian"}},
 	})

@@ -165,7 +165,7 @@ func waysToOverflow(s *studio) (exhibit, error) {
 
 // judgeCrossing takes the curves of the fewest long bursts that overload, and of one fewer.
 func judgeCrossing(enough, fewer figure.Curve, simulated []result.Joined) Claim {
-	const claim = "The power law begins about where the curves of 16 and 15 bursts cross."
+	const claim = "As a rule the power law begins where the two curves with the most bursts cross."
 	above := curveOver(enough, fewer).lastRun(ratio.atLeastOne)
 	if len(above) == 0 {
 		return Claim{Claim: claim, Outcome: Undecided, Evidence: "They do not cross in the figure."}
@@ -174,10 +174,12 @@ func judgeCrossing(enough, fewer figure.Curve, simulated []result.Joined) Claim 
 	if len(beyond) == 0 {
 		return undecided(claim)
 	}
-	return Claim{
-		Claim: claim, Outcome: byCount(len(beyond.where(within(closeFactor))), len(beyond)),
-		Evidence: fmt.Sprintf("They cross near x = %s. For x = %s the simulation is %s times the curve of 16. These "+
-			"overload the queue by so little that they must last very long, and the paper draws no curve for more bursts.",
-			number(above[0].x), beyond.reach(), beyond.span()),
+	outcome := byCount(len(beyond.where(within(closeFactor))), len(beyond))
+	evidence := fmt.Sprintf("They cross near x = %s. For x = %s the simulation is %s times the curve of 16.",
+		number(above[0].x), beyond.reach(), beyond.span())
+	if outcome == Fails {
+		evidence += " Those 16 overload this queue by so little that they must last very long. More and shorter bursts " +
+			"are likelier, and the paper has no curve for them."
 	}
+	return Claim{Claim: claim, Outcome: outcome, Evidence: evidence}
 }

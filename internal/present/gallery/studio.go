@@ -44,8 +44,9 @@ func (src source) open(more ...string) (*scenario.Study, error) {
 	return scenario.Parse(src.name, bytes.NewReader(text), slices.Concat(src.sets, more)...)
 }
 
-// points returns the source of some points of its sweep: every step-th, from the first on.
-func (src source) points(first, step int) (source, error) {
+// points returns the source of some points of its sweep: every step-th, from the second on.
+// The first of the built-in sweeps lies right beside a jump.
+func (src source) points(step int) (source, error) {
 	study, err := src.open()
 	if err != nil {
 		return source{}, err
@@ -53,7 +54,7 @@ func (src source) points(first, step int) (source, error) {
 	some := builtIn(src.name)
 	for k, key := range study.Keys {
 		var values []string
-		for i := first; i < len(study.Points); i += step {
+		for i := 1; i < len(study.Points); i += step {
 			values = append(values, study.Points[i].Values[k])
 		}
 		some.sets = append(some.sets, fmt.Sprintf("sweep.%s=[%s]", key, strings.Join(values, ",")))
@@ -185,24 +186,28 @@ func (s *studio) trace(src source, horizon float64) (*scenario.Scenario, []float
 // comparison is a tail to simulate, and the formulas to draw beside it.
 type comparison struct {
 	source   source
-	horizon  float64 // of the plain run
+	horizon  float64 // of the plain run; 0 for none
 	deep     sampling
 	from, to float64 // the levels to draw
 	choice   figure.Choice
 }
 
-// compare makes three calls: a plain run, the deep estimator where that ends, and the formulas.
+// compare makes up to three calls: a plain run, the deep estimator where that ends, and the formulas.
 // The figure's one list of estimates has the resolved levels only.
 func (s *studio) compare(c comparison) (figure.Figure, error) {
-	plain, err := s.run(c.source, c.horizon)
-	if err != nil {
-		return figure.Figure{}, err
+	var near []result.Level
+	if c.horizon > 0 {
+		plain, err := s.run(c.source, c.horizon)
+		if err != nil {
+			return figure.Figure{}, err
+		}
+		near = plain.Tail
 	}
 	_, far, err := s.tail(c.source, c.deep)
 	if err != nil {
 		return figure.Figure{}, err
 	}
-	estimates := resolvedBetween(result.Join(plain.Tail, far[0]), c.from, c.to)
+	estimates := resolvedBetween(result.Join(near, far[0]), c.from, c.to)
 	return s.theory(c.source, c.choice, []float64{c.from, c.to}, estimates)
 }
 
@@ -216,9 +221,16 @@ func resolvedBetween(levels []result.Joined, from, to float64) []result.Joined {
 	return kept
 }
 
-// sweepEstimates is `mgsim tail --plot` for a sweep at one level, without formulas.
-func (s *studio) sweepEstimates(src source, wish sampling, y string) (figure.Estimates, error) {
-	study, estimates, err := s.tail(src, wish)
+// sweepEstimates is `mgsim tail --plot` at one level, for every step-th point of a sweep, without formulas.
+func (s *studio) sweepEstimates(src source, step int, wish sampling, y string) (figure.Estimates, error) {
+	if s.draft {
+		step *= 4
+	}
+	some, err := src.points(step)
+	if err != nil {
+		return figure.Estimates{}, err
+	}
+	study, estimates, err := s.tail(some, wish)
 	if err != nil {
 		return figure.Estimates{}, err
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"mgsim/internal/analysis/deep"
+	"mgsim/internal/base/input"
 	"mgsim/internal/present/chart"
 	"mgsim/internal/present/figure"
 	"mgsim/internal/run/result"
@@ -25,11 +26,8 @@ func lossBounds(s *studio) (exhibit, error) {
 	if err != nil {
 		return exhibit{}, err
 	}
-	some, err := src.points(1, 3*pointsATooth)
-	if err != nil {
-		return exhibit{}, err
-	}
-	simulated, err := s.sweepEstimates(some, sampling{of: deep.OfLoss, levels: buffer, percent: 30}, "")
+	wish := sampling{of: deep.OfLoss, levels: buffer, percent: 30}
+	simulated, err := s.sweepEstimates(src, 3*pointsATooth, wish, "")
 	if err != nil {
 		return exhibit{}, err
 	}
@@ -110,11 +108,14 @@ func onsets(s *studio) (exhibit, error) {
 	if err != nil {
 		return exhibit{}, err
 	}
-	const pointsATooth, middle = 6, 3
+	const (
+		pointsATooth, middle = 6, 3
+		digits               = 3 // of the estimate
+	)
 	simulated := figure.Estimates{Label: "deep-tail estimate at x_{h}, 95% interval", Apart: true, Loose: true}
 	for _, tooth := range []int{1, 3, 5} {
 		i := tooth*pointsATooth + middle
-		l, err := overAsymptote(s, src.point(study, i), estimate.At(estimate.X[i]))
+		l, err := overAsymptote(s, src.point(study, i), input.Significant(estimate.At(estimate.X[i]), digits))
 		if err != nil {
 			return exhibit{}, err
 		}
@@ -174,28 +175,24 @@ const weightLevel = 1e15
 
 func broadWeights(s *studio) (exhibit, error) {
 	const pointsATooth = 5
-	e, err := weights(s, builtIn("addie-neame-zukerman-6"), 1, 4*pointsATooth)
+	e, err := weights(s, builtIn("addie-neame-zukerman-6"), 4*pointsATooth)
 	e.chosen = sweptRange + "we go up to 51, which takes in the paper's weight of 10^{28}."
 	return e, err
 }
 
 func closeWeights(s *studio) (exhibit, error) {
-	e, err := weights(s, builtIn("addie-neame-zukerman-7"), 1, 3)
+	e, err := weights(s, builtIn("addie-neame-zukerman-7"), 3)
 	e.chosen = sweptRange + "we took three teeth whose peaks lie round the paper's 10^{28}."
 	return e, err
 }
 
-// weights draws figure 6 or 7, with every step-th point simulated, from the first on.
-func weights(s *studio, src source, first, step int) (exhibit, error) {
+// weights draws figure 6 or 7, with every step-th point simulated.
+func weights(s *studio, src source, step int) (exhibit, error) {
 	f, err := s.theory(src, figure.Choice{Y: figure.Weight, Curves: []string{largeBuffer, longBursts}}, nil, nil)
 	if err != nil {
 		return exhibit{}, err
 	}
-	some, err := src.points(first, step)
-	if err != nil {
-		return exhibit{}, err
-	}
-	simulated, err := s.sweepEstimates(some, sampling{levels: []float64{weightLevel}, percent: 30}, figure.Weight)
+	simulated, err := s.sweepEstimates(src, step, sampling{levels: []float64{weightLevel}, percent: 30}, figure.Weight)
 	if err != nil {
 		return exhibit{}, err
 	}
@@ -250,7 +247,7 @@ func judgeTeeth(papers, truth figure.Curve, simulated []result.Joined) Claim {
 			number(weightLevel), closeFactor, len(near), len(seen))
 	}
 	if slices.ContainsFunc(seen, not(within(closeFactor))) {
-		evidence += fmt.Sprintf(" At the others it is %s times as high: there the asymptote sets in further out still.",
+		evidence += fmt.Sprintf(" At the others it is %s times the asymptote, which has not yet set in.",
 			seen.where(not(within(closeFactor))).span())
 	}
 	return Claim{

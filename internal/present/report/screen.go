@@ -43,12 +43,32 @@ func (r *run) shownQuantity() result.Quantity {
 	return tail
 }
 
-// yardstick returns the one formula that the summary sets beside a curve, or none: an
-// asymptote if there is one, or else the first that is meant for such a queue.
+// yardstick returns the one formula that the summary sets beside a curve, or none: of those that are
+// meant for such a queue and come near it, an asymptote if there is one, or else the first.
 func (r *run) yardstick(q result.Quantity) []formula {
-	formulas := only(r.curveFormulas(q), func(f formula) bool { return r.outsideRegime(f) == "" })
+	formulas := only(r.curveFormulas(q), func(f formula) bool {
+		return r.outsideRegime(f) == "" && !isAbsurd(f, r.curve(q))
+	})
 	i := max(slices.IndexFunc(formulas, func(f formula) bool { return f.Kind == theory.Asymptote }), 0)
 	return formulas[i:min(i+1, len(formulas))]
+}
+
+// isAbsurd reports whether a formula is far off at every resolved level at which it has a value, as an
+// asymptote is that sets in far beyond them.
+func isAbsurd(f formula, levels []result.Joined) bool {
+	const farOff = 1000 // a factor
+	absurd := false
+	for _, l := range levels {
+		if !l.Resolved || l.P == 0 || l.X > f.Reach {
+			continue
+		}
+		log10Ratio := f.Log10P(l.X) - math.Log10(l.P) // the value itself may be beyond float64
+		if math.Abs(log10Ratio) <= math.Log10(farOff) {
+			return false
+		}
+		absurd = absurd || !math.IsNaN(log10Ratio)
+	}
+	return absurd
 }
 
 // curveLines returns a table of some levels, with a plot at its left and a legend below.
