@@ -37,7 +37,8 @@ func reproduceCommand() *cobra.Command {
 	}
 	asJSON := jsonFlag(cmd)
 	out := cmd.Flags().String("out", "", "draw in the folder `DIR`")
-	workersText := cmd.Flags().String("workers", "", "`N` workers (default: one for each CPU); the figures do not depend on it")
+	workersText := cmd.Flags().String("workers", "",
+		"`N` workers (default: one for each CPU); the figures do not depend on it")
 	cmd.RunE = func(cmd *cobra.Command, names []string) error {
 		workers, err := parseWorkers(*workersText)
 		if err != nil {

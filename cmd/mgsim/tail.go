@@ -109,7 +109,9 @@ func tailLevels(study *scenario.Study, words []string) ([][]float64, error) {
 }
 
 // sampleStudy is deep.RunStudy with levels for each point. They differ if one is a time and the capacity is swept.
-func sampleStudy(ctx context.Context, study *scenario.Study, levels [][]float64, r deep.Request) ([]deep.Answer, error) {
+func sampleStudy(
+	ctx context.Context, study *scenario.Study, levels [][]float64, r deep.Request,
+) ([]deep.Answer, error) {
 	r.Levels = levels[0]
 	if !slices.ContainsFunc(levels, func(own []float64) bool { return !slices.Equal(own, r.Levels) }) {
 		return deep.RunStudy(ctx, study, r)

@@ -35,7 +35,8 @@ const measure = async frame => {
     Overprinted: labels.filter(a => labels.some(b => a != b && overlap(box(a), box(b)))).map(words),
     Blank: labels.filter(l => box(l).width == 0).map(words),
     FontText: all("svg text").length,
-    OffScreen: all(".words td, figcaption").filter(td => box(td).right > page.documentElement.clientWidth).map(td => td.textContent),
+    OffScreen: all(".words td, figcaption")
+      .filter(td => box(td).right > page.documentElement.clientWidth).map(td => td.textContent),
     OwnFonts: [...page.fonts].filter(font => font.status == "loaded").length,
     Width: frame.clientWidth,
   };

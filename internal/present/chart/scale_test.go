@@ -22,8 +22,10 @@ func TestAxesOfExponents(t *testing.T) {
 		middle float64 // the exponent halfway along
 		labels []string
 	}{
-		{Axis{Log: true, Exponents: true, Min: -6, Max: -4}, -5, []string{"1e-6", "2e-6", "5e-6", "1e-5", "2e-5", "5e-5", "1e-4"}},
-		{Axis{Log: true, Exponents: true, Min: -2000, Max: 0}, -1000, []string{"1e-2000", "1e-1500", "1e-1000", "1e-500", "1e0"}},
+		{Axis{Log: true, Exponents: true, Min: -6, Max: -4}, -5,
+			[]string{"1e-6", "2e-6", "5e-6", "1e-5", "2e-5", "5e-5", "1e-4"}},
+		{Axis{Log: true, Exponents: true, Min: -2000, Max: 0}, -1000,
+			[]string{"1e-2000", "1e-1500", "1e-1000", "1e-500", "1e0"}},
 		{Axis{Log: true, Exponents: true, LogLog: true, Min: -100, Max: -1}, -10,
 			[]string{"1e-100", "1e-50", "1e-20", "1e-10", "1e-5", "1e-2", "1e-1"}},
 	} {

@@ -77,7 +77,9 @@ func (f Figure) Plot() chart.Plot {
 		marks = append(marks, drawn.marks...)
 	}
 	places := f.places()
-	estimated := slices.ContainsFunc(f.Estimates, func(e Estimates) bool { return e.has(isResolved) || e.has(isUnresolved) })
+	estimated := slices.ContainsFunc(f.Estimates, func(e Estimates) bool {
+		return e.has(isResolved) || e.has(isUnresolved)
+	})
 	for _, c := range f.Curves {
 		line := c.series(places, f.Y.Exponents)
 		line.Clipped = c.Clipped || estimated && !f.Wide

@@ -52,7 +52,8 @@ func TestASweepRunsAlongItsLongestKeyInOrder(t *testing.T) {
 		!slices.Equal(second.Points, []int{3, 5, 1}) {
 		t.Errorf("the second family is %+v", second)
 	}
-	if sweep, _ := Along(s.Study, "source.0.length.alpha"); len(sweep.Families) != 3 || sweep.Axis.Label != "tail index α" {
+	sweep, err = Along(s.Study, "source.0.length.alpha")
+	if err != nil || len(sweep.Families) != 3 || sweep.Axis.Label != "tail index α" {
 		t.Errorf("against α: %+v", sweep)
 	}
 }

@@ -38,7 +38,8 @@ func samplePath(s *studio) (exhibit, error) {
 	plot.Series[0].Label, panel.Series[0].Label = "", "" // the axes name them
 	p.annotate(&plot, n, from, slices.Max(p.content[from:to]))
 	capacity := scenario.Model.Capacity
-	panel.Series = append(panel.Series, guide("capacity", chart.Point{Y: capacity}, chart.Point{X: content.X.Max, Y: capacity}))
+	line := guide("capacity", chart.Point{Y: capacity}, chart.Point{X: content.X.Max, Y: capacity})
+	panel.Series = append(panel.Series, line)
 	panel.Height = smallPanel
 	plot.Below = []chart.Plot{panel}
 

@@ -103,8 +103,8 @@ func onOffSources(s *studio) (exhibit, error) {
 		formula.Style, formula.Dashes = simulated.Style, figure.ExactStyle
 		both.X, both.Y = mass.X, mass.Y
 		both.Estimates, both.Curves = append(both.Estimates, simulated), append(both.Curves, formula)
-		claims = append(claims, judgeClose(fmt.Sprintf("For N = %d the approximation (16) is close to the simulation.", count),
-			simulatedOver(simulated.Levels, formula)))
+		claim := fmt.Sprintf("For N = %d the approximation (16) is close to the simulation.", count)
+		claims = append(claims, judgeClose(claim, simulatedOver(simulated.Levels, formula)))
 	}
 	plot := both.Plot()
 	plot.Below = []chart.Plot{ratioPanel(both, "simulation / formula")}

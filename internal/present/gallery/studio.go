@@ -141,7 +141,9 @@ func (s *studio) tail(src source, wish sampling) (*scenario.Study, [][]result.Le
 }
 
 // theory is `mgsim theory --plot`. Estimates of a single scenario are drawn with the curves.
-func (s *studio) theory(src source, c figure.Choice, levels []float64, estimates []result.Joined) (figure.Figure, error) {
+func (s *studio) theory(
+	src source, c figure.Choice, levels []float64, estimates []result.Joined,
+) (figure.Figure, error) {
 	s.begin("theory", src, plotFlags(c, levels)...)
 	study, err := src.open()
 	if err != nil {

@@ -54,7 +54,9 @@ func lossBounds(s *studio) (exhibit, error) {
 		shows: "The ratio of the two bounds of Tsybakov and Georganas on the loss with the buffer 100, for γ = 1.5 and " +
 			"a capacity of 2σ above the mean rate. The lower panel adds the bounds, not cut off at 1, and the simulated loss.",
 		chosen: sweptRange + "we go up to 21. The lower bound has a free constant ρ*, and we took its best value.",
-		claims: []Claim{growth, judgeEnclosed(simulatedOver(simulated.Levels, upper), simulatedOver(simulated.Levels, lower))},
+		claims: []Claim{
+			growth, judgeEnclosed(simulatedOver(simulated.Levels, upper), simulatedOver(simulated.Levels, lower)),
+		},
 	}, nil
 }
 
@@ -238,13 +240,13 @@ func judgeTeeth(papers, truth figure.Curve, simulated []result.Joined) Claim {
 	}
 	before, after := largestJump(curveOver(papers, one))
 	jump := func(c figure.Curve) float64 { return c.Log10At(after.x) - c.Log10At(before.x) }
-	evidence := fmt.Sprintf("The true weight jumps by %s where the paper's jumps by %s. The paper's is %s times the true one.",
-		power(jump(truth)), power(jump(papers)), both.span())
+	evidence := fmt.Sprintf("The true weight jumps by %s where the paper's jumps by %s. "+
+		"The paper's is %s times the true one.", power(jump(truth)), power(jump(papers)), both.span())
 
 	seen := simulatedOver(simulated, truth)
 	if near := seen.where(within(closeFactor)); len(seen) > 0 {
-		evidence += fmt.Sprintf(" At x = %s the simulation is within a factor of %g of the true asymptote at %d of %d points.",
-			number(weightLevel), closeFactor, len(near), len(seen))
+		evidence += fmt.Sprintf(" At x = %s the simulation is within a factor of %g of the true asymptote "+
+			"at %d of %d points.", number(weightLevel), closeFactor, len(near), len(seen))
 	}
 	if slices.ContainsFunc(seen, not(within(closeFactor))) {
 		evidence += fmt.Sprintf(" At the others it is %s times the asymptote, which has not yet set in.",
