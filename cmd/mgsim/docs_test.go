@@ -46,7 +46,7 @@ func TestDocs(t *testing.T) {
 
 func TestEveryCommandHasAnExample(t *testing.T) {
 	for _, cmd := range rootCommand().Commands() {
-		if !strings.Contains(cmd.Example, "mgsim "+cmd.Name()) {
+		if cmd.Runnable() && !strings.Contains(cmd.Example, "mgsim "+cmd.Name()) {
 			t.Errorf("the help of %s has no example", cmd.Name())
 		}
 	}
