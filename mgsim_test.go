@@ -11,10 +11,10 @@ import (
 	"mgsim/model"
 )
 
-// mm1 is the M/M/1 queue with service rate 1, as batches of work in continuous time.
-func mm1(t *testing.T, load, horizon float64) *mgsim.Scenario {
+// mm1 is the M/M/1 queue with service rate 1 and load 0.5, as batches of work in continuous time.
+func mm1(t *testing.T, horizon float64) *mgsim.Scenario {
 	t.Helper()
-	queue := model.New(1, model.Source{Kind: model.Batches, ArrivalRate: load, Length: model.Exponential{Mean: 1}})
+	queue := model.New(1, model.Source{Kind: model.Batches, ArrivalRate: 0.5, Length: model.Exponential{Mean: 1}})
 	queue.Continuous = true
 	s, err := mgsim.New(queue, mgsim.Settings{Horizon: horizon, Seed: 1})
 	if err != nil {
@@ -25,7 +25,7 @@ func mm1(t *testing.T, load, horizon float64) *mgsim.Scenario {
 
 func TestAnEstimateSaysWhetherItIsResolved(t *testing.T) {
 	for horizon, want := range map[float64]bool{2: false, 1e4: true} {
-		r, err := mm1(t, 0.5, horizon).Run(t.Context())
+		r, err := mm1(t, horizon).Run(t.Context())
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -38,14 +38,14 @@ func TestAnEstimateSaysWhetherItIsResolved(t *testing.T) {
 // Work in M/M/1 waits longer than t with probability exp(−(c − ρ)·t).
 func TestSizeByDelay(t *testing.T) {
 	const load, percentile, wait = 0.5, 99.9, 10
-	link, err := mm1(t, load, 1).Size(t.Context(), mgsim.CapacityForDelay(percentile, wait), mgsim.SizeOptions{})
+	link, err := mm1(t, 1).Size(t.Context(), mgsim.CapacityForDelay(percentile, wait), mgsim.SizeOptions{})
 	if want := load + math.Log(1000)/wait; err != nil || math.Abs(link.Capacity/want-1) > 1e-4 {
 		t.Errorf("got %+v, %v; want %g", link, err, want)
 	}
 }
 
 func TestAStoppedRunInAFolderGoesOn(t *testing.T) {
-	s, dir := mm1(t, 0.5, 1e4), t.TempDir()
+	s, dir := mm1(t, 1e4), t.TempDir()
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
 	if _, err := s.RunIn(stopped, dir, mgsim.RunOptions{}); !errors.Is(err, context.Canceled) {
@@ -61,7 +61,7 @@ func TestAStoppedRunInAFolderGoesOn(t *testing.T) {
 }
 
 func TestBadInputIsAnError(t *testing.T) {
-	s := mm1(t, 0.5, 1)
+	s := mm1(t, 1)
 	_, unstable := mgsim.New(model.New(1, model.Source{
 		Kind: model.Trains, ArrivalRate: 2, Length: model.Geometric{Mean: 2},
 	}), mgsim.Settings{})

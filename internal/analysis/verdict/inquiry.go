@@ -146,7 +146,8 @@ func (q *inquiry) deepen(ctx context.Context) {
 		mayGain := func(v Verdict) bool {
 			return claimsLimit(v.Formula) || v.Kind != theory.Approximation && levels[0] <= v.Formula.Reach
 		}
-		if !(needsLanding && q.sampling == tooShallow) && !slices.ContainsFunc(q.open(), mayGain) {
+		mustLand := needsLanding && q.sampling == tooShallow
+		if !mustLand && !slices.ContainsFunc(q.open(), mayGain) {
 			return
 		}
 		for _, x := range slices.Backward(levels) { // the deepest is the cheapest

@@ -3,6 +3,7 @@ package verdict
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -116,8 +117,7 @@ func (e *Examiner) runPlain(ctx context.Context, horizon float64) error {
 	r, err := campaign.Simulate(ctx, &s, e.effort.Workers)
 	e.plainPace = max(time.Since(began), time.Nanosecond).Seconds() / horizon
 	switch {
-	case ctx.Err() != nil:
-		return nil
+	case errors.Is(err, context.Cause(ctx)) && err != nil: // the time is up, and the verdict rests on what there is
 	case err != nil:
 		return err
 	case horizon*float64(s.Replicas) > e.plainLength():
