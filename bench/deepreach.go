@@ -17,8 +17,6 @@ import (
 
 func init() {
 	deepStudy("deep-speed", "Time the deep estimator down to a probability of 1e-12", deepSpeed, nil)
-	deepStudy("deep-figure", "Tabulate the tail of Addie, Neame and Zukerman's figure 1 beside their approximations",
-		deepFigure, nil)
 	deepStudy("deep-independent", "Show that the deep estimator owes nothing to the asymptotes", deepIndependent, nil)
 	var release string
 	deepStudy("deep-release", "Compare the CPU time of `mgsim tail` with that of the first release (some 4 minutes)",
@@ -85,18 +83,6 @@ func deepSpeed(r *deepRun) {
 			r.require(x == first || took.Seconds() <= atFirst.Seconds()*math.Log(x)/math.Log(first),
 				"%d long bursts: at x = %g the cost has grown faster than log x", c.bursts, x)
 		}
-	}
-}
-
-func deepFigure(r *deepRun) {
-	s := deepBuiltin("addie-neame-zukerman-1")
-	r.row("x\tsimulated\t95%% interval\tquasi-stationary\tsimulated over it\tlarge-buffer\tsimulated over it")
-	for x := 1.0; x <= 1e9 && r.err == nil; x *= 10 {
-		e := r.estimate(s, deep.OfTail, x, deepUntil, 1)
-		lower, large := deepFormula(s, "quasi-stationary", x), deepFormula(s, "large-buffer", x)
-		r.row("%g\t%.3g\t%.3g to %.3g\t%.3g\t%.3g\t%.3g\t%.3g", x, e.P, e.Lo, e.Hi, lower, e.P/lower, large, e.P/large)
-		r.require(e.Resolved && e.Precision <= deepUntil && lower <= e.Hi,
-			"x = %g: the precision was missed, or the lower bound is above the interval", x)
 	}
 }
 

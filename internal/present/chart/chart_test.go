@@ -106,8 +106,7 @@ func svgText(t rapid.TB, svg string) []string {
 		} else if err != nil {
 			t.Fatalf("%v in\n%s", err, svg)
 		}
-		switch token := token.(type) {
-		case xml.StartElement:
+		if token, ok := token.(xml.StartElement); ok {
 			if !slices.Contains([]string{"svg", "defs", "g", "path", "use"}, token.Name.Local) {
 				t.Fatalf("element %s", token.Name.Local)
 			}

@@ -28,7 +28,7 @@ type Choice struct {
 	Title   *string  // nil for the study's name
 }
 
-// NoCurves, as the only name of a curve, leaves out all built-in formulas.
+// NoCurves leaves out all built-in formulas, if it is the only name of a curve.
 const NoCurves = "none"
 
 // Subject is what a Choice draws.
@@ -217,7 +217,7 @@ func claimsTheValue(f theory.Formula) bool {
 
 // valueAt returns the measure of a formula, or NaN. Only at one of Levels, which is asked for, may that take long.
 func (d drawing) valueAt(f theory.Formula, x float64, asked bool) float64 {
-	if d.measure.atLevel && x > f.Reach && !(asked && d.Patient) {
+	if d.measure.atLevel && x > f.Reach && (!asked || !d.Patient) {
 		return math.NaN()
 	}
 	return d.measure.of(f, x)
