@@ -25,6 +25,14 @@ func TickOf(event uint64) float64 { return float64(int64(event >> TagBits)) }
 // TagOf returns the tag of an event.
 func TagOf(event uint64) int { return int(event % Tags) }
 
+// fluidOps are a kernel's loops for continuous time.
+type fluidOps struct {
+	list  func(p *Path, events []uint64, effects *[Tags]Effect) float64
+	count func(p *Path, levels *bins.Index[float64], sums []BinSums)
+}
+
+var fluidGo = fluidOps{list: listGo, count: countGo}
+
 // Pass is the most events that List takes at a time. Their lines then stay in the first cache.
 const Pass = 512
 

@@ -7,11 +7,12 @@ import (
 	"os"
 	"strings"
 
-	"mgsim/engine/internal/bins"
 	"mgsim/internal/base/input"
 )
 
-//go:generate go run -C gen . -out ../vector_amd64.s
+//go:generate go run -C gen . -part numbers -out ../numbers_gen_amd64.s
+//go:generate go run -C gen . -part slots -out ../slots_gen_amd64.s
+//go:generate go run -C gen . -part fluid -out ../fluid_gen_amd64.s
 
 // Kernel is one implementation of the loops. Slices of numbers passed to it have
 // a length that is a positive multiple of BundleSize.
@@ -25,10 +26,10 @@ type Kernel struct {
 	logs    func(x []float64)
 	exps    func(x []float64, inner, outer float64)
 	wholes  func(x []float64, dst []int64, factor, up, least float64) (fit bool)
-	list    func(p *Path, events []uint64, effects *[Tags]Effect) float64
-	count   func(p *Path, levels *bins.Index[float64], sums []BinSums)
 	dense   denseFunc
 	fold    func(g *Grid)
+
+	fluidOps
 }
 
 // Available lists the kernels that this CPU can run, slowest first.

@@ -11,10 +11,10 @@ var portable = Kernel{
 	logs:    logsGo,
 	exps:    expsGo,
 	wholes:  wholesGo,
-	list:    listGo,
-	count:   countGo,
 	dense:   denseGo,
 	fold:    foldGo,
+
+	fluidOps: fluidGo,
 }
 
 func hazardsGo(bits []uint64, dst []float64) (largest float64) {

@@ -1,10 +1,6 @@
 package kernel
 
-import (
-	"golang.org/x/sys/cpu"
-
-	"mgsim/engine/internal/bins"
-)
+import "golang.org/x/sys/cpu"
 
 func vectorKernels() []*Kernel {
 	var kernels []*Kernel
@@ -29,13 +25,9 @@ func denseAfterFill(w *Bundle, g *Grid, d *Dense, s *DenseScratch) int {
 	return denseAVX2(w, g, d, s)
 }
 
-func countLines(p *Path, levels *bins.Index[float64], sums []BinSums) {
-	countLinesAVX(p, &levels.Guide()[0], &levels.Levels()[0], &sums[0])
-}
-
 var avx2 = Kernel{
 	Name: "avx2", fill: fillAVX2, hazards: hazardsAVX2, logs: logsAVX2, exps: expsAVX2,
-	dense: denseAfterFill, fold: foldAVX2, wholes: wholesAVX2, list: listAVX, count: countLines,
+	dense: denseAfterFill, fold: foldAVX2, wholes: wholesAVX2, fluidOps: fluidAVX2,
 	Lanes: &LaneOps{
 		Totals: totalsAVX2,
 		Narrow: Recursion[int32]{Compose: composeNarrowAVX2, Run: runNarrowAVX2, Exact: 1 << 31},
@@ -46,7 +38,7 @@ var avx2 = Kernel{
 
 var avx512 = Kernel{
 	Name: "avx512", fill: fillAVX512, hazards: hazardsAVX512, logs: logsAVX512, exps: expsAVX512,
-	dense: denseAVX512, fold: foldAVX512, wholes: wholesAVX512, list: listAVX, count: countLines,
+	dense: denseAVX512, fold: foldAVX512, wholes: wholesAVX512, fluidOps: fluidAVX512,
 	Lanes: &LaneOps{
 		Totals: totalsAVX512,
 		Narrow: Recursion[int32]{Compose: composeNarrowAVX512, Run: runNarrowAVX512, Exact: 1 << 31},

@@ -30,6 +30,11 @@ const (
 	cellShift = 49 // of package bins
 )
 
+func fluid() {
+	isa{"AVX", 16}.list()
+	isa{"AVX", 16}.countLines()
+}
+
 // The routines of this file are scalar. They need half the instructions that the
 // compiler gives them, and serve both vector kernels.
 

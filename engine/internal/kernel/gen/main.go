@@ -3,6 +3,7 @@
 package main
 
 import (
+	"flag"
 	"fmt"
 	"log"
 	"math"
@@ -35,13 +36,40 @@ type isa struct {
 	width int
 }
 
+var (
+	avx2   = isa{"AVX2", 32}
+	avx512 = isa{"AVX512", 64}
+)
+
+// parts has the routines of each pair of files that gen writes.
+var parts = map[string]func(){"numbers": numbers, "slots": slots, "fluid": fluid}
+
 func main() {
-	for _, v := range []isa{{"AVX2", 32}, {"AVX512", 64}} {
+	part := flag.String("part", "", "the routines to write: numbers, slots or fluid")
+	flag.Parse()
+	routines, ok := parts[*part]
+	if !ok {
+		log.Fatalf("there is no part %q", *part)
+	}
+	routines()
+	Generate()
+	if err := os.WriteFile("../"+*part+"_gen_amd64.go", declarations, 0o666); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func numbers() {
+	for _, v := range []isa{avx2, avx512} {
 		v.fill()
 		v.hazards()
 		v.logs()
 		v.exps()
 		v.wholes()
+	}
+}
+
+func slots() {
+	for _, v := range []isa{avx2, avx512} {
 		v.dense()
 		v.fold()
 		v.totals()
@@ -54,13 +82,7 @@ func main() {
 		v.count("countBytes", 1)
 		v.count("countWords", 4)
 	}
-	isa{"AVX512", 64}.countNear()
-	isa{"AVX", 16}.list()
-	isa{"AVX", 16}.countLines()
-	Generate()
-	if err := os.WriteFile("../vector_amd64.go", declarations, 0o666); err != nil {
-		log.Fatal(err)
-	}
+	avx512.countNear()
 }
 
 // declarations collects the Go side of the routines. avo's own cannot name the

@@ -2,31 +2,6 @@
 
 package kernel
 
-// fillAVX2 equals fillGo.
-//
-//go:noescape
-func fillAVX2(w *Bundle, dst []uint64)
-
-// hazardsAVX2 equals hazardsGo.
-//
-//go:noescape
-func hazardsAVX2(bits []uint64, dst []float64) float64
-
-// logsAVX2 equals logsGo.
-//
-//go:noescape
-func logsAVX2(x []float64)
-
-// expsAVX2 equals expsGo.
-//
-//go:noescape
-func expsAVX2(x []float64, inner, outer float64)
-
-// wholesAVX2 equals wholesGo, if it returns true.
-//
-//go:noescape
-func wholesAVX2(x []float64, dst []int64, factor, up, least float64) bool
-
 // denseAVX2 equals denseGo.
 //
 //go:noescape
@@ -81,31 +56,6 @@ func countBytesAVX2(keys *[Block]int8, limits []int32)
 //
 //go:noescape
 func countWordsAVX2(keys *[Block]int32, limits []int32)
-
-// fillAVX512 equals fillGo.
-//
-//go:noescape
-func fillAVX512(w *Bundle, dst []uint64)
-
-// hazardsAVX512 equals hazardsGo.
-//
-//go:noescape
-func hazardsAVX512(bits []uint64, dst []float64) float64
-
-// logsAVX512 equals logsGo.
-//
-//go:noescape
-func logsAVX512(x []float64)
-
-// expsAVX512 equals expsGo.
-//
-//go:noescape
-func expsAVX512(x []float64, inner, outer float64)
-
-// wholesAVX512 equals wholesGo, if it returns true.
-//
-//go:noescape
-func wholesAVX512(x []float64, dst []int64, factor, up, least float64) bool
 
 // denseAVX512 equals denseGo.
 //
@@ -166,13 +116,3 @@ func countWordsAVX512(keys *[Block]int32, limits []int32)
 //
 //go:noescape
 func countNearAVX512(keys *[Block]int8, tables *nearTables, counts *[nearLimits]int32)
-
-// listAVX equals listGo.
-//
-//go:noescape
-func listAVX(f *Path, events []uint64, effects *[Tags]Effect) float64
-
-// countLinesAVX equals countGo.
-//
-//go:noescape
-func countLinesAVX(f *Path, guide *uint16, edges *float64, sums *BinSums)
