@@ -52,7 +52,7 @@ func newUnits(m model.Model) (units, error) {
 			continue // batches add to the content, not to the rate
 		}
 		values, least = append(values, s.Rate), min(least, s.Rate)
-		if most := s.Rate * mostActive(s) * float64(len(m.Sources)); most > peak {
+		if most := s.Rate * traffic.MostInGrid(s) * float64(len(m.Sources)); most > peak {
 			peak, peakKey = most, fmt.Sprintf("source.%d.rate", i)
 		}
 	}
@@ -84,23 +84,6 @@ func newUnits(m model.Model) (units, error) {
 		u.rates = append(u.rates, int64(math.Round(min(s.Rate*perWork, limit))))
 	}
 	return u, nil
-}
-
-// mostActive returns a running total of a source's grid that is never passed.
-func mostActive(s model.Source) float64 {
-	// A Poisson number passes twice its mean plus 64 with a probability below 10^-40.
-	poissonBound := func(mean float64) float64 { return mean + mean + 64 }
-	switch {
-	case traits.Alternating(s):
-		return float64(s.Count)
-	case traits.Instant(s): // the batches that are short enough to stand in a grid
-		return kernel.Reach * poissonBound(s.ArrivalRate)
-	case s.Packets != nil:
-		return traffic.MostPackets
-	case s.Starts != nil:
-		return poissonBound(float64(traits.MostStarts(s) * model.Mean(s.Length)))
-	}
-	return poissonBound(s.MeanActive())
 }
 
 // isWhole allows for the rounding of a few operations.

@@ -19,6 +19,31 @@ const (
 // nearTables has, for the keys from −128 up, a bit for each limit that is above the key.
 type nearTables [nearLimits / 8][nearKeys]uint8
 
+// Counter counts the keys of a block against limits.
+type Counter[K int16 | int32] struct {
+	// countKeys and countBytes replace each limit by the number of keys below it:
+	//
+	//	for i, limit := range limits {
+	//		limits[i] = 0
+	//		for _, key := range keys { limits[i] += One(key < limit) }
+	//	}
+	countKeys  func(keys *[Block]K, limits []int32)
+	countBytes func(keys *[Block]int8, limits []int32)
+
+	// pack does this, but leaves dst in an order of its own:
+	//
+	//	for i, key := range keys { dst[i] = int8(max(-128, min(key-origin, 127))) }
+	pack func(keys *[Block]K, dst *[Block]int8, origin int32)
+
+	// countNear is countBytes for the limits that made the tables. It may be nil.
+	//
+	//	*counts = [nearLimits]int32{}
+	//	for i := range counts {
+	//		for _, key := range keys { counts[i] += tables[i/8][min(key+128, 63)] >> (i%8) & 1 }
+	//	}
+	countNear func(keys *[Block]int8, tables *nearTables, counts *[nearLimits]int32)
+}
+
 // CountScratch is working memory for CountBelow.
 type CountScratch struct {
 	bytes  [Block]int8
@@ -29,12 +54,12 @@ type CountScratch struct {
 
 // CountBelow replaces each of the rising limits by the number of keys below it.
 // Where several limits are close it packs the keys into bytes, which are counted
-// four times as fast.
-func (ops *LaneOps) CountBelow(keys *[Block]int32, s *CountScratch, limits []int32) {
+// two or four times as fast.
+func (ops *Counter[K]) CountBelow(keys *[Block]K, s *CountScratch, limits []int32) {
 	for len(limits) > 0 {
 		n := leading(limits, 2*math.MaxInt8)
 		if n == 1 {
-			ops.countWords(keys, limits[:1])
+			ops.countKeys(keys, limits[:1])
 		} else {
 			ops.countPacked(keys, s, limits[:n])
 		}
@@ -43,7 +68,7 @@ func (ops *LaneOps) CountBelow(keys *[Block]int32, s *CountScratch, limits []int
 }
 
 // countPacked is CountBelow for limits that can be shifted to lie from −127 to 127.
-func (ops *LaneOps) countPacked(keys *[Block]int32, s *CountScratch, limits []int32) {
+func (ops *Counter[K]) countPacked(keys *[Block]K, s *CountScratch, limits []int32) {
 	origin := limits[0] + math.MaxInt8
 	ops.pack(keys, &s.bytes, origin)
 	for i := range limits {

@@ -4,6 +4,9 @@ import (
 	"math"
 	"math/bits"
 	"sync"
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
 )
 
 const (
@@ -91,13 +94,12 @@ func (d *Dense) Most() (sum int64) {
 	return sum
 }
 
-// DenseScratch is working memory for Dense. Each BundleSize words of bits serve a
-// row of the upper half of a grid and the same row of the lower half: quarters 0
-// and 2 of a word the first, 1 and 3 the second.
+// DenseScratch is working memory for Dense. Each BundleSize words of bits serve a row of the grid:
+// each quarter of a word, from the lowest up, a lane.
 type DenseScratch struct {
-	escaped [Steps / 2]struct {
-		row      int
-		patterns [BundleSize]uint64
+	escaped [Steps]struct {
+		row   uint32
+		lanes uint32 // a bit for each lane that has an escape
 	}
 	bits [Block / 4]uint64
 }
@@ -107,49 +109,35 @@ type denseFunc func(w *Bundle, g *Grid, d *Dense, s *DenseScratch) int
 
 const (
 	quarters = 0x0001_0001_0001_0001 // times a 16-bit number, puts it in each quarter of a word
-	escapes  = escape * quarters
+	topBits  = escape * quarters
 )
 
 // Dense adds a pattern for each slot to the grid, and calls escaped with each cell that has none yet.
-func (k *Kernel) Dense(d *Dense, w *Bundle, g *Grid, s *DenseScratch, escaped func(cell int)) {
-	for i := range k.dense(w, g, d, s) {
-		found := uint64(0) // bit 16·quarter + 8 + word
-		for j, word := range &s.escaped[i].patterns {
-			found |= word & escapes >> (BundleSize - 1 - j)
-		}
-		for ; found != 0; found &= found - 1 {
-			bit := bits.TrailingZeros64(found)
-			quarter, word := bit/16, bit%8
-			half, lane := quarter%2, 2*word+quarter/2
-			escaped(half*Block/2 + s.escaped[i].row*Lanes + lane)
+func (k *Kernel) Dense(d *Dense, w *Bundle, g *Grid, s *DenseScratch, escaped func(cell uint64)) {
+	for _, e := range s.escaped[:k.dense(w, g, d, s)] {
+		for lanes := e.lanes; lanes != 0; lanes &= lanes - 1 {
+			escaped(uint64(e.row)*Lanes + uint64(bits.TrailingZeros32(lanes)))
 		}
 	}
 }
 
-// denseGo keeps, for each of the 32 half stretches, the sum of the patterns so far,
-// shifted so that its lowest field is the present slot.
+// denseGo works on four stretches at a time, one in each quarter of a word.
 func denseGo(w *Bundle, g *Grid, d *Dense, s *DenseScratch) (noted int) {
 	fillGo(w, s.bits[:])
-	var state [BundleSize]denseState
 	table := d.cells()
-	for row := range Steps/2 + DenseSpan {
-		patterns := &[BundleSize]uint64{}
-		if row < Steps/2 {
-			patterns = (*[BundleSize]uint64)(s.bits[row*BundleSize:])
-			if lookUp(table, patterns)&escapes != 0 {
-				s.escaped[noted].row, s.escaped[noted].patterns = row, *patterns
-				noted++
-			}
+	for row := range Steps {
+		patterns := (*[BundleSize]uint64)(s.bits[row*BundleSize:])
+		if lookUp(table, patterns)&topBits == 0 {
+			continue
 		}
-		spread(&state, patterns, (*[Block/2 + Lanes]int32)(g[row*Lanes:]), d.width, d.mask*quarters)
+		s.escaped[noted].row, s.escaped[noted].lanes = uint32(row), takeEscapes(patterns)
+		noted++
+	}
+	words := (*[gridCells / 4]uint64)(unsafe.Pointer(g))
+	for column := range BundleSize {
+		spread(&s.bits, words, column, d.width, d.mask*quarters)
 	}
 	return noted
-}
-
-// denseState serves four half stretches, one in each quarter of its words.
-type denseState struct {
-	pending uint64 // the sum of the patterns so far, from the next slot on
-	last    uint64 // what they brought to the last slot
 }
 
 // table lists the pattern of every cell.
@@ -176,22 +164,52 @@ func lookUp(table *[DenseCells]Pattern, words *[BundleSize]uint64) (union uint64
 	return union
 }
 
-// spread adds to a row of each half of the grid the change in what the patterns bring.
+// takeEscapes clears the escapes of a row, and returns a bit for each lane that had one.
+func takeEscapes(patterns *[BundleSize]uint64) (lanes uint32) {
+	for i, four := range patterns {
+		for found := four & topBits; found != 0; found &= found - 1 {
+			lanes |= 1 << (4*i + bits.TrailingZeros64(found)/16)
+		}
+		patterns[i] &^= topBits
+	}
+	return lanes
+}
+
+// spread adds to four stretches the changes in what their patterns bring. It keeps the sum of the
+// patterns so far, shifted so that its lowest field is the present slot.
 //
 //go:noinline
-func spread(state *[BundleSize]denseState, patterns *[BundleSize]uint64, rows *[Block/2 + Lanes]int32,
-	width, mask uint64,
-) {
-	_, _, _ = state[0], patterns[0], rows[0] // no check for nil in the loop
-	for i := range state {
-		s := &state[i]
-		pending := s.pending + patterns[i]&^escapes
+func spread(patterns *[Block / 4]uint64, grid *[gridCells / 4]uint64, column int, width, mask uint64) {
+	_, _ = patterns[0], grid[0] // no check for nil in the loop
+	var pending, last uint64
+	step := func(at uint) {
 		now := pending & mask
-		change := ((now | escapes) - s.last) ^ escapes // four int16; the top bits keep borrows within each
-		s.pending, s.last = (pending-now)>>(width%64), now
-		rows[2*i] += int32(int16(change))
-		rows[2*i+Block/2] += int32(change) >> 16
-		rows[2*i+1] += int32(int16(change >> 32))
-		rows[2*i+Block/2+1] += int32(int64(change) >> 48)
+		grid[at] = addQuarters(grid[at], inMemoryOrder(now), inMemoryOrder(last))
+		pending, last = (pending-now)>>(width%64), now
 	}
+	at := uint(column)
+	for ; at < Block/4; at += BundleSize {
+		pending += patterns[at]
+		step(at)
+	}
+	for range DenseSpan {
+		step(at)
+		at += BundleSize
+	}
+}
+
+// addQuarters returns a + plus − minus in each quarter, with no carry from one to the next. Each
+// quarter of plus and minus is below 2^15.
+func addQuarters(a, plus, minus uint64) uint64 {
+	change := (plus | topBits) - minus // the change, with its top bit inverted
+	return (a&^topBits + change&^topBits) ^ (a^^change)&topBits
+}
+
+// inMemoryOrder makes the lowest quarter of a word the first int16 in memory.
+func inMemoryOrder(word uint64) uint64 {
+	if cpu.IsBigEndian {
+		const even = 0x0000_ffff_0000_ffff
+		return bits.RotateLeft64(word&even<<16|word>>16&even, 32)
+	}
+	return word
 }

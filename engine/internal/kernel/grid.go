@@ -1,11 +1,15 @@
 package kernel
 
+import "math"
+
 // A block of slots is cut into stretches, one for each vector lane.
 const (
-	Lanes = 16  // the int32 of an AVX-512 vector
-	Steps = 512 // slots in a stretch
+	Lanes = 32  // the int16 of an AVX-512 vector
+	Steps = 256 // slots in a stretch
 	Block = Lanes * Steps
 	Reach = 32 // spare rows of a Grid, and so the longest train that needs no check for the end of a stretch
+
+	gridCells = Block + Reach*Lanes
 )
 
 // Grid holds, for each slot of a block, the change in a source's number of active
@@ -15,10 +19,13 @@ const (
 //
 // Like all memory that the assembly reads, a Grid is allocated apart from any
 // pointer: Go then aligns it to cache lines, which nearly doubles the speed.
-type Grid [Block + Reach*Lanes]int32
+type Grid [gridCells]int16
 
-// Stride finds the cell of a slot with one multiplication and one shift. A slot has 13 bits: 4 of
-// its lane, then 9 of its step. Its cell has the step first. Times Block + 1 the 13 bits stand
+// GridRoom is the largest running total that a Grid holds. [Arrivals] moves what is more elsewhere.
+const GridRoom = math.MaxInt16
+
+// Stride finds the cell of a slot with one multiplication and one shift. A slot has 13 bits: 5 of
+// its lane, then 8 of its step. Its cell has the step first. Times Block + 1 the 13 bits stand
 // twice in a row, and the second factor moves the 13 that read "step, lane" to the top of 32 bits.
 const Stride = (Block + 1) * (1 << 32 / Block / Steps)
 
@@ -30,15 +37,37 @@ func Cell(slot uint64) uint64 { return uint64(StridedCell(slot * Stride)) }
 
 // Fold moves the spare rows into the stretches that follow. On entry, near[i]
 // trains from the block before end at slot i; on return, the same for the next block.
-// It returns the number that came in.
-func (k *Kernel) Fold(g *Grid, near *[Reach]int32) (active int32) {
-	for i, n := range near {
-		last := &g[Block+i*Lanes+Lanes-1] // spare row i of the last stretch
-		near[i], *last = -*last, 0
-		g[i*Lanes] -= n
-		active += n
+func (k *Kernel) Fold(a *Arrivals, near *[Reach]int32) {
+	before, active := *near, int64(0)
+	if a.spilled {
+		a.spill()
+		takeNear(a.large, near)
+		foldGo(a.large)
+	} else {
+		takeNear((*[gridCells]int16)(a.Grid), near)
+		k.fold((*[gridCells]int16)(a.Grid))
 	}
-	g[0] += active
-	k.fold(g)
-	return active
+	for i, n := range before {
+		if n != 0 {
+			a.Add(uint64(i*Lanes), -int64(n))
+			active += int64(n)
+		}
+	}
+	a.Base += active
+}
+
+// takeNear takes the ends out of the spare rows of the last stretch.
+func takeNear[T int16 | int32](g *[gridCells]T, near *[Reach]int32) {
+	for i := range near {
+		last := &g[Block+i*Lanes+Lanes-1]
+		near[i], *last = -int32(*last), 0
+	}
+}
+
+// foldGo adds the spare rows of each stretch to the first rows of the next, which is one cell on.
+func foldGo[T int16 | int32](g *[gridCells]T) {
+	for i := range Reach * Lanes {
+		g[i+1] += g[Block+i]
+	}
+	clear(g[Block:])
 }

@@ -27,7 +27,8 @@ type Kernel struct {
 	exps    func(x []float64, inner, outer float64)
 	wholes  func(x []float64, dst []int64, factor, up, least float64) (fit bool)
 	dense   denseFunc
-	fold    func(g *Grid)
+	fold    func(g *[gridCells]int16)
+	alias   func(w *Bundle, a *Alias, dst []uint16)
 
 	fluidOps
 }

@@ -53,9 +53,9 @@ func TestNumbersEqualThePortableOnes(t *testing.T) {
 }
 
 type guardedGrid struct {
-	before [Lanes]int32
+	before [Lanes]int16
 	Grid
-	after [Lanes]int32
+	after [Lanes]int16
 }
 
 // testDense has five patterns, and 1% of the slots escape.
@@ -70,12 +70,12 @@ func TestDenseAndFoldEqualThePortableOnes(t *testing.T) {
 	eachVector(t, func(t *testing.T, vector *Kernel) {
 		for _, width := range []int{4, 15} {
 			d, _, _, _ := testDense(width)
-			run := func(k *Kernel) (g guardedGrid, near [Reach]int32, escapes []int, w Bundle) {
+			run := func(k *Kernel) (g guardedGrid, near [Reach]int32, escapes []uint64, w Bundle) {
 				w, near[3] = NewBundle(2, 0, 0, 0), 7
 				for range 3 {
-					k.Dense(d, &w, &g.Grid, new(DenseScratch), func(cell int) { escapes = append(escapes, cell) })
+					k.Dense(d, &w, &g.Grid, new(DenseScratch), func(cell uint64) { escapes = append(escapes, cell) })
 				}
-				k.Fold(&g.Grid, &near)
+				k.Fold(&Arrivals{Grid: &g.Grid}, &near)
 				return g, near, escapes, w
 			}
 			got, gotNear, gotEscapes, gotWide := run(vector)
@@ -110,14 +110,16 @@ func TestDenseIsExact(t *testing.T) {
 // escape must be reported at its own cell.
 func TestDenseSpreadsPatternsOverSlots(t *testing.T) {
 	d, _, _, _ := testDense(4)
-	w, a, s := NewBundle(3, 0, 0, 0), NewArrivals(1), new(DenseScratch)
-	escaped := map[int]bool{}
-	portable.Dense(d, &w, a.Grid, s, func(cell int) { escaped[cell] = true })
-	portable.Fold(a.Grid, new([Reach]int32))
+	w, a, s := NewBundle(3, 0, 0, 0), NewArrivals(1, GridRoom), new(DenseScratch)
+	bits, again := make([]uint64, Block/4), w
+	fillGo(&again, bits)
+	escaped := map[uint64]bool{}
+	portable.Dense(d, &w, a.Grid, s, func(cell uint64) { escaped[cell] = true })
+	portable.Fold(a, new([Reach]int32))
 	var want [Block + DenseSpan]int64
 	for slot := range uint64(Block) {
-		cell := int(Cell(slot))
-		p := Pattern(s.bits[cell%(Block/2)/2] >> (cell%2*32 + cell/(Block/2)*16))
+		cell := Cell(slot)
+		p := d.cells()[uint16(bits[cell/4]>>(cell%4*16))]
 		if escaped[cell] != (p == escape) {
 			t.Fatalf("slot %d has pattern %#x, and escaped is %v", slot, p, escaped[cell])
 		}

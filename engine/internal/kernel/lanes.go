@@ -1,7 +1,15 @@
 package kernel
 
+import "math"
+
 // Lane is the number in one vector lane: narrow or wide. Wide lanes hold whole numbers too.
-type Lane interface{ int32 | float64 }
+type Lane interface{ int16 | float64 }
+
+// The whole numbers up to these fit a lane. Narrow lanes keep a byte's range free, for CountBelow.
+const (
+	narrowRoom = math.MaxInt16 + math.MinInt8
+	wideRoom   = 1 << 52
+)
 
 // Stretches has one column for each stretch of a block. In it x is a slot's work less the
 // capacity, and y = min(W + x, Ceiling) for the backlog W before the slot, which leaves max(y, 0).
@@ -10,13 +18,13 @@ type Stretches[T Lane] struct {
 	Offset    [Lanes]T // for Compose: the x of the slot before the stretch
 	Ceiling   [Lanes]T // for both, if capped
 	Net       [Lanes]T // from Compose: the sum of x
-	FromEmpty [Lanes]T // from Compose: the last backlog, had the first been 0
-	FromFull  [Lanes]T // from Compose, if capped: the same for max(Ceiling, 0)
+	Fall      [Lanes]T // from Compose, but not if wide and capped: the least running sum of x, or 0
+	Rise      [Lanes]T // from Compose, if narrow: the largest running sum of x, or 0
+	FromEmpty [Lanes]T // from Compose, if capped: the last backlog, had the first been 0
+	FromFull  [Lanes]T // likewise, had it been max(Ceiling, 0)
 	Start     [Lanes]T // for Run: the first backlog
 	Low       [Lanes]T // from Run, if capped: the least y
 	High      [Lanes]T // from Run: the largest y
-	Area      [Lanes]T // from Run: the sum of the backlogs
-	Lost      [Lanes]T // from Run, if capped
 }
 
 // Recursion is Lindley's recursion with a stretch in each lane. In the loops below, a lane's
@@ -24,34 +32,34 @@ type Stretches[T Lane] struct {
 type Recursion[T Lane] struct {
 	// Compose turns a grid into x, clears it, and finds the map of each stretch. For each lane:
 	//
-	//	work, Net, FromEmpty, FromFull = Offset, 0, 0, max(Ceiling, 0)
+	//	work, Net, Fall, Rise, FromEmpty, FromFull = Offset, 0, 0, 0, 0, max(Ceiling, 0)
 	//	for each cell {
 	//		work += rate * g[cell]
 	//		g[cell] = 0
 	//		if add { x[cell] += work } else { x[cell] = work }
 	//		Net += x[cell]
+	//		Fall, Rise = min(Fall, Net), max(Rise, Net)
 	//		FromEmpty = max(min(FromEmpty+x[cell], Ceiling), 0)
 	//		FromFull = max(min(FromFull+x[cell], Ceiling), 0)
 	//	}
+	//
+	// In narrow lanes Net stops at the ends of an int16, so that Rise − Fall shows an overflow.
 	Compose func(g *Grid, x *[Block]T, s *Stretches[T], rate T, add, capped bool)
 
-	// Run replaces each x by the slot's y. For each lane:
+	// Run replaces each x by the slot's y, and sums over all lanes. For each lane:
 	//
-	//	W, Low, High, Area, Lost = Start, +∞, −∞, 0, 0
+	//	W, Low, High = Start, +∞, −∞
 	//	for each cell {
 	//		y := min(W+x[cell], Ceiling)
-	//		Lost += W + x[cell] - y
+	//		lost += W + x[cell] - y
 	//		x[cell], W = y, max(y, 0)
-	//		Low, High, Area = min(Low, y), max(High, y), Area+W
+	//		Low, High, area = min(Low, y), max(High, y), area+W
 	//	}
-	Run func(x *[Block]T, s *Stretches[T], capped bool)
-
-	// Keys is nil for narrow lanes, which serve as keys themselves. For wide ones:
 	//
-	//	for i := range y { dst[i] = int32((y[i] - origin) * scale) }
-	Keys func(y *[Block]T, dst *[Block]int32, origin, scale float64)
+	// In wide lanes the area holds only if that of each lane is below Room.
+	Run func(x *[Block]T, s *Stretches[T], capped bool) (area, lost int64)
 
-	Exact int64 // whole numbers up to this fit a lane
+	Room int64 // whole numbers up to this fit a lane
 }
 
 // LaneOps are the parts of a kernel that exist only in assembly. Package queue holds what it
@@ -59,31 +67,16 @@ type Recursion[T Lane] struct {
 type LaneOps struct {
 	// Totals sums each stretch:
 	//
-	//	*totals = [Lanes]int32{}
+	//	*totals = [Lanes]int16{}
 	//	for cell := range Block { totals[cell%Lanes] += g[cell] }
-	Totals func(g *Grid, totals *[Lanes]int32)
-	Narrow Recursion[int32]
+	Totals func(g *Grid, totals *[Lanes]int16)
+	Narrow Recursion[int16]
 	Wide   Recursion[float64]
 
-	// pack does this, but leaves dst in an order of its own:
+	// Keys turns wide lanes into keys. Narrow lanes serve as keys themselves.
 	//
-	//	for i, key := range keys { dst[i] = int8(max(-128, min(key-origin, 127))) }
-	pack func(keys *[Block]int32, dst *[Block]int8, origin int32)
-
-	// countBytes and countWords replace each limit by the number of keys below it:
-	//
-	//	for i, limit := range limits {
-	//		limits[i] = 0
-	//		for _, key := range keys { limits[i] += One(key < limit) }
-	//	}
-	countBytes func(keys *[Block]int8, limits []int32)
-	countWords func(keys *[Block]int32, limits []int32)
-
-	// countNear does the same for the limits that made the tables. It may be nil.
-	//
-	//	*counts = [nearLimits]int32{}
-	//	for i := range counts {
-	//		for _, key := range keys { counts[i] += tables[i/8][min(key+128, 63)] >> (i%8) & 1 }
-	//	}
-	countNear func(keys *[Block]int8, tables *nearTables, counts *[nearLimits]int32)
+	//	for i := range y { dst[i] = int32((y[i] - origin) * scale) }
+	Keys       func(y *[Block]float64, dst *[Block]int32, origin, scale float64)
+	NarrowKeys Counter[int16]
+	WideKeys   Counter[int32]
 }

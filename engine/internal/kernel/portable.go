@@ -12,7 +12,8 @@ var portable = Kernel{
 	exps:    expsGo,
 	wholes:  wholesGo,
 	dense:   denseGo,
-	fold:    foldGo,
+	fold:    foldGo[int16],
+	alias:   aliasGo,
 
 	fluidOps: fluidGo,
 }
@@ -51,12 +52,4 @@ func wholesGo(x []float64, dst []int64, factor, up, least float64) (fit bool) {
 		}
 	}
 	return true
-}
-
-// foldGo adds the spare rows of each stretch to the first rows of the next, which is one cell on.
-func foldGo(g *Grid) {
-	for i := range Reach * Lanes {
-		g[i+1] += g[Block+i]
-		g[Block+i] = 0
-	}
 }

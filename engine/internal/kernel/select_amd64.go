@@ -15,7 +15,7 @@ func vectorKernels() []*Kernel {
 
 func init() {
 	if cpu.X86.HasAVX512VBMI && cpu.X86.HasAVX512GFNI && cpu.X86.HasAVX512BITALG { // Ice Lake, Zen 4 and later
-		avx512.Lanes.countNear = countNearAVX512
+		avx512.Lanes.NarrowKeys.countNear, avx512.Lanes.WideKeys.countNear = countNearAVX512, countNearAVX512
 	}
 }
 
@@ -25,24 +25,35 @@ func denseAfterFill(w *Bundle, g *Grid, d *Dense, s *DenseScratch) int {
 	return denseAVX2(w, g, d, s)
 }
 
+// aliasAfterFill serves AVX2, which cannot look up 128 entries faster than scalar code.
+func aliasAfterFill(w *Bundle, a *Alias, dst []uint16) {
+	var bits [AliasDraws / 4]uint64
+	fillAVX2(w, bits[:len(dst)/4])
+	a.lookUp(&bits, dst)
+}
+
 var avx2 = Kernel{
-	Name: "avx2", fill: fillAVX2, hazards: hazardsAVX2, logs: logsAVX2, exps: expsAVX2,
-	dense: denseAfterFill, fold: foldAVX2, wholes: wholesAVX2, fluidOps: fluidAVX2,
+	Name: "avx2", fill: fillAVX2, hazards: hazardsAVX2, logs: logsAVX2, exps: expsAVX2, wholes: wholesAVX2,
+	dense: denseAfterFill, fold: foldAVX2, alias: aliasAfterFill, fluidOps: fluidAVX2,
 	Lanes: &LaneOps{
-		Totals: totalsAVX2,
-		Narrow: Recursion[int32]{Compose: composeNarrowAVX2, Run: runNarrowAVX2, Exact: 1 << 31},
-		Wide:   Recursion[float64]{Compose: composeWideAVX2, Run: runWideAVX2, Keys: keysAVX2, Exact: 1 << 53},
-		pack:   packAVX2, countBytes: countBytesAVX2, countWords: countWordsAVX2,
+		Totals:     totalsAVX2,
+		Narrow:     Recursion[int16]{Compose: composeNarrowAVX2, Run: runNarrowAVX2, Room: narrowRoom},
+		Wide:       Recursion[float64]{Compose: composeWideAVX2, Run: runWideAVX2, Room: wideRoom},
+		Keys:       keysAVX2,
+		NarrowKeys: Counter[int16]{countKeys: count16AVX2, countBytes: count8AVX2, pack: pack16AVX2},
+		WideKeys:   Counter[int32]{countKeys: count32AVX2, countBytes: count8AVX2, pack: pack32AVX2},
 	},
 }
 
 var avx512 = Kernel{
-	Name: "avx512", fill: fillAVX512, hazards: hazardsAVX512, logs: logsAVX512, exps: expsAVX512,
-	dense: denseAVX512, fold: foldAVX512, wholes: wholesAVX512, fluidOps: fluidAVX512,
+	Name: "avx512", fill: fillAVX512, hazards: hazardsAVX512, logs: logsAVX512, exps: expsAVX512, wholes: wholesAVX512,
+	dense: denseAVX512, fold: foldAVX512, alias: aliasAVX512, fluidOps: fluidAVX512,
 	Lanes: &LaneOps{
-		Totals: totalsAVX512,
-		Narrow: Recursion[int32]{Compose: composeNarrowAVX512, Run: runNarrowAVX512, Exact: 1 << 31},
-		Wide:   Recursion[float64]{Compose: composeWideAVX512, Run: runWideAVX512, Keys: keysAVX512, Exact: 1 << 53},
-		pack:   packAVX512, countBytes: countBytesAVX512, countWords: countWordsAVX512,
+		Totals:     totalsAVX512,
+		Narrow:     Recursion[int16]{Compose: composeNarrowAVX512, Run: runNarrowAVX512, Room: narrowRoom},
+		Wide:       Recursion[float64]{Compose: composeWideAVX512, Run: runWideAVX512, Room: wideRoom},
+		Keys:       keysAVX512,
+		NarrowKeys: Counter[int16]{countKeys: count16AVX512, countBytes: count8AVX512, pack: pack16AVX512},
+		WideKeys:   Counter[int32]{countKeys: count32AVX512, countBytes: count8AVX512, pack: pack32AVX512},
 	},
 }

@@ -10,22 +10,22 @@ func denseAVX2(w *Bundle, grid *Grid, d *Dense, s *DenseScratch) int
 // foldAVX2 equals foldGo.
 //
 //go:noescape
-func foldAVX2(grid *Grid)
+func foldAVX2(grid *[gridCells]int16)
 
 // totalsAVX2 equals the loop at LaneOps.Totals.
 //
 //go:noescape
-func totalsAVX2(grid *Grid, totals *[Lanes]int32)
+func totalsAVX2(grid *Grid, totals *[Lanes]int16)
 
 // composeNarrowAVX2 equals the loop at Recursion.Compose.
 //
 //go:noescape
-func composeNarrowAVX2(grid *Grid, x *[Block]int32, s *Stretches[int32], rate int32, add, capped bool)
+func composeNarrowAVX2(grid *Grid, x *[Block]int16, s *Stretches[int16], rate int16, add, capped bool)
 
 // runNarrowAVX2 equals the loop at Recursion.Run.
 //
 //go:noescape
-func runNarrowAVX2(x *[Block]int32, s *Stretches[int32], capped bool)
+func runNarrowAVX2(x *[Block]int16, s *Stretches[int16], capped bool) (area, lost int64)
 
 // composeWideAVX2 equals the loop at Recursion.Compose.
 //
@@ -35,27 +35,37 @@ func composeWideAVX2(grid *Grid, x *[Block]float64, s *Stretches[float64], rate 
 // runWideAVX2 equals the loop at Recursion.Run.
 //
 //go:noescape
-func runWideAVX2(x *[Block]float64, s *Stretches[float64], capped bool)
+func runWideAVX2(x *[Block]float64, s *Stretches[float64], capped bool) (area, lost int64)
 
-// keysAVX2 equals the loop at Recursion.Keys.
+// keysAVX2 equals the loop at LaneOps.Keys.
 //
 //go:noescape
 func keysAVX2(y *[Block]float64, dst *[Block]int32, origin, scale float64)
 
-// packAVX2 equals the loop at LaneOps.pack.
+// pack16AVX2 equals the loop at Counter.pack.
 //
 //go:noescape
-func packAVX2(keys *[Block]int32, dst *[Block]int8, origin int32)
+func pack16AVX2(keys *[Block]int16, dst *[Block]int8, origin int32)
 
-// countBytesAVX2 equals the loop at LaneOps.countBytes.
+// pack32AVX2 equals the loop at Counter.pack.
 //
 //go:noescape
-func countBytesAVX2(keys *[Block]int8, limits []int32)
+func pack32AVX2(keys *[Block]int32, dst *[Block]int8, origin int32)
 
-// countWordsAVX2 equals the loop at LaneOps.countBytes.
+// count8AVX2 equals the loop at Counter.countKeys.
 //
 //go:noescape
-func countWordsAVX2(keys *[Block]int32, limits []int32)
+func count8AVX2(keys *[Block]int8, limits []int32)
+
+// count16AVX2 equals the loop at Counter.countKeys.
+//
+//go:noescape
+func count16AVX2(keys *[Block]int16, limits []int32)
+
+// count32AVX2 equals the loop at Counter.countKeys.
+//
+//go:noescape
+func count32AVX2(keys *[Block]int32, limits []int32)
 
 // denseAVX512 equals denseGo.
 //
@@ -65,22 +75,22 @@ func denseAVX512(w *Bundle, grid *Grid, d *Dense, s *DenseScratch) int
 // foldAVX512 equals foldGo.
 //
 //go:noescape
-func foldAVX512(grid *Grid)
+func foldAVX512(grid *[gridCells]int16)
 
 // totalsAVX512 equals the loop at LaneOps.Totals.
 //
 //go:noescape
-func totalsAVX512(grid *Grid, totals *[Lanes]int32)
+func totalsAVX512(grid *Grid, totals *[Lanes]int16)
 
 // composeNarrowAVX512 equals the loop at Recursion.Compose.
 //
 //go:noescape
-func composeNarrowAVX512(grid *Grid, x *[Block]int32, s *Stretches[int32], rate int32, add, capped bool)
+func composeNarrowAVX512(grid *Grid, x *[Block]int16, s *Stretches[int16], rate int16, add, capped bool)
 
 // runNarrowAVX512 equals the loop at Recursion.Run.
 //
 //go:noescape
-func runNarrowAVX512(x *[Block]int32, s *Stretches[int32], capped bool)
+func runNarrowAVX512(x *[Block]int16, s *Stretches[int16], capped bool) (area, lost int64)
 
 // composeWideAVX512 equals the loop at Recursion.Compose.
 //
@@ -90,29 +100,44 @@ func composeWideAVX512(grid *Grid, x *[Block]float64, s *Stretches[float64], rat
 // runWideAVX512 equals the loop at Recursion.Run.
 //
 //go:noescape
-func runWideAVX512(x *[Block]float64, s *Stretches[float64], capped bool)
+func runWideAVX512(x *[Block]float64, s *Stretches[float64], capped bool) (area, lost int64)
 
-// keysAVX512 equals the loop at Recursion.Keys.
+// keysAVX512 equals the loop at LaneOps.Keys.
 //
 //go:noescape
 func keysAVX512(y *[Block]float64, dst *[Block]int32, origin, scale float64)
 
-// packAVX512 equals the loop at LaneOps.pack.
+// pack16AVX512 equals the loop at Counter.pack.
 //
 //go:noescape
-func packAVX512(keys *[Block]int32, dst *[Block]int8, origin int32)
+func pack16AVX512(keys *[Block]int16, dst *[Block]int8, origin int32)
 
-// countBytesAVX512 equals the loop at LaneOps.countBytes.
+// pack32AVX512 equals the loop at Counter.pack.
 //
 //go:noescape
-func countBytesAVX512(keys *[Block]int8, limits []int32)
+func pack32AVX512(keys *[Block]int32, dst *[Block]int8, origin int32)
 
-// countWordsAVX512 equals the loop at LaneOps.countBytes.
+// count8AVX512 equals the loop at Counter.countKeys.
 //
 //go:noescape
-func countWordsAVX512(keys *[Block]int32, limits []int32)
+func count8AVX512(keys *[Block]int8, limits []int32)
 
-// countNearAVX512 equals the loop at LaneOps.countNear.
+// count16AVX512 equals the loop at Counter.countKeys.
+//
+//go:noescape
+func count16AVX512(keys *[Block]int16, limits []int32)
+
+// count32AVX512 equals the loop at Counter.countKeys.
+//
+//go:noescape
+func count32AVX512(keys *[Block]int32, limits []int32)
+
+// aliasAVX512 equals aliasGo.
+//
+//go:noescape
+func aliasAVX512(w *Bundle, a *Alias, dst []uint16)
+
+// countNearAVX512 equals the loop at Counter.countNear.
 //
 //go:noescape
 func countNearAVX512(keys *[Block]int8, tables *nearTables, counts *[nearLimits]int32)

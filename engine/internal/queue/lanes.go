@@ -1,141 +1,152 @@
 package queue
 
-import (
-	"math"
-	"unsafe"
+import "mgsim/engine/internal/kernel"
 
-	"mgsim/engine/internal/kernel"
-)
+// maxNarrowLevelUnit is the largest levelUnit for narrow lanes. They count y itself, and wide ones
+// count y/levelUnit. With a larger unit, a block would seldom fit them.
+const maxNarrowLevelUnit = 10
 
-// laneScratch is the working memory of advanceLanes.
-type laneScratch[T kernel.Lane] struct {
-	x         [kernel.Block]T // A − capacity for each slot, and then its y
-	stretches kernel.Stretches[T]
-	totals    [kernel.Lanes]int32
-}
+// wideAfterOverflow is the number of blocks that go straight to wide lanes after one that overflowed
+// narrow ones. An overflow wastes about the time of a block, and seldom comes alone.
+const wideAfterOverflow = 16
 
 // advanceLanes equals q.Run over a whole block, with a stretch in each vector lane. A stretch maps
-// its first backlog W to W + Net, held between FromEmpty and FromFull. So one pass finds those, a
-// scan over the lanes finds each first backlog, and a second pass runs the slots.
-func advanceLanes[T kernel.Lane](q *Slotted, ops *kernel.Recursion[T], scratch *laneScratch[T],
-	sources []*kernel.Arrivals,
+// its first backlog W to W + Net, held between two bounds. So one pass finds those maps, a scan over
+// the lanes finds each first backlog, and a second pass runs the slots. No slot has more than bound.
+func (q *Slotted) advanceLanes(sources []*kernel.Arrivals, bound float64) {
+	q.stayWide = max(q.stayWide-1, 0)
+	if bound >= narrowBound || q.levelUnit > maxNarrowLevelUnit || q.stayWide > 0 {
+		wide := lazy(&q.wide)
+		wide.compose(q, &q.lanes.Wide, sources, kernel.Extras(sources, &wide.x), q.capacity)
+		q.finishWide()
+		return
+	}
+	narrow := lazy(&q.narrow)
+	narrow.compose(q, &q.lanes.Narrow, sources, kernel.Extras(sources, &narrow.x), q.capacity)
+	if narrow.scan(q, q.lanes.Narrow.Room) {
+		low, high := narrow.run(q, &q.lanes.Narrow)
+		q.countNarrow(&narrow.x, narrow.base, low, high)
+		return
+	}
+	// The sums overflowed, but each x is right. Wide lanes add them to a grid that is empty now.
+	wide := lazy(&q.wide)
+	for cell, x := range &narrow.x {
+		wide.x[cell] = float64(x)
+	}
+	wide.compose(q, &q.lanes.Wide, sources[:1], true, 0)
+	q.finishWide()
+	q.stayWide = wideAfterOverflow
+}
+
+// finishWide takes a block on from compose. Below wideBound it always fits.
+func (q *Slotted) finishWide() {
+	q.wide.scan(q, q.lanes.Wide.Room)
+	low, high := q.wide.run(q, &q.lanes.Wide)
+	q.countWide(&q.wide.x, q.wide.base, low, high)
+}
+
+// laneScratch is a block on its way through lanes of one width.
+type laneScratch[T kernel.Lane] struct {
+	x         [kernel.Block]T // A − capacity for each slot, and then its y less base
+	stretches kernel.Stretches[T]
+	totals    [kernel.Lanes]int16
+
+	base     int64                   // the part of the backlog that stays outside the lanes
+	capped   bool                    // the lanes know of the ceiling
+	backlogs [kernel.Lanes + 1]int64 // before each stretch, and after the last
+	net      int64                   // the sum of x
+	low      int64                   // unless capped: no y is lower
+}
+
+// compose is the first pass. It sets x to the work of the sources' grids less drain, or adds that to
+// x, and clears the sources.
+func (l *laneScratch[T]) compose(q *Slotted, ops *kernel.Recursion[T], sources []*kernel.Arrivals,
+	add bool, drain int64,
 ) {
-	x, s := &scratch.x, &scratch.stretches
-	// The part of the backlog that the block cannot drain stays outside the lanes.
-	base := max(q.Backlog-q.capacity*kernel.Block, 0)
-	capped := q.ceiling-base < ops.Exact/2 // or else the block cannot reach the ceiling
-	if capped {
+	s := &l.stretches
+	l.base = max(q.Backlog-q.capacity*kernel.Block, 0) // what the block cannot drain
+	l.capped = q.ceiling-l.base < ops.Room/2
+	if l.capped {
 		for lane := range kernel.Lanes {
-			s.Ceiling[lane] = T(q.ceiling - base)
+			s.Ceiling[lane] = T(q.ceiling - l.base)
 		}
 	}
-
-	// The first pass sums the sources' work, and takes the capacity from the first of them.
-	add, drain := kernel.TakeLumps(sources, x), T(q.capacity)
 	for i, a := range sources {
-		q.lanes.Totals(a.Grid, &scratch.totals)
-		rate, active := T(a.Rate), int32(0)
-		for lane, total := range &scratch.totals {
-			s.Offset[lane] = T(T(active)*rate) - drain //nolint:unconvert // it forbids fusing
-			active += total
+		q.lanes.Totals(a.Grid, &l.totals)
+		rate := a.Rate
+		x := a.Base*rate - drain
+		for lane, total := range &l.totals {
+			s.Offset[lane] = T(x)
+			x += int64(total) * rate
 		}
-		ops.Compose(a.Grid, x, s, rate, add, capped && i == len(sources)-1)
+		ops.Compose(a.Grid, &l.x, s, T(rate), add, l.capped && i == len(sources)-1)
+		a.Reset()
 		add, drain = true, 0
 	}
+}
 
-	var backlogs [kernel.Lanes + 1]T // before each stretch, and after the last
-	backlog := T(q.Backlog - base)
+// scan finds the first backlog of each stretch. It reports whether the sums of compose held, and
+// whether each y will fit the lanes and, unless they are capped, stay within the ceiling.
+func (l *laneScratch[T]) scan(q *Slotted, room int64) (fits bool) {
+	s, backlog := &l.stretches, q.Backlog
+	var net, swing int64 // the swing is the widest range of a stretch's running sum
+	if l.capped {
+		for lane := range kernel.Lanes {
+			l.backlogs[lane] = backlog
+			change := int64(s.Net[lane])
+			backlog = min(max(backlog+change, l.base+int64(s.FromEmpty[lane])), l.base+int64(s.FromFull[lane]))
+			net, swing = net+change, max(swing, int64(s.Rise[lane])-int64(s.Fall[lane]))
+		}
+		l.backlogs[kernel.Lanes], l.net = backlog, net
+		return swing <= room
+	}
+	low, high := backlog, backlog
 	for lane := range kernel.Lanes {
-		backlogs[lane] = backlog
-		backlog = max(backlog+s.Net[lane], s.FromEmpty[lane])
-		if capped {
-			backlog = min(backlog, s.FromFull[lane])
+		l.backlogs[lane] = backlog
+		change, fall, rise := int64(s.Net[lane]), int64(s.Fall[lane]), int64(s.Rise[lane])
+		low = min(low, backlog+fall)
+		backlog = max(backlog, -fall) // as if it had begun with enough to stay busy
+		high = max(high, backlog+rise)
+		backlog += change
+		net += change
+	}
+	l.backlogs[kernel.Lanes], l.net, l.low, l.base = backlog, net, low, max(low, 0)
+	return high-l.base <= room && high <= q.ceiling
+}
+
+// run is the second pass. It counts all but the levels, and returns the range of y less base.
+func (l *laneScratch[T]) run(q *Slotted, ops *kernel.Recursion[T]) (low, high int64) {
+	s, base := &l.stretches, l.base
+	for lane := range kernel.Lanes {
+		s.Start[lane] = T(l.backlogs[lane] - base)
+	}
+	area, lost := ops.Run(&l.x, s, l.capped)
+
+	low, high = max(l.low-base, -q.capacity), -kernel.MaxWork
+	if l.capped {
+		low = kernel.MaxWork
+		for _, y := range &s.Low {
+			low = min(low, int64(y))
 		}
 	}
-	backlogs[kernel.Lanes] = backlog
-	s.Start = [kernel.Lanes]T(backlogs[:])
-	ops.Run(x, s, capped)
-
-	low, high := int64(kernel.MaxWork), int64(-kernel.MaxWork) // of y − base
-	offered, area, lost := q.capacity*kernel.Block, int64(0), int64(0)
-	for lane := range kernel.Lanes {
-		least := s.Low[lane]
-		if !capped { // no y is below the first backlog plus the least running sum
-			least = s.Start[lane] + s.Net[lane] - s.FromEmpty[lane]
+	for lane := 0; lane < kernel.Lanes; lane += lookEvery {
+		top := int64(-kernel.MaxWork)
+		for _, y := range s.High[lane:][:lookEvery] {
+			top = max(top, int64(y))
 		}
-		low, high = min(low, int64(least)), max(high, int64(s.High[lane]))
-		q.Height = max(q.Height, base+int64(s.High[lane]))
-		q.endStretch(base + int64(backlogs[lane+1]))
-		offered += int64(s.Net[lane])
-		area += int64(s.Area[lane])
-		lost += int64(s.Lost[lane])
+		high, q.Height = max(high, top), max(q.Height, base+top)
+		q.look(l.backlogs[lane+lookEvery])
 	}
-	if high >= ops.Exact/kernel.Steps { // the lanes' sums may have overflowed
+	if high >= q.lanes.Wide.Room/kernel.Steps { // the lanes' sums may have overflowed
 		area = 0
-		for _, y := range x {
+		for _, y := range &l.x {
 			area += max(int64(y), 0)
 		}
 	}
-	q.Backlog = base + int64(backlog)
+	q.Backlog = l.backlogs[kernel.Lanes]
 	q.Area.add(area, 1)
 	q.Area.add(base, kernel.Block)
-	q.Offered.add(offered, 1)
-	if capped {
-		q.Lost.add(lost, 1)
-	}
-	countLevels(q, ops, x, base, max(low, -q.capacity), high)
-}
-
-// mostLimits is the number of levels in a block's range from which on finding the bin of each
-// slot is faster than a pass over the block for each level.
-const mostLimits = 512
-
-// keyScratch is the working memory of countLevels.
-type keyScratch struct {
-	keys   [kernel.Block]int32
-	count  kernel.CountScratch
-	limits [mostLimits]int32
-}
-
-// countLevels adds a block to q.Slots. Its values are base + y, with y from low
-// to high; only the levels in that range cost anything.
-func countLevels[T kernel.Lane](q *Slotted, ops *kernel.Recursion[T], y *[kernel.Block]T, base, low, high int64) {
-	first, last := q.bin(base+low), q.bin(base+high)
-	if first == last {
-		q.Slots[first] += kernel.Block
-		return
-	}
-	wide, unit := ops.Keys != nil, q.levelUnit
-	const keyRange = math.MaxInt32 - 2 // the origin of the keys is up to two units below low
-	if last-first > mostLimits || wide && (high-low)/unit >= keyRange {
-		for _, v := range y {
-			q.Slots[q.levels.Bin(base+int64(v))]++
-		}
-		return
-	}
-
-	// Turn values into keys and levels into limits: a value is at most a level
-	// if its key is below the limit.
-	levels, scratch := q.levels.Levels()[first:last], lazy(&q.keys)
-	keys, limits := &scratch.keys, scratch.limits[:0]
-	if wide {
-		origin := levels[0] - ((levels[0]-base-low)/unit+1)*unit // below every value, by whole units from a level
-		ops.Keys(y, keys, float64(origin-base)+0.5, 1/float64(unit))
-		for _, level := range levels {
-			limits = append(limits, int32((level-origin)/unit))
-		}
-	} else {
-		keys = (*[kernel.Block]int32)(unsafe.Pointer(y)) // T is int32
-		for _, level := range levels {
-			limits = append(limits, int32(level-base+1))
-		}
-	}
-	q.lanes.CountBelow(keys, &scratch.count, limits)
-
-	below := int32(0)
-	for i, n := range limits {
-		q.Slots[first+i] += int64(n - below)
-		below = n
-	}
-	q.Slots[last] += int64(kernel.Block - below)
+	q.Offered.add(l.net+q.capacity*kernel.Block, 1)
+	q.Lost.add(lost, 1)
+	return low, high
 }

@@ -18,10 +18,10 @@ func (q *Slotted) Run(sources []*kernel.Arrivals, restart, to int) {
 			q.restart()
 		}
 		q.runSlots(work[from:end], bound)
-		if end == kernel.Steps {
-			q.endStretch(q.Backlog)
-		}
 		first += kernel.Steps
+		if end == kernel.Steps && first%(lookEvery*kernel.Steps) == 0 {
+			q.look(q.Backlog)
+		}
 	})
 	q.Cut = q.Cut || cut
 }
@@ -31,7 +31,7 @@ func (q *Slotted) runSlots(work []int64, bound float64) {
 	if len(work) == 0 {
 		return
 	}
-	const safeBacklog = 1 << 53 // the sum of a stretch's 2^9 backlogs fits an int64
+	const safeBacklog = 1 << 53 // the sum of a stretch's 2^8 backlogs fits an int64
 	if float64(q.Backlog)+float64(bound*kernel.Steps) < safeBacklog {
 		q.recur(work)
 		return

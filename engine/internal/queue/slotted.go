@@ -111,9 +111,11 @@ type Slotted struct {
 	// Working memory, each made when a block first needs it.
 	work        *[kernel.Steps]int64
 	totalCounts *totalCounts
-	narrow      *laneScratch[int32]
+	narrow      *laneScratch[int16]
 	wide        *laneScratch[float64]
 	keys        *keyScratch
+
+	stayWide int // blocks to come that do not try narrow lanes
 }
 
 // New returns an empty queue.
@@ -161,17 +163,11 @@ func (q *Slotted) ContentArea() float64 {
 	return q.Area.Float() + float64(q.First-q.Backlog) + (q.Offered.Float() - q.Lost.Float())
 }
 
-// Bounds on the capacity plus the work of any slot, under which the sums over a block fit a lane
-// exactly, with room for the backlog and for differences of two sums.
+// Bounds on the capacity plus the work of any slot.
 const (
-	narrowBound = 1 << 29 / kernel.Block // int32
-	wideBound   = 1 << 49 / kernel.Block // whole numbers in float64
+	narrowBound = 1 << 14                // a slot's work and as large a backlog fit an int16
+	wideBound   = 1 << 49 / kernel.Block // sums over a block, and their differences, are exact in a float64
 )
-
-// maxNarrowLevelUnit is the largest levelUnit for narrow lanes. They count y itself, and wide ones
-// count y/levelUnit. With a larger unit, too few levels would lie within one byte's range of each
-// other to be counted together, which costs more than narrow lanes save.
-const maxNarrowLevelUnit = 10
 
 // Advance runs a whole block, in the fastest way that cannot overflow. It equals Run.
 func (q *Slotted) Advance(sources []*kernel.Arrivals) {
@@ -181,10 +177,8 @@ func (q *Slotted) Advance(sources []*kernel.Arrivals) {
 		q.advanceSmall(sources)
 	case q.lanes == nil || bound >= wideBound:
 		q.Run(sources, NoRestart, kernel.Block)
-	case bound < narrowBound && q.levelUnit <= maxNarrowLevelUnit:
-		advanceLanes(q, &q.lanes.Narrow, lazy(&q.narrow), sources)
 	default:
-		advanceLanes(q, &q.lanes.Wide, lazy(&q.wide), sources)
+		q.advanceLanes(sources, bound)
 	}
 }
 
@@ -205,9 +199,12 @@ func (q *Slotted) bin(y int64) int {
 	return q.levels.Bin(y)
 }
 
-// endStretch ends the excursion if the stretch leaves no backlog. Looking only
-// here costs nothing per slot, and never splits one excursion in two.
-func (q *Slotted) endStretch(backlog int64) {
+// lookEvery is the number of stretches, 512 slots in all, after which the queue looks for the end of
+// an excursion. Looking only then costs nothing per slot, and never splits one excursion in two.
+const lookEvery = 512 / kernel.Steps
+
+// look ends the excursion if there is no backlog.
+func (q *Slotted) look(backlog int64) {
 	ended := int64(0) // 0 or 1 as a number, since a branch on it would be hard to predict
 	if backlog == 0 {
 		ended = 1

@@ -10,17 +10,17 @@ const smallTotals = 1024
 // copy each, so that they need not wait for each other.
 type totalCounts [2][smallTotals]uint32
 
-// advanceSmall equals q.Run over a whole block whose work fits an int32. While the
+// advanceSmall equals q.Run over a whole block whose work fits an int16. While the
 // content is small, a slot is one addition and one count; sums follow from the counts.
 func (q *Slotted) advanceSmall(sources []*kernel.Arrivals) {
-	grid, counts, rest := kernel.Merge(sources), lazy(&q.totalCounts), lazy(&q.work)
+	grid, work := kernel.Merge(sources) // the work is that of the last slot
+	counts, rest := lazy(&q.totalCounts), lazy(&q.work)
 	var (
-		work    int64 // of the last slot
 		largest int64 // W + A
 		rise    int64 // of the backlog, over the slots that countSmall ran
 	)
 	for lane := range kernel.Lanes {
-		cells := (*[kernel.Block]int32)(grid[lane:])
+		cells := (*[kernel.Block]int16)(grid[lane:])
 		steps, last, backlog, top := countSmall(cells, counts, work, q.Backlog, q.capacity, uint64(len(q.smallBins)))
 		work = last
 		if steps > 0 {
@@ -35,7 +35,9 @@ func (q *Slotted) advanceSmall(sources []*kernel.Arrivals) {
 			}
 			q.runSlots(rest[steps:], narrowBound)
 		}
-		q.endStretch(q.Backlog)
+		if (lane+1)%lookEvery == 0 {
+			q.look(q.Backlog)
+		}
 	}
 	clear(grid[:])
 
@@ -58,7 +60,7 @@ func (q *Slotted) advanceSmall(sources []*kernel.Arrivals) {
 // the chain from one slot to the next is three operations long.
 //
 //go:noinline
-func countSmall(cells *[kernel.Block]int32, counts *totalCounts, work, backlog, capacity int64, limit uint64,
+func countSmall(cells *[kernel.Block]int16, counts *totalCounts, work, backlog, capacity int64, limit uint64,
 ) (steps int, lastWork, lastBacklog, top int64) {
 	_, _ = cells[0], counts[0] // no check for nil in the loop
 	minusW, spare, cell := -backlog, capacity-work, 0

@@ -11,22 +11,24 @@ import (
 )
 
 // chunk is the most numbers drawn at a time; it keeps the buffers in the first cache.
-const chunk = 512
+const chunk = kernel.AliasDraws
 
 // leastDraws is the fewest that are worth a call of a kernel.
 const leastDraws = 32
 
 // scratch is working memory that the sources of one replica share.
 type scratch struct {
-	bits    [chunk]uint64 // for positions and guides
-	fine    [chunk]uint64 // for hazards
-	hard    [chunk]int64  // the values of the missed draws
-	reals   [2][chunk]float64
-	wholes  [2][chunk]int64
-	numbers [chunk]int64 // of starts
-	slots   [chunk]uint16
-	missed  [chunk]uint16 // the draws that a guide left unsure
-	dense   kernel.DenseScratch
+	bits   [chunk]uint64 // for positions
+	fine   [chunk]uint64 // for hazards and guides
+	hard   [chunk]int64  // the values of the missed draws
+	reals  [2][chunk]float64
+	wholes [2][chunk]int64
+	codes  [2][chunk]uint16
+	short  [chunk]uint16 // the codes that are to become wholes
+	slots  [chunk]uint16
+	missed [chunk]uint16 // the draws that a table left unsure
+	listed startList
+	dense  kernel.DenseScratch
 }
 
 // draws makes a source's random numbers, at most a chunk at a time. What is drawn
@@ -113,12 +115,15 @@ func (d *draws) invertWhole(s *sampler, dst []int64) {
 	d.kernel.Wholes(x, dst[:n], d.invert(s, d.fine[:], x), float64(s.up), float64(s.least))
 }
 
-// hardValues draws values given that they fall in a cell of the guide that is unsure. One word
-// picks such a cell, and what is left of it a point within.
+// hardValues draws values given that they fall in a cell that is unsure; without a table, any is.
+// One word picks such a cell, and what is left of it a point within.
 func (d *draws) hardValues(s *sampler, dst []int64) {
-	for i, word := range d.fill(&d.fine, len(dst))[:len(dst)] {
-		pick, rest := bits.Mul64(word, uint64(len(s.open)))
-		d.fine[i] = uint64(s.open[pick])<<(64-guideBits) | rest>>guideBits
+	words := d.fill(&d.fine, len(dst))[:len(dst)]
+	if s.tabled() {
+		for i, word := range words {
+			pick, rest := bits.Mul64(word, uint64(len(s.open)))
+			words[i] = uint64(s.open[pick])<<(64-s.cellBits) | rest>>s.cellBits
+		}
 	}
 	d.invertWhole(s, dst)
 }
@@ -129,7 +134,7 @@ type reserve struct {
 	left   int
 }
 
-// settle returns the value that a guide's entry stands for.
+// settle returns the value that a code stands for.
 func (d *draws) settle(s *sampler, r *reserve, v uint16) uint64 {
 	if v != unsure {
 		return uint64(v)
@@ -142,16 +147,40 @@ func (d *draws) settle(s *sampler, r *reserve, v uint16) uint64 {
 	return uint64(r.values[r.left])
 }
 
+// drawCodes draws n codes into dst: each is a value, or unsure.
+func (d *draws) drawCodes(s *sampler, dst *[chunk]uint16, n int) {
+	switch {
+	case s.alias != nil:
+		d.kernel.Alias(&d.bundle, s.alias, dst[:(n+kernel.Lanes-1)&^(kernel.Lanes-1)])
+	case s.guide != nil:
+		lookUp(s.guide, d.fill(&d.fine, (n+3)/4), dst)
+	default:
+		for i := range n {
+			dst[i] = unsure
+		}
+	}
+}
+
+// lookUp reads four codes from each word.
+//
+//go:noinline
+func lookUp(guide *[guideSize]uint16, words []uint64, dst *[chunk]uint16) {
+	_, _ = guide[0], dst[0] // no check for nil in the loop
+	for i, w := range words {
+		at := uint(4*i) % chunk &^ 3 // 4i, in a form that needs no bounds check
+		dst[at], dst[at|1] = guide[w%guideSize], guide[uint32(w)>>(32-guideBits)]
+		dst[at|2], dst[at|3] = guide[w>>32%guideSize], guide[w>>(64-guideBits)]
+	}
+}
+
 // whole draws n values into dst.
 func (d *draws) whole(s *sampler, dst *[chunk]int64, n int) {
-	if s.guide == nil {
-		d.fill(&d.fine, n)
-		d.invertWhole(s, dst[:n])
+	if !s.tabled() {
+		d.hardValues(s, dst[:n])
 		return
 	}
-	words := (n + 3) / 4
-	misses := lookUp(s.guide, d.fill(&d.bits, words)[:words], dst, &d.missed)
-	if misses > 0 {
+	d.drawCodes(s, &d.short, n)
+	if misses := widen(&d.short, dst, n, &d.missed); misses > 0 {
 		d.hardValues(s, d.hard[:misses])
 		for i, v := range d.hard[:misses] {
 			dst[d.missed[i]] = v
@@ -159,15 +188,14 @@ func (d *draws) whole(s *sampler, dst *[chunk]int64, n int) {
 	}
 }
 
-// lookUp reads four values from each word, and lists those that are unsure.
+// widen copies n codes, rounded up to a multiple of four, and lists those that are unsure.
 //
 //go:noinline
-func lookUp(guide *[guideSize]uint16, words []uint64, dst *[chunk]int64, missed *[chunk]uint16) (misses uint) {
-	_, _ = guide[0], dst[0] // no check for nil in the loop
-	for i, w := range words {
-		at := uint(4*i) % chunk &^ 3 // 4i, in a form that needs no bounds check
-		a, b := int64(guide[w%guideSize]), int64(guide[uint32(w)>>(32-guideBits)])
-		c, d := int64(guide[w>>32%guideSize]), int64(guide[w>>(64-guideBits)])
+func widen(codes *[chunk]uint16, dst *[chunk]int64, n int, missed *[chunk]uint16) (misses uint) {
+	_, _ = codes[0], dst[0] // no check for nil in the loop
+	for i := 0; i < n; i += 4 {
+		at := uint(i) % chunk &^ 3 // i, in a form that needs no bounds check
+		a, b, c, d := int64(codes[at]), int64(codes[at|1]), int64(codes[at|2]), int64(codes[at|3])
 		dst[at], dst[at|1], dst[at|2], dst[at|3] = a, b, c, d
 		if a|b|c|d == unsure { // so one of them may be
 			for j := at; j < at+4; j++ {

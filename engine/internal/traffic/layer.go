@@ -100,26 +100,26 @@ func (l *layer) escapes() float64 { return l.totals[len(l.totals)-1] / kernel.De
 
 // drawLayer adds a layer to the grid.
 func (s *slotSource) drawLayer(l *layer) {
-	s.peak += l.most
-	s.kernel.Dense(l.dense, &s.bundle, s.out.Grid, &s.dense, func(cell int) {
+	s.out.Reserve(l.most)
+	s.kernel.Dense(l.dense, &s.bundle, s.out.Grid, &s.dense, func(cell uint64) {
 		u := s.stream.Uniform() * l.totals[len(l.totals)-1]
 		i := len(l.totals) - 1
 		for i > 0 && l.totals[i-1] >= u {
 			i--
 		}
 		for k, n := range l.outcomes[i].counts {
-			s.peak += s.addShort(cell, k+1, int64(n))
+			if n > 0 {
+				s.addShort(cell, k+1, int64(n))
+			}
 		}
 	})
 }
 
-// addShort starts n trains or batches of a length up to kernel.Reach at a cell, and
-// returns what they bring to it.
-func (s *slotSource) addShort(cell, length int, n int64) int64 {
+// addShort starts n trains or batches of a length up to kernel.Reach at a cell.
+func (s *slotSource) addShort(cell uint64, length int, n int64) {
 	if s.batches {
 		length, n = 1, n*int64(length)
 	}
-	s.out.Grid[cell] += int32(n)
-	s.out.Grid[cell+length*kernel.Lanes] -= int32(n)
-	return n
+	s.out.Add(cell, n)
+	s.out.Add(cell+uint64(length)*kernel.Lanes, -n)
 }

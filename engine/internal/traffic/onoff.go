@@ -6,9 +6,8 @@ import "mgsim/engine/internal/kernel"
 // periods, until it would start in a later one.
 func (s *slotSource) alternate() {
 	const manyCycles = 8 // of a member in a block, which pay for setting up its walk
-	if s.cycles > manyCycles*float64(s.Count) && s.length.guide != nil && s.off.guide != nil {
+	if s.cycles > manyCycles*float64(s.Count) && s.length.tabled() && s.off.tabled() {
 		s.alternateBySource()
-		s.peak = int64(s.Count)
 	} else {
 		s.alternateByRound()
 	}
@@ -34,6 +33,7 @@ func (s *slotSource) alternateByRound() {
 		s.whole(s.length, on, n)
 		s.whole(s.off, off, n)
 		due := s.starts.due()[done:][:n]
+		s.out.Reserve(int64(n))
 		for i := 0; i < n; i++ {
 			i += round(s.out.Grid, due[i:], on[i:], off[i:])
 			if i < n {
@@ -42,7 +42,6 @@ func (s *slotSource) alternateByRound() {
 		}
 		s.starts.pushSlots(off[:n])
 		done += n
-		s.peak = min(s.peak+int64(n), int64(s.Count))
 	}
 }
 
@@ -67,56 +66,46 @@ func round(grid *kernel.Grid, due []uint64, on, off []int64) int {
 // alternateBySource finishes one source after the other. It suits short periods.
 func (s *slotSource) alternateBySource() {
 	var onReserve, offReserve reserve
-	due, on, off := s.starts.due(), s.length.guide, s.off.guide
-	// Draw about as many words as the block needs, at two cycles each, then a few at a time.
-	for expected := int(s.cycles / 2); len(due) > 0; {
-		words := s.fill(&s.bits, min(max(expected, leastDraws), chunk))
-		expected -= len(words)
-		for len(due) > 0 {
-			used, next := walk(s.out.Grid, on, off, words, due[0], kernel.Stride)
-			due[0] = next
-			if used == len(words) {
-				break
+	on, off := &s.codes[0], &s.codes[1]
+	used, drawn, expected := 0, 0, int(s.cycles)
+	for _, slot := range s.starts.due() {
+		s.out.Reserve(1)
+		for slot < kernel.Block {
+			if used == drawn { // draw about as many as the block needs, then a few at a time
+				used, drawn = 0, min(max(expected, 2*leastDraws), chunk)
+				expected -= drawn
+				s.drawCodes(s.length, on, drawn)
+				s.drawCodes(s.off, off, drawn)
 			}
-			// One of this word's periods is unsure, or leaves the block.
-			for _, half := range [2]uint32{uint32(words[used]), uint32(words[used] >> 32)} {
-				if len(due) == 0 {
-					break
-				}
-				end := due[0] + s.settle(s.length, &onReserve, on[half%guideSize])
-				s.period(due[0], end)
-				due[0] = end + s.settle(s.off, &offReserve, off[half>>(32-guideBits)])
-				if due[0] >= kernel.Block {
-					s.starts.pushSlot(due[0])
-					due = due[1:]
-				}
+			var cycles int
+			cycles, slot = walk(s.out.Grid, on[used:drawn], off[used:drawn], slot, kernel.Stride)
+			if used += cycles; used < drawn { // this cycle is unsure, or leaves the block
+				end := slot + s.settle(s.length, &onReserve, on[used])
+				s.period(slot, end)
+				slot = end + s.settle(s.off, &offReserve, off[used])
+				used++
 			}
-			words = words[used+1:]
 		}
+		s.starts.pushSlot(slot)
 	}
 }
 
-// walk takes a source from a slot through two On and Off periods for each word,
-// while they stay in the block. It returns the number of words used, and the slot.
-// The stride is kernel.Stride; as a parameter it costs one instruction, not three.
+// walk takes a source from a slot through On and Off periods while they stay in the block. It
+// returns the number of cycles, and the slot. The stride is as for placeTrains.
 //
 //go:noinline
-func walk(grid *kernel.Grid, on, off *[guideSize]uint16, words []uint64, slot, stride uint64) (int, uint64) {
-	_, _, _ = grid[0], on[0], off[0] // no check for nil in the loop
+func walk(grid *kernel.Grid, on, off []uint16, slot, stride uint64) (int, uint64) {
+	_, off = grid[0], off[:len(on)] // no checks in the loop
 	start, limit := slot*stride, kernel.Block*stride
-	for i, w := range words {
-		end := start + uint64(on[w%guideSize])*stride
-		again := end + uint64(off[uint32(w)>>(32-guideBits)])*stride
-		last := again + uint64(on[w>>32%guideSize])*stride
-		next := last + uint64(off[w>>(64-guideBits)])*stride
-		if next >= limit { // as it is after an unsure entry
+	for i := range on {
+		end := start + uint64(on[i])*stride
+		next := end + uint64(off[i])*stride
+		if next >= limit { // as it is after an unsure code
 			return i, start / kernel.Stride
 		}
 		grid[kernel.StridedCell(start)]++
 		grid[kernel.StridedCell(end)]--
-		grid[kernel.StridedCell(again)]++
-		grid[kernel.StridedCell(last)]--
 		start = next
 	}
-	return len(words), start / kernel.Stride
+	return len(on), start / kernel.Stride
 }

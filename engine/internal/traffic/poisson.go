@@ -1,6 +1,8 @@
 package traffic
 
 import (
+	"slices"
+
 	"mgsim/engine/internal/kernel"
 	"mgsim/internal/base/det"
 	"mgsim/internal/traits"
@@ -148,7 +150,7 @@ func newTotal(mean float64) total {
 	if mean == 0 || mean > mostTabledTotal {
 		return total{mean: mean}
 	}
-	return total{mean: mean, table: newWholeSampler(model.NewPoisson(mean), 0)}
+	return total{mean: mean, table: newGuidedSampler(model.NewPoisson(mean), 0, unsure-1)}
 }
 
 func (d *draws) total(t total) int64 {
@@ -175,8 +177,8 @@ func (s *slotSource) startPoisson() {
 	}
 	left := s.total(r.rest)
 	if r.short != nil {
-		for ; left > 0; left -= 2 * chunk {
-			s.scatterShort(int(min(left, 2*chunk)))
+		for ; left > 0; left -= mostShort {
+			s.scatterShort(int(min(left, mostShort)))
 		}
 		left = s.total(r.dropped)
 	}
@@ -187,19 +189,31 @@ func (s *slotSource) startPoisson() {
 		} else {
 			s.whole(r.length, lengths, n)
 		}
-		s.scatter(s.fill(&s.bits, (n+1)/2), lengths, n)
+		s.scatter(s.drawSlots(n), lengths)
 	}
 }
 
 // drawTabled draws, for each cell, the number of starts of one length.
 func (s *slotSource) drawTabled(length int, counts *sampler) {
-	most := int64(0)
-	for first := 0; first < kernel.Block; first += chunk {
-		s.whole(counts, &s.wholes[0], chunk)
-		for i, n := range &s.wholes[0] {
-			s.addShort(first+i, length, n)
-			most = max(most, n)
+	counted := &s.wholes[0]
+	for first := uint64(0); first < kernel.Block; first += chunk {
+		s.whole(counts, counted, chunk)
+		most := slices.Max(counted[:]) * int64(length) // that these starts bring to a slot
+		if most > kernel.GridRoom {
+			for i, n := range counted {
+				s.addShort(first+uint64(i), length, n)
+			}
+			continue
+		}
+		s.out.Reserve(most)
+		each, rows := int16(1), length
+		if s.batches {
+			each, rows = int16(length), 1
+		}
+		starts, ends := (*[chunk]int16)(s.out.Grid[first:]), (*[chunk]int16)(s.out.Grid[int(first)+rows*kernel.Lanes:])
+		for i, n := range counted {
+			starts[i] += int16(n) * each
+			ends[i] -= int16(n) * each
 		}
 	}
-	s.peak += most * int64(length)
 }

@@ -1,7 +1,9 @@
 package traffic
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"mgsim/engine/internal/kernel"
 	"mgsim/internal/base/det"
@@ -12,8 +14,11 @@ import (
 const (
 	guideBits = 14 // so that a guide takes 32 KB, and one random word serves four draws
 	guideSize = 1 << guideBits
-	unsure    = math.MaxUint16 // in a guide: the cell has more than one value
+	aliasBits = 16
+	unsure    = math.MaxUint16 // in place of a value: the cell has more than one, or one that no table has
 	mostOpen  = guideSize / 8  // unsure cells; with more, a guide saves no time
+	// An unsure draw costs some fifty sure ones. With more such cells, an alias is slower than a guide.
+	mostOpenInAlias = kernel.AliasCells / 64
 )
 
 // sampler draws from a law by inversion, given that the value is at least `least`.
@@ -26,14 +31,16 @@ type sampler struct {
 	inverse *traits.Inverse
 	up      int64 // a whole value is the floor of the inverse plus this: 1 or 0
 
-	// guide has the value for each of the equal cells of (0, 1) that has only one.
-	// A draw in any other cell takes more bits, so the law is exact. The guide is
-	// nil if too many cells are such. Cell 0, the far tail, always is.
-	guide *[guideSize]uint16
-	open  []uint16 // the cells that are unsure
+	// A law of whole numbers may have one of two tables. Both cut (0, 1) into 2^cellBits equal cells,
+	// and give the value of a cell that has only one. A draw in any other cell is unsure and takes
+	// more bits, so the law is exact. Cell 0, the far tail, always is.
+	guide    *[guideSize]uint16 // by cell
+	alias    *kernel.Alias      // gives each value as many cells, and draws in vectors
+	cellBits int
+	open     []uint16 // the cells that are unsure
 }
 
-// newSampler serves any law, without a guide.
+// newSampler serves any law, without a table.
 func newSampler(law model.Law) *sampler {
 	s := &sampler{law: law}
 	inverse, ok := traits.InverseOf(law)
@@ -49,13 +56,8 @@ func newSampler(law model.Law) *sampler {
 	return s
 }
 
-// newWholeSampler serves a law of whole numbers.
-func newWholeSampler(law model.Law, least int64) *sampler {
-	return newGuidedSampler(law, least, unsure-1)
-}
-
-// newGuidedSampler leaves values above `most` out of the guide.
-func newGuidedSampler(law model.Law, least, most int64) *sampler {
+// newPlainSampler serves a law of whole numbers, without a table.
+func newPlainSampler(law model.Law, least int64) *sampler {
 	s := newSampler(law)
 	s.least = least
 	if least > 0 {
@@ -64,33 +66,99 @@ func newGuidedSampler(law model.Law, least, most int64) *sampler {
 	if traits.RoundingOf(law) != traits.NotRounded {
 		s.least = max(least, 1)
 	}
-	s.guide = new([guideSize]uint16)
+	return s
+}
+
+// newWholeSampler serves a law of whole numbers with the fastest table that suits it, if one does.
+func newWholeSampler(law model.Law, least int64) *sampler {
+	s := newPlainSampler(law, least)
+	if !s.makeAlias() {
+		s.makeGuide(unsure - 1)
+	}
+	return s
+}
+
+// newGuidedSampler has a guide or no table. It leaves values above `most` out of the guide.
+func newGuidedSampler(law model.Law, least, most int64) *sampler {
+	s := newPlainSampler(law, least)
+	s.makeGuide(most)
+	return s
+}
+
+// span is the neighbouring cells that have one value.
+type span struct {
+	from, to int
+	value    uint16
+}
+
+// cut lists the spans of the values up to `most` among 2^bits cells, and the other cells. It gives
+// up once those are more than mostOpen.
+func (s *sampler) cut(bits int, most int64, mostOpen int) (spans []span, open []uint16) {
 	// fill takes the values at the edges of a range of cells. Values never rise from cell to
 	// cell, so equal ones settle all cells between.
 	var fill func(from, to int, first, last int64)
 	fill = func(from, to int, first, last int64) {
-		switch {
-		case len(s.open) > mostOpen:
+		switch n := len(spans); {
+		case len(open) > mostOpen:
 		case first == last && first <= most && from > 0:
-			for cell := from; cell < to; cell++ {
-				s.guide[cell] = uint16(first)
+			if n > 0 && spans[n-1].value == uint16(first) {
+				spans[n-1].to = to
+			} else {
+				spans = append(spans, span{from: from, to: to, value: uint16(first)})
 			}
 		case to == from+1:
-			s.guide[from] = unsure
-			s.open = append(s.open, uint16(from))
+			open = append(open, uint16(from))
 		default:
 			mid := (from + to) / 2
-			between := s.at(float64(mid) / guideSize)
+			between := s.at(math.Ldexp(float64(mid), -bits))
 			fill(from, mid, first, between)
 			fill(mid, to, between, last)
 		}
 	}
-	fill(0, guideSize, s.at(0), s.at(1))
-	if len(s.open) > mostOpen {
-		s.guide, s.open = nil, nil
-	}
-	return s
+	fill(0, 1<<bits, s.at(0), s.at(1))
+	return spans, open
 }
+
+// makeGuide gives the sampler a guide, unless too many cells would be unsure.
+func (s *sampler) makeGuide(most int64) {
+	spans, open := s.cut(guideBits, most, mostOpen)
+	if len(open) > mostOpen {
+		return
+	}
+	s.guide, s.cellBits, s.open = new([guideSize]uint16), guideBits, open
+	for _, cell := range open {
+		s.guide[cell] = unsure
+	}
+	for _, v := range spans {
+		for cell := v.from; cell < v.to; cell++ {
+			s.guide[cell] = v.value
+		}
+	}
+}
+
+// makeAlias gives the sampler an alias for its likeliest values, unless too many cells would be unsure.
+func (s *sampler) makeAlias() (made bool) {
+	spans, open := s.cut(aliasBits, unsure-1, mostOpenInAlias)
+	slices.SortStableFunc(spans, func(a, b span) int { return cmp.Compare(b.to-b.from, a.to-a.from) })
+	kept := min(len(spans), kernel.AliasValues-1) // one value says "unsure"
+	for _, v := range spans[kept:] {
+		for cell := v.from; cell < v.to; cell++ {
+			open = append(open, uint16(cell))
+		}
+	}
+	if len(open) > mostOpenInAlias {
+		return false
+	}
+	values, cells := []uint16{unsure}, []int{len(open)}
+	for _, v := range spans[:kept] {
+		values, cells = append(values, v.value), append(cells, v.to-v.from)
+	}
+	s.alias, s.cellBits, s.open = kernel.NewAlias(values, cells), aliasBits, open
+	return true
+}
+
+// tabled reports whether the sampler has a guide or an alias.
+func (s *sampler) tabled() bool { return s.cellBits > 0 }
 
 // at returns the value that a share u of the draws exceed.
 func (s *sampler) at(u float64) int64 { return s.whole(-det.Log(u)) }

@@ -2,43 +2,48 @@ package traffic
 
 import "mgsim/engine/internal/kernel"
 
-// scatter places n trains or batches of any length. Each half of a word gives a slot.
-func (s *slotSource) scatter(words []uint64, lengths *[chunk]int64, n int) {
+// drawSlots returns n uniform slots. Each quarter of a word gives one.
+func (s *slotSource) drawSlots(n int) []uint16 {
+	slots := &s.slots
+	for i, w := range s.fill(&s.bits, (n+3)/4) {
+		w &= (kernel.Block - 1) * 0x0001_0001_0001_0001
+		*(*[4]uint16)(slots[4*i:]) = [4]uint16{uint16(w), uint16(w >> 16), uint16(w >> 32), uint16(w >> 48)}
+	}
+	return slots[:n]
+}
+
+// scatter places a train or batch of any length in each of at most a chunk of slots.
+func (s *slotSource) scatter(slots []uint16, lengths *[chunk]int64) {
 	if s.batches {
-		for i, length := range lengths[:n] {
-			s.begin(words[i/2]>>(i%2*32)%kernel.Block, length, 1)
+		for i, slot := range slots {
+			s.begin(uint64(slot), lengths[i], 1)
 		}
 		return
 	}
-	s.peak += int64(n)
+	s.out.Reserve(int64(len(slots)))
 	ends := &s.wholes[1]
-	s.ends.pushSlots(ends[:placeTrains(s.out.Grid, words[:n/2], lengths, ends)])
-	if n%2 == 1 {
-		s.begin(words[n/2]%kernel.Block, lengths[n-1], 1)
-	}
+	s.ends.pushSlots(ends[:placeTrains(s.out.Grid, slots, lengths[:len(slots)], ends, kernel.Stride)])
 }
 
-// placeTrains marks two trains for each word, and lists the ends that are beyond
-// the block. It has no branch, since either case may be common.
+// placeTrains marks the trains, and lists the ends that are beyond the block. It has no branch, since
+// either case may be common. The stride is kernel.Stride; as a parameter it costs one instruction, not three.
 //
 //go:noinline
-func placeTrains(grid *kernel.Grid, words []uint64, lengths, ends *[chunk]int64) (beyond uint) {
-	_, _, _ = grid[0], lengths[0], ends[0] // no check for nil in the loop
-	place := func(slot uint64, length int64) {
-		end := int64(slot) + length
+func placeTrains(grid *kernel.Grid, slots []uint16, lengths []int64, ends *[chunk]int64, stride uint64) (beyond uint) {
+	_, _, lengths = grid[0], ends[0], lengths[:len(slots)] // no checks in the loop
+	for i, slot := range slots {
+		end := int64(slot) + lengths[i]
 		inside := (end - kernel.Block) >> 63 // −1 if the end is in the block; else 0, and any cell will do
-		grid[kernel.Cell(slot)]++
-		grid[kernel.Cell(uint64(end))] += int32(inside)
+		grid[kernel.StridedCell(uint64(slot)*stride)]++
+		grid[kernel.StridedCell(uint64(end)*stride)] += int16(inside)
 		ends[beyond%chunk] = end // overwritten if it is inside
 		beyond += uint(1 + inside)
 	}
-	for i, word := range words {
-		at := uint(2*i) % chunk &^ 1 // 2i, in a form that needs no bounds check
-		place(word%kernel.Block, lengths[at])
-		place(word>>32%kernel.Block, lengths[at|1])
-	}
 	return beyond
 }
+
+// mostShort is the most that scatterShort takes: batches of them all fit one cell.
+const mostShort = min(2*chunk, kernel.GridRoom/kernel.Reach)
 
 // scatterShort places those of n trains or batches that the guide is sure of. Each
 // takes half a word: its low bits pick the cell and its high ones the length.
@@ -48,12 +53,12 @@ func (s *slotSource) scatterShort(n int) {
 		words[n/2] &= 1<<32 - 1 // cell 0 of a guide is always unsure, so this drops a train
 	}
 	if s.batches {
+		s.out.Reserve(int64(n) * kernel.Reach) // the most work that they bring
 		placeShortBatches(s.out.Grid, s.poisson.short, words)
-		n *= kernel.Reach // the most work that they bring
 	} else {
+		s.out.Reserve(int64(n))
 		placeShortTrains(s.out.Grid, s.poisson.short, words)
 	}
-	s.peak += int64(n)
 }
 
 // placeShortTrains marks two trains for each word. One of length 0 cancels itself.
@@ -71,7 +76,7 @@ func placeShortTrains(grid *kernel.Grid, short *[guideSize]uint8, words []uint64
 func placeShortBatches(grid *kernel.Grid, short *[guideSize]uint8, words []uint64) {
 	for _, word := range words {
 		for _, half := range [2]uint32{uint32(word), uint32(word >> 32)} {
-			cell, size := half%kernel.Block, int32(short[half>>(32-guideBits)])
+			cell, size := half%kernel.Block, int16(short[half>>(32-guideBits)])
 			grid[cell] += size
 			grid[cell+kernel.Lanes] -= size
 		}

@@ -1,6 +1,7 @@
 package traffic
 
 import (
+	"math"
 	"slices"
 
 	"mgsim/engine/internal/kernel"
@@ -17,10 +18,11 @@ type slotRecipe struct {
 	generator generator
 	batches   bool
 	units     int64   // Rate in the queue's whole units
+	most      int64   // that are ever active
 	cycles    float64 // mean number of On periods in a block
 
-	length, off, counts, packets *sampler       // each nil where it is not used
-	poisson                      *poissonRecipe // likewise
+	length, off, counts, repeats, packets *sampler       // each nil where it is not used
+	poisson                               *poissonRecipe // likewise
 }
 
 // NewSlotPlan takes a model that passes Check, and each source's rate in whole units.
@@ -29,13 +31,17 @@ func NewSlotPlan(m model.Model, rates []int64) *SlotPlan {
 	for i, s := range m.Sources {
 		r := &slotRecipe{
 			Source: s, generator: generatorOf(s, false), batches: traits.Instant(s),
-			units: rates[i], cycles: s.StartRate() * kernel.Block,
+			units: rates[i], most: int64(min(math.Ceil(mostActive(s)), math.MaxInt32)),
+			cycles: s.StartRate() * kernel.Block,
 		}
 		switch r.generator {
 		case alternation:
 			r.length, r.off = newWholeSampler(s.Length, 1), newWholeSampler(s.Off, 1)
 		case lawOfStarts:
 			r.length, r.counts = newWholeSampler(s.Length, 1), newWholeSampler(s.Starts, 0)
+			if s.Repeat > 0 {
+				r.repeats = newWholeSampler(model.NewTable([]float64{0, 1}, []float64{1 - s.Repeat, s.Repeat}), 0)
+			}
 		case poissonStarts:
 			r.poisson = newPoissonRecipe(s)
 		}
@@ -54,6 +60,29 @@ func sharesGrid(s model.Source) bool {
 	return traits.Sustained(s) && s.Packets == nil && s.Starts == nil
 }
 
+// MostInGrid returns a running total of a source's grid that is never passed.
+func MostInGrid(s model.Source) float64 {
+	if traits.Sustained(s) && s.Packets != nil {
+		return MostPackets
+	}
+	return mostActive(s)
+}
+
+// mostActive is MostInGrid before trains turn into packets.
+func mostActive(s model.Source) float64 {
+	// A Poisson number passes twice its mean plus 64 with a probability below 10^-40.
+	poissonBound := func(mean float64) float64 { return mean + mean + 64 }
+	switch {
+	case traits.Alternating(s):
+		return float64(s.Count)
+	case traits.Instant(s): // the batches that are short enough to stand in a grid
+		return kernel.Reach * poissonBound(s.ArrivalRate)
+	case s.Starts != nil:
+		return poissonBound(float64(traits.MostStarts(s) * model.Mean(s.Length)))
+	}
+	return poissonBound(s.MeanActive())
+}
+
 // Slots generates the slotted arrivals of one replica.
 type Slots struct {
 	sources  []*slotSource
@@ -64,41 +93,39 @@ type Slots struct {
 type slotSource struct {
 	*slotRecipe
 	source
-	out    *kernel.Arrivals
-	peak   int64               // the source adds no more than this to a running total of the grid
+	out    *kernel.Arrivals    // takes the trains or batches
 	near   [kernel.Reach]int32 // as in State
 	last   int64               // likewise
 	packet *packets            // nil without a law of packets
+	// packetsOut takes the packets of trains. The queue reads it, and not out.
+	packetsOut *kernel.Arrivals
 }
 
 // New returns a replica's sources before they start or are restored.
 func (p *SlotPlan) New(k *kernel.Kernel, seed uint64, replica int) *Slots {
-	var (
-		g           = &Slots{}
-		shared      = new(scratch)
-		forPackets  *scratch
-		gridsByRate = map[int64]*kernel.Arrivals{}
-	)
+	g, shared, gridsByRate := &Slots{}, new(scratch), map[int64]*kernel.Arrivals{}
 	for i, r := range p.sources {
 		s := &slotSource{slotRecipe: r}
 		s.init(k, shared, streamID{seed: seed, replica: replica, index: i}, r.generator)
-		if sharesGrid(r.Source) {
+		g.sources = append(g.sources, s)
+		if sharesGrid(r.Source) && gridsByRate[r.units] != nil {
 			s.out = gridsByRate[r.units]
+			s.out.Admit(r.most)
+			continue
 		}
-		if s.out == nil {
-			s.out = kernel.NewArrivals(r.units)
-			g.arrivals = append(g.arrivals, s.out)
-		}
+		s.out = kernel.NewArrivals(r.units, r.most)
+		read := s.out
 		if sharesGrid(r.Source) {
 			gridsByRate[r.units] = s.out
 		}
 		if r.packets != nil {
-			if forPackets == nil {
-				forPackets = new(scratch)
-			}
-			s.packet = &packets{law: r.packets, scratch: forPackets}
+			s.packet = &packets{law: r.packets}
 		}
-		g.sources = append(g.sources, s)
+		if r.packets != nil && !r.batches {
+			s.packetsOut = kernel.NewArrivals(r.units, MostPackets)
+			read = s.packetsOut
+		}
+		g.arrivals = append(g.arrivals, read)
 	}
 	return g
 }
@@ -134,21 +161,15 @@ func (g *Slots) Restore(states []State, block int64) error {
 
 // Next generates a block. The caller must read the arrivals before the next call.
 func (g *Slots) Next() []*kernel.Arrivals {
-	for _, a := range g.arrivals {
-		a.Peak = 0
-	}
 	for _, s := range g.sources {
 		s.next()
-		s.out.Peak += s.peak
 	}
 	return g.arrivals
 }
 
 // next writes a block into the grid: +1 where a burst starts, and −1 in the slot after its last.
 func (s *slotSource) next() {
-	grid := s.out.Grid
-	s.peak = int64(s.ends.size)
-	grid[0] += int32(s.ends.size) // those that are active already
+	s.out.Base += int64(s.ends.size)
 	if s.packet != nil {
 		s.packet.forget()
 	}
@@ -160,12 +181,16 @@ func (s *slotSource) next() {
 	case poissonStarts:
 		s.startPoisson()
 	}
-	for _, slot := range s.ends.due() {
-		grid[kernel.Cell(slot)]--
+	for due := range slices.Chunk(s.ends.due(), kernel.GridRoom) {
+		s.out.Reserve(int64(len(due)))
+		grid := s.out.Grid
+		for _, slot := range due {
+			grid[kernel.Cell(slot)]--
+		}
 	}
 	s.ends.advance()
-	s.peak += int64(s.kernel.Fold(grid, &s.near))
-	if s.packet != nil && !s.batches {
+	s.kernel.Fold(s.out, &s.near)
+	if s.packetsOut != nil {
 		s.packetize()
 	}
 }
@@ -181,11 +206,10 @@ func (s *slotSource) begin(slot uint64, length, times int64) {
 		s.out.Lump(cell, size)
 		return
 	}
-	s.peak += times
-	s.out.Grid[cell] += int32(times)
+	s.out.Add(cell, times)
 	end := slot + uint64(length)
 	if end < kernel.Block {
-		s.out.Grid[kernel.Cell(end)] -= int32(times)
+		s.out.Add(kernel.Cell(end), -times)
 		return
 	}
 	for range times {

@@ -2,63 +2,85 @@ package traffic
 
 import "mgsim/engine/internal/kernel"
 
-// startByLaw draws the number of starts slot by slot, lists a slot for each
-// start, and scatters the list whenever it is full.
+// fewStarts are listed by one store of 8 bytes.
+const fewStarts = 4
+
+// startList has the slot of each start that has yet to get its length. It has room for a chunk of
+// slots with few starts each, beyond the chunk at which it is emptied.
+type startList struct {
+	slots [chunk + fewStarts*chunk]uint16
+	n     int
+}
+
+// startByLaw draws the number of starts slot by slot, lists a slot for each start, and scatters the
+// list whenever it is full. Each number repeats the one before with probability Repeat, and is
+// otherwise a fresh draw: a DAR(1) process.
 func (s *slotSource) startByLaw() {
-	const few = 4 // starts, whose slots one store of 8 bytes lists
-	slots, n := &s.slots, 0
-	flush := func() {
-		s.whole(s.length, &s.wholes[0], n)
-		for i := range (n + 1) / 2 {
-			s.bits[i] = uint64(slots[2*i]) | uint64(slots[2*i+1])<<32
-		}
-		s.scatter(s.bits[:], &s.wholes[0], n)
-		n = 0
-	}
+	var freshReserve, repeatReserve reserve
+	list, fresh, repeat := &s.listed, &s.codes[0], &s.codes[1]
+	clear(repeat[:])
 	for first := 0; first < kernel.Block; first += chunk {
-		for i, count := range s.drawCounts() {
-			slot := uint16(first + i)
-			switch {
-			case count <= few: // the usual case needs no loop
-				*(*[few]uint16)(slots[n:]) = [few]uint16{slot, slot, slot, slot}
-				n += int(count)
-				if n > chunk-few {
-					flush()
-				}
-			case count < crowd:
-				for range count {
-					slots[n] = slot
-					n++
-					if n > chunk-few {
-						flush()
-					}
-				}
-			default:
-				s.partition(s.length, count, func(length, times int64) { s.begin(uint64(slot), length, times) })
-			}
+		s.drawCodes(s.counts, fresh, chunk)
+		if s.repeats != nil {
+			s.drawCodes(s.repeats, repeat, chunk)
 		}
+		for i := 0; ; i++ {
+			if i, s.last = list.addFew(fresh, repeat, first, i, s.last); i == chunk {
+				break
+			}
+			if s.settle(s.repeats, &repeatReserve, repeat[i]) == 0 {
+				s.last = int64(s.settle(s.counts, &freshReserve, fresh[i]))
+			}
+			s.startMany(uint16(first+i), s.last)
+		}
+		s.scatterListed(chunk)
 	}
-	if n > 0 {
-		flush()
+	s.scatterListed(1)
+}
+
+// addFew lists the starts of a chunk of slots, from the i-th until one has more than a few or a
+// draw that is unsure. It returns that one's index, and the number of starts before it.
+//
+//go:noinline
+func (l *startList) addFew(fresh, repeat *[chunk]uint16, first, i int, last int64) (int, int64) {
+	_, _ = fresh[0], repeat[0] // no check for nil in the loop
+	n := l.n
+	for slot := uint16(first + i); uint(i) < chunk; i, slot = i+1, slot+1 {
+		count, again := int64(fresh[i]), int64(repeat[i])
+		if again != 0 { // compiled without a branch
+			count = last
+		}
+		if count|again > fewStarts {
+			break
+		}
+		*(*[fewStarts]uint16)(l.slots[n : n+fewStarts]) = [fewStarts]uint16{slot, slot, slot, slot}
+		n, last = n+int(count), count
+	}
+	l.n = n
+	return i, last
+}
+
+// startMany starts any number of trains or batches in a slot.
+func (s *slotSource) startMany(slot uint16, count int64) {
+	if count >= crowd {
+		s.partition(s.length, count, func(length, times int64) { s.begin(uint64(slot), length, times) })
+		return
+	}
+	for list := &s.listed; count > 0; count-- {
+		list.slots[list.n] = slot
+		list.n++
+		if list.n >= chunk {
+			s.scatterListed(chunk)
+		}
 	}
 }
 
-// drawCounts returns the numbers of starts of the next slots. Each repeats the one before with
-// probability Repeat, and is otherwise a fresh draw: a DAR(1) process.
-func (s *slotSource) drawCounts() *[chunk]int64 {
-	counts := &s.numbers
-	s.whole(s.counts, counts, chunk)
-	if s.Repeat == 0 {
-		return counts
+// scatterListed gives the listed starts their lengths and places them, while there are at least so many.
+func (s *slotSource) scatterListed(least int) {
+	for list := &s.listed; list.n >= least; {
+		n := min(list.n, chunk)
+		list.n -= n
+		s.whole(s.length, &s.wholes[0], n)
+		s.scatter(list.slots[list.n:][:n], &s.wholes[0])
 	}
-	last, repeat := s.last, uint64(s.Repeat*0x1p63)
-	for i, word := range s.fill(&s.bits, chunk) {
-		n := counts[i]
-		if word>>1 < repeat {
-			n = last
-		}
-		counts[i], last = n, n
-	}
-	s.last = last
-	return counts
 }

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"mgsim/configs"
 	"mgsim/engine"
 	"mgsim/internal/run/scenario"
 )
@@ -36,6 +37,28 @@ var (
 	Fluid = Workload{Name: "fluid 1 1.5 4.5", Text: `queue = {time = "continuous", capacity = 4.5}
 		source = [{kind = "trains", arrival_rate = 1, length = {law = "pareto", alpha = 1.5}}]`}
 )
+
+// Others returns the workloads that have no C baseline.
+func Others() []Workload {
+	list := []Workload{
+		// What `mgsim fit` gives for the packets in each 10 ms of the Bellcore Ethernet trace of
+		// 29 August 1989 (Leland, Taqqu, Willinger and Wilson 1994), at a load of 0.8.
+		{Name: "bellcore", Text: `queue = {capacity = 3.98}
+			[[source]]
+			kind = "trains"
+			arrival_rate = 0.753549068
+			rate = 2.1379
+			length = {law = "pareto", hurst = 0.849, scale = 0.4318}`},
+		{Name: "1000 long trains", Text: `queue = {capacity = 1100}
+			source = [{kind = "trains", arrival_rate = 1, length = {law = "pareto", alpha = 1.8, mean = 1000}}]`},
+	}
+	for _, variant := range []string{"autoregressive", "packets", "thinned"} {
+		name := "fiems-de-turck-" + variant
+		text, _ := configs.Files.ReadFile(name + ".toml") // an empty text would not parse
+		list = append(list, Workload{Name: name, Text: string(text)})
+	}
+	return list
+}
 
 // Scenario parses the workload, with overrides as for --set.
 func (w Workload) Scenario(sets ...string) (*scenario.Scenario, error) {

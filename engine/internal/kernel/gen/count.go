@@ -8,7 +8,7 @@ import (
 )
 
 func (v isa) keys() {
-	v.text("keys", "the loop at Recursion.Keys", "(y *[Block]float64, dst *[Block]int32, origin, scale float64)")
+	v.text("keys", "the loop at LaneOps.Keys", "(y *[Block]float64, dst *[Block]int32, origin, scale float64)")
 	y, dst := pointer("y"), pointer("dst")
 	origin, scale := v.op(VBROADCASTSD, param("origin")), v.op(VBROADCASTSD, param("scale"))
 	loop(U32(block), v.width/8, func(i gp) {
@@ -24,50 +24,72 @@ func (v isa) keys() {
 	leave()
 }
 
-// pack narrows with saturation twice: to 16 bits, and to 8.
-func (v isa) pack() {
-	v.text("pack", "the loop at LaneOps.pack", "(keys *[Block]int32, dst *[Block]int8, origin int32)")
-	keys, dst, origin := pointer("keys"), pointer("dst"), v.op(VBROADCASTSS, param("origin"))
-	loop(U32(block), v.width, func(i gp) {
-		part := func(p int) vec { return v.op(VPSUBD, origin, v.load(indexed(keys, i, 4, p*v.width))) }
-		bytes := v.op(VPACKSSWB, v.op(VPACKSSDW, part(0), part(1)), v.op(VPACKSSDW, part(2), part(3)))
-		VMOVUPD(bytes, indexed(dst, i, 1, 0))
+// pack narrows keys of 2 or 4 bytes to one, with saturation.
+func (v isa) pack(size int) {
+	signature := fmt.Sprintf("(keys *[Block]int%d, dst *[Block]int8, origin int32)", 8*size)
+	v.text(fmt.Sprint("pack", 8*size), "the loop at Counter.pack", signature)
+	keys, dst := pointer("keys"), pointer("dst")
+	broadcast, sub := VPBROADCASTW, VPSUBSW
+	if size == 4 {
+		broadcast, sub = VPBROADCASTD, VPSUBD
+	}
+	origin := v.vec()
+	VMOVD(Load(Param("origin"), GP32()), origin.AsX())
+	broadcast(origin.AsX(), origin)
+	const together = 4 // vectors of bytes in a turn of the loop
+	loop(U32(block), together*v.width, func(i gp) {
+		for p := range together {
+			var parts []vec
+			for n := range size {
+				parts = append(parts, v.op(sub, origin, v.load(indexed(keys, i, size, (p*size+n)*v.width))))
+			}
+			if size == 4 {
+				parts = []vec{v.op(VPACKSSDW, parts[0], parts[1]), v.op(VPACKSSDW, parts[2], parts[3])}
+			}
+			VMOVUPD(v.op(VPACKSSWB, parts[0], parts[1]), indexed(dst, i, 1, p*v.width))
+		}
 	})
 	leave()
 }
 
-// count handles keys of 1 or 4 bytes. Half of the byte keys of a lane are fewer
-// than 256, so their count cannot overflow.
-func (v isa) count(name string, size int) {
-	v.text(name, "the loop at LaneOps.countBytes", fmt.Sprintf("(keys *[Block]int%d, limits []int32)", 8*size))
+// count handles keys of 1, 2 or 4 bytes. Half of the keys of a vector lane are too few for their
+// count to overflow it.
+func (v isa) count(size int) {
+	signature := fmt.Sprintf("(keys *[Block]int%d, limits []int32)", 8*size)
+	v.text(fmt.Sprint("count", 8*size), "the loop at Counter.countKeys", signature)
 	keys, limits := pointer("keys"), Load(Param("limits").Base(), GP64())
-	broadcast, greater, add, sub := VPBROADCASTB, VPCMPGTB, VPADDB, VPSUBB
-	if size == 4 {
-		broadcast, greater, add, sub = VPBROADCASTD, VPCMPGTD, VPADDD, VPSUBD
-	}
+	ops := map[int]struct{ broadcast, greater, add, sub func(...Op) }{
+		1: {VPBROADCASTB, VPCMPGTB, VPADDB, VPSUBB},
+		2: {VPBROADCASTW, VPCMPGTW, VPADDW, VPSUBW},
+		4: {VPBROADCASTD, VPCMPGTD, VPADDD, VPSUBD},
+	}[size]
 	minusOne, zero := v.word(1<<64-1), v.zero()
 	loop(Load(Param("limits").Len(), GP64()), 1, func(j gp) {
-		limit := v.op(broadcast, indexed(limits, j, 4, 0))
+		limit := v.op(ops.broadcast, indexed(limits, j, 4, 0))
 		sums := []vec{v.zero(), v.zero(), v.zero(), v.zero()}
 		loop(U32(block*size), 8*v.width, func(i gp) {
 			for p := range 8 {
 				part, sum := indexed(keys, i, 1, p*v.width), sums[p%4]
 				if v.masks() {
 					k := K()
-					greater(part, limit, k)
-					sub(minusOne, sum, k, sum)
+					ops.greater(part, limit, k)
+					ops.sub(minusOne, sum, k, sum)
 				} else {
-					sub(v.op(greater, part, limit), sum, sum)
+					ops.sub(v.op(ops.greater, part, limit), sum, sum)
 				}
 			}
 		})
-		total, other := v.op(add, sums[0], sums[1]), v.op(add, sums[2], sums[3])
-		if size == 1 {
-			VPSADBW(zero, total, total)
-			VPSADBW(zero, other, other)
-			VPADDD(other, total, total)
-		} else {
-			VPADDD(other, total, total)
+		halves := []vec{v.op(ops.add, sums[0], sums[1]), v.op(ops.add, sums[2], sums[3])}
+		for _, half := range halves {
+			switch size {
+			case 1:
+				VPSADBW(zero, half, half)
+			case 2:
+				VPMADDWD(v.word(eachInt16), half, half)
+			}
+		}
+		total := v.op(VPADDD, halves[0], halves[1])
+		if size > 1 {
 			VPADDD(v.op(VPSRLQ, U8(32), total), total, total)
 		}
 		v.reduce(VPADDD, total)
@@ -82,7 +104,7 @@ func (v isa) count(name string, size int) {
 func (v isa) countNear() {
 	const groups = 3 // of 8 limits
 	const batch = 16 // vectors whose counts fit a byte, since it gains at most 8 from each
-	v.text("countNear", "the loop at LaneOps.countNear",
+	v.text("countNear", "the loop at Counter.countNear",
 		"(keys *[Block]int8, tables *nearTables, counts *[nearLimits]int32)")
 	keys, tables, counts := pointer("keys"), pointer("tables"), pointer("counts")
 	last := v.word(0xbfbf_bfbf_bfbf_bfbf)    // the key −65, which picks entry 63

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"slices"
-
 	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // avo is made to read like assembly
 	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // likewise
 )
@@ -15,8 +13,8 @@ const (
 	denseWidth    = 256
 	denseMask     = 264
 
-	escapedSize = 8 + row
-	scratchBits = steps / 2 * escapedSize
+	escapedSize = 8
+	scratchBits = steps * escapedSize
 	denseSpan   = 4
 )
 
@@ -47,90 +45,61 @@ func (v isa) dense() {
 			now := v.op(VANDPD, mask, pending[p])
 			change := v.op(VPSUBW, last[p], now)
 			VMOVUPD(now, last[p])
-			// The halves are a multiple of 4096 bytes apart, so a load from one would
-			// seem to depend on a store to the other: both loads come first.
-			upper, lower := indexed(grid, i, 1, first*row+p*v.width), indexed(grid, i, 1, (first+steps/2)*row+p*v.width)
-			upperSum := v.op(VPADDD, upper, v.op(VPMADDWD, v.word(1<<32|1), change)) // the low int16 of each pair
-			lowerSum := v.op(VPADDD, lower, v.op(VPSRAD, U8(16), change))            // the high one
-			VMOVUPD(upperSum, upper)
-			VMOVUPD(lowerSum, lower)
+			cells := indexed(grid, i, 1, first*row+p*v.width)
+			VMOVUPD(v.op(VPADDW, cells, change), cells)
 		}
 	}
-	// ifEscaped runs then if any of the patterns is an escape.
-	ifEscaped := func(patterns []vec, then func()) {
-		union, plain := patterns[0], label("plain")
-		for _, p := range patterns[1:] {
-			union = v.op(VORPD, p, union)
-		}
-		if v.masks() {
-			k := K()
-			VPMOVW2M(union, k)
-			KORTESTD(k, k)
-		} else {
-			signs := GP32()
-			VPMOVMSKB(union, signs)
-			ANDL(U32(0xaaaa_aaaa), signs) // those of the high bytes
-		}
-		JEQ(LabelRef(plain))
-		then()
-		Label(plain)
+	number := GP32() // of the row
+	XORL(number, number)
+	// note lists a row in DenseScratch.escaped. The entry is overwritten unless the row has an
+	// escape, since a branch on that would be hard to predict.
+	note := func(escaped gp) {
+		MOVL(number, indexed(s, noted, escapedSize, 0))
+		MOVL(escaped, indexed(s, noted, escapedSize, 4))
+		INCL(number)
+		NEGL(escaped) // which sets the carry unless it is 0
+		ADCQ(U8(0), noted)
 	}
-	// note lists a row in DenseScratch.escaped, and takes the escapes out of its patterns.
-	note := func(i gp, ahead int, patterns []vec) {
-		number, record := GP64(), GP64()
-		LEAQ(at(i, ahead*row), number)
-		SHRQ(U8(6), number) // from bytes to rows
-		IMUL3Q(U8(escapedSize), noted, record)
-		MOVQ(number, indexed(s, record, 1, 0))
-		INCQ(noted)
-		for p, part := range patterns {
-			VMOVUPD(part, indexed(s, record, 1, 8+p*v.width))
-			VANDPD(v.word(0x7fff_7fff_7fff_7fff), part, part)
-		}
-	}
-	together := 1 // rows; AVX-512 has the registers to share one test among several
-	if v.masks() {
-		together = 4
-	}
-	loop(U32(steps/2*row), together*row, func(i gp) {
-		rows := make([][]vec, together)
-		for r := range rows {
-			rows[r] = draw(i)
-		}
-		ifEscaped(slices.Concat(rows...), func() {
-			for r, patterns := range rows {
-				ifEscaped(patterns, func() { note(i, r, patterns) })
-			}
-		})
-		for r, patterns := range rows {
+	const together = 2 // rows in a turn of the loop
+	loop(U32(steps*row), together*row, func(i gp) {
+		for r := range together {
+			patterns, escaped := draw(i, r)
+			note(escaped)
 			spread(i, r, patterns)
 		}
 	})
-	loop(U32(denseSpan*row), row, func(i gp) { spread(i, steps/2, nil) })
+	loop(U32(denseSpan*row), row, func(i gp) { spread(i, steps, nil) })
 	done()
 	Store(noted, ReturnIndex(0))
 	leave()
 }
 
+// A rowDrawer returns the patterns of the r-th row after the offset i, with 0 for an escape, and a
+// bit for each lane that has one.
+type rowDrawer func(i gp, r int) (patterns []vec, escaped gp)
+
 // patternsByPermute draws its own bits, since the generator's latency then hides
 // behind the rest of the loop.
-func (v isa) patternsByPermute(d gp) (draw func(i gp) []vec, done func()) {
+func (v isa) patternsByPermute(d gp) (draw rowDrawer, done func()) {
 	x := v.loadXoshiro(pointer("w"))
 	limits, patterns := v.load(at(d, denseLimits)), v.load(at(d, densePatterns))
-	return func(gp) []vec {
-		u, below, out := x.next(0), K(), v.vec()
+	fields := v.word(0x7fff * eachInt16)
+	return func(gp, int) ([]vec, gp) {
+		u, below, signs, out, escaped := x.next(0), K(), K(), v.vec(), GP32()
 		VPCMPGTW(u, v.op(VPERMW, limits, u), below)
 		VPERMW_Z(patterns, u, below, out)
-		return []vec{out}
+		VPMOVW2M(out, signs)
+		KMOVD(signs, escaped)
+		return []vec{v.op(VANDPD, fields, out)}, escaped
 	}, x.store
 }
 
 // patternsByShuffle packs the buckets of 32 slots into bytes, and looks up each
 // byte of the limits and the patterns in two tables of 16.
-func (v isa) patternsByShuffle(d, s gp) (draw func(i gp) []vec) {
-	return func(i gp) []vec {
-		u := []Mem{indexed(s, i, 1, scratchBits), indexed(s, i, 1, scratchBits+v.width)}
-		low5 := v.word(0x001f_001f_001f_001f)
+func (v isa) patternsByShuffle(d, s gp) rowDrawer {
+	return func(i gp, r int) ([]vec, gp) {
+		u := []Mem{indexed(s, i, 1, scratchBits+r*row), indexed(s, i, 1, scratchBits+r*row+v.width)}
+		low5 := v.word(0x1f * eachInt16)
 		bucket := v.op(VPACKUSWB, v.op(VANDPD, u[1], low5), v.op(VANDPD, u[0], low5))
 		second := v.op(VPSLLW, U8(3), bucket)
 		lookUp := func(plane int) (halves []vec) {
@@ -151,6 +120,9 @@ func (v isa) patternsByShuffle(d, s gp) (draw func(i gp) []vec) {
 		for p := range patterns {
 			VANDPD(v.op(VPCMPGTW, u[p], limits[p]), patterns[p], patterns[p])
 		}
-		return patterns
+		const inOrder = U8(0b11_01_10_00) // packing interleaves the halves of its operands
+		escaped := GP32()
+		VPMOVMSKB(v.op(VPERMQ, inOrder, v.op(VPACKSSWB, patterns[1], patterns[0])), escaped)
+		return v.with(VANDPD, v.word(0x7fff*eachInt16), patterns), escaped
 	}
 }

@@ -7,11 +7,11 @@ import (
 
 // fold mirrors kernel.foldGo.
 func (v isa) fold() {
-	v.text("fold", "foldGo", "(grid *Grid)")
+	v.text("fold", "foldGo", "(grid *[gridCells]int16)")
 	grid, zero := pointer("grid"), v.zero()
 	loop(U32(reach*row), v.width, func(i gp) {
-		spare, cells := indexed(grid, i, 1, steps*row), indexed(grid, i, 1, 4)
-		VMOVUPD(v.op(VPADDD, cells, v.load(spare)), cells)
+		spare, cells := indexed(grid, i, 1, steps*row), indexed(grid, i, 1, 2)
+		VMOVUPD(v.op(VPADDW, cells, v.load(spare)), cells)
 		VMOVUPD(zero, spare)
 	})
 	leave()

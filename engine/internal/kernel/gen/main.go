@@ -18,12 +18,15 @@ import (
 
 // These repeat the constants of package kernel.
 const (
-	lanes = 16
-	steps = 512
+	lanes = 32
+	steps = 256
 	block = lanes * steps
 	reach = 32
-	row   = lanes * 4 // bytes in a row of a Grid, and in a word of a Bundle
+	row   = lanes * 2 // bytes in a row of a Grid, and in a word of a Bundle
 )
+
+// eachInt16, times a 16-bit number, puts it in each quarter of a word.
+const eachInt16 = 0x0001_0001_0001_0001
 
 type (
 	vec = reg.VecVirtual
@@ -78,10 +81,13 @@ func slots() {
 			v.run(t)
 		}
 		v.keys()
-		v.pack()
-		v.count("countBytes", 1)
-		v.count("countWords", 4)
+		v.pack(2)
+		v.pack(4)
+		for _, size := range []int{1, 2, 4} {
+			v.count(size)
+		}
 	}
+	avx512.alias()
 	avx512.countNear()
 }
 
