@@ -1,5 +1,7 @@
 package kernel
 
+import "sync"
+
 const (
 	// AliasCells is the number of values of the random bits of a draw.
 	AliasCells = 1 << 16
@@ -16,7 +18,8 @@ const (
 // The assembly knows the order of the fields.
 type Alias struct {
 	limits [AliasValues]uint16
-	values [2][AliasValues]uint16 // below the limit, and from it on
+	values [2][AliasValues]uint16     // below the limit, and from it on
+	cells  func() *[AliasCells]uint16 // table, made when a kernel first needs it
 }
 
 // NewAlias takes at most AliasValues values, and how many of the AliasCells each is to get.
@@ -24,6 +27,7 @@ func NewAlias(values []uint16, cells []int) *Alias {
 	var left [AliasValues]int // the cells that each value has yet to get
 	copy(left[:], cells)
 	a := new(Alias)
+	a.cells = sync.OnceValue(a.table)
 	copy(a.values[0][:], values)
 	// Each bucket takes all that is left of its own value, and is filled up with one that has more.
 	var small, large []int
@@ -58,17 +62,27 @@ func aliasGo(w *Bundle, a *Alias, dst []uint16) {
 	a.lookUp(&bits, dst)
 }
 
+// lookUp takes the values from a list of all cells, which in scalar code is twice as fast as At.
 func (a *Alias) lookUp(bits *[AliasDraws / 4]uint64, dst []uint16) {
-	_ = a.limits[0] // no check for nil in the loop
+	table := a.cells()
+	_ = table[0] // no check for nil in the loop
 	for i, w := range bits[:len(dst)/4] {
 		four := (*[4]uint16)(dst[4*i:])
-		four[0], four[1] = a.at(uint16(w)), a.at(uint16(w>>16))
-		four[2], four[3] = a.at(uint16(w>>32)), a.at(uint16(w>>48))
+		four[0], four[1], four[2], four[3] = table[uint16(w)], table[uint32(w)>>16], table[uint16(w>>32)], table[w>>48]
 	}
 }
 
-// at returns the value of a cell.
-func (a *Alias) at(u uint16) uint16 {
+// table lists the value of every cell.
+func (a *Alias) table() *[AliasCells]uint16 {
+	t := new([AliasCells]uint16)
+	for u := range t {
+		t[u] = a.At(uint16(u))
+	}
+	return t
+}
+
+// At returns the value of a cell.
+func (a *Alias) At(u uint16) uint16 {
 	bucket := u % AliasValues
 	return a.values[One(u >= a.limits[bucket])][bucket]
 }

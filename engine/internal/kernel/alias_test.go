@@ -33,7 +33,7 @@ func TestAliasGivesEachValueItsCells(t *testing.T) {
 		a, want := randomAlias(r)
 		got := map[uint16]int{}
 		for u := range AliasCells {
-			got[a.at(uint16(u))]++
+			got[a.At(uint16(u))]++
 		}
 		if !maps.Equal(got, want) {
 			t.Fatalf("trial %d: got %v, want %v", trial, got, want)

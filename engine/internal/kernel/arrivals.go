@@ -104,13 +104,19 @@ func (a *Arrivals) Bound() float64 {
 	return float64(float64(min(a.Base+a.reserved, a.most)+largest) * float64(a.Rate))
 }
 
+// Rewritten says that Grid alone now has the running totals, and that none is above n ≤ GridRoom.
+func (a *Arrivals) Rewritten(n int64) {
+	if a.spilled {
+		clear(a.large[:])
+	}
+	a.Base, a.reserved, a.held, a.spilled = 0, n, n, false
+}
+
 // Reset clears all but Grid, which the reader clears as it goes.
 func (a *Arrivals) Reset() {
 	for _, cell := range a.lumped {
 		a.lumps[cell] = 0
 	}
-	if a.spilled {
-		clear(a.large[:])
-	}
-	a.Base, a.reserved, a.held, a.spilled, a.lumped = 0, 0, 0, false, a.lumped[:0]
+	a.lumped = a.lumped[:0]
+	a.Rewritten(0)
 }

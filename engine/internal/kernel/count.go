@@ -16,6 +16,21 @@ const (
 	fewLimits = 4
 )
 
+const (
+	lowestLimits = 16 // that countLowest takes at once: the entries of a byte shuffle
+	// fewOfLowest limits are counted one by one in the time that countLowest takes.
+	fewOfLowest = 9
+	// lowestTurn is the bytes that countLowest takes at a time with the widest vectors: 15 of them,
+	// whose count fills half a byte.
+	lowestTurn = 15 * 64
+)
+
+// paddedBytes are the keys of a block, and after them keys of 0, which no limit of countLowest is above.
+type paddedBytes [(Block + lowestTurn - 1) / lowestTurn * lowestTurn]int8
+
+// lowestScratch has room for a vector of sums for each limit, and then for a turn.
+type lowestScratch [lowestLimits*64 + lowestTurn]byte
+
 // nearTables has, for the keys from −128 up, a bit for each limit that is above the key.
 type nearTables [nearLimits / 8][nearKeys]uint8
 
@@ -35,6 +50,9 @@ type Counter[K int16 | int32] struct {
 	//	for i, key := range keys { dst[i] = int8(max(-128, min(key-origin, 127))) }
 	pack func(keys *[Block]K, dst *[Block]int8, origin int32)
 
+	// countLowest is countBytes for the 16 limits from −127 up.
+	countLowest func(keys *paddedBytes, scratch *lowestScratch, counts *[lowestLimits]int32)
+
 	// countNear is countBytes for the limits that made the tables. It may be nil.
 	//
 	//	*counts = [nearLimits]int32{}
@@ -46,7 +64,8 @@ type Counter[K int16 | int32] struct {
 
 // CountScratch is working memory for CountBelow.
 type CountScratch struct {
-	bytes  [Block]int8
+	bytes  paddedBytes
+	lowest lowestScratch
 	tables nearTables
 	tabled [nearLimits]int32 // the limits that made the tables
 	counts [nearLimits]int32
@@ -70,19 +89,26 @@ func (ops *Counter[K]) CountBelow(keys *[Block]K, s *CountScratch, limits []int3
 // countPacked is CountBelow for limits that can be shifted to lie from −127 to 127.
 func (ops *Counter[K]) countPacked(keys *[Block]K, s *CountScratch, limits []int32) {
 	origin := limits[0] + math.MaxInt8
-	ops.pack(keys, &s.bytes, origin)
+	bytes := (*[Block]int8)(s.bytes[:])
+	ops.pack(keys, bytes, origin)
 	for i := range limits {
 		limits[i] -= origin
 	}
-	near := min(leading(limits, nearSpan), nearLimits)
-	if ops.countNear != nil && near > fewLimits {
-		s.prepare(limits[:near])
-		ops.countNear(&s.bytes, &s.tables, &s.counts)
-		copy(limits, s.counts[:near])
-		limits = limits[near:]
+	if ops.countNear != nil {
+		if n := min(leading(limits, nearSpan), nearLimits); n > fewLimits {
+			s.prepare(limits[:n])
+			ops.countNear(bytes, &s.tables, &s.counts)
+			limits = limits[copy(limits, s.counts[:n]):]
+		}
+	} else if n := leading(limits, lowestLimits-1); n > fewOfLowest {
+		ops.countLowest(&s.bytes, &s.lowest, (*[lowestLimits]int32)(s.counts[:]))
+		for i, limit := range limits[:n] {
+			limits[i] = s.counts[limit+math.MaxInt8]
+		}
+		limits = limits[n:]
 	}
 	if len(limits) > 0 {
-		ops.countBytes(&s.bytes, limits)
+		ops.countBytes(bytes, limits)
 	}
 }
 

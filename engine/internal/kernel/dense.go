@@ -13,10 +13,13 @@ const (
 	// DenseCells is the number of values of a slot's random bits.
 	DenseCells = 1 << 16
 
-	buckets    = 32                     // the 16-bit words of an AVX-512 vector, which one permutation looks up
-	bucketSize = DenseCells/buckets - 1 // a limit cannot take in the last cell
+	buckets = 32 // the 16-bit words of an AVX-512 vector, which one permutation looks up
+	// mostEscapes cells are kept free for escapes. With more, patterns would save no time.
+	mostEscapes = 512
+	bucketSize  = (DenseCells - mostEscapes) / buckets
 
-	// PatternBits is the width of all fields of a pattern together. The bit above marks an escape.
+	// PatternBits is the width of all fields of a pattern together. In the portable
+	// kernel the bit above marks an escape.
 	PatternBits = 15
 	escape      = 1 << PatternBits
 
@@ -34,20 +37,21 @@ type Pattern uint16
 // the order of the fields.
 //
 // Each pattern so gets whole cells of the 2^16, never more than its probability
-// fills. The few cells left over are escapes, for which the caller draws from the
-// leftover probabilities, so the law is exact.
+// fills. As many of the highest cells as are left over are escapes, for which the caller
+// draws from the leftover probabilities, so the law is exact.
 type Dense struct {
 	limits   [buckets]int16
 	patterns [buckets]Pattern
 	planes   [4][buckets]uint8 // the low and high bytes of the two, for AVX2
 	width    uint64            // of a field, in bits
 	mask     uint64
+	lastSure int16                       // the cell below the escapes
 	cells    func() *[DenseCells]Pattern // table, for the portable kernel
 }
 
 // NewDense takes patterns with their probabilities, the empty one first, and the
 // width of their fields. It returns the number of cells that each pattern lacks,
-// or nil if the escapes would not fit their bucket.
+// or nil if too many cells would escape.
 func NewDense(patterns []Pattern, probabilities []float64, width int) (d *Dense, leftover []float64) {
 	d = &Dense{width: uint64(width), mask: 1<<width - 1}
 	d.cells = sync.OnceValue(d.table)
@@ -63,7 +67,7 @@ func NewDense(patterns []Pattern, probabilities []float64, width int) (d *Dense,
 			d.planes[plane][bucket] = uint8(b)
 		}
 	}
-	for bucket := 1; bucket < buckets; bucket++ { // each goes to the pattern that lacks most
+	for bucket := range buckets { // each goes to the pattern that lacks most
 		best := 0
 		for i := range patterns {
 			if leftover[i] > leftover[best] && patterns[i] != 0 {
@@ -75,10 +79,10 @@ func NewDense(patterns []Pattern, probabilities []float64, width int) (d *Dense,
 		leftover[best] -= cells
 		escapeCells -= cells
 	}
-	if escapeCells > bucketSize || d.Most() > int64(d.mask) {
+	if escapeCells > mostEscapes || d.Most() > int64(d.mask) {
 		return nil, nil
 	}
-	set(0, escape, escapeCells)
+	d.lastSure = int16(math.MaxInt16 - escapeCells)
 	return d, leftover
 }
 
@@ -87,7 +91,7 @@ func (d *Dense) Most() (sum int64) {
 	for shift := uint64(0); shift < PatternBits; shift += d.width {
 		most := uint64(0)
 		for _, p := range d.patterns {
-			most = max(most, uint64(p&^escape)>>shift&d.mask)
+			most = max(most, uint64(p)>>shift&d.mask)
 		}
 		sum += int64(most)
 	}
@@ -146,6 +150,8 @@ func (d *Dense) table() *[DenseCells]Pattern {
 	for u := range t {
 		if int16(u) < d.limits[u%buckets] {
 			t[u] = d.patterns[u%buckets]
+		} else if int16(u) > d.lastSure {
+			t[u] = escape
 		}
 	}
 	return t

@@ -38,30 +38,30 @@ func Cell(slot uint64) uint64 { return uint64(StridedCell(slot * Stride)) }
 // Fold moves the spare rows into the stretches that follow. On entry, near[i]
 // trains from the block before end at slot i; on return, the same for the next block.
 func (k *Kernel) Fold(a *Arrivals, near *[Reach]int32) {
-	before, active := *near, int64(0)
-	if a.spilled {
-		a.spill()
-		takeNear(a.large, near)
-		foldGo(a.large)
-	} else {
-		takeNear((*[gridCells]int16)(a.Grid), near)
-		k.fold((*[gridCells]int16)(a.Grid))
-	}
-	for i, n := range before {
-		if n != 0 {
-			a.Add(uint64(i*Lanes), -int64(n))
-			active += int64(n)
-		}
+	active := int64(0)
+	for _, n := range near {
+		active += int64(n)
 	}
 	a.Base += active
+	if a.Reserve(active); a.spilled {
+		a.spill()
+		passNear(a.large, near)
+		foldGo(a.large)
+	} else {
+		passNear((*[gridCells]int16)(a.Grid), near)
+		k.fold((*[gridCells]int16)(a.Grid))
+	}
 }
 
-// takeNear takes the ends out of the spare rows of the last stretch.
-func takeNear[T int16 | int32](g *[gridCells]T, near *[Reach]int32) {
-	for i := range near {
+// passNear takes the ends for the next block out of the spare rows of the last stretch, and puts those
+// from the block before in their place. One cell on from there is the first stretch, one step on.
+func passNear[T int16 | int32](g *[gridCells]T, near *[Reach]int32) {
+	g[0] -= T(near[0])
+	for i := range Reach - 1 {
 		last := &g[Block+i*Lanes+Lanes-1]
-		near[i], *last = -int32(*last), 0
+		near[i], *last = -int32(*last), -T(near[i+1])
 	}
+	near[Reach-1], g[gridCells-1] = -int32(g[gridCells-1]), 0
 }
 
 // foldGo adds the spare rows of each stretch to the first rows of the next, which is one cell on.

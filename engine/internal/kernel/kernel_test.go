@@ -58,10 +58,10 @@ type guardedGrid struct {
 	after [Lanes]int16
 }
 
-// testDense has five patterns, and 1% of the slots escape.
+// testDense has five patterns, and 0.5% of the slots escape.
 func testDense(width int) (*Dense, []Pattern, []float64, []float64) {
 	patterns, probabilities := []Pattern{0, 0x1, 0x12, 0x1111, 0x2223, 0x3, 0},
-		[]float64{0.6, 0.25, 0.1, 0.0399, 1e-4 - 1e-12, 1e-12, 0.01}
+		[]float64{0.605, 0.25, 0.1, 0.0399, 1e-4 - 1e-12, 1e-12, 0.005}
 	d, leftover := NewDense(patterns, probabilities, width)
 	return d, patterns, probabilities, leftover
 }

@@ -834,7 +834,7 @@ loop18:
 	RET
 
 // func hazardsAVX512(bits []uint64, dst []float64) float64
-// Requires: AVX, AVX512DQ, AVX512F, SSE2
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, SSE2
 TEXT ·hazardsAVX512(SB), NOSPLIT, $0-56
 	VXORPD Z0, Z0, Z0
 	MOVQ   bits_base+0(FP), AX
@@ -1097,7 +1097,7 @@ test22:
 	JGE           loop21
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VMAXPD        Y1, Y0, Y0
-	VEXTRACTF128  $0x01, Y0, X1
+	VEXTRACTF32X4 $0x01, Y0, X1
 	VMAXPD        X1, X0, X0
 	VPSHUFD       $0xee, X0, X1
 	VMAXPD        X1, X0, X0
@@ -1622,7 +1622,7 @@ test30:
 	RET
 
 // func wholesAVX512(x []float64, dst []int64, factor float64, up float64, least float64) bool
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
 TEXT ·wholesAVX512(SB), NOSPLIT, $0-73
 	VBROADCASTSD factor+48(FP), Z0
 	VBROADCASTSD up+56(FP), Z1
@@ -1699,7 +1699,7 @@ test34:
 	JGE           loop33
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VMAXPD        Y0, Y3, Y3
-	VEXTRACTF128  $0x01, Y3, X0
+	VEXTRACTF32X4 $0x01, Y3, X0
 	VMAXPD        X0, X3, X3
 	VPSHUFD       $0xee, X3, X0
 	VMAXPD        X0, X3, X3

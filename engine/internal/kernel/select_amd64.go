@@ -36,12 +36,16 @@ var avx2 = Kernel{
 	Name: "avx2", fill: fillAVX2, hazards: hazardsAVX2, logs: logsAVX2, exps: expsAVX2, wholes: wholesAVX2,
 	dense: denseAfterFill, fold: foldAVX2, alias: aliasAfterFill, fluidOps: fluidAVX2,
 	Lanes: &LaneOps{
-		Totals:     totalsAVX2,
-		Narrow:     Recursion[int16]{Compose: composeNarrowAVX2, Run: runNarrowAVX2, Room: narrowRoom},
-		Wide:       Recursion[float64]{Compose: composeWideAVX2, Run: runWideAVX2, Room: wideRoom},
-		Keys:       keysAVX2,
-		NarrowKeys: Counter[int16]{countKeys: count16AVX2, countBytes: count8AVX2, pack: pack16AVX2},
-		WideKeys:   Counter[int32]{countKeys: count32AVX2, countBytes: count8AVX2, pack: pack32AVX2},
+		Totals: totalsAVX2,
+		Narrow: Recursion[int16]{Compose: composeNarrowAVX2, Run: runNarrowAVX2, Room: narrowRoom},
+		Wide:   Recursion[float64]{Compose: composeWideAVX2, Run: runWideAVX2, Room: wideRoom},
+		Keys:   keysAVX2,
+		NarrowKeys: Counter[int16]{
+			countKeys: count16AVX2, countBytes: count8AVX2, pack: pack16AVX2, countLowest: countLowestAVX2,
+		},
+		WideKeys: Counter[int32]{
+			countKeys: count32AVX2, countBytes: count8AVX2, pack: pack32AVX2, countLowest: countLowestAVX2,
+		},
 	},
 }
 
@@ -49,11 +53,15 @@ var avx512 = Kernel{
 	Name: "avx512", fill: fillAVX512, hazards: hazardsAVX512, logs: logsAVX512, exps: expsAVX512, wholes: wholesAVX512,
 	dense: denseAVX512, fold: foldAVX512, alias: aliasAVX512, fluidOps: fluidAVX512,
 	Lanes: &LaneOps{
-		Totals:     totalsAVX512,
-		Narrow:     Recursion[int16]{Compose: composeNarrowAVX512, Run: runNarrowAVX512, Room: narrowRoom},
-		Wide:       Recursion[float64]{Compose: composeWideAVX512, Run: runWideAVX512, Room: wideRoom},
-		Keys:       keysAVX512,
-		NarrowKeys: Counter[int16]{countKeys: count16AVX512, countBytes: count8AVX512, pack: pack16AVX512},
-		WideKeys:   Counter[int32]{countKeys: count32AVX512, countBytes: count8AVX512, pack: pack32AVX512},
+		Totals: totalsAVX512,
+		Narrow: Recursion[int16]{Compose: composeNarrowAVX512, Run: runNarrowAVX512, Room: narrowRoom},
+		Wide:   Recursion[float64]{Compose: composeWideAVX512, Run: runWideAVX512, Room: wideRoom},
+		Keys:   keysAVX512,
+		NarrowKeys: Counter[int16]{
+			countKeys: count16AVX512, countBytes: count8AVX512, pack: pack16AVX512, countLowest: countLowestAVX512,
+		},
+		WideKeys: Counter[int32]{
+			countKeys: count32AVX512, countBytes: count8AVX512, pack: pack32AVX512, countLowest: countLowestAVX512,
+		},
 	},
 }

@@ -42,6 +42,11 @@ func runWideAVX2(x *[Block]float64, s *Stretches[float64], capped bool) (area, l
 //go:noescape
 func keysAVX2(y *[Block]float64, dst *[Block]int32, origin, scale float64)
 
+// countLowestAVX2 equals the loop at Counter.countLowest.
+//
+//go:noescape
+func countLowestAVX2(keys *paddedBytes, scratch *lowestScratch, counts *[lowestLimits]int32)
+
 // pack16AVX2 equals the loop at Counter.pack.
 //
 //go:noescape
@@ -106,6 +111,11 @@ func runWideAVX512(x *[Block]float64, s *Stretches[float64], capped bool) (area,
 //
 //go:noescape
 func keysAVX512(y *[Block]float64, dst *[Block]int32, origin, scale float64)
+
+// countLowestAVX512 equals the loop at Counter.countLowest.
+//
+//go:noescape
+func countLowestAVX512(keys *paddedBytes, scratch *lowestScratch, counts *[lowestLimits]int32)
 
 // pack16AVX512 equals the loop at Counter.pack.
 //

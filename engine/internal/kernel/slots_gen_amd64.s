@@ -9,165 +9,217 @@ TEXT ·denseAVX2(SB), NOSPLIT, $0-40
 	MOVQ         d+16(FP), CX
 	MOVQ         s+24(FP), DX
 	XORQ         BX, BX
-	VPBROADCASTW 256(CX), Y0
+	VPBROADCASTW 272(CX), Y0
+	XORQ         SI, SI
+	PCALIGN      $0x20
+
+loop1:
+	VMOVUPD   2048(DX)(SI*1), Y1
+	VMOVUPD   2080(DX)(SI*1), Y2
+	VMOVUPD   2112(DX)(SI*1), Y3
+	VMOVUPD   2144(DX)(SI*1), Y4
+	VMOVUPD   2176(DX)(SI*1), Y5
+	VMOVUPD   2208(DX)(SI*1), Y6
+	VMOVUPD   2240(DX)(SI*1), Y7
+	VMOVUPD   2272(DX)(SI*1), Y8
+	VPMAXSW   Y3, Y1, Y9
+	VPMAXSW   Y4, Y2, Y10
+	VPMAXSW   Y5, Y9, Y9
+	VPMAXSW   Y6, Y10, Y10
+	VPMAXSW   Y7, Y9, Y9
+	VPMAXSW   Y8, Y10, Y10
+	VPCMPGTW  Y0, Y9, Y9
+	VPCMPGTW  Y0, Y10, Y10
+	VPACKSSWB Y10, Y9, Y9
+	VPERMQ    $0xd8, Y9, Y9
+	VPMOVMSKB Y9, DI
+	TESTL     DI, DI
+	JEQ       plain2
+	VPCMPGTW  Y0, Y1, Y1
+	VPCMPGTW  Y0, Y2, Y2
+	VPACKSSWB Y2, Y1, Y1
+	VPERMQ    $0xd8, Y1, Y1
+	VPMOVMSKB Y1, R8
+	LEAQ      (SI), DI
+	SHRQ      $0x06, DI
+	MOVL      DI, (DX)(BX*8)
+	MOVL      R8, 4(DX)(BX*8)
+	NEGL      R8
+	ADCQ      $0x00, BX
+	VPCMPGTW  Y0, Y3, Y1
+	VPCMPGTW  Y0, Y4, Y2
+	VPACKSSWB Y2, Y1, Y1
+	VPERMQ    $0xd8, Y1, Y1
+	VPMOVMSKB Y1, R8
+	LEAQ      64(SI), DI
+	SHRQ      $0x06, DI
+	MOVL      DI, (DX)(BX*8)
+	MOVL      R8, 4(DX)(BX*8)
+	NEGL      R8
+	ADCQ      $0x00, BX
+	VPCMPGTW  Y0, Y5, Y1
+	VPCMPGTW  Y0, Y6, Y2
+	VPACKSSWB Y2, Y1, Y1
+	VPERMQ    $0xd8, Y1, Y1
+	VPMOVMSKB Y1, R8
+	LEAQ      128(SI), DI
+	SHRQ      $0x06, DI
+	MOVL      DI, (DX)(BX*8)
+	MOVL      R8, 4(DX)(BX*8)
+	NEGL      R8
+	ADCQ      $0x00, BX
+	VPCMPGTW  Y0, Y7, Y1
+	VPCMPGTW  Y0, Y8, Y2
+	VPACKSSWB Y2, Y1, Y1
+	VPERMQ    $0xd8, Y1, Y1
+	VPMOVMSKB Y1, R8
+	LEAQ      192(SI), DI
+	SHRQ      $0x06, DI
+	MOVL      DI, (DX)(BX*8)
+	MOVL      R8, 4(DX)(BX*8)
+	NEGL      R8
+	ADCQ      $0x00, BX
+
+plain2:
+	ADDQ           $0x00000100, SI
+	CMPQ           SI, $0x00004000
+	JLT            loop1
+	VBROADCASTI128 128(CX), Y0
+	VBROADCASTI128 144(CX), Y1
+	VBROADCASTI128 160(CX), Y2
+	VBROADCASTI128 176(CX), Y3
+	VBROADCASTI128 192(CX), Y4
+	VBROADCASTI128 208(CX), Y5
+	VBROADCASTI128 224(CX), Y6
+	VBROADCASTI128 240(CX), Y7
+	VBROADCASTSD   c001f001f001f001f<>+0(SB), Y8
+	XORQ           SI, SI
+	PCALIGN        $0x20
+
+loop3:
+	VANDPD       2080(DX)(SI*1), Y8, Y9
+	VANDPD       2048(DX)(SI*1), Y8, Y10
+	VPACKUSWB    Y9, Y10, Y9
+	VPSLLW       $0x03, Y9, Y10
+	VPSHUFB      Y9, Y0, Y11
+	VPSHUFB      Y9, Y1, Y12
+	VPBLENDVB    Y10, Y12, Y11, Y11
+	VPSHUFB      Y9, Y2, Y12
+	VPSHUFB      Y9, Y3, Y13
+	VPBLENDVB    Y10, Y13, Y12, Y12
+	VPUNPCKLBW   Y12, Y11, Y13
+	VPUNPCKHBW   Y12, Y11, Y11
+	VPCMPGTW     2048(DX)(SI*1), Y13, Y13
+	VPCMPGTW     2080(DX)(SI*1), Y11, Y11
+	VPSHUFB      Y9, Y4, Y12
+	VPSHUFB      Y9, Y5, Y14
+	VPBLENDVB    Y10, Y14, Y12, Y12
+	VPSHUFB      Y9, Y6, Y14
+	VPSHUFB      Y9, Y7, Y9
+	VPBLENDVB    Y10, Y9, Y14, Y14
+	VPUNPCKLBW   Y14, Y12, Y9
+	VPUNPCKHBW   Y14, Y12, Y10
+	VANDPD       Y13, Y9, Y9
+	VANDPD       Y11, Y10, Y10
+	VMOVUPD      Y9, 2048(DX)(SI*1)
+	VMOVUPD      Y10, 2080(DX)(SI*1)
+	ADDQ         $0x00000040, SI
+	CMPQ         SI, $0x00004000
+	JLT          loop3
 	VPBROADCASTW 264(CX), Y0
 	VMOVQ        256(CX), X1
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
 	VXORPD       Y5, Y5, Y5
-	XORL         SI, SI
-	XORQ         DI, DI
+	XORQ         CX, CX
 	PCALIGN      $0x20
 
-loop1:
-	VBROADCASTSD   c001f001f001f001f<>+0(SB), Y6
-	VANDPD         2080(DX)(DI*1), Y6, Y7
-	VANDPD         2048(DX)(DI*1), Y6, Y6
-	VPACKUSWB      Y7, Y6, Y6
-	VPSLLW         $0x03, Y6, Y7
-	VBROADCASTI128 128(CX), Y8
-	VPSHUFB        Y6, Y8, Y8
-	VBROADCASTI128 144(CX), Y9
-	VPSHUFB        Y6, Y9, Y9
-	VPBLENDVB      Y7, Y9, Y8, Y8
-	VBROADCASTI128 160(CX), Y9
-	VPSHUFB        Y6, Y9, Y9
-	VBROADCASTI128 176(CX), Y10
-	VPSHUFB        Y6, Y10, Y10
-	VPBLENDVB      Y7, Y10, Y9, Y9
-	VPUNPCKLBW     Y9, Y8, Y10
-	VPUNPCKHBW     Y9, Y8, Y8
-	VBROADCASTI128 192(CX), Y9
-	VPSHUFB        Y6, Y9, Y9
-	VBROADCASTI128 208(CX), Y11
-	VPSHUFB        Y6, Y11, Y11
-	VPBLENDVB      Y7, Y11, Y9, Y9
-	VBROADCASTI128 224(CX), Y11
-	VPSHUFB        Y6, Y11, Y11
-	VBROADCASTI128 240(CX), Y12
-	VPSHUFB        Y6, Y12, Y12
-	VPBLENDVB      Y7, Y12, Y11, Y11
-	VPUNPCKLBW     Y11, Y9, Y6
-	VPUNPCKHBW     Y11, Y9, Y7
-	VPCMPGTW       2048(DX)(DI*1), Y10, Y9
-	VANDPD         Y9, Y6, Y6
-	VPCMPGTW       2080(DX)(DI*1), Y8, Y8
-	VANDPD         Y8, Y7, Y7
-	VPACKSSWB      Y7, Y6, Y8
-	VPERMQ         $0xd8, Y8, Y8
-	VPMOVMSKB      Y8, R8
-	VBROADCASTSD   c7fff7fff7fff7fff<>+0(SB), Y8
-	VANDPD         Y8, Y6, Y6
-	VANDPD         Y8, Y7, Y7
-	MOVL           SI, (DX)(BX*8)
-	MOVL           R8, 4(DX)(BX*8)
-	INCL           SI
-	NEGL           R8
-	ADCQ           $0x00, BX
-	VPSRLW         X1, Y2, Y2
-	VPADDW         Y6, Y2, Y2
-	VANDPD         Y0, Y2, Y6
-	VPSUBW         Y3, Y6, Y8
-	VMOVUPD        Y6, Y3
-	VPADDW         (AX)(DI*1), Y8, Y6
-	VMOVUPD        Y6, (AX)(DI*1)
-	VPSRLW         X1, Y4, Y4
-	VPADDW         Y7, Y4, Y4
-	VANDPD         Y0, Y4, Y6
-	VPSUBW         Y5, Y6, Y7
-	VMOVUPD        Y6, Y5
-	VPADDW         32(AX)(DI*1), Y7, Y6
-	VMOVUPD        Y6, 32(AX)(DI*1)
-	VBROADCASTSD   c001f001f001f001f<>+0(SB), Y6
-	VANDPD         2144(DX)(DI*1), Y6, Y7
-	VANDPD         2112(DX)(DI*1), Y6, Y6
-	VPACKUSWB      Y7, Y6, Y6
-	VPSLLW         $0x03, Y6, Y7
-	VBROADCASTI128 128(CX), Y8
-	VPSHUFB        Y6, Y8, Y8
-	VBROADCASTI128 144(CX), Y9
-	VPSHUFB        Y6, Y9, Y9
-	VPBLENDVB      Y7, Y9, Y8, Y8
-	VBROADCASTI128 160(CX), Y9
-	VPSHUFB        Y6, Y9, Y9
-	VBROADCASTI128 176(CX), Y10
-	VPSHUFB        Y6, Y10, Y10
-	VPBLENDVB      Y7, Y10, Y9, Y9
-	VPUNPCKLBW     Y9, Y8, Y10
-	VPUNPCKHBW     Y9, Y8, Y8
-	VBROADCASTI128 192(CX), Y9
-	VPSHUFB        Y6, Y9, Y9
-	VBROADCASTI128 208(CX), Y11
-	VPSHUFB        Y6, Y11, Y11
-	VPBLENDVB      Y7, Y11, Y9, Y9
-	VBROADCASTI128 224(CX), Y11
-	VPSHUFB        Y6, Y11, Y11
-	VBROADCASTI128 240(CX), Y12
-	VPSHUFB        Y6, Y12, Y12
-	VPBLENDVB      Y7, Y12, Y11, Y11
-	VPUNPCKLBW     Y11, Y9, Y6
-	VPUNPCKHBW     Y11, Y9, Y7
-	VPCMPGTW       2112(DX)(DI*1), Y10, Y9
-	VANDPD         Y9, Y6, Y6
-	VPCMPGTW       2144(DX)(DI*1), Y8, Y8
-	VANDPD         Y8, Y7, Y7
-	VPACKSSWB      Y7, Y6, Y8
-	VPERMQ         $0xd8, Y8, Y8
-	VPMOVMSKB      Y8, R8
-	VBROADCASTSD   c7fff7fff7fff7fff<>+0(SB), Y8
-	VANDPD         Y8, Y6, Y6
-	VANDPD         Y8, Y7, Y7
-	MOVL           SI, (DX)(BX*8)
-	MOVL           R8, 4(DX)(BX*8)
-	INCL           SI
-	NEGL           R8
-	ADCQ           $0x00, BX
-	VPSRLW         X1, Y2, Y2
-	VPADDW         Y6, Y2, Y2
-	VANDPD         Y0, Y2, Y6
-	VPSUBW         Y3, Y6, Y8
-	VMOVUPD        Y6, Y3
-	VPADDW         64(AX)(DI*1), Y8, Y6
-	VMOVUPD        Y6, 64(AX)(DI*1)
-	VPSRLW         X1, Y4, Y4
-	VPADDW         Y7, Y4, Y4
-	VANDPD         Y0, Y4, Y6
-	VPSUBW         Y5, Y6, Y7
-	VMOVUPD        Y6, Y5
-	VPADDW         96(AX)(DI*1), Y7, Y6
-	VMOVUPD        Y6, 96(AX)(DI*1)
-	ADDQ           $0x00000080, DI
-	CMPQ           DI, $0x00004000
-	JLT            loop1
-	XORQ           CX, CX
-	PCALIGN        $0x20
-
-loop2:
+loop4:
 	VPSRLW  X1, Y2, Y2
-	VANDPD  Y0, Y2, Y6
-	VPSUBW  Y3, Y6, Y7
-	VMOVUPD Y6, Y3
-	VPADDW  16384(AX)(CX*1), Y7, Y6
+	VPADDW  2048(DX)(CX*1), Y2, Y2
+	VMOVUPD (AX)(CX*1), Y6
+	VPSUBW  Y3, Y6, Y6
+	VANDPD  Y0, Y2, Y3
+	VPADDW  Y3, Y6, Y6
+	VMOVUPD Y6, (AX)(CX*1)
+	VPSRLW  X1, Y4, Y4
+	VPADDW  2080(DX)(CX*1), Y4, Y4
+	VMOVUPD 32(AX)(CX*1), Y6
+	VPSUBW  Y5, Y6, Y6
+	VANDPD  Y0, Y4, Y5
+	VPADDW  Y5, Y6, Y6
+	VMOVUPD Y6, 32(AX)(CX*1)
+	VPSRLW  X1, Y2, Y2
+	VPADDW  2112(DX)(CX*1), Y2, Y2
+	VMOVUPD 64(AX)(CX*1), Y6
+	VPSUBW  Y3, Y6, Y6
+	VANDPD  Y0, Y2, Y3
+	VPADDW  Y3, Y6, Y6
+	VMOVUPD Y6, 64(AX)(CX*1)
+	VPSRLW  X1, Y4, Y4
+	VPADDW  2144(DX)(CX*1), Y4, Y4
+	VMOVUPD 96(AX)(CX*1), Y6
+	VPSUBW  Y5, Y6, Y6
+	VANDPD  Y0, Y4, Y5
+	VPADDW  Y5, Y6, Y6
+	VMOVUPD Y6, 96(AX)(CX*1)
+	VPSRLW  X1, Y2, Y2
+	VPADDW  2176(DX)(CX*1), Y2, Y2
+	VMOVUPD 128(AX)(CX*1), Y6
+	VPSUBW  Y3, Y6, Y6
+	VANDPD  Y0, Y2, Y3
+	VPADDW  Y3, Y6, Y6
+	VMOVUPD Y6, 128(AX)(CX*1)
+	VPSRLW  X1, Y4, Y4
+	VPADDW  2208(DX)(CX*1), Y4, Y4
+	VMOVUPD 160(AX)(CX*1), Y6
+	VPSUBW  Y5, Y6, Y6
+	VANDPD  Y0, Y4, Y5
+	VPADDW  Y5, Y6, Y6
+	VMOVUPD Y6, 160(AX)(CX*1)
+	VPSRLW  X1, Y2, Y2
+	VPADDW  2240(DX)(CX*1), Y2, Y2
+	VMOVUPD 192(AX)(CX*1), Y6
+	VPSUBW  Y3, Y6, Y6
+	VANDPD  Y0, Y2, Y3
+	VPADDW  Y3, Y6, Y6
+	VMOVUPD Y6, 192(AX)(CX*1)
+	VPSRLW  X1, Y4, Y4
+	VPADDW  2272(DX)(CX*1), Y4, Y4
+	VMOVUPD 224(AX)(CX*1), Y6
+	VPSUBW  Y5, Y6, Y6
+	VANDPD  Y0, Y4, Y5
+	VPADDW  Y5, Y6, Y6
+	VMOVUPD Y6, 224(AX)(CX*1)
+	ADDQ    $0x00000100, CX
+	CMPQ    CX, $0x00004000
+	JLT     loop4
+	XORQ    CX, CX
+	PCALIGN $0x20
+
+loop5:
+	VPSRLW  X1, Y2, Y2
+	VMOVUPD 16384(AX)(CX*1), Y6
+	VPSUBW  Y3, Y6, Y6
+	VANDPD  Y0, Y2, Y3
+	VPADDW  Y3, Y6, Y6
 	VMOVUPD Y6, 16384(AX)(CX*1)
 	VPSRLW  X1, Y4, Y4
-	VANDPD  Y0, Y4, Y6
-	VPSUBW  Y5, Y6, Y7
-	VMOVUPD Y6, Y5
-	VPADDW  16416(AX)(CX*1), Y7, Y6
+	VMOVUPD 16416(AX)(CX*1), Y6
+	VPSUBW  Y5, Y6, Y6
+	VANDPD  Y0, Y4, Y5
+	VPADDW  Y5, Y6, Y6
 	VMOVUPD Y6, 16416(AX)(CX*1)
 	ADDQ    $0x00000040, CX
 	CMPQ    CX, $0x00000100
-	JLT     loop2
+	JLT     loop5
 	MOVQ    BX, ret+32(FP)
 	VZEROUPPER
 	RET
 
 DATA c001f001f001f001f<>+0(SB)/8, $0x001f001f001f001f
 GLOBL c001f001f001f001f<>(SB), RODATA|NOPTR, $8
-
-DATA c7fff7fff7fff7fff<>+0(SB)/8, $0x7fff7fff7fff7fff
-GLOBL c7fff7fff7fff7fff<>(SB), RODATA|NOPTR, $8
 
 // func foldAVX2(grid *byte)
 // Requires: AVX, AVX2
@@ -177,14 +229,14 @@ TEXT ·foldAVX2(SB), NOSPLIT, $0-8
 	XORQ    CX, CX
 	PCALIGN $0x20
 
-loop3:
+loop6:
 	VMOVUPD 16384(AX)(CX*1), Y1
 	VPADDW  2(AX)(CX*1), Y1, Y1
 	VMOVUPD Y1, 2(AX)(CX*1)
 	VMOVUPD Y0, 16384(AX)(CX*1)
 	ADDQ    $0x00000020, CX
 	CMPQ    CX, $0x00000800
-	JLT     loop3
+	JLT     loop6
 	VZEROUPPER
 	RET
 
@@ -204,7 +256,7 @@ TEXT ·totalsAVX2(SB), NOSPLIT, $0-16
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop4:
+loop7:
 	VPADDW  (AX)(DX*1), Y0, Y0
 	VPADDW  32(AX)(DX*1), Y1, Y1
 	VPADDW  64(AX)(DX*1), Y2, Y2
@@ -215,7 +267,7 @@ loop4:
 	VPADDW  224(AX)(DX*1), Y7, Y7
 	ADDQ    $0x00000100, DX
 	CMPQ    DX, $0x00004000
-	JLT     loop4
+	JLT     loop7
 	VPADDW  Y0, Y2, Y0
 	VPADDW  Y4, Y6, Y2
 	VPADDW  Y0, Y2, Y0
@@ -236,9 +288,9 @@ TEXT ·composeNarrowAVX2(SB), NOSPLIT, $0-28
 	VPBROADCASTW rate+24(FP), Y0
 	VXORPD       Y1, Y1, Y1
 	CMPB         add+26(FP), $0x00
-	JEQ          unset5
+	JEQ          unset8
 	CMPB         capped+27(FP), $0x00
-	JEQ          unset7
+	JEQ          unset10
 	VMOVUPD      (DX), Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -254,7 +306,7 @@ TEXT ·composeNarrowAVX2(SB), NOSPLIT, $0-28
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop9:
+loop12:
 	LEAQ    32(BX), SI
 	VMOVUPD (AX)(BX*2), Y14
 	VMOVUPD Y1, (AX)(BX*2)
@@ -318,7 +370,7 @@ loop9:
 	VPMAXSW Y1, Y13, Y13
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop9
+	JLT     loop12
 	VMOVUPD Y3, 128(DX)
 	VMOVUPD Y4, 192(DX)
 	VMOVUPD Y5, 256(DX)
@@ -329,9 +381,9 @@ loop9:
 	VMOVUPD Y11, 288(DX)
 	VMOVUPD Y12, 352(DX)
 	VMOVUPD Y13, 416(DX)
-	JMP     end8
+	JMP     end11
 
-unset7:
+unset10:
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -343,7 +395,7 @@ unset7:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop10:
+loop13:
 	LEAQ    32(BX), SI
 	VMOVUPD (AX)(BX*2), Y10
 	VMOVUPD Y1, (AX)(BX*2)
@@ -383,7 +435,7 @@ loop10:
 	VPMAXSW Y7, Y9, Y9
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop10
+	JLT     loop13
 	VMOVUPD Y3, 128(DX)
 	VMOVUPD Y4, 192(DX)
 	VMOVUPD Y5, 256(DX)
@@ -391,12 +443,12 @@ loop10:
 	VMOVUPD Y8, 224(DX)
 	VMOVUPD Y9, 288(DX)
 
-end8:
-	JMP end6
+end11:
+	JMP end9
 
-unset5:
+unset8:
 	CMPB    capped+27(FP), $0x00
-	JEQ     unset11
+	JEQ     unset14
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -412,7 +464,7 @@ unset5:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop13:
+loop16:
 	LEAQ    32(BX), SI
 	VMOVUPD (AX)(BX*2), Y14
 	VMOVUPD Y1, (AX)(BX*2)
@@ -472,7 +524,7 @@ loop13:
 	VPMAXSW Y1, Y13, Y13
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop13
+	JLT     loop16
 	VMOVUPD Y3, 128(DX)
 	VMOVUPD Y4, 192(DX)
 	VMOVUPD Y5, 256(DX)
@@ -483,9 +535,9 @@ loop13:
 	VMOVUPD Y11, 288(DX)
 	VMOVUPD Y12, 352(DX)
 	VMOVUPD Y13, 416(DX)
-	JMP     end12
+	JMP     end15
 
-unset11:
+unset14:
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -497,7 +549,7 @@ unset11:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop14:
+loop17:
 	LEAQ    32(BX), SI
 	VMOVUPD (AX)(BX*2), Y10
 	VMOVUPD Y1, (AX)(BX*2)
@@ -533,7 +585,7 @@ loop14:
 	VPMAXSW Y7, Y9, Y9
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop14
+	JLT     loop17
 	VMOVUPD Y3, 128(DX)
 	VMOVUPD Y4, 192(DX)
 	VMOVUPD Y5, 256(DX)
@@ -541,8 +593,8 @@ loop14:
 	VMOVUPD Y8, 224(DX)
 	VMOVUPD Y9, 288(DX)
 
-end12:
-end6:
+end15:
+end9:
 	VZEROUPPER
 	RET
 
@@ -556,7 +608,7 @@ TEXT ·runNarrowAVX2(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	VBROADCASTSD c0001000100010001<>+0(SB), Y1
 	CMPB         capped+16(FP), $0x00
-	JEQ          unset15
+	JEQ          unset18
 	VMOVUPD      448(CX), Y2
 	VXORPD       Y3, Y3, Y3
 	VPADDW       (AX), Y2, Y4
@@ -572,7 +624,7 @@ TEXT ·runNarrowAVX2(SB), NOSPLIT, $0-40
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop17:
+loop20:
 	LEAQ         32(SI), DI
 	VPADDW       (AX)(SI*2), Y2, Y12
 	VPMINSW      64(CX), Y12, Y13
@@ -620,7 +672,7 @@ loop17:
 	VPADDD       Y12, Y8, Y8
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop17
+	JLT          loop20
 	VMOVUPD      Y6, 512(CX)
 	VMOVUPD      Y4, 576(CX)
 	VPSLLQ       $0x20, Y3, Y0
@@ -661,9 +713,9 @@ loop17:
 	VPADDQ       X0, X10, X10
 	VMOVQ        X10, AX
 	ADDQ         AX, BX
-	JMP          end16
+	JMP          end19
 
-unset15:
+unset18:
 	VMOVUPD 448(CX), Y0
 	VXORPD  Y2, Y2, Y2
 	VPADDW  (AX), Y0, Y3
@@ -675,7 +727,7 @@ unset15:
 	XORQ    SI, SI
 	PCALIGN $0x20
 
-loop18:
+loop21:
 	LEAQ         32(SI), DI
 	VPADDW       (AX)(SI*2), Y0, Y0
 	VPSUBW       Y4, Y0, Y9
@@ -711,7 +763,7 @@ loop18:
 	VPADDD       Y9, Y6, Y6
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop18
+	JLT          loop21
 	VMOVUPD      Y3, 576(CX)
 	VPSLLQ       $0x20, Y2, Y0
 	VPADDD       Y0, Y2, Y2
@@ -733,7 +785,7 @@ loop18:
 	VMOVQ        X6, AX
 	ADDQ         AX, DX
 
-end16:
+end19:
 	MOVQ DX, area+24(FP)
 	MOVQ BX, lost+32(FP)
 	VZEROUPPER
@@ -751,9 +803,9 @@ TEXT ·composeWideAVX2(SB), NOSPLIT, $0-34
 	VBROADCASTSD rate+24(FP), Y0
 	VXORPD       Y1, Y1, Y1
 	CMPB         add+32(FP), $0x00
-	JEQ          unset19
+	JEQ          unset22
 	CMPB         capped+33(FP), $0x00
-	JEQ          unset21
+	JEQ          unset24
 	VMOVUPD      (DX), Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -765,7 +817,7 @@ TEXT ·composeWideAVX2(SB), NOSPLIT, $0-34
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop23:
+loop26:
 	LEAQ      32(BX), SI
 	VPMOVSXWD (AX)(BX*2), X10
 	VCVTDQ2PD X10, Y10
@@ -825,7 +877,7 @@ loop23:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop23
+	JLT       loop26
 	VMOVUPD   Y3, 512(DX)
 	VMOVUPD   Y4, 1280(DX)
 	VMOVUPD   Y5, 1536(DX)
@@ -843,7 +895,7 @@ loop23:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop24:
+loop27:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 16(AX)(BX*2), X10
 	VCVTDQ2PD X10, Y10
@@ -903,7 +955,7 @@ loop24:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop24
+	JLT       loop27
 	VMOVUPD   Y3, 576(DX)
 	VMOVUPD   Y4, 1344(DX)
 	VMOVUPD   Y5, 1600(DX)
@@ -921,7 +973,7 @@ loop24:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop25:
+loop28:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 32(AX)(BX*2), X10
 	VCVTDQ2PD X10, Y10
@@ -981,7 +1033,7 @@ loop25:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop25
+	JLT       loop28
 	VMOVUPD   Y3, 640(DX)
 	VMOVUPD   Y4, 1408(DX)
 	VMOVUPD   Y5, 1664(DX)
@@ -999,7 +1051,7 @@ loop25:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop26:
+loop29:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 48(AX)(BX*2), X10
 	VCVTDQ2PD X10, Y10
@@ -1059,16 +1111,16 @@ loop26:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop26
+	JLT       loop29
 	VMOVUPD   Y3, 704(DX)
 	VMOVUPD   Y4, 1472(DX)
 	VMOVUPD   Y5, 1728(DX)
 	VMOVUPD   Y7, 736(DX)
 	VMOVUPD   Y8, 1504(DX)
 	VMOVUPD   Y9, 1760(DX)
-	JMP       end22
+	JMP       end25
 
-unset21:
+unset24:
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -1078,7 +1130,7 @@ unset21:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop27:
+loop30:
 	LEAQ      32(BX), SI
 	VPMOVSXWD (AX)(BX*2), X8
 	VCVTDQ2PD X8, Y8
@@ -1118,7 +1170,7 @@ loop27:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop27
+	JLT       loop30
 	VMOVUPD   Y3, 512(DX)
 	VMOVUPD   Y4, 768(DX)
 	VMOVUPD   Y6, 544(DX)
@@ -1132,7 +1184,7 @@ loop27:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop28:
+loop31:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 16(AX)(BX*2), X8
 	VCVTDQ2PD X8, Y8
@@ -1172,7 +1224,7 @@ loop28:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop28
+	JLT       loop31
 	VMOVUPD   Y3, 576(DX)
 	VMOVUPD   Y4, 832(DX)
 	VMOVUPD   Y6, 608(DX)
@@ -1186,7 +1238,7 @@ loop28:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop29:
+loop32:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 32(AX)(BX*2), X8
 	VCVTDQ2PD X8, Y8
@@ -1226,7 +1278,7 @@ loop29:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop29
+	JLT       loop32
 	VMOVUPD   Y3, 640(DX)
 	VMOVUPD   Y4, 896(DX)
 	VMOVUPD   Y6, 672(DX)
@@ -1240,7 +1292,7 @@ loop29:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop30:
+loop33:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 48(AX)(BX*2), X8
 	VCVTDQ2PD X8, Y8
@@ -1280,18 +1332,18 @@ loop30:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop30
+	JLT       loop33
 	VMOVUPD   Y3, 704(DX)
 	VMOVUPD   Y4, 960(DX)
 	VMOVUPD   Y6, 736(DX)
 	VMOVUPD   Y7, 992(DX)
 
-end22:
-	JMP end20
+end25:
+	JMP end23
 
-unset19:
+unset22:
 	CMPB    capped+33(FP), $0x00
-	JEQ     unset31
+	JEQ     unset34
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -1303,7 +1355,7 @@ unset19:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop33:
+loop36:
 	LEAQ      32(BX), SI
 	VPMOVSXWD (AX)(BX*2), X10
 	VCVTDQ2PD X10, Y10
@@ -1359,7 +1411,7 @@ loop33:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop33
+	JLT       loop36
 	VMOVUPD   Y3, 512(DX)
 	VMOVUPD   Y4, 1280(DX)
 	VMOVUPD   Y5, 1536(DX)
@@ -1377,7 +1429,7 @@ loop33:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop34:
+loop37:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 16(AX)(BX*2), X10
 	VCVTDQ2PD X10, Y10
@@ -1433,7 +1485,7 @@ loop34:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop34
+	JLT       loop37
 	VMOVUPD   Y3, 576(DX)
 	VMOVUPD   Y4, 1344(DX)
 	VMOVUPD   Y5, 1600(DX)
@@ -1451,7 +1503,7 @@ loop34:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop35:
+loop38:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 32(AX)(BX*2), X10
 	VCVTDQ2PD X10, Y10
@@ -1507,7 +1559,7 @@ loop35:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop35
+	JLT       loop38
 	VMOVUPD   Y3, 640(DX)
 	VMOVUPD   Y4, 1408(DX)
 	VMOVUPD   Y5, 1664(DX)
@@ -1525,7 +1577,7 @@ loop35:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop36:
+loop39:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 48(AX)(BX*2), X10
 	VCVTDQ2PD X10, Y10
@@ -1581,16 +1633,16 @@ loop36:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop36
+	JLT       loop39
 	VMOVUPD   Y3, 704(DX)
 	VMOVUPD   Y4, 1472(DX)
 	VMOVUPD   Y5, 1728(DX)
 	VMOVUPD   Y7, 736(DX)
 	VMOVUPD   Y8, 1504(DX)
 	VMOVUPD   Y9, 1760(DX)
-	JMP       end32
+	JMP       end35
 
-unset31:
+unset34:
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -1600,7 +1652,7 @@ unset31:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop37:
+loop40:
 	LEAQ      32(BX), SI
 	VPMOVSXWD (AX)(BX*2), X8
 	VCVTDQ2PD X8, Y8
@@ -1636,7 +1688,7 @@ loop37:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop37
+	JLT       loop40
 	VMOVUPD   Y3, 512(DX)
 	VMOVUPD   Y4, 768(DX)
 	VMOVUPD   Y6, 544(DX)
@@ -1650,7 +1702,7 @@ loop37:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop38:
+loop41:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 16(AX)(BX*2), X8
 	VCVTDQ2PD X8, Y8
@@ -1686,7 +1738,7 @@ loop38:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop38
+	JLT       loop41
 	VMOVUPD   Y3, 576(DX)
 	VMOVUPD   Y4, 832(DX)
 	VMOVUPD   Y6, 608(DX)
@@ -1700,7 +1752,7 @@ loop38:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop39:
+loop42:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 32(AX)(BX*2), X8
 	VCVTDQ2PD X8, Y8
@@ -1736,7 +1788,7 @@ loop39:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop39
+	JLT       loop42
 	VMOVUPD   Y3, 640(DX)
 	VMOVUPD   Y4, 896(DX)
 	VMOVUPD   Y6, 672(DX)
@@ -1750,7 +1802,7 @@ loop39:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop40:
+loop43:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 48(AX)(BX*2), X8
 	VCVTDQ2PD X8, Y8
@@ -1786,14 +1838,14 @@ loop40:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop40
+	JLT       loop43
 	VMOVUPD   Y3, 704(DX)
 	VMOVUPD   Y4, 960(DX)
 	VMOVUPD   Y6, 736(DX)
 	VMOVUPD   Y7, 992(DX)
 
-end32:
-end20:
+end35:
+end23:
 	VZEROUPPER
 	RET
 
@@ -1806,7 +1858,7 @@ TEXT ·runWideAVX2(SB), NOSPLIT, $0-40
 	XORQ    DX, DX
 	XORQ    BX, BX
 	CMPB    capped+16(FP), $0x00
-	JEQ     unset41
+	JEQ     unset44
 	VMOVUPD 1792(CX), Y1
 	VXORPD  Y2, Y2, Y2
 	VADDPD  (AX), Y1, Y3
@@ -1822,7 +1874,7 @@ TEXT ·runWideAVX2(SB), NOSPLIT, $0-40
 	XORQ    SI, SI
 	PCALIGN $0x20
 
-loop43:
+loop46:
 	LEAQ         32(SI), DI
 	VADDPD       (AX)(SI*8), Y1, Y11
 	VMINPD       256(CX), Y11, Y12
@@ -1862,7 +1914,7 @@ loop43:
 	VADDPD       Y6, Y7, Y7
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop43
+	JLT          loop46
 	VMOVUPD      Y5, 2048(CX)
 	VMOVUPD      Y3, 2304(CX)
 	VBROADCASTSD c4330000000000000<>+0(SB), Y1
@@ -1918,7 +1970,7 @@ loop43:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop44:
+loop47:
 	LEAQ         32(SI), DI
 	VADDPD       64(AX)(SI*8), Y1, Y11
 	VMINPD       320(CX), Y11, Y12
@@ -1958,7 +2010,7 @@ loop44:
 	VADDPD       Y6, Y7, Y7
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop44
+	JLT          loop47
 	VMOVUPD      Y5, 2112(CX)
 	VMOVUPD      Y3, 2368(CX)
 	VBROADCASTSD c4330000000000000<>+0(SB), Y1
@@ -2014,7 +2066,7 @@ loop44:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop45:
+loop48:
 	LEAQ         32(SI), DI
 	VADDPD       128(AX)(SI*8), Y1, Y11
 	VMINPD       384(CX), Y11, Y12
@@ -2054,7 +2106,7 @@ loop45:
 	VADDPD       Y6, Y7, Y7
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop45
+	JLT          loop48
 	VMOVUPD      Y5, 2176(CX)
 	VMOVUPD      Y3, 2432(CX)
 	VBROADCASTSD c4330000000000000<>+0(SB), Y1
@@ -2110,7 +2162,7 @@ loop45:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop46:
+loop49:
 	LEAQ         32(SI), DI
 	VADDPD       192(AX)(SI*8), Y1, Y11
 	VMINPD       448(CX), Y11, Y12
@@ -2150,7 +2202,7 @@ loop46:
 	VADDPD       Y6, Y7, Y7
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop46
+	JLT          loop49
 	VMOVUPD      Y5, 2240(CX)
 	VMOVUPD      Y3, 2496(CX)
 	VBROADCASTSD c4330000000000000<>+0(SB), Y0
@@ -2191,9 +2243,9 @@ loop46:
 	VPADDQ       X0, X9, X9
 	VMOVQ        X9, AX
 	ADDQ         AX, BX
-	JMP          end42
+	JMP          end45
 
-unset41:
+unset44:
 	VMOVUPD 1792(CX), Y0
 	VXORPD  Y1, Y1, Y1
 	VADDPD  (AX), Y0, Y2
@@ -2205,7 +2257,7 @@ unset41:
 	XORQ    SI, SI
 	PCALIGN $0x20
 
-loop47:
+loop50:
 	LEAQ         32(SI), DI
 	VADDPD       (AX)(SI*8), Y0, Y0
 	VSUBPD       Y3, Y0, Y8
@@ -2237,7 +2289,7 @@ loop47:
 	VADDPD       Y8, Y5, Y5
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop47
+	JLT          loop50
 	VMOVUPD      Y2, 2304(CX)
 	VBROADCASTSD c4330000000000000<>+0(SB), Y0
 	VADDPD       Y0, Y1, Y1
@@ -2269,7 +2321,7 @@ loop47:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop48:
+loop51:
 	LEAQ         32(SI), DI
 	VADDPD       64(AX)(SI*8), Y0, Y0
 	VSUBPD       Y3, Y0, Y8
@@ -2301,7 +2353,7 @@ loop48:
 	VADDPD       Y8, Y5, Y5
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop48
+	JLT          loop51
 	VMOVUPD      Y2, 2368(CX)
 	VBROADCASTSD c4330000000000000<>+0(SB), Y0
 	VADDPD       Y0, Y1, Y1
@@ -2333,7 +2385,7 @@ loop48:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop49:
+loop52:
 	LEAQ         32(SI), DI
 	VADDPD       128(AX)(SI*8), Y0, Y0
 	VSUBPD       Y3, Y0, Y8
@@ -2365,7 +2417,7 @@ loop49:
 	VADDPD       Y8, Y5, Y5
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop49
+	JLT          loop52
 	VMOVUPD      Y2, 2432(CX)
 	VBROADCASTSD c4330000000000000<>+0(SB), Y0
 	VADDPD       Y0, Y1, Y1
@@ -2397,7 +2449,7 @@ loop49:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop50:
+loop53:
 	LEAQ         32(SI), DI
 	VADDPD       192(AX)(SI*8), Y0, Y0
 	VSUBPD       Y3, Y0, Y8
@@ -2429,7 +2481,7 @@ loop50:
 	VADDPD       Y8, Y5, Y5
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop50
+	JLT          loop53
 	VMOVUPD      Y2, 2496(CX)
 	VBROADCASTSD c4330000000000000<>+0(SB), Y0
 	VADDPD       Y0, Y1, Y1
@@ -2451,7 +2503,7 @@ loop50:
 	VMOVQ        X5, AX
 	ADDQ         AX, DX
 
-end42:
+end45:
 	MOVQ DX, area+24(FP)
 	MOVQ BX, lost+32(FP)
 	VZEROUPPER
@@ -2470,7 +2522,7 @@ TEXT ·keysAVX2(SB), NOSPLIT, $0-32
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop51:
+loop54:
 	VMOVUPD     (AX)(DX*8), Y2
 	VSUBPD      Y0, Y2, Y2
 	VMULPD      Y1, Y2, Y2
@@ -2478,9 +2530,741 @@ loop51:
 	VMOVUPD     X2, (CX)(DX*4)
 	ADDQ        $0x00000004, DX
 	CMPQ        DX, $0x00002000
-	JLT         loop51
+	JLT         loop54
 	VZEROUPPER
 	RET
+
+// func countLowestAVX2(keys *byte, scratch *byte, counts *byte)
+// Requires: AVX, AVX2
+TEXT ·countLowestAVX2(SB), NOSPLIT, $0-24
+	MOVQ         keys+0(FP), AX
+	MOVQ         scratch+8(FP), CX
+	MOVQ         counts+16(FP), DX
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      Y0, 32(CX)
+	VMOVUPD      Y0, 64(CX)
+	VMOVUPD      Y0, 96(CX)
+	VMOVUPD      Y0, 128(CX)
+	VMOVUPD      Y0, 160(CX)
+	VMOVUPD      Y0, 192(CX)
+	VMOVUPD      Y0, 224(CX)
+	VMOVUPD      Y0, 256(CX)
+	VMOVUPD      Y0, 288(CX)
+	VMOVUPD      Y0, 320(CX)
+	VMOVUPD      Y0, 352(CX)
+	VMOVUPD      Y0, 384(CX)
+	VMOVUPD      Y0, 416(CX)
+	VMOVUPD      Y0, 448(CX)
+	VMOVUPD      Y0, 480(CX)
+	VBROADCASTSD c3333333333333333<>+0(SB), Y1
+	VBROADCASTSD c0f0f0f0f0f0f0f0f<>+0(SB), Y2
+	VBROADCASTSD c8080808080808080<>+0(SB), Y3
+	VBROADCASTSD c7070707070707070<>+0(SB), Y4
+	XORQ         BX, BX
+	PCALIGN      $0x20
+
+loop55:
+	VXORPD       (AX)(BX*1), Y3, Y5
+	VPADDUSB     Y4, Y5, Y5
+	VMOVUPD      Y5, 512(CX)
+	VXORPD       32(AX)(BX*1), Y3, Y5
+	VPADDUSB     Y4, Y5, Y5
+	VMOVUPD      Y5, 544(CX)
+	VXORPD       64(AX)(BX*1), Y3, Y5
+	VPADDUSB     Y4, Y5, Y5
+	VMOVUPD      Y5, 576(CX)
+	VXORPD       96(AX)(BX*1), Y3, Y5
+	VPADDUSB     Y4, Y5, Y5
+	VMOVUPD      Y5, 608(CX)
+	VXORPD       128(AX)(BX*1), Y3, Y5
+	VPADDUSB     Y4, Y5, Y5
+	VMOVUPD      Y5, 640(CX)
+	VXORPD       160(AX)(BX*1), Y3, Y5
+	VPADDUSB     Y4, Y5, Y5
+	VMOVUPD      Y5, 672(CX)
+	VXORPD       192(AX)(BX*1), Y3, Y5
+	VPADDUSB     Y4, Y5, Y5
+	VMOVUPD      Y5, 704(CX)
+	VXORPD       224(AX)(BX*1), Y3, Y5
+	VPADDUSB     Y4, Y5, Y5
+	VMOVUPD      Y5, 736(CX)
+	VXORPD       256(AX)(BX*1), Y3, Y5
+	VPADDUSB     Y4, Y5, Y5
+	VMOVUPD      Y5, 768(CX)
+	VXORPD       288(AX)(BX*1), Y3, Y5
+	VPADDUSB     Y4, Y5, Y5
+	VMOVUPD      Y5, 800(CX)
+	VXORPD       320(AX)(BX*1), Y3, Y5
+	VPADDUSB     Y4, Y5, Y5
+	VMOVUPD      Y5, 832(CX)
+	VXORPD       352(AX)(BX*1), Y3, Y5
+	VPADDUSB     Y4, Y5, Y5
+	VMOVUPD      Y5, 864(CX)
+	VXORPD       384(AX)(BX*1), Y3, Y5
+	VPADDUSB     Y4, Y5, Y5
+	VMOVUPD      Y5, 896(CX)
+	VXORPD       416(AX)(BX*1), Y3, Y5
+	VPADDUSB     Y4, Y5, Y5
+	VMOVUPD      Y5, 928(CX)
+	VXORPD       448(AX)(BX*1), Y3, Y5
+	VPADDUSB     Y4, Y5, Y5
+	VMOVUPD      Y5, 960(CX)
+	VMOVUPD      fieldTables<>+0(SB), Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VPSHUFB      512(CX), Y5, Y8
+	VPSHUFB      544(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      576(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VANDPD       Y1, Y8, Y9
+	VPADDB       Y9, Y6, Y6
+	VPSRLW       $0x02, Y8, Y8
+	VANDPD       Y1, Y8, Y8
+	VPADDB       Y8, Y7, Y7
+	VPSHUFB      608(CX), Y5, Y8
+	VPSHUFB      640(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      672(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VANDPD       Y1, Y8, Y9
+	VPADDB       Y9, Y6, Y6
+	VPSRLW       $0x02, Y8, Y8
+	VANDPD       Y1, Y8, Y8
+	VPADDB       Y8, Y7, Y7
+	VPSHUFB      704(CX), Y5, Y8
+	VPSHUFB      736(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      768(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VANDPD       Y1, Y8, Y9
+	VPADDB       Y9, Y6, Y6
+	VPSRLW       $0x02, Y8, Y8
+	VANDPD       Y1, Y8, Y8
+	VPADDB       Y8, Y7, Y7
+	VPSHUFB      800(CX), Y5, Y8
+	VPSHUFB      832(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      864(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VANDPD       Y1, Y8, Y9
+	VPADDB       Y9, Y6, Y6
+	VPSRLW       $0x02, Y8, Y8
+	VANDPD       Y1, Y8, Y8
+	VPADDB       Y8, Y7, Y7
+	VPSHUFB      896(CX), Y5, Y8
+	VPSHUFB      928(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      960(CX), Y5, Y5
+	VPADDB       Y5, Y8, Y8
+	VANDPD       Y1, Y8, Y5
+	VPADDB       Y5, Y6, Y6
+	VPSRLW       $0x02, Y8, Y5
+	VANDPD       Y1, Y5, Y5
+	VPADDB       Y5, Y7, Y7
+	VPSRLW       $0x04, Y6, Y5
+	VPSRLW       $0x04, Y7, Y8
+	VANDPD       Y2, Y6, Y6
+	VPSADBW      Y0, Y6, Y6
+	VPADDQ       (CX), Y6, Y6
+	VMOVUPD      Y6, (CX)
+	VANDPD       Y2, Y7, Y6
+	VPSADBW      Y0, Y6, Y6
+	VPADDQ       32(CX), Y6, Y6
+	VMOVUPD      Y6, 32(CX)
+	VANDPD       Y2, Y5, Y5
+	VPSADBW      Y0, Y5, Y5
+	VPADDQ       64(CX), Y5, Y5
+	VMOVUPD      Y5, 64(CX)
+	VANDPD       Y2, Y8, Y5
+	VPSADBW      Y0, Y5, Y5
+	VPADDQ       96(CX), Y5, Y5
+	VMOVUPD      Y5, 96(CX)
+	VMOVUPD      fieldTables<>+64(SB), Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VPSHUFB      512(CX), Y5, Y8
+	VPSHUFB      544(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      576(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VANDPD       Y1, Y8, Y9
+	VPADDB       Y9, Y6, Y6
+	VPSRLW       $0x02, Y8, Y8
+	VANDPD       Y1, Y8, Y8
+	VPADDB       Y8, Y7, Y7
+	VPSHUFB      608(CX), Y5, Y8
+	VPSHUFB      640(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      672(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VANDPD       Y1, Y8, Y9
+	VPADDB       Y9, Y6, Y6
+	VPSRLW       $0x02, Y8, Y8
+	VANDPD       Y1, Y8, Y8
+	VPADDB       Y8, Y7, Y7
+	VPSHUFB      704(CX), Y5, Y8
+	VPSHUFB      736(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      768(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VANDPD       Y1, Y8, Y9
+	VPADDB       Y9, Y6, Y6
+	VPSRLW       $0x02, Y8, Y8
+	VANDPD       Y1, Y8, Y8
+	VPADDB       Y8, Y7, Y7
+	VPSHUFB      800(CX), Y5, Y8
+	VPSHUFB      832(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      864(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VANDPD       Y1, Y8, Y9
+	VPADDB       Y9, Y6, Y6
+	VPSRLW       $0x02, Y8, Y8
+	VANDPD       Y1, Y8, Y8
+	VPADDB       Y8, Y7, Y7
+	VPSHUFB      896(CX), Y5, Y8
+	VPSHUFB      928(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      960(CX), Y5, Y5
+	VPADDB       Y5, Y8, Y8
+	VANDPD       Y1, Y8, Y5
+	VPADDB       Y5, Y6, Y6
+	VPSRLW       $0x02, Y8, Y5
+	VANDPD       Y1, Y5, Y5
+	VPADDB       Y5, Y7, Y7
+	VPSRLW       $0x04, Y6, Y5
+	VPSRLW       $0x04, Y7, Y8
+	VANDPD       Y2, Y6, Y6
+	VPSADBW      Y0, Y6, Y6
+	VPADDQ       128(CX), Y6, Y6
+	VMOVUPD      Y6, 128(CX)
+	VANDPD       Y2, Y7, Y6
+	VPSADBW      Y0, Y6, Y6
+	VPADDQ       160(CX), Y6, Y6
+	VMOVUPD      Y6, 160(CX)
+	VANDPD       Y2, Y5, Y5
+	VPSADBW      Y0, Y5, Y5
+	VPADDQ       192(CX), Y5, Y5
+	VMOVUPD      Y5, 192(CX)
+	VANDPD       Y2, Y8, Y5
+	VPSADBW      Y0, Y5, Y5
+	VPADDQ       224(CX), Y5, Y5
+	VMOVUPD      Y5, 224(CX)
+	VMOVUPD      fieldTables<>+128(SB), Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VPSHUFB      512(CX), Y5, Y8
+	VPSHUFB      544(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      576(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VANDPD       Y1, Y8, Y9
+	VPADDB       Y9, Y6, Y6
+	VPSRLW       $0x02, Y8, Y8
+	VANDPD       Y1, Y8, Y8
+	VPADDB       Y8, Y7, Y7
+	VPSHUFB      608(CX), Y5, Y8
+	VPSHUFB      640(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      672(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VANDPD       Y1, Y8, Y9
+	VPADDB       Y9, Y6, Y6
+	VPSRLW       $0x02, Y8, Y8
+	VANDPD       Y1, Y8, Y8
+	VPADDB       Y8, Y7, Y7
+	VPSHUFB      704(CX), Y5, Y8
+	VPSHUFB      736(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      768(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VANDPD       Y1, Y8, Y9
+	VPADDB       Y9, Y6, Y6
+	VPSRLW       $0x02, Y8, Y8
+	VANDPD       Y1, Y8, Y8
+	VPADDB       Y8, Y7, Y7
+	VPSHUFB      800(CX), Y5, Y8
+	VPSHUFB      832(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      864(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VANDPD       Y1, Y8, Y9
+	VPADDB       Y9, Y6, Y6
+	VPSRLW       $0x02, Y8, Y8
+	VANDPD       Y1, Y8, Y8
+	VPADDB       Y8, Y7, Y7
+	VPSHUFB      896(CX), Y5, Y8
+	VPSHUFB      928(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      960(CX), Y5, Y5
+	VPADDB       Y5, Y8, Y8
+	VANDPD       Y1, Y8, Y5
+	VPADDB       Y5, Y6, Y6
+	VPSRLW       $0x02, Y8, Y5
+	VANDPD       Y1, Y5, Y5
+	VPADDB       Y5, Y7, Y7
+	VPSRLW       $0x04, Y6, Y5
+	VPSRLW       $0x04, Y7, Y8
+	VANDPD       Y2, Y6, Y6
+	VPSADBW      Y0, Y6, Y6
+	VPADDQ       256(CX), Y6, Y6
+	VMOVUPD      Y6, 256(CX)
+	VANDPD       Y2, Y7, Y6
+	VPSADBW      Y0, Y6, Y6
+	VPADDQ       288(CX), Y6, Y6
+	VMOVUPD      Y6, 288(CX)
+	VANDPD       Y2, Y5, Y5
+	VPSADBW      Y0, Y5, Y5
+	VPADDQ       320(CX), Y5, Y5
+	VMOVUPD      Y5, 320(CX)
+	VANDPD       Y2, Y8, Y5
+	VPSADBW      Y0, Y5, Y5
+	VPADDQ       352(CX), Y5, Y5
+	VMOVUPD      Y5, 352(CX)
+	VMOVUPD      fieldTables<>+192(SB), Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VPSHUFB      512(CX), Y5, Y8
+	VPSHUFB      544(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      576(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VANDPD       Y1, Y8, Y9
+	VPADDB       Y9, Y6, Y6
+	VPSRLW       $0x02, Y8, Y8
+	VANDPD       Y1, Y8, Y8
+	VPADDB       Y8, Y7, Y7
+	VPSHUFB      608(CX), Y5, Y8
+	VPSHUFB      640(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      672(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VANDPD       Y1, Y8, Y9
+	VPADDB       Y9, Y6, Y6
+	VPSRLW       $0x02, Y8, Y8
+	VANDPD       Y1, Y8, Y8
+	VPADDB       Y8, Y7, Y7
+	VPSHUFB      704(CX), Y5, Y8
+	VPSHUFB      736(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      768(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VANDPD       Y1, Y8, Y9
+	VPADDB       Y9, Y6, Y6
+	VPSRLW       $0x02, Y8, Y8
+	VANDPD       Y1, Y8, Y8
+	VPADDB       Y8, Y7, Y7
+	VPSHUFB      800(CX), Y5, Y8
+	VPSHUFB      832(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      864(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VANDPD       Y1, Y8, Y9
+	VPADDB       Y9, Y6, Y6
+	VPSRLW       $0x02, Y8, Y8
+	VANDPD       Y1, Y8, Y8
+	VPADDB       Y8, Y7, Y7
+	VPSHUFB      896(CX), Y5, Y8
+	VPSHUFB      928(CX), Y5, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSHUFB      960(CX), Y5, Y5
+	VPADDB       Y5, Y8, Y8
+	VANDPD       Y1, Y8, Y5
+	VPADDB       Y5, Y6, Y6
+	VPSRLW       $0x02, Y8, Y5
+	VANDPD       Y1, Y5, Y5
+	VPADDB       Y5, Y7, Y7
+	VPSRLW       $0x04, Y6, Y5
+	VPSRLW       $0x04, Y7, Y8
+	VANDPD       Y2, Y6, Y6
+	VPSADBW      Y0, Y6, Y6
+	VPADDQ       384(CX), Y6, Y6
+	VMOVUPD      Y6, 384(CX)
+	VANDPD       Y2, Y7, Y6
+	VPSADBW      Y0, Y6, Y6
+	VPADDQ       416(CX), Y6, Y6
+	VMOVUPD      Y6, 416(CX)
+	VANDPD       Y2, Y5, Y5
+	VPSADBW      Y0, Y5, Y5
+	VPADDQ       448(CX), Y5, Y5
+	VMOVUPD      Y5, 448(CX)
+	VANDPD       Y2, Y8, Y5
+	VPSADBW      Y0, Y5, Y5
+	VPADDQ       480(CX), Y5, Y5
+	VMOVUPD      Y5, 480(CX)
+	ADDQ         $0x000001e0, BX
+	CMPQ         BX, $0x00002000
+	JLT          loop55
+	VMOVUPD      (CX), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVD        X0, (DX)
+	VMOVUPD      32(CX), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVD        X0, 4(DX)
+	VMOVUPD      64(CX), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVD        X0, 8(DX)
+	VMOVUPD      96(CX), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVD        X0, 12(DX)
+	VMOVUPD      128(CX), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVD        X0, 16(DX)
+	VMOVUPD      160(CX), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVD        X0, 20(DX)
+	VMOVUPD      192(CX), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVD        X0, 24(DX)
+	VMOVUPD      224(CX), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVD        X0, 28(DX)
+	VMOVUPD      256(CX), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVD        X0, 32(DX)
+	VMOVUPD      288(CX), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVD        X0, 36(DX)
+	VMOVUPD      320(CX), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVD        X0, 40(DX)
+	VMOVUPD      352(CX), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVD        X0, 44(DX)
+	VMOVUPD      384(CX), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVD        X0, 48(DX)
+	VMOVUPD      416(CX), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVD        X0, 52(DX)
+	VMOVUPD      448(CX), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVD        X0, 56(DX)
+	VMOVUPD      480(CX), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVD        X0, 60(DX)
+	VZEROUPPER
+	RET
+
+DATA fieldTables<>+0(SB)/1, $0x55
+DATA fieldTables<>+1(SB)/1, $0x54
+DATA fieldTables<>+2(SB)/1, $0x50
+DATA fieldTables<>+3(SB)/1, $0x40
+DATA fieldTables<>+4(SB)/1, $0x00
+DATA fieldTables<>+5(SB)/1, $0x00
+DATA fieldTables<>+6(SB)/1, $0x00
+DATA fieldTables<>+7(SB)/1, $0x00
+DATA fieldTables<>+8(SB)/1, $0x00
+DATA fieldTables<>+9(SB)/1, $0x00
+DATA fieldTables<>+10(SB)/1, $0x00
+DATA fieldTables<>+11(SB)/1, $0x00
+DATA fieldTables<>+12(SB)/1, $0x00
+DATA fieldTables<>+13(SB)/1, $0x00
+DATA fieldTables<>+14(SB)/1, $0x00
+DATA fieldTables<>+15(SB)/1, $0x00
+DATA fieldTables<>+16(SB)/1, $0x55
+DATA fieldTables<>+17(SB)/1, $0x54
+DATA fieldTables<>+18(SB)/1, $0x50
+DATA fieldTables<>+19(SB)/1, $0x40
+DATA fieldTables<>+20(SB)/1, $0x00
+DATA fieldTables<>+21(SB)/1, $0x00
+DATA fieldTables<>+22(SB)/1, $0x00
+DATA fieldTables<>+23(SB)/1, $0x00
+DATA fieldTables<>+24(SB)/1, $0x00
+DATA fieldTables<>+25(SB)/1, $0x00
+DATA fieldTables<>+26(SB)/1, $0x00
+DATA fieldTables<>+27(SB)/1, $0x00
+DATA fieldTables<>+28(SB)/1, $0x00
+DATA fieldTables<>+29(SB)/1, $0x00
+DATA fieldTables<>+30(SB)/1, $0x00
+DATA fieldTables<>+31(SB)/1, $0x00
+DATA fieldTables<>+32(SB)/1, $0x55
+DATA fieldTables<>+33(SB)/1, $0x54
+DATA fieldTables<>+34(SB)/1, $0x50
+DATA fieldTables<>+35(SB)/1, $0x40
+DATA fieldTables<>+36(SB)/1, $0x00
+DATA fieldTables<>+37(SB)/1, $0x00
+DATA fieldTables<>+38(SB)/1, $0x00
+DATA fieldTables<>+39(SB)/1, $0x00
+DATA fieldTables<>+40(SB)/1, $0x00
+DATA fieldTables<>+41(SB)/1, $0x00
+DATA fieldTables<>+42(SB)/1, $0x00
+DATA fieldTables<>+43(SB)/1, $0x00
+DATA fieldTables<>+44(SB)/1, $0x00
+DATA fieldTables<>+45(SB)/1, $0x00
+DATA fieldTables<>+46(SB)/1, $0x00
+DATA fieldTables<>+47(SB)/1, $0x00
+DATA fieldTables<>+48(SB)/1, $0x55
+DATA fieldTables<>+49(SB)/1, $0x54
+DATA fieldTables<>+50(SB)/1, $0x50
+DATA fieldTables<>+51(SB)/1, $0x40
+DATA fieldTables<>+52(SB)/1, $0x00
+DATA fieldTables<>+53(SB)/1, $0x00
+DATA fieldTables<>+54(SB)/1, $0x00
+DATA fieldTables<>+55(SB)/1, $0x00
+DATA fieldTables<>+56(SB)/1, $0x00
+DATA fieldTables<>+57(SB)/1, $0x00
+DATA fieldTables<>+58(SB)/1, $0x00
+DATA fieldTables<>+59(SB)/1, $0x00
+DATA fieldTables<>+60(SB)/1, $0x00
+DATA fieldTables<>+61(SB)/1, $0x00
+DATA fieldTables<>+62(SB)/1, $0x00
+DATA fieldTables<>+63(SB)/1, $0x00
+DATA fieldTables<>+64(SB)/1, $0x55
+DATA fieldTables<>+65(SB)/1, $0x55
+DATA fieldTables<>+66(SB)/1, $0x55
+DATA fieldTables<>+67(SB)/1, $0x55
+DATA fieldTables<>+68(SB)/1, $0x55
+DATA fieldTables<>+69(SB)/1, $0x54
+DATA fieldTables<>+70(SB)/1, $0x50
+DATA fieldTables<>+71(SB)/1, $0x40
+DATA fieldTables<>+72(SB)/1, $0x00
+DATA fieldTables<>+73(SB)/1, $0x00
+DATA fieldTables<>+74(SB)/1, $0x00
+DATA fieldTables<>+75(SB)/1, $0x00
+DATA fieldTables<>+76(SB)/1, $0x00
+DATA fieldTables<>+77(SB)/1, $0x00
+DATA fieldTables<>+78(SB)/1, $0x00
+DATA fieldTables<>+79(SB)/1, $0x00
+DATA fieldTables<>+80(SB)/1, $0x55
+DATA fieldTables<>+81(SB)/1, $0x55
+DATA fieldTables<>+82(SB)/1, $0x55
+DATA fieldTables<>+83(SB)/1, $0x55
+DATA fieldTables<>+84(SB)/1, $0x55
+DATA fieldTables<>+85(SB)/1, $0x54
+DATA fieldTables<>+86(SB)/1, $0x50
+DATA fieldTables<>+87(SB)/1, $0x40
+DATA fieldTables<>+88(SB)/1, $0x00
+DATA fieldTables<>+89(SB)/1, $0x00
+DATA fieldTables<>+90(SB)/1, $0x00
+DATA fieldTables<>+91(SB)/1, $0x00
+DATA fieldTables<>+92(SB)/1, $0x00
+DATA fieldTables<>+93(SB)/1, $0x00
+DATA fieldTables<>+94(SB)/1, $0x00
+DATA fieldTables<>+95(SB)/1, $0x00
+DATA fieldTables<>+96(SB)/1, $0x55
+DATA fieldTables<>+97(SB)/1, $0x55
+DATA fieldTables<>+98(SB)/1, $0x55
+DATA fieldTables<>+99(SB)/1, $0x55
+DATA fieldTables<>+100(SB)/1, $0x55
+DATA fieldTables<>+101(SB)/1, $0x54
+DATA fieldTables<>+102(SB)/1, $0x50
+DATA fieldTables<>+103(SB)/1, $0x40
+DATA fieldTables<>+104(SB)/1, $0x00
+DATA fieldTables<>+105(SB)/1, $0x00
+DATA fieldTables<>+106(SB)/1, $0x00
+DATA fieldTables<>+107(SB)/1, $0x00
+DATA fieldTables<>+108(SB)/1, $0x00
+DATA fieldTables<>+109(SB)/1, $0x00
+DATA fieldTables<>+110(SB)/1, $0x00
+DATA fieldTables<>+111(SB)/1, $0x00
+DATA fieldTables<>+112(SB)/1, $0x55
+DATA fieldTables<>+113(SB)/1, $0x55
+DATA fieldTables<>+114(SB)/1, $0x55
+DATA fieldTables<>+115(SB)/1, $0x55
+DATA fieldTables<>+116(SB)/1, $0x55
+DATA fieldTables<>+117(SB)/1, $0x54
+DATA fieldTables<>+118(SB)/1, $0x50
+DATA fieldTables<>+119(SB)/1, $0x40
+DATA fieldTables<>+120(SB)/1, $0x00
+DATA fieldTables<>+121(SB)/1, $0x00
+DATA fieldTables<>+122(SB)/1, $0x00
+DATA fieldTables<>+123(SB)/1, $0x00
+DATA fieldTables<>+124(SB)/1, $0x00
+DATA fieldTables<>+125(SB)/1, $0x00
+DATA fieldTables<>+126(SB)/1, $0x00
+DATA fieldTables<>+127(SB)/1, $0x00
+DATA fieldTables<>+128(SB)/1, $0x55
+DATA fieldTables<>+129(SB)/1, $0x55
+DATA fieldTables<>+130(SB)/1, $0x55
+DATA fieldTables<>+131(SB)/1, $0x55
+DATA fieldTables<>+132(SB)/1, $0x55
+DATA fieldTables<>+133(SB)/1, $0x55
+DATA fieldTables<>+134(SB)/1, $0x55
+DATA fieldTables<>+135(SB)/1, $0x55
+DATA fieldTables<>+136(SB)/1, $0x55
+DATA fieldTables<>+137(SB)/1, $0x54
+DATA fieldTables<>+138(SB)/1, $0x50
+DATA fieldTables<>+139(SB)/1, $0x40
+DATA fieldTables<>+140(SB)/1, $0x00
+DATA fieldTables<>+141(SB)/1, $0x00
+DATA fieldTables<>+142(SB)/1, $0x00
+DATA fieldTables<>+143(SB)/1, $0x00
+DATA fieldTables<>+144(SB)/1, $0x55
+DATA fieldTables<>+145(SB)/1, $0x55
+DATA fieldTables<>+146(SB)/1, $0x55
+DATA fieldTables<>+147(SB)/1, $0x55
+DATA fieldTables<>+148(SB)/1, $0x55
+DATA fieldTables<>+149(SB)/1, $0x55
+DATA fieldTables<>+150(SB)/1, $0x55
+DATA fieldTables<>+151(SB)/1, $0x55
+DATA fieldTables<>+152(SB)/1, $0x55
+DATA fieldTables<>+153(SB)/1, $0x54
+DATA fieldTables<>+154(SB)/1, $0x50
+DATA fieldTables<>+155(SB)/1, $0x40
+DATA fieldTables<>+156(SB)/1, $0x00
+DATA fieldTables<>+157(SB)/1, $0x00
+DATA fieldTables<>+158(SB)/1, $0x00
+DATA fieldTables<>+159(SB)/1, $0x00
+DATA fieldTables<>+160(SB)/1, $0x55
+DATA fieldTables<>+161(SB)/1, $0x55
+DATA fieldTables<>+162(SB)/1, $0x55
+DATA fieldTables<>+163(SB)/1, $0x55
+DATA fieldTables<>+164(SB)/1, $0x55
+DATA fieldTables<>+165(SB)/1, $0x55
+DATA fieldTables<>+166(SB)/1, $0x55
+DATA fieldTables<>+167(SB)/1, $0x55
+DATA fieldTables<>+168(SB)/1, $0x55
+DATA fieldTables<>+169(SB)/1, $0x54
+DATA fieldTables<>+170(SB)/1, $0x50
+DATA fieldTables<>+171(SB)/1, $0x40
+DATA fieldTables<>+172(SB)/1, $0x00
+DATA fieldTables<>+173(SB)/1, $0x00
+DATA fieldTables<>+174(SB)/1, $0x00
+DATA fieldTables<>+175(SB)/1, $0x00
+DATA fieldTables<>+176(SB)/1, $0x55
+DATA fieldTables<>+177(SB)/1, $0x55
+DATA fieldTables<>+178(SB)/1, $0x55
+DATA fieldTables<>+179(SB)/1, $0x55
+DATA fieldTables<>+180(SB)/1, $0x55
+DATA fieldTables<>+181(SB)/1, $0x55
+DATA fieldTables<>+182(SB)/1, $0x55
+DATA fieldTables<>+183(SB)/1, $0x55
+DATA fieldTables<>+184(SB)/1, $0x55
+DATA fieldTables<>+185(SB)/1, $0x54
+DATA fieldTables<>+186(SB)/1, $0x50
+DATA fieldTables<>+187(SB)/1, $0x40
+DATA fieldTables<>+188(SB)/1, $0x00
+DATA fieldTables<>+189(SB)/1, $0x00
+DATA fieldTables<>+190(SB)/1, $0x00
+DATA fieldTables<>+191(SB)/1, $0x00
+DATA fieldTables<>+192(SB)/1, $0x55
+DATA fieldTables<>+193(SB)/1, $0x55
+DATA fieldTables<>+194(SB)/1, $0x55
+DATA fieldTables<>+195(SB)/1, $0x55
+DATA fieldTables<>+196(SB)/1, $0x55
+DATA fieldTables<>+197(SB)/1, $0x55
+DATA fieldTables<>+198(SB)/1, $0x55
+DATA fieldTables<>+199(SB)/1, $0x55
+DATA fieldTables<>+200(SB)/1, $0x55
+DATA fieldTables<>+201(SB)/1, $0x55
+DATA fieldTables<>+202(SB)/1, $0x55
+DATA fieldTables<>+203(SB)/1, $0x55
+DATA fieldTables<>+204(SB)/1, $0x55
+DATA fieldTables<>+205(SB)/1, $0x54
+DATA fieldTables<>+206(SB)/1, $0x50
+DATA fieldTables<>+207(SB)/1, $0x40
+DATA fieldTables<>+208(SB)/1, $0x55
+DATA fieldTables<>+209(SB)/1, $0x55
+DATA fieldTables<>+210(SB)/1, $0x55
+DATA fieldTables<>+211(SB)/1, $0x55
+DATA fieldTables<>+212(SB)/1, $0x55
+DATA fieldTables<>+213(SB)/1, $0x55
+DATA fieldTables<>+214(SB)/1, $0x55
+DATA fieldTables<>+215(SB)/1, $0x55
+DATA fieldTables<>+216(SB)/1, $0x55
+DATA fieldTables<>+217(SB)/1, $0x55
+DATA fieldTables<>+218(SB)/1, $0x55
+DATA fieldTables<>+219(SB)/1, $0x55
+DATA fieldTables<>+220(SB)/1, $0x55
+DATA fieldTables<>+221(SB)/1, $0x54
+DATA fieldTables<>+222(SB)/1, $0x50
+DATA fieldTables<>+223(SB)/1, $0x40
+DATA fieldTables<>+224(SB)/1, $0x55
+DATA fieldTables<>+225(SB)/1, $0x55
+DATA fieldTables<>+226(SB)/1, $0x55
+DATA fieldTables<>+227(SB)/1, $0x55
+DATA fieldTables<>+228(SB)/1, $0x55
+DATA fieldTables<>+229(SB)/1, $0x55
+DATA fieldTables<>+230(SB)/1, $0x55
+DATA fieldTables<>+231(SB)/1, $0x55
+DATA fieldTables<>+232(SB)/1, $0x55
+DATA fieldTables<>+233(SB)/1, $0x55
+DATA fieldTables<>+234(SB)/1, $0x55
+DATA fieldTables<>+235(SB)/1, $0x55
+DATA fieldTables<>+236(SB)/1, $0x55
+DATA fieldTables<>+237(SB)/1, $0x54
+DATA fieldTables<>+238(SB)/1, $0x50
+DATA fieldTables<>+239(SB)/1, $0x40
+DATA fieldTables<>+240(SB)/1, $0x55
+DATA fieldTables<>+241(SB)/1, $0x55
+DATA fieldTables<>+242(SB)/1, $0x55
+DATA fieldTables<>+243(SB)/1, $0x55
+DATA fieldTables<>+244(SB)/1, $0x55
+DATA fieldTables<>+245(SB)/1, $0x55
+DATA fieldTables<>+246(SB)/1, $0x55
+DATA fieldTables<>+247(SB)/1, $0x55
+DATA fieldTables<>+248(SB)/1, $0x55
+DATA fieldTables<>+249(SB)/1, $0x55
+DATA fieldTables<>+250(SB)/1, $0x55
+DATA fieldTables<>+251(SB)/1, $0x55
+DATA fieldTables<>+252(SB)/1, $0x55
+DATA fieldTables<>+253(SB)/1, $0x54
+DATA fieldTables<>+254(SB)/1, $0x50
+DATA fieldTables<>+255(SB)/1, $0x40
+GLOBL fieldTables<>(SB), RODATA|NOPTR, $256
+
+DATA c3333333333333333<>+0(SB)/8, $0x3333333333333333
+GLOBL c3333333333333333<>(SB), RODATA|NOPTR, $8
+
+DATA c0f0f0f0f0f0f0f0f<>+0(SB)/8, $0x0f0f0f0f0f0f0f0f
+GLOBL c0f0f0f0f0f0f0f0f<>(SB), RODATA|NOPTR, $8
+
+DATA c8080808080808080<>+0(SB)/8, $0x8080808080808080
+GLOBL c8080808080808080<>(SB), RODATA|NOPTR, $8
+
+DATA c7070707070707070<>+0(SB)/8, $0x7070707070707070
+GLOBL c7070707070707070<>(SB), RODATA|NOPTR, $8
 
 // func pack16AVX2(keys *byte, dst *byte, origin int32)
 // Requires: AVX, AVX2
@@ -2493,7 +3277,7 @@ TEXT ·pack16AVX2(SB), NOSPLIT, $0-20
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop52:
+loop56:
 	VMOVUPD   (AX)(DX*2), Y1
 	VPSUBSW   Y0, Y1, Y1
 	VMOVUPD   32(AX)(DX*2), Y2
@@ -2520,7 +3304,7 @@ loop52:
 	VMOVUPD   Y1, 96(CX)(DX*1)
 	ADDQ      $0x00000080, DX
 	CMPQ      DX, $0x00002000
-	JLT       loop52
+	JLT       loop56
 	VZEROUPPER
 	RET
 
@@ -2535,7 +3319,7 @@ TEXT ·pack32AVX2(SB), NOSPLIT, $0-20
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop53:
+loop57:
 	VMOVUPD   (AX)(DX*4), Y1
 	VPSUBD    Y0, Y1, Y1
 	VMOVUPD   32(AX)(DX*4), Y2
@@ -2586,7 +3370,7 @@ loop53:
 	VMOVUPD   Y1, 96(CX)(DX*1)
 	ADDQ      $0x00000080, DX
 	CMPQ      DX, $0x00002000
-	JLT       loop53
+	JLT       loop57
 	VZEROUPPER
 	RET
 
@@ -2601,7 +3385,7 @@ TEXT ·count8AVX2(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop54:
+loop58:
 	VPBROADCASTB (CX)(BX*4), Y1
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
@@ -2610,7 +3394,7 @@ loop54:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop55:
+loop59:
 	VPCMPGTB     (AX)(SI*1), Y1, Y6
 	VPSUBB       Y6, Y2, Y2
 	VPCMPGTB     32(AX)(SI*1), Y1, Y6
@@ -2629,7 +3413,7 @@ loop55:
 	VPSUBB       Y6, Y5, Y5
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop55
+	JLT          loop59
 	VPADDB       Y2, Y3, Y1
 	VPADDB       Y4, Y5, Y2
 	VPSADBW      Y0, Y1, Y1
@@ -2642,7 +3426,7 @@ loop55:
 	VMOVD        X1, (CX)(BX*4)
 	ADDQ         $0x00000001, BX
 	CMPQ         BX, DX
-	JLT          loop54
+	JLT          loop58
 	VZEROUPPER
 	RET
 
@@ -2660,7 +3444,7 @@ TEXT ·count16AVX2(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop56:
+loop60:
 	VPBROADCASTW (CX)(BX*4), Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -2669,7 +3453,7 @@ loop56:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop57:
+loop61:
 	VPCMPGTW     (AX)(SI*1), Y0, Y5
 	VPSUBW       Y5, Y1, Y1
 	VPCMPGTW     32(AX)(SI*1), Y0, Y5
@@ -2688,7 +3472,7 @@ loop57:
 	VPSUBW       Y5, Y4, Y4
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, $0x00004000
-	JLT          loop57
+	JLT          loop61
 	VPADDW       Y1, Y2, Y0
 	VPADDW       Y3, Y4, Y1
 	VBROADCASTSD c0001000100010001<>+0(SB), Y2
@@ -2705,7 +3489,7 @@ loop57:
 	VMOVD        X0, (CX)(BX*4)
 	ADDQ         $0x00000001, BX
 	CMPQ         BX, DX
-	JLT          loop56
+	JLT          loop60
 	VZEROUPPER
 	RET
 
@@ -2720,7 +3504,7 @@ TEXT ·count32AVX2(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop58:
+loop62:
 	VPBROADCASTD (CX)(BX*4), Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -2729,7 +3513,7 @@ loop58:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop59:
+loop63:
 	VPCMPGTD     (AX)(SI*1), Y0, Y5
 	VPSUBD       Y5, Y1, Y1
 	VPCMPGTD     32(AX)(SI*1), Y0, Y5
@@ -2748,7 +3532,7 @@ loop59:
 	VPSUBD       Y5, Y4, Y4
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, $0x00008000
-	JLT          loop59
+	JLT          loop63
 	VPADDD       Y1, Y2, Y0
 	VPADDD       Y3, Y4, Y1
 	VPADDD       Y0, Y1, Y0
@@ -2761,7 +3545,7 @@ loop59:
 	VMOVD        X0, (CX)(BX*4)
 	ADDQ         $0x00000001, BX
 	CMPQ         BX, DX
-	JLT          loop58
+	JLT          loop62
 	VZEROUPPER
 	RET
 
@@ -2779,16 +3563,15 @@ TEXT ·denseAVX512(SB), NOSPLIT, $0-40
 	VMOVUPD      192(SI), Z3
 	VMOVUPD      (CX), Z4
 	VMOVUPD      64(CX), Z5
-	VBROADCASTSD c7fff7fff7fff7fff<>+0(SB), Z6
-	VPBROADCASTW 256(CX), Z7
-	VPBROADCASTW 264(CX), Z8
+	VPBROADCASTW 272(CX), Z6
+	VPBROADCASTW 264(CX), Z7
+	VPBROADCASTW 256(CX), Z8
 	VXORPD       Z9, Z9, Z9
 	VXORPD       Z10, Z10, Z10
-	XORL         CX, CX
-	XORQ         DI, DI
+	XORQ         CX, CX
 	PCALIGN      $0x20
 
-loop60:
+loop64:
 	VPADDQ     Z0, Z3, Z11
 	VPROLQ     $0x17, Z11, Z11
 	VPADDQ     Z0, Z11, Z11
@@ -2800,65 +3583,128 @@ loop60:
 	VPROLQ     $0x2d, Z3, Z3
 	VPERMW     Z4, Z11, Z12
 	VPCMPGTW   Z11, Z12, K1
-	VPERMW.Z   Z5, Z11, K1, Z11
-	VPMOVW2M   Z11, K1
-	KMOVD      K1, R8
-	VANDPD     Z6, Z11, Z11
-	MOVL       CX, (DX)(BX*8)
-	MOVL       R8, 4(DX)(BX*8)
-	INCL       CX
-	NEGL       R8
-	ADCQ       $0x00, BX
-	VPSRLVW    Z7, Z9, Z9
-	VPADDW     Z11, Z9, Z9
-	VANDPD     Z8, Z9, Z11
-	VPSUBW     Z10, Z11, Z12
-	VMOVUPD    Z11, Z10
-	VPADDW     (AX)(DI*1), Z12, Z11
-	VMOVUPD    Z11, (AX)(DI*1)
-	VPADDQ     Z0, Z3, Z11
-	VPROLQ     $0x17, Z11, Z11
-	VPADDQ     Z0, Z11, Z11
-	VPSLLQ     $0x11, Z1, Z12
+	VPERMW.Z   Z5, Z11, K1, Z12
+	VPSRLVW    Z8, Z9, Z9
+	VPADDW     Z12, Z9, Z9
+	VMOVUPD    (AX)(CX*1), Z12
+	VPSUBW     Z10, Z12, Z12
+	VANDPD     Z7, Z9, Z10
+	VPADDW     Z10, Z12, Z12
+	VMOVUPD    Z12, (AX)(CX*1)
+	VPADDQ     Z0, Z3, Z12
+	VPROLQ     $0x17, Z12, Z12
+	VPADDQ     Z0, Z12, Z12
+	VPSLLQ     $0x11, Z1, Z13
 	VXORPD     Z1, Z3, Z3
 	VPTERNLOGQ $0x96, Z0, Z2, Z1
-	VPTERNLOGQ $0x96, Z0, Z12, Z2
+	VPTERNLOGQ $0x96, Z0, Z13, Z2
 	VXORPD     Z3, Z0, Z0
 	VPROLQ     $0x2d, Z3, Z3
-	VPERMW     Z4, Z11, Z12
-	VPCMPGTW   Z11, Z12, K1
-	VPERMW.Z   Z5, Z11, K1, Z11
-	VPMOVW2M   Z11, K1
+	VPERMW     Z4, Z12, Z13
+	VPCMPGTW   Z12, Z13, K1
+	VPERMW.Z   Z5, Z12, K1, Z13
+	VPSRLVW    Z8, Z9, Z9
+	VPADDW     Z13, Z9, Z9
+	VMOVUPD    64(AX)(CX*1), Z13
+	VPSUBW     Z10, Z13, Z13
+	VANDPD     Z7, Z9, Z10
+	VPADDW     Z10, Z13, Z13
+	VMOVUPD    Z13, 64(AX)(CX*1)
+	VPADDQ     Z0, Z3, Z13
+	VPROLQ     $0x17, Z13, Z13
+	VPADDQ     Z0, Z13, Z13
+	VPSLLQ     $0x11, Z1, Z14
+	VXORPD     Z1, Z3, Z3
+	VPTERNLOGQ $0x96, Z0, Z2, Z1
+	VPTERNLOGQ $0x96, Z0, Z14, Z2
+	VXORPD     Z3, Z0, Z0
+	VPROLQ     $0x2d, Z3, Z3
+	VPERMW     Z4, Z13, Z14
+	VPCMPGTW   Z13, Z14, K1
+	VPERMW.Z   Z5, Z13, K1, Z14
+	VPSRLVW    Z8, Z9, Z9
+	VPADDW     Z14, Z9, Z9
+	VMOVUPD    128(AX)(CX*1), Z14
+	VPSUBW     Z10, Z14, Z14
+	VANDPD     Z7, Z9, Z10
+	VPADDW     Z10, Z14, Z14
+	VMOVUPD    Z14, 128(AX)(CX*1)
+	VPADDQ     Z0, Z3, Z14
+	VPROLQ     $0x17, Z14, Z14
+	VPADDQ     Z0, Z14, Z14
+	VPSLLQ     $0x11, Z1, Z15
+	VXORPD     Z1, Z3, Z3
+	VPTERNLOGQ $0x96, Z0, Z2, Z1
+	VPTERNLOGQ $0x96, Z0, Z15, Z2
+	VXORPD     Z3, Z0, Z0
+	VPROLQ     $0x2d, Z3, Z3
+	VPERMW     Z4, Z14, Z15
+	VPCMPGTW   Z14, Z15, K1
+	VPERMW.Z   Z5, Z14, K1, Z15
+	VPSRLVW    Z8, Z9, Z9
+	VPADDW     Z15, Z9, Z9
+	VMOVUPD    192(AX)(CX*1), Z15
+	VPSUBW     Z10, Z15, Z15
+	VANDPD     Z7, Z9, Z10
+	VPADDW     Z10, Z15, Z15
+	VMOVUPD    Z15, 192(AX)(CX*1)
+	VPMAXSW    Z12, Z11, Z15
+	VPMAXSW    Z13, Z15, Z15
+	VPMAXSW    Z14, Z15, Z15
+	VPCMPGTW   Z6, Z15, K1
+	KMOVD      K1, DI
+	TESTL      DI, DI
+	JEQ        plain65
+	VPCMPGTW   Z6, Z11, K1
 	KMOVD      K1, R8
-	VANDPD     Z6, Z11, Z11
-	MOVL       CX, (DX)(BX*8)
+	LEAQ       (CX), DI
+	SHRQ       $0x06, DI
+	MOVL       DI, (DX)(BX*8)
 	MOVL       R8, 4(DX)(BX*8)
-	INCL       CX
 	NEGL       R8
 	ADCQ       $0x00, BX
-	VPSRLVW    Z7, Z9, Z9
-	VPADDW     Z11, Z9, Z9
-	VANDPD     Z8, Z9, Z11
-	VPSUBW     Z10, Z11, Z12
-	VMOVUPD    Z11, Z10
-	VPADDW     64(AX)(DI*1), Z12, Z11
-	VMOVUPD    Z11, 64(AX)(DI*1)
-	ADDQ       $0x00000080, DI
-	CMPQ       DI, $0x00004000
-	JLT        loop60
-	XORQ       CX, CX
-	PCALIGN    $0x20
+	VPCMPGTW   Z6, Z12, K1
+	KMOVD      K1, R8
+	LEAQ       64(CX), DI
+	SHRQ       $0x06, DI
+	MOVL       DI, (DX)(BX*8)
+	MOVL       R8, 4(DX)(BX*8)
+	NEGL       R8
+	ADCQ       $0x00, BX
+	VPCMPGTW   Z6, Z13, K1
+	KMOVD      K1, R8
+	LEAQ       128(CX), DI
+	SHRQ       $0x06, DI
+	MOVL       DI, (DX)(BX*8)
+	MOVL       R8, 4(DX)(BX*8)
+	NEGL       R8
+	ADCQ       $0x00, BX
+	VPCMPGTW   Z6, Z14, K1
+	KMOVD      K1, R8
+	LEAQ       192(CX), DI
+	SHRQ       $0x06, DI
+	MOVL       DI, (DX)(BX*8)
+	MOVL       R8, 4(DX)(BX*8)
+	NEGL       R8
+	ADCQ       $0x00, BX
 
-loop61:
-	VPSRLVW Z7, Z9, Z9
-	VANDPD  Z8, Z9, Z4
-	VPSUBW  Z10, Z4, Z5
-	VMOVUPD Z4, Z10
-	VPADDW  16384(AX)(CX*1), Z5, Z4
+plain65:
+	ADDQ    $0x00000100, CX
+	CMPQ    CX, $0x00004000
+	JLT     loop64
+	XORQ    CX, CX
+	PCALIGN $0x20
+
+loop66:
+	VPSRLVW Z8, Z9, Z9
+	VMOVUPD 16384(AX)(CX*1), Z4
+	VPSUBW  Z10, Z4, Z4
+	VANDPD  Z7, Z9, Z10
+	VPADDW  Z10, Z4, Z4
 	VMOVUPD Z4, 16384(AX)(CX*1)
 	ADDQ    $0x00000040, CX
 	CMPQ    CX, $0x00000100
-	JLT     loop61
+	JLT     loop66
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -2875,14 +3721,14 @@ TEXT ·foldAVX512(SB), NOSPLIT, $0-8
 	XORQ    CX, CX
 	PCALIGN $0x20
 
-loop62:
+loop67:
 	VMOVUPD 16384(AX)(CX*1), Z1
 	VPADDW  2(AX)(CX*1), Z1, Z1
 	VMOVUPD Z1, 2(AX)(CX*1)
 	VMOVUPD Z0, 16384(AX)(CX*1)
 	ADDQ    $0x00000040, CX
 	CMPQ    CX, $0x00000800
-	JLT     loop62
+	JLT     loop67
 	VZEROUPPER
 	RET
 
@@ -2898,14 +3744,14 @@ TEXT ·totalsAVX512(SB), NOSPLIT, $0-16
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop63:
+loop68:
 	VPADDW  (AX)(DX*1), Z0, Z0
 	VPADDW  64(AX)(DX*1), Z1, Z1
 	VPADDW  128(AX)(DX*1), Z2, Z2
 	VPADDW  192(AX)(DX*1), Z3, Z3
 	ADDQ    $0x00000100, DX
 	CMPQ    DX, $0x00004000
-	JLT     loop63
+	JLT     loop68
 	VPADDW  Z0, Z1, Z0
 	VPADDW  Z2, Z3, Z1
 	VPADDW  Z0, Z1, Z0
@@ -2922,9 +3768,9 @@ TEXT ·composeNarrowAVX512(SB), NOSPLIT, $0-28
 	VPBROADCASTW rate+24(FP), Z0
 	VXORPD       Z1, Z1, Z1
 	CMPB         add+26(FP), $0x00
-	JEQ          unset64
+	JEQ          unset69
 	CMPB         capped+27(FP), $0x00
-	JEQ          unset66
+	JEQ          unset71
 	VMOVUPD      (DX), Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
@@ -2935,7 +3781,7 @@ TEXT ·composeNarrowAVX512(SB), NOSPLIT, $0-28
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop68:
+loop73:
 	LEAQ    32(BX), SI
 	VMOVUPD (AX)(BX*2), Z9
 	VMOVUPD Z1, (AX)(BX*2)
@@ -2969,15 +3815,15 @@ loop68:
 	VPMAXSW Z1, Z8, Z8
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop68
+	JLT     loop73
 	VMOVUPD Z3, 128(DX)
 	VMOVUPD Z4, 192(DX)
 	VMOVUPD Z5, 256(DX)
 	VMOVUPD Z7, 320(DX)
 	VMOVUPD Z8, 384(DX)
-	JMP     end67
+	JMP     end72
 
-unset66:
+unset71:
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
@@ -2985,7 +3831,7 @@ unset66:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop69:
+loop74:
 	LEAQ    32(BX), SI
 	VMOVUPD (AX)(BX*2), Z6
 	VMOVUPD Z1, (AX)(BX*2)
@@ -3007,17 +3853,17 @@ loop69:
 	VPMAXSW Z3, Z5, Z5
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop69
+	JLT     loop74
 	VMOVUPD Z3, 128(DX)
 	VMOVUPD Z4, 192(DX)
 	VMOVUPD Z5, 256(DX)
 
-end67:
-	JMP end65
+end72:
+	JMP end70
 
-unset64:
+unset69:
 	CMPB    capped+27(FP), $0x00
-	JEQ     unset70
+	JEQ     unset75
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
@@ -3028,7 +3874,7 @@ unset64:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop72:
+loop77:
 	LEAQ    32(BX), SI
 	VMOVUPD (AX)(BX*2), Z9
 	VMOVUPD Z1, (AX)(BX*2)
@@ -3060,15 +3906,15 @@ loop72:
 	VPMAXSW Z1, Z8, Z8
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop72
+	JLT     loop77
 	VMOVUPD Z3, 128(DX)
 	VMOVUPD Z4, 192(DX)
 	VMOVUPD Z5, 256(DX)
 	VMOVUPD Z7, 320(DX)
 	VMOVUPD Z8, 384(DX)
-	JMP     end71
+	JMP     end76
 
-unset70:
+unset75:
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
@@ -3076,7 +3922,7 @@ unset70:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop73:
+loop78:
 	LEAQ    32(BX), SI
 	VMOVUPD (AX)(BX*2), Z6
 	VMOVUPD Z1, (AX)(BX*2)
@@ -3096,18 +3942,18 @@ loop73:
 	VPMAXSW Z3, Z5, Z5
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop73
+	JLT     loop78
 	VMOVUPD Z3, 128(DX)
 	VMOVUPD Z4, 192(DX)
 	VMOVUPD Z5, 256(DX)
 
-end71:
-end65:
+end76:
+end70:
 	VZEROUPPER
 	RET
 
 // func runNarrowAVX512(x *byte, s *byte, capped bool) (area int64, lost int64)
-// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F
+// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, AVX512VL
 TEXT ·runNarrowAVX512(SB), NOSPLIT, $0-40
 	MOVQ         x+0(FP), AX
 	MOVQ         s+8(FP), CX
@@ -3116,7 +3962,7 @@ TEXT ·runNarrowAVX512(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	VBROADCASTSD c0001000100010001<>+0(SB), Z1
 	CMPB         capped+16(FP), $0x00
-	JEQ          unset74
+	JEQ          unset79
 	VMOVUPD      448(CX), Z2
 	VXORPD       Z3, Z3, Z3
 	VPADDW       (AX), Z2, Z4
@@ -3127,7 +3973,7 @@ TEXT ·runNarrowAVX512(SB), NOSPLIT, $0-40
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop76:
+loop81:
 	LEAQ          32(SI), DI
 	VPADDW        (AX)(SI*2), Z2, Z8
 	VPMINSW       Z5, Z8, Z9
@@ -3153,7 +3999,7 @@ loop76:
 	VPADDD        Z8, Z3, Z3
 	ADDQ          $0x00000040, SI
 	CMPQ          SI, $0x00002000
-	JLT           loop76
+	JLT           loop81
 	VMOVUPD       Z7, 512(CX)
 	VMOVUPD       Z4, 576(CX)
 	VPSLLQ        $0x20, Z3, Z0
@@ -3161,7 +4007,7 @@ loop76:
 	VPSRLQ        $0x20, Z3, Z3
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VPADDQ        Y0, Y3, Y3
-	VEXTRACTF128  $0x01, Y3, X0
+	VEXTRACTF32X4 $0x01, Y3, X0
 	VPADDQ        X0, X3, X3
 	VPSHUFD       $0xee, X3, X0
 	VPADDQ        X0, X3, X3
@@ -3172,15 +4018,15 @@ loop76:
 	VPSRLQ        $0x20, Z6, Z6
 	VEXTRACTF64X4 $0x01, Z6, Y0
 	VPADDQ        Y0, Y6, Y6
-	VEXTRACTF128  $0x01, Y6, X0
+	VEXTRACTF32X4 $0x01, Y6, X0
 	VPADDQ        X0, X6, X6
 	VPSHUFD       $0xee, X6, X0
 	VPADDQ        X0, X6, X6
 	VMOVQ         X6, AX
 	ADDQ          AX, BX
-	JMP           end75
+	JMP           end80
 
-unset74:
+unset79:
 	VMOVUPD 448(CX), Z0
 	VXORPD  Z2, Z2, Z2
 	VPADDW  (AX), Z0, Z3
@@ -3188,7 +4034,7 @@ unset74:
 	XORQ    SI, SI
 	PCALIGN $0x20
 
-loop77:
+loop82:
 	LEAQ          32(SI), DI
 	VPADDW        (AX)(SI*2), Z0, Z0
 	VPSUBW        Z4, Z0, Z5
@@ -3208,21 +4054,21 @@ loop77:
 	VPADDD        Z5, Z2, Z2
 	ADDQ          $0x00000040, SI
 	CMPQ          SI, $0x00002000
-	JLT           loop77
+	JLT           loop82
 	VMOVUPD       Z3, 576(CX)
 	VPSLLQ        $0x20, Z2, Z0
 	VPADDD        Z0, Z2, Z2
 	VPSRLQ        $0x20, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VPADDQ        Y0, Y2, Y2
-	VEXTRACTF128  $0x01, Y2, X0
+	VEXTRACTF32X4 $0x01, Y2, X0
 	VPADDQ        X0, X2, X2
 	VPSHUFD       $0xee, X2, X0
 	VPADDQ        X0, X2, X2
 	VMOVQ         X2, AX
 	ADDQ          AX, DX
 
-end75:
+end80:
 	MOVQ DX, area+24(FP)
 	MOVQ BX, lost+32(FP)
 	VZEROUPPER
@@ -3237,9 +4083,9 @@ TEXT ·composeWideAVX512(SB), NOSPLIT, $0-34
 	VBROADCASTSD rate+24(FP), Z0
 	VXORPD       Z1, Z1, Z1
 	CMPB         add+32(FP), $0x00
-	JEQ          unset78
+	JEQ          unset83
 	CMPB         capped+33(FP), $0x00
-	JEQ          unset80
+	JEQ          unset85
 	VMOVUPD      (DX), Z2
 	VXORPD       Z3, Z3, Z3
 	VMOVUPD      256(DX), Z4
@@ -3250,274 +4096,258 @@ TEXT ·composeWideAVX512(SB), NOSPLIT, $0-34
 	VMOVUPD      320(DX), Z9
 	VXORPD       Z10, Z10, Z10
 	VMAXPD       Z9, Z1, Z11
+	VMOVUPD      128(DX), Z12
+	VXORPD       Z13, Z13, Z13
+	VMOVUPD      384(DX), Z14
+	VXORPD       Z15, Z15, Z15
+	VMAXPD       Z14, Z1, Z16
+	VMOVUPD      192(DX), Z17
+	VXORPD       Z18, Z18, Z18
+	VMOVUPD      448(DX), Z19
+	VXORPD       Z20, Z20, Z20
+	VMAXPD       Z19, Z1, Z21
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop82:
+loop87:
 	LEAQ      32(BX), SI
-	VPMOVSXWD (AX)(BX*2), Y12
-	VCVTDQ2PD Y12, Z12
+	VPMOVSXWD (AX)(BX*2), Y22
+	VCVTDQ2PD Y22, Z22
 	VMOVUPD   X1, (AX)(BX*2)
-	VMULPD    Z0, Z12, Z12
-	VADDPD    Z12, Z2, Z2
-	VADDPD    (CX)(BX*8), Z2, Z12
-	VMOVUPD   Z12, (CX)(BX*8)
-	VADDPD    Z12, Z3, Z3
-	VADDPD    Z12, Z5, Z5
+	VMULPD    Z0, Z22, Z22
+	VADDPD    Z22, Z2, Z2
+	VADDPD    (CX)(BX*8), Z2, Z22
+	VMOVUPD   Z22, (CX)(BX*8)
+	VADDPD    Z22, Z3, Z3
+	VADDPD    Z22, Z5, Z5
 	VMINPD    Z4, Z5, Z5
 	VMAXPD    Z1, Z5, Z5
-	VADDPD    Z12, Z6, Z6
+	VADDPD    Z22, Z6, Z6
 	VMINPD    Z4, Z6, Z6
 	VMAXPD    Z1, Z6, Z6
-	VPMOVSXWD 16(AX)(BX*2), Y12
-	VCVTDQ2PD Y12, Z12
+	VPMOVSXWD 16(AX)(BX*2), Y22
+	VCVTDQ2PD Y22, Z22
 	VMOVUPD   X1, 16(AX)(BX*2)
-	VMULPD    Z0, Z12, Z12
-	VADDPD    Z12, Z7, Z7
-	VADDPD    64(CX)(BX*8), Z7, Z12
-	VMOVUPD   Z12, 64(CX)(BX*8)
-	VADDPD    Z12, Z8, Z8
-	VADDPD    Z12, Z10, Z10
+	VMULPD    Z0, Z22, Z22
+	VADDPD    Z22, Z7, Z7
+	VADDPD    64(CX)(BX*8), Z7, Z22
+	VMOVUPD   Z22, 64(CX)(BX*8)
+	VADDPD    Z22, Z8, Z8
+	VADDPD    Z22, Z10, Z10
 	VMINPD    Z9, Z10, Z10
 	VMAXPD    Z1, Z10, Z10
-	VADDPD    Z12, Z11, Z11
+	VADDPD    Z22, Z11, Z11
 	VMINPD    Z9, Z11, Z11
 	VMAXPD    Z1, Z11, Z11
-	VPMOVSXWD (AX)(SI*2), Y12
-	VCVTDQ2PD Y12, Z12
+	VPMOVSXWD 32(AX)(BX*2), Y22
+	VCVTDQ2PD Y22, Z22
+	VMOVUPD   X1, 32(AX)(BX*2)
+	VMULPD    Z0, Z22, Z22
+	VADDPD    Z22, Z12, Z12
+	VADDPD    128(CX)(BX*8), Z12, Z22
+	VMOVUPD   Z22, 128(CX)(BX*8)
+	VADDPD    Z22, Z13, Z13
+	VADDPD    Z22, Z15, Z15
+	VMINPD    Z14, Z15, Z15
+	VMAXPD    Z1, Z15, Z15
+	VADDPD    Z22, Z16, Z16
+	VMINPD    Z14, Z16, Z16
+	VMAXPD    Z1, Z16, Z16
+	VPMOVSXWD 48(AX)(BX*2), Y22
+	VCVTDQ2PD Y22, Z22
+	VMOVUPD   X1, 48(AX)(BX*2)
+	VMULPD    Z0, Z22, Z22
+	VADDPD    Z22, Z17, Z17
+	VADDPD    192(CX)(BX*8), Z17, Z22
+	VMOVUPD   Z22, 192(CX)(BX*8)
+	VADDPD    Z22, Z18, Z18
+	VADDPD    Z22, Z20, Z20
+	VMINPD    Z19, Z20, Z20
+	VMAXPD    Z1, Z20, Z20
+	VADDPD    Z22, Z21, Z21
+	VMINPD    Z19, Z21, Z21
+	VMAXPD    Z1, Z21, Z21
+	VPMOVSXWD (AX)(SI*2), Y22
+	VCVTDQ2PD Y22, Z22
 	VMOVUPD   X1, (AX)(SI*2)
-	VMULPD    Z0, Z12, Z12
-	VADDPD    Z12, Z2, Z2
-	VADDPD    (CX)(SI*8), Z2, Z12
-	VMOVUPD   Z12, (CX)(SI*8)
-	VADDPD    Z12, Z3, Z3
-	VADDPD    Z12, Z5, Z5
+	VMULPD    Z0, Z22, Z22
+	VADDPD    Z22, Z2, Z2
+	VADDPD    (CX)(SI*8), Z2, Z22
+	VMOVUPD   Z22, (CX)(SI*8)
+	VADDPD    Z22, Z3, Z3
+	VADDPD    Z22, Z5, Z5
 	VMINPD    Z4, Z5, Z5
 	VMAXPD    Z1, Z5, Z5
-	VADDPD    Z12, Z6, Z6
+	VADDPD    Z22, Z6, Z6
 	VMINPD    Z4, Z6, Z6
 	VMAXPD    Z1, Z6, Z6
-	VPMOVSXWD 16(AX)(SI*2), Y12
-	VCVTDQ2PD Y12, Z12
+	VPMOVSXWD 16(AX)(SI*2), Y22
+	VCVTDQ2PD Y22, Z22
 	VMOVUPD   X1, 16(AX)(SI*2)
-	VMULPD    Z0, Z12, Z12
-	VADDPD    Z12, Z7, Z7
-	VADDPD    64(CX)(SI*8), Z7, Z12
-	VMOVUPD   Z12, 64(CX)(SI*8)
-	VADDPD    Z12, Z8, Z8
-	VADDPD    Z12, Z10, Z10
+	VMULPD    Z0, Z22, Z22
+	VADDPD    Z22, Z7, Z7
+	VADDPD    64(CX)(SI*8), Z7, Z22
+	VMOVUPD   Z22, 64(CX)(SI*8)
+	VADDPD    Z22, Z8, Z8
+	VADDPD    Z22, Z10, Z10
 	VMINPD    Z9, Z10, Z10
 	VMAXPD    Z1, Z10, Z10
-	VADDPD    Z12, Z11, Z11
+	VADDPD    Z22, Z11, Z11
 	VMINPD    Z9, Z11, Z11
 	VMAXPD    Z1, Z11, Z11
+	VPMOVSXWD 32(AX)(SI*2), Y22
+	VCVTDQ2PD Y22, Z22
+	VMOVUPD   X1, 32(AX)(SI*2)
+	VMULPD    Z0, Z22, Z22
+	VADDPD    Z22, Z12, Z12
+	VADDPD    128(CX)(SI*8), Z12, Z22
+	VMOVUPD   Z22, 128(CX)(SI*8)
+	VADDPD    Z22, Z13, Z13
+	VADDPD    Z22, Z15, Z15
+	VMINPD    Z14, Z15, Z15
+	VMAXPD    Z1, Z15, Z15
+	VADDPD    Z22, Z16, Z16
+	VMINPD    Z14, Z16, Z16
+	VMAXPD    Z1, Z16, Z16
+	VPMOVSXWD 48(AX)(SI*2), Y22
+	VCVTDQ2PD Y22, Z22
+	VMOVUPD   X1, 48(AX)(SI*2)
+	VMULPD    Z0, Z22, Z22
+	VADDPD    Z22, Z17, Z17
+	VADDPD    192(CX)(SI*8), Z17, Z22
+	VMOVUPD   Z22, 192(CX)(SI*8)
+	VADDPD    Z22, Z18, Z18
+	VADDPD    Z22, Z20, Z20
+	VMINPD    Z19, Z20, Z20
+	VMAXPD    Z1, Z20, Z20
+	VADDPD    Z22, Z21, Z21
+	VMINPD    Z19, Z21, Z21
+	VMAXPD    Z1, Z21, Z21
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop82
+	JLT       loop87
 	VMOVUPD   Z3, 512(DX)
 	VMOVUPD   Z5, 1280(DX)
 	VMOVUPD   Z6, 1536(DX)
 	VMOVUPD   Z8, 576(DX)
 	VMOVUPD   Z10, 1344(DX)
 	VMOVUPD   Z11, 1600(DX)
-	VMOVUPD   128(DX), Z2
-	VXORPD    Z3, Z3, Z3
-	VMOVUPD   384(DX), Z4
-	VXORPD    Z5, Z5, Z5
-	VMAXPD    Z4, Z1, Z6
-	VMOVUPD   192(DX), Z7
-	VXORPD    Z8, Z8, Z8
-	VMOVUPD   448(DX), Z9
-	VXORPD    Z10, Z10, Z10
-	VMAXPD    Z9, Z1, Z11
-	XORQ      BX, BX
-	PCALIGN   $0x20
+	VMOVUPD   Z13, 640(DX)
+	VMOVUPD   Z15, 1408(DX)
+	VMOVUPD   Z16, 1664(DX)
+	VMOVUPD   Z18, 704(DX)
+	VMOVUPD   Z20, 1472(DX)
+	VMOVUPD   Z21, 1728(DX)
+	JMP       end86
 
-loop83:
-	LEAQ      32(BX), SI
-	VPMOVSXWD 32(AX)(BX*2), Y12
-	VCVTDQ2PD Y12, Z12
-	VMOVUPD   X1, 32(AX)(BX*2)
-	VMULPD    Z0, Z12, Z12
-	VADDPD    Z12, Z2, Z2
-	VADDPD    128(CX)(BX*8), Z2, Z12
-	VMOVUPD   Z12, 128(CX)(BX*8)
-	VADDPD    Z12, Z3, Z3
-	VADDPD    Z12, Z5, Z5
-	VMINPD    Z4, Z5, Z5
-	VMAXPD    Z1, Z5, Z5
-	VADDPD    Z12, Z6, Z6
-	VMINPD    Z4, Z6, Z6
-	VMAXPD    Z1, Z6, Z6
-	VPMOVSXWD 48(AX)(BX*2), Y12
-	VCVTDQ2PD Y12, Z12
-	VMOVUPD   X1, 48(AX)(BX*2)
-	VMULPD    Z0, Z12, Z12
-	VADDPD    Z12, Z7, Z7
-	VADDPD    192(CX)(BX*8), Z7, Z12
-	VMOVUPD   Z12, 192(CX)(BX*8)
-	VADDPD    Z12, Z8, Z8
-	VADDPD    Z12, Z10, Z10
-	VMINPD    Z9, Z10, Z10
-	VMAXPD    Z1, Z10, Z10
-	VADDPD    Z12, Z11, Z11
-	VMINPD    Z9, Z11, Z11
-	VMAXPD    Z1, Z11, Z11
-	VPMOVSXWD 32(AX)(SI*2), Y12
-	VCVTDQ2PD Y12, Z12
-	VMOVUPD   X1, 32(AX)(SI*2)
-	VMULPD    Z0, Z12, Z12
-	VADDPD    Z12, Z2, Z2
-	VADDPD    128(CX)(SI*8), Z2, Z12
-	VMOVUPD   Z12, 128(CX)(SI*8)
-	VADDPD    Z12, Z3, Z3
-	VADDPD    Z12, Z5, Z5
-	VMINPD    Z4, Z5, Z5
-	VMAXPD    Z1, Z5, Z5
-	VADDPD    Z12, Z6, Z6
-	VMINPD    Z4, Z6, Z6
-	VMAXPD    Z1, Z6, Z6
-	VPMOVSXWD 48(AX)(SI*2), Y12
-	VCVTDQ2PD Y12, Z12
-	VMOVUPD   X1, 48(AX)(SI*2)
-	VMULPD    Z0, Z12, Z12
-	VADDPD    Z12, Z7, Z7
-	VADDPD    192(CX)(SI*8), Z7, Z12
-	VMOVUPD   Z12, 192(CX)(SI*8)
-	VADDPD    Z12, Z8, Z8
-	VADDPD    Z12, Z10, Z10
-	VMINPD    Z9, Z10, Z10
-	VMAXPD    Z1, Z10, Z10
-	VADDPD    Z12, Z11, Z11
-	VMINPD    Z9, Z11, Z11
-	VMAXPD    Z1, Z11, Z11
-	ADDQ      $0x00000040, BX
-	CMPQ      BX, $0x00002000
-	JLT       loop83
-	VMOVUPD   Z3, 640(DX)
-	VMOVUPD   Z5, 1408(DX)
-	VMOVUPD   Z6, 1664(DX)
-	VMOVUPD   Z8, 704(DX)
-	VMOVUPD   Z10, 1472(DX)
-	VMOVUPD   Z11, 1728(DX)
-	JMP       end81
-
-unset80:
+unset85:
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	VMOVUPD 64(DX), Z5
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
+	VMOVUPD 128(DX), Z8
+	VXORPD  Z9, Z9, Z9
+	VXORPD  Z10, Z10, Z10
+	VMOVUPD 192(DX), Z11
+	VXORPD  Z12, Z12, Z12
+	VXORPD  Z13, Z13, Z13
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop84:
+loop88:
 	LEAQ      32(BX), SI
-	VPMOVSXWD (AX)(BX*2), Y8
-	VCVTDQ2PD Y8, Z8
+	VPMOVSXWD (AX)(BX*2), Y14
+	VCVTDQ2PD Y14, Z14
 	VMOVUPD   X1, (AX)(BX*2)
-	VMULPD    Z0, Z8, Z8
-	VADDPD    Z8, Z2, Z2
-	VADDPD    (CX)(BX*8), Z2, Z8
-	VMOVUPD   Z8, (CX)(BX*8)
-	VADDPD    Z8, Z3, Z3
+	VMULPD    Z0, Z14, Z14
+	VADDPD    Z14, Z2, Z2
+	VADDPD    (CX)(BX*8), Z2, Z14
+	VMOVUPD   Z14, (CX)(BX*8)
+	VADDPD    Z14, Z3, Z3
 	VMINPD    Z3, Z4, Z4
-	VPMOVSXWD 16(AX)(BX*2), Y8
-	VCVTDQ2PD Y8, Z8
+	VPMOVSXWD 16(AX)(BX*2), Y14
+	VCVTDQ2PD Y14, Z14
 	VMOVUPD   X1, 16(AX)(BX*2)
-	VMULPD    Z0, Z8, Z8
-	VADDPD    Z8, Z5, Z5
-	VADDPD    64(CX)(BX*8), Z5, Z8
-	VMOVUPD   Z8, 64(CX)(BX*8)
-	VADDPD    Z8, Z6, Z6
+	VMULPD    Z0, Z14, Z14
+	VADDPD    Z14, Z5, Z5
+	VADDPD    64(CX)(BX*8), Z5, Z14
+	VMOVUPD   Z14, 64(CX)(BX*8)
+	VADDPD    Z14, Z6, Z6
 	VMINPD    Z6, Z7, Z7
-	VPMOVSXWD (AX)(SI*2), Y8
-	VCVTDQ2PD Y8, Z8
+	VPMOVSXWD 32(AX)(BX*2), Y14
+	VCVTDQ2PD Y14, Z14
+	VMOVUPD   X1, 32(AX)(BX*2)
+	VMULPD    Z0, Z14, Z14
+	VADDPD    Z14, Z8, Z8
+	VADDPD    128(CX)(BX*8), Z8, Z14
+	VMOVUPD   Z14, 128(CX)(BX*8)
+	VADDPD    Z14, Z9, Z9
+	VMINPD    Z9, Z10, Z10
+	VPMOVSXWD 48(AX)(BX*2), Y14
+	VCVTDQ2PD Y14, Z14
+	VMOVUPD   X1, 48(AX)(BX*2)
+	VMULPD    Z0, Z14, Z14
+	VADDPD    Z14, Z11, Z11
+	VADDPD    192(CX)(BX*8), Z11, Z14
+	VMOVUPD   Z14, 192(CX)(BX*8)
+	VADDPD    Z14, Z12, Z12
+	VMINPD    Z12, Z13, Z13
+	VPMOVSXWD (AX)(SI*2), Y14
+	VCVTDQ2PD Y14, Z14
 	VMOVUPD   X1, (AX)(SI*2)
-	VMULPD    Z0, Z8, Z8
-	VADDPD    Z8, Z2, Z2
-	VADDPD    (CX)(SI*8), Z2, Z8
-	VMOVUPD   Z8, (CX)(SI*8)
-	VADDPD    Z8, Z3, Z3
+	VMULPD    Z0, Z14, Z14
+	VADDPD    Z14, Z2, Z2
+	VADDPD    (CX)(SI*8), Z2, Z14
+	VMOVUPD   Z14, (CX)(SI*8)
+	VADDPD    Z14, Z3, Z3
 	VMINPD    Z3, Z4, Z4
-	VPMOVSXWD 16(AX)(SI*2), Y8
-	VCVTDQ2PD Y8, Z8
+	VPMOVSXWD 16(AX)(SI*2), Y14
+	VCVTDQ2PD Y14, Z14
 	VMOVUPD   X1, 16(AX)(SI*2)
-	VMULPD    Z0, Z8, Z8
-	VADDPD    Z8, Z5, Z5
-	VADDPD    64(CX)(SI*8), Z5, Z8
-	VMOVUPD   Z8, 64(CX)(SI*8)
-	VADDPD    Z8, Z6, Z6
+	VMULPD    Z0, Z14, Z14
+	VADDPD    Z14, Z5, Z5
+	VADDPD    64(CX)(SI*8), Z5, Z14
+	VMOVUPD   Z14, 64(CX)(SI*8)
+	VADDPD    Z14, Z6, Z6
 	VMINPD    Z6, Z7, Z7
+	VPMOVSXWD 32(AX)(SI*2), Y14
+	VCVTDQ2PD Y14, Z14
+	VMOVUPD   X1, 32(AX)(SI*2)
+	VMULPD    Z0, Z14, Z14
+	VADDPD    Z14, Z8, Z8
+	VADDPD    128(CX)(SI*8), Z8, Z14
+	VMOVUPD   Z14, 128(CX)(SI*8)
+	VADDPD    Z14, Z9, Z9
+	VMINPD    Z9, Z10, Z10
+	VPMOVSXWD 48(AX)(SI*2), Y14
+	VCVTDQ2PD Y14, Z14
+	VMOVUPD   X1, 48(AX)(SI*2)
+	VMULPD    Z0, Z14, Z14
+	VADDPD    Z14, Z11, Z11
+	VADDPD    192(CX)(SI*8), Z11, Z14
+	VMOVUPD   Z14, 192(CX)(SI*8)
+	VADDPD    Z14, Z12, Z12
+	VMINPD    Z12, Z13, Z13
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop84
+	JLT       loop88
 	VMOVUPD   Z3, 512(DX)
 	VMOVUPD   Z4, 768(DX)
 	VMOVUPD   Z6, 576(DX)
 	VMOVUPD   Z7, 832(DX)
-	VMOVUPD   128(DX), Z2
-	VXORPD    Z3, Z3, Z3
-	VXORPD    Z4, Z4, Z4
-	VMOVUPD   192(DX), Z5
-	VXORPD    Z6, Z6, Z6
-	VXORPD    Z7, Z7, Z7
-	XORQ      BX, BX
-	PCALIGN   $0x20
+	VMOVUPD   Z9, 640(DX)
+	VMOVUPD   Z10, 896(DX)
+	VMOVUPD   Z12, 704(DX)
+	VMOVUPD   Z13, 960(DX)
 
-loop85:
-	LEAQ      32(BX), SI
-	VPMOVSXWD 32(AX)(BX*2), Y8
-	VCVTDQ2PD Y8, Z8
-	VMOVUPD   X1, 32(AX)(BX*2)
-	VMULPD    Z0, Z8, Z8
-	VADDPD    Z8, Z2, Z2
-	VADDPD    128(CX)(BX*8), Z2, Z8
-	VMOVUPD   Z8, 128(CX)(BX*8)
-	VADDPD    Z8, Z3, Z3
-	VMINPD    Z3, Z4, Z4
-	VPMOVSXWD 48(AX)(BX*2), Y8
-	VCVTDQ2PD Y8, Z8
-	VMOVUPD   X1, 48(AX)(BX*2)
-	VMULPD    Z0, Z8, Z8
-	VADDPD    Z8, Z5, Z5
-	VADDPD    192(CX)(BX*8), Z5, Z8
-	VMOVUPD   Z8, 192(CX)(BX*8)
-	VADDPD    Z8, Z6, Z6
-	VMINPD    Z6, Z7, Z7
-	VPMOVSXWD 32(AX)(SI*2), Y8
-	VCVTDQ2PD Y8, Z8
-	VMOVUPD   X1, 32(AX)(SI*2)
-	VMULPD    Z0, Z8, Z8
-	VADDPD    Z8, Z2, Z2
-	VADDPD    128(CX)(SI*8), Z2, Z8
-	VMOVUPD   Z8, 128(CX)(SI*8)
-	VADDPD    Z8, Z3, Z3
-	VMINPD    Z3, Z4, Z4
-	VPMOVSXWD 48(AX)(SI*2), Y8
-	VCVTDQ2PD Y8, Z8
-	VMOVUPD   X1, 48(AX)(SI*2)
-	VMULPD    Z0, Z8, Z8
-	VADDPD    Z8, Z5, Z5
-	VADDPD    192(CX)(SI*8), Z5, Z8
-	VMOVUPD   Z8, 192(CX)(SI*8)
-	VADDPD    Z8, Z6, Z6
-	VMINPD    Z6, Z7, Z7
-	ADDQ      $0x00000040, BX
-	CMPQ      BX, $0x00002000
-	JLT       loop85
-	VMOVUPD   Z3, 640(DX)
-	VMOVUPD   Z4, 896(DX)
-	VMOVUPD   Z6, 704(DX)
-	VMOVUPD   Z7, 960(DX)
+end86:
+	JMP end84
 
-end81:
-	JMP end79
-
-unset78:
+unset83:
 	CMPB    capped+33(FP), $0x00
-	JEQ     unset86
+	JEQ     unset89
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VMOVUPD 256(DX), Z4
@@ -3528,16 +4358,26 @@ unset78:
 	VMOVUPD 320(DX), Z9
 	VXORPD  Z10, Z10, Z10
 	VMAXPD  Z9, Z1, Z11
+	VMOVUPD 128(DX), Z12
+	VXORPD  Z13, Z13, Z13
+	VMOVUPD 384(DX), Z14
+	VXORPD  Z15, Z15, Z15
+	VMAXPD  Z14, Z1, Z16
+	VMOVUPD 192(DX), Z17
+	VXORPD  Z18, Z18, Z18
+	VMOVUPD 448(DX), Z19
+	VXORPD  Z20, Z20, Z20
+	VMAXPD  Z19, Z1, Z21
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop88:
+loop91:
 	LEAQ      32(BX), SI
-	VPMOVSXWD (AX)(BX*2), Y12
-	VCVTDQ2PD Y12, Z12
+	VPMOVSXWD (AX)(BX*2), Y22
+	VCVTDQ2PD Y22, Z22
 	VMOVUPD   X1, (AX)(BX*2)
-	VMULPD    Z0, Z12, Z12
-	VADDPD    Z12, Z2, Z2
+	VMULPD    Z0, Z22, Z22
+	VADDPD    Z22, Z2, Z2
 	VMOVUPD   Z2, (CX)(BX*8)
 	VADDPD    Z2, Z3, Z3
 	VADDPD    Z2, Z5, Z5
@@ -3546,11 +4386,11 @@ loop88:
 	VADDPD    Z2, Z6, Z6
 	VMINPD    Z4, Z6, Z6
 	VMAXPD    Z1, Z6, Z6
-	VPMOVSXWD 16(AX)(BX*2), Y12
-	VCVTDQ2PD Y12, Z12
+	VPMOVSXWD 16(AX)(BX*2), Y22
+	VCVTDQ2PD Y22, Z22
 	VMOVUPD   X1, 16(AX)(BX*2)
-	VMULPD    Z0, Z12, Z12
-	VADDPD    Z12, Z7, Z7
+	VMULPD    Z0, Z22, Z22
+	VADDPD    Z22, Z7, Z7
 	VMOVUPD   Z7, 64(CX)(BX*8)
 	VADDPD    Z7, Z8, Z8
 	VADDPD    Z7, Z10, Z10
@@ -3559,11 +4399,37 @@ loop88:
 	VADDPD    Z7, Z11, Z11
 	VMINPD    Z9, Z11, Z11
 	VMAXPD    Z1, Z11, Z11
-	VPMOVSXWD (AX)(SI*2), Y12
-	VCVTDQ2PD Y12, Z12
+	VPMOVSXWD 32(AX)(BX*2), Y22
+	VCVTDQ2PD Y22, Z22
+	VMOVUPD   X1, 32(AX)(BX*2)
+	VMULPD    Z0, Z22, Z22
+	VADDPD    Z22, Z12, Z12
+	VMOVUPD   Z12, 128(CX)(BX*8)
+	VADDPD    Z12, Z13, Z13
+	VADDPD    Z12, Z15, Z15
+	VMINPD    Z14, Z15, Z15
+	VMAXPD    Z1, Z15, Z15
+	VADDPD    Z12, Z16, Z16
+	VMINPD    Z14, Z16, Z16
+	VMAXPD    Z1, Z16, Z16
+	VPMOVSXWD 48(AX)(BX*2), Y22
+	VCVTDQ2PD Y22, Z22
+	VMOVUPD   X1, 48(AX)(BX*2)
+	VMULPD    Z0, Z22, Z22
+	VADDPD    Z22, Z17, Z17
+	VMOVUPD   Z17, 192(CX)(BX*8)
+	VADDPD    Z17, Z18, Z18
+	VADDPD    Z17, Z20, Z20
+	VMINPD    Z19, Z20, Z20
+	VMAXPD    Z1, Z20, Z20
+	VADDPD    Z17, Z21, Z21
+	VMINPD    Z19, Z21, Z21
+	VMAXPD    Z1, Z21, Z21
+	VPMOVSXWD (AX)(SI*2), Y22
+	VCVTDQ2PD Y22, Z22
 	VMOVUPD   X1, (AX)(SI*2)
-	VMULPD    Z0, Z12, Z12
-	VADDPD    Z12, Z2, Z2
+	VMULPD    Z0, Z22, Z22
+	VADDPD    Z22, Z2, Z2
 	VMOVUPD   Z2, (CX)(SI*8)
 	VADDPD    Z2, Z3, Z3
 	VADDPD    Z2, Z5, Z5
@@ -3572,11 +4438,11 @@ loop88:
 	VADDPD    Z2, Z6, Z6
 	VMINPD    Z4, Z6, Z6
 	VMAXPD    Z1, Z6, Z6
-	VPMOVSXWD 16(AX)(SI*2), Y12
-	VCVTDQ2PD Y12, Z12
+	VPMOVSXWD 16(AX)(SI*2), Y22
+	VCVTDQ2PD Y22, Z22
 	VMOVUPD   X1, 16(AX)(SI*2)
-	VMULPD    Z0, Z12, Z12
-	VADDPD    Z12, Z7, Z7
+	VMULPD    Z0, Z22, Z22
+	VADDPD    Z22, Z7, Z7
 	VMOVUPD   Z7, 64(CX)(SI*8)
 	VADDPD    Z7, Z8, Z8
 	VADDPD    Z7, Z10, Z10
@@ -3585,202 +4451,150 @@ loop88:
 	VADDPD    Z7, Z11, Z11
 	VMINPD    Z9, Z11, Z11
 	VMAXPD    Z1, Z11, Z11
+	VPMOVSXWD 32(AX)(SI*2), Y22
+	VCVTDQ2PD Y22, Z22
+	VMOVUPD   X1, 32(AX)(SI*2)
+	VMULPD    Z0, Z22, Z22
+	VADDPD    Z22, Z12, Z12
+	VMOVUPD   Z12, 128(CX)(SI*8)
+	VADDPD    Z12, Z13, Z13
+	VADDPD    Z12, Z15, Z15
+	VMINPD    Z14, Z15, Z15
+	VMAXPD    Z1, Z15, Z15
+	VADDPD    Z12, Z16, Z16
+	VMINPD    Z14, Z16, Z16
+	VMAXPD    Z1, Z16, Z16
+	VPMOVSXWD 48(AX)(SI*2), Y22
+	VCVTDQ2PD Y22, Z22
+	VMOVUPD   X1, 48(AX)(SI*2)
+	VMULPD    Z0, Z22, Z22
+	VADDPD    Z22, Z17, Z17
+	VMOVUPD   Z17, 192(CX)(SI*8)
+	VADDPD    Z17, Z18, Z18
+	VADDPD    Z17, Z20, Z20
+	VMINPD    Z19, Z20, Z20
+	VMAXPD    Z1, Z20, Z20
+	VADDPD    Z17, Z21, Z21
+	VMINPD    Z19, Z21, Z21
+	VMAXPD    Z1, Z21, Z21
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop88
+	JLT       loop91
 	VMOVUPD   Z3, 512(DX)
 	VMOVUPD   Z5, 1280(DX)
 	VMOVUPD   Z6, 1536(DX)
 	VMOVUPD   Z8, 576(DX)
 	VMOVUPD   Z10, 1344(DX)
 	VMOVUPD   Z11, 1600(DX)
-	VMOVUPD   128(DX), Z2
-	VXORPD    Z3, Z3, Z3
-	VMOVUPD   384(DX), Z4
-	VXORPD    Z5, Z5, Z5
-	VMAXPD    Z4, Z1, Z6
-	VMOVUPD   192(DX), Z7
-	VXORPD    Z8, Z8, Z8
-	VMOVUPD   448(DX), Z9
-	VXORPD    Z10, Z10, Z10
-	VMAXPD    Z9, Z1, Z11
-	XORQ      BX, BX
-	PCALIGN   $0x20
+	VMOVUPD   Z13, 640(DX)
+	VMOVUPD   Z15, 1408(DX)
+	VMOVUPD   Z16, 1664(DX)
+	VMOVUPD   Z18, 704(DX)
+	VMOVUPD   Z20, 1472(DX)
+	VMOVUPD   Z21, 1728(DX)
+	JMP       end90
 
-loop89:
-	LEAQ      32(BX), SI
-	VPMOVSXWD 32(AX)(BX*2), Y12
-	VCVTDQ2PD Y12, Z12
-	VMOVUPD   X1, 32(AX)(BX*2)
-	VMULPD    Z0, Z12, Z12
-	VADDPD    Z12, Z2, Z2
-	VMOVUPD   Z2, 128(CX)(BX*8)
-	VADDPD    Z2, Z3, Z3
-	VADDPD    Z2, Z5, Z5
-	VMINPD    Z4, Z5, Z5
-	VMAXPD    Z1, Z5, Z5
-	VADDPD    Z2, Z6, Z6
-	VMINPD    Z4, Z6, Z6
-	VMAXPD    Z1, Z6, Z6
-	VPMOVSXWD 48(AX)(BX*2), Y12
-	VCVTDQ2PD Y12, Z12
-	VMOVUPD   X1, 48(AX)(BX*2)
-	VMULPD    Z0, Z12, Z12
-	VADDPD    Z12, Z7, Z7
-	VMOVUPD   Z7, 192(CX)(BX*8)
-	VADDPD    Z7, Z8, Z8
-	VADDPD    Z7, Z10, Z10
-	VMINPD    Z9, Z10, Z10
-	VMAXPD    Z1, Z10, Z10
-	VADDPD    Z7, Z11, Z11
-	VMINPD    Z9, Z11, Z11
-	VMAXPD    Z1, Z11, Z11
-	VPMOVSXWD 32(AX)(SI*2), Y12
-	VCVTDQ2PD Y12, Z12
-	VMOVUPD   X1, 32(AX)(SI*2)
-	VMULPD    Z0, Z12, Z12
-	VADDPD    Z12, Z2, Z2
-	VMOVUPD   Z2, 128(CX)(SI*8)
-	VADDPD    Z2, Z3, Z3
-	VADDPD    Z2, Z5, Z5
-	VMINPD    Z4, Z5, Z5
-	VMAXPD    Z1, Z5, Z5
-	VADDPD    Z2, Z6, Z6
-	VMINPD    Z4, Z6, Z6
-	VMAXPD    Z1, Z6, Z6
-	VPMOVSXWD 48(AX)(SI*2), Y12
-	VCVTDQ2PD Y12, Z12
-	VMOVUPD   X1, 48(AX)(SI*2)
-	VMULPD    Z0, Z12, Z12
-	VADDPD    Z12, Z7, Z7
-	VMOVUPD   Z7, 192(CX)(SI*8)
-	VADDPD    Z7, Z8, Z8
-	VADDPD    Z7, Z10, Z10
-	VMINPD    Z9, Z10, Z10
-	VMAXPD    Z1, Z10, Z10
-	VADDPD    Z7, Z11, Z11
-	VMINPD    Z9, Z11, Z11
-	VMAXPD    Z1, Z11, Z11
-	ADDQ      $0x00000040, BX
-	CMPQ      BX, $0x00002000
-	JLT       loop89
-	VMOVUPD   Z3, 640(DX)
-	VMOVUPD   Z5, 1408(DX)
-	VMOVUPD   Z6, 1664(DX)
-	VMOVUPD   Z8, 704(DX)
-	VMOVUPD   Z10, 1472(DX)
-	VMOVUPD   Z11, 1728(DX)
-	JMP       end87
-
-unset86:
+unset89:
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
 	VMOVUPD 64(DX), Z5
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
+	VMOVUPD 128(DX), Z8
+	VXORPD  Z9, Z9, Z9
+	VXORPD  Z10, Z10, Z10
+	VMOVUPD 192(DX), Z11
+	VXORPD  Z12, Z12, Z12
+	VXORPD  Z13, Z13, Z13
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop90:
+loop92:
 	LEAQ      32(BX), SI
-	VPMOVSXWD (AX)(BX*2), Y8
-	VCVTDQ2PD Y8, Z8
+	VPMOVSXWD (AX)(BX*2), Y14
+	VCVTDQ2PD Y14, Z14
 	VMOVUPD   X1, (AX)(BX*2)
-	VMULPD    Z0, Z8, Z8
-	VADDPD    Z8, Z2, Z2
+	VMULPD    Z0, Z14, Z14
+	VADDPD    Z14, Z2, Z2
 	VMOVUPD   Z2, (CX)(BX*8)
 	VADDPD    Z2, Z3, Z3
 	VMINPD    Z3, Z4, Z4
-	VPMOVSXWD 16(AX)(BX*2), Y8
-	VCVTDQ2PD Y8, Z8
+	VPMOVSXWD 16(AX)(BX*2), Y14
+	VCVTDQ2PD Y14, Z14
 	VMOVUPD   X1, 16(AX)(BX*2)
-	VMULPD    Z0, Z8, Z8
-	VADDPD    Z8, Z5, Z5
+	VMULPD    Z0, Z14, Z14
+	VADDPD    Z14, Z5, Z5
 	VMOVUPD   Z5, 64(CX)(BX*8)
 	VADDPD    Z5, Z6, Z6
 	VMINPD    Z6, Z7, Z7
-	VPMOVSXWD (AX)(SI*2), Y8
-	VCVTDQ2PD Y8, Z8
+	VPMOVSXWD 32(AX)(BX*2), Y14
+	VCVTDQ2PD Y14, Z14
+	VMOVUPD   X1, 32(AX)(BX*2)
+	VMULPD    Z0, Z14, Z14
+	VADDPD    Z14, Z8, Z8
+	VMOVUPD   Z8, 128(CX)(BX*8)
+	VADDPD    Z8, Z9, Z9
+	VMINPD    Z9, Z10, Z10
+	VPMOVSXWD 48(AX)(BX*2), Y14
+	VCVTDQ2PD Y14, Z14
+	VMOVUPD   X1, 48(AX)(BX*2)
+	VMULPD    Z0, Z14, Z14
+	VADDPD    Z14, Z11, Z11
+	VMOVUPD   Z11, 192(CX)(BX*8)
+	VADDPD    Z11, Z12, Z12
+	VMINPD    Z12, Z13, Z13
+	VPMOVSXWD (AX)(SI*2), Y14
+	VCVTDQ2PD Y14, Z14
 	VMOVUPD   X1, (AX)(SI*2)
-	VMULPD    Z0, Z8, Z8
-	VADDPD    Z8, Z2, Z2
+	VMULPD    Z0, Z14, Z14
+	VADDPD    Z14, Z2, Z2
 	VMOVUPD   Z2, (CX)(SI*8)
 	VADDPD    Z2, Z3, Z3
 	VMINPD    Z3, Z4, Z4
-	VPMOVSXWD 16(AX)(SI*2), Y8
-	VCVTDQ2PD Y8, Z8
+	VPMOVSXWD 16(AX)(SI*2), Y14
+	VCVTDQ2PD Y14, Z14
 	VMOVUPD   X1, 16(AX)(SI*2)
-	VMULPD    Z0, Z8, Z8
-	VADDPD    Z8, Z5, Z5
+	VMULPD    Z0, Z14, Z14
+	VADDPD    Z14, Z5, Z5
 	VMOVUPD   Z5, 64(CX)(SI*8)
 	VADDPD    Z5, Z6, Z6
 	VMINPD    Z6, Z7, Z7
+	VPMOVSXWD 32(AX)(SI*2), Y14
+	VCVTDQ2PD Y14, Z14
+	VMOVUPD   X1, 32(AX)(SI*2)
+	VMULPD    Z0, Z14, Z14
+	VADDPD    Z14, Z8, Z8
+	VMOVUPD   Z8, 128(CX)(SI*8)
+	VADDPD    Z8, Z9, Z9
+	VMINPD    Z9, Z10, Z10
+	VPMOVSXWD 48(AX)(SI*2), Y14
+	VCVTDQ2PD Y14, Z14
+	VMOVUPD   X1, 48(AX)(SI*2)
+	VMULPD    Z0, Z14, Z14
+	VADDPD    Z14, Z11, Z11
+	VMOVUPD   Z11, 192(CX)(SI*8)
+	VADDPD    Z11, Z12, Z12
+	VMINPD    Z12, Z13, Z13
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop90
+	JLT       loop92
 	VMOVUPD   Z3, 512(DX)
 	VMOVUPD   Z4, 768(DX)
 	VMOVUPD   Z6, 576(DX)
 	VMOVUPD   Z7, 832(DX)
-	VMOVUPD   128(DX), Z2
-	VXORPD    Z3, Z3, Z3
-	VXORPD    Z4, Z4, Z4
-	VMOVUPD   192(DX), Z5
-	VXORPD    Z6, Z6, Z6
-	VXORPD    Z7, Z7, Z7
-	XORQ      BX, BX
-	PCALIGN   $0x20
+	VMOVUPD   Z9, 640(DX)
+	VMOVUPD   Z10, 896(DX)
+	VMOVUPD   Z12, 704(DX)
+	VMOVUPD   Z13, 960(DX)
 
-loop91:
-	LEAQ      32(BX), SI
-	VPMOVSXWD 32(AX)(BX*2), Y8
-	VCVTDQ2PD Y8, Z8
-	VMOVUPD   X1, 32(AX)(BX*2)
-	VMULPD    Z0, Z8, Z8
-	VADDPD    Z8, Z2, Z2
-	VMOVUPD   Z2, 128(CX)(BX*8)
-	VADDPD    Z2, Z3, Z3
-	VMINPD    Z3, Z4, Z4
-	VPMOVSXWD 48(AX)(BX*2), Y8
-	VCVTDQ2PD Y8, Z8
-	VMOVUPD   X1, 48(AX)(BX*2)
-	VMULPD    Z0, Z8, Z8
-	VADDPD    Z8, Z5, Z5
-	VMOVUPD   Z5, 192(CX)(BX*8)
-	VADDPD    Z5, Z6, Z6
-	VMINPD    Z6, Z7, Z7
-	VPMOVSXWD 32(AX)(SI*2), Y8
-	VCVTDQ2PD Y8, Z8
-	VMOVUPD   X1, 32(AX)(SI*2)
-	VMULPD    Z0, Z8, Z8
-	VADDPD    Z8, Z2, Z2
-	VMOVUPD   Z2, 128(CX)(SI*8)
-	VADDPD    Z2, Z3, Z3
-	VMINPD    Z3, Z4, Z4
-	VPMOVSXWD 48(AX)(SI*2), Y8
-	VCVTDQ2PD Y8, Z8
-	VMOVUPD   X1, 48(AX)(SI*2)
-	VMULPD    Z0, Z8, Z8
-	VADDPD    Z8, Z5, Z5
-	VMOVUPD   Z5, 192(CX)(SI*8)
-	VADDPD    Z5, Z6, Z6
-	VMINPD    Z6, Z7, Z7
-	ADDQ      $0x00000040, BX
-	CMPQ      BX, $0x00002000
-	JLT       loop91
-	VMOVUPD   Z3, 640(DX)
-	VMOVUPD   Z4, 896(DX)
-	VMOVUPD   Z6, 704(DX)
-	VMOVUPD   Z7, 960(DX)
-
-end87:
-end79:
+end90:
+end84:
 	VZEROUPPER
 	RET
 
 // func runWideAVX512(x *byte, s *byte, capped bool) (area int64, lost int64)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL
 TEXT ·runWideAVX512(SB), NOSPLIT, $0-40
 	MOVQ    x+0(FP), AX
 	MOVQ    s+8(FP), CX
@@ -3788,7 +4602,7 @@ TEXT ·runWideAVX512(SB), NOSPLIT, $0-40
 	XORQ    DX, DX
 	XORQ    BX, BX
 	CMPB    capped+16(FP), $0x00
-	JEQ     unset92
+	JEQ     unset93
 	VMOVUPD 1792(CX), Z1
 	VXORPD  Z2, Z2, Z2
 	VADDPD  (AX), Z1, Z3
@@ -3803,164 +4617,108 @@ TEXT ·runWideAVX512(SB), NOSPLIT, $0-40
 	VXORPD  Z11, Z11, Z11
 	VMINPD  Z10, Z9, Z9
 	VMOVUPD Z9, Z12
+	VMOVUPD 1920(CX), Z13
+	VXORPD  Z14, Z14, Z14
+	VADDPD  128(AX), Z13, Z15
+	VMOVUPD 384(CX), Z16
+	VXORPD  Z17, Z17, Z17
+	VMINPD  Z16, Z15, Z15
+	VMOVUPD Z15, Z18
+	VMOVUPD 1984(CX), Z19
+	VXORPD  Z20, Z20, Z20
+	VADDPD  192(AX), Z19, Z21
+	VMOVUPD 448(CX), Z22
+	VXORPD  Z23, Z23, Z23
+	VMINPD  Z22, Z21, Z21
+	VMOVUPD Z21, Z24
 	XORQ    SI, SI
 	PCALIGN $0x20
 
-loop94:
-	LEAQ          32(SI), DI
-	VADDPD        (AX)(SI*8), Z1, Z13
-	VMINPD        Z4, Z13, Z14
-	VMOVUPD       Z14, (AX)(SI*8)
-	VMAXPD        Z0, Z14, Z1
-	VMINPD        Z14, Z6, Z6
-	VMAXPD        Z14, Z3, Z3
-	VSUBPD        Z14, Z13, Z13
-	VADDPD        Z13, Z5, Z5
-	VADDPD        Z1, Z2, Z2
-	VADDPD        64(AX)(SI*8), Z7, Z13
-	VMINPD        Z10, Z13, Z14
-	VMOVUPD       Z14, 64(AX)(SI*8)
-	VMAXPD        Z0, Z14, Z7
-	VMINPD        Z14, Z12, Z12
-	VMAXPD        Z14, Z9, Z9
-	VSUBPD        Z14, Z13, Z13
-	VADDPD        Z13, Z11, Z11
-	VADDPD        Z7, Z8, Z8
-	VADDPD        (AX)(DI*8), Z1, Z13
-	VMINPD        Z4, Z13, Z14
-	VMOVUPD       Z14, (AX)(DI*8)
-	VMAXPD        Z0, Z14, Z1
-	VMINPD        Z14, Z6, Z6
-	VMAXPD        Z14, Z3, Z3
-	VSUBPD        Z14, Z13, Z13
-	VADDPD        Z13, Z5, Z5
-	VADDPD        Z1, Z2, Z2
-	VADDPD        64(AX)(DI*8), Z7, Z13
-	VMINPD        Z10, Z13, Z14
-	VMOVUPD       Z14, 64(AX)(DI*8)
-	VMAXPD        Z0, Z14, Z7
-	VMINPD        Z14, Z12, Z12
-	VMAXPD        Z14, Z9, Z9
-	VSUBPD        Z14, Z13, Z13
-	VADDPD        Z13, Z11, Z11
-	VADDPD        Z7, Z8, Z8
-	ADDQ          $0x00000040, SI
-	CMPQ          SI, $0x00002000
-	JLT           loop94
-	VMOVUPD       Z6, 2048(CX)
-	VMOVUPD       Z3, 2304(CX)
-	VBROADCASTSD  c4330000000000000<>+0(SB), Z1
-	VADDPD        Z1, Z2, Z2
-	VPSUBQ        Z1, Z2, Z2
-	VEXTRACTF64X4 $0x01, Z2, Y1
-	VPADDQ        Y1, Y2, Y2
-	VEXTRACTF128  $0x01, Y2, X1
-	VPADDQ        X1, X2, X2
-	VPSHUFD       $0xee, X2, X1
-	VPADDQ        X1, X2, X2
-	VMOVQ         X2, SI
-	ADDQ          SI, DX
-	VBROADCASTSD  c4330000000000000<>+0(SB), Z1
-	VADDPD        Z1, Z5, Z5
-	VPSUBQ        Z1, Z5, Z5
-	VEXTRACTF64X4 $0x01, Z5, Y1
-	VPADDQ        Y1, Y5, Y5
-	VEXTRACTF128  $0x01, Y5, X1
-	VPADDQ        X1, X5, X5
-	VPSHUFD       $0xee, X5, X1
-	VPADDQ        X1, X5, X5
-	VMOVQ         X5, SI
-	ADDQ          SI, BX
-	VMOVUPD       Z12, 2112(CX)
-	VMOVUPD       Z9, 2368(CX)
-	VBROADCASTSD  c4330000000000000<>+0(SB), Z1
-	VADDPD        Z1, Z8, Z8
-	VPSUBQ        Z1, Z8, Z8
-	VEXTRACTF64X4 $0x01, Z8, Y1
-	VPADDQ        Y1, Y8, Y8
-	VEXTRACTF128  $0x01, Y8, X1
-	VPADDQ        X1, X8, X8
-	VPSHUFD       $0xee, X8, X1
-	VPADDQ        X1, X8, X8
-	VMOVQ         X8, SI
-	ADDQ          SI, DX
-	VBROADCASTSD  c4330000000000000<>+0(SB), Z1
-	VADDPD        Z1, Z11, Z11
-	VPSUBQ        Z1, Z11, Z11
-	VEXTRACTF64X4 $0x01, Z11, Y1
-	VPADDQ        Y1, Y11, Y11
-	VEXTRACTF128  $0x01, Y11, X1
-	VPADDQ        X1, X11, X11
-	VPSHUFD       $0xee, X11, X1
-	VPADDQ        X1, X11, X11
-	VMOVQ         X11, SI
-	ADDQ          SI, BX
-	VMOVUPD       1920(CX), Z1
-	VXORPD        Z2, Z2, Z2
-	VADDPD        128(AX), Z1, Z3
-	VMOVUPD       384(CX), Z4
-	VXORPD        Z5, Z5, Z5
-	VMINPD        Z4, Z3, Z3
-	VMOVUPD       Z3, Z6
-	VMOVUPD       1984(CX), Z7
-	VXORPD        Z8, Z8, Z8
-	VADDPD        192(AX), Z7, Z9
-	VMOVUPD       448(CX), Z10
-	VXORPD        Z11, Z11, Z11
-	VMINPD        Z10, Z9, Z9
-	VMOVUPD       Z9, Z12
-	XORQ          SI, SI
-	PCALIGN       $0x20
-
 loop95:
 	LEAQ          32(SI), DI
-	VADDPD        128(AX)(SI*8), Z1, Z13
-	VMINPD        Z4, Z13, Z14
-	VMOVUPD       Z14, 128(AX)(SI*8)
-	VMAXPD        Z0, Z14, Z1
-	VMINPD        Z14, Z6, Z6
-	VMAXPD        Z14, Z3, Z3
-	VSUBPD        Z14, Z13, Z13
-	VADDPD        Z13, Z5, Z5
+	VADDPD        (AX)(SI*8), Z1, Z25
+	VMINPD        Z4, Z25, Z26
+	VMOVUPD       Z26, (AX)(SI*8)
+	VMAXPD        Z0, Z26, Z1
+	VMINPD        Z26, Z6, Z6
+	VMAXPD        Z26, Z3, Z3
+	VSUBPD        Z26, Z25, Z25
+	VADDPD        Z25, Z5, Z5
 	VADDPD        Z1, Z2, Z2
-	VADDPD        192(AX)(SI*8), Z7, Z13
-	VMINPD        Z10, Z13, Z14
-	VMOVUPD       Z14, 192(AX)(SI*8)
-	VMAXPD        Z0, Z14, Z7
-	VMINPD        Z14, Z12, Z12
-	VMAXPD        Z14, Z9, Z9
-	VSUBPD        Z14, Z13, Z13
-	VADDPD        Z13, Z11, Z11
+	VADDPD        64(AX)(SI*8), Z7, Z25
+	VMINPD        Z10, Z25, Z26
+	VMOVUPD       Z26, 64(AX)(SI*8)
+	VMAXPD        Z0, Z26, Z7
+	VMINPD        Z26, Z12, Z12
+	VMAXPD        Z26, Z9, Z9
+	VSUBPD        Z26, Z25, Z25
+	VADDPD        Z25, Z11, Z11
 	VADDPD        Z7, Z8, Z8
-	VADDPD        128(AX)(DI*8), Z1, Z13
-	VMINPD        Z4, Z13, Z14
-	VMOVUPD       Z14, 128(AX)(DI*8)
-	VMAXPD        Z0, Z14, Z1
-	VMINPD        Z14, Z6, Z6
-	VMAXPD        Z14, Z3, Z3
-	VSUBPD        Z14, Z13, Z13
-	VADDPD        Z13, Z5, Z5
+	VADDPD        128(AX)(SI*8), Z13, Z25
+	VMINPD        Z16, Z25, Z26
+	VMOVUPD       Z26, 128(AX)(SI*8)
+	VMAXPD        Z0, Z26, Z13
+	VMINPD        Z26, Z18, Z18
+	VMAXPD        Z26, Z15, Z15
+	VSUBPD        Z26, Z25, Z25
+	VADDPD        Z25, Z17, Z17
+	VADDPD        Z13, Z14, Z14
+	VADDPD        192(AX)(SI*8), Z19, Z25
+	VMINPD        Z22, Z25, Z26
+	VMOVUPD       Z26, 192(AX)(SI*8)
+	VMAXPD        Z0, Z26, Z19
+	VMINPD        Z26, Z24, Z24
+	VMAXPD        Z26, Z21, Z21
+	VSUBPD        Z26, Z25, Z25
+	VADDPD        Z25, Z23, Z23
+	VADDPD        Z19, Z20, Z20
+	VADDPD        (AX)(DI*8), Z1, Z25
+	VMINPD        Z4, Z25, Z26
+	VMOVUPD       Z26, (AX)(DI*8)
+	VMAXPD        Z0, Z26, Z1
+	VMINPD        Z26, Z6, Z6
+	VMAXPD        Z26, Z3, Z3
+	VSUBPD        Z26, Z25, Z25
+	VADDPD        Z25, Z5, Z5
 	VADDPD        Z1, Z2, Z2
-	VADDPD        192(AX)(DI*8), Z7, Z13
-	VMINPD        Z10, Z13, Z14
-	VMOVUPD       Z14, 192(AX)(DI*8)
-	VMAXPD        Z0, Z14, Z7
-	VMINPD        Z14, Z12, Z12
-	VMAXPD        Z14, Z9, Z9
-	VSUBPD        Z14, Z13, Z13
-	VADDPD        Z13, Z11, Z11
+	VADDPD        64(AX)(DI*8), Z7, Z25
+	VMINPD        Z10, Z25, Z26
+	VMOVUPD       Z26, 64(AX)(DI*8)
+	VMAXPD        Z0, Z26, Z7
+	VMINPD        Z26, Z12, Z12
+	VMAXPD        Z26, Z9, Z9
+	VSUBPD        Z26, Z25, Z25
+	VADDPD        Z25, Z11, Z11
 	VADDPD        Z7, Z8, Z8
+	VADDPD        128(AX)(DI*8), Z13, Z25
+	VMINPD        Z16, Z25, Z26
+	VMOVUPD       Z26, 128(AX)(DI*8)
+	VMAXPD        Z0, Z26, Z13
+	VMINPD        Z26, Z18, Z18
+	VMAXPD        Z26, Z15, Z15
+	VSUBPD        Z26, Z25, Z25
+	VADDPD        Z25, Z17, Z17
+	VADDPD        Z13, Z14, Z14
+	VADDPD        192(AX)(DI*8), Z19, Z25
+	VMINPD        Z22, Z25, Z26
+	VMOVUPD       Z26, 192(AX)(DI*8)
+	VMAXPD        Z0, Z26, Z19
+	VMINPD        Z26, Z24, Z24
+	VMAXPD        Z26, Z21, Z21
+	VSUBPD        Z26, Z25, Z25
+	VADDPD        Z25, Z23, Z23
+	VADDPD        Z19, Z20, Z20
 	ADDQ          $0x00000040, SI
 	CMPQ          SI, $0x00002000
 	JLT           loop95
-	VMOVUPD       Z6, 2176(CX)
-	VMOVUPD       Z3, 2432(CX)
+	VMOVUPD       Z6, 2048(CX)
+	VMOVUPD       Z3, 2304(CX)
 	VBROADCASTSD  c4330000000000000<>+0(SB), Z0
 	VADDPD        Z0, Z2, Z2
 	VPSUBQ        Z0, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VPADDQ        Y0, Y2, Y2
-	VEXTRACTF128  $0x01, Y2, X0
+	VEXTRACTF32X4 $0x01, Y2, X0
 	VPADDQ        X0, X2, X2
 	VPSHUFD       $0xee, X2, X0
 	VPADDQ        X0, X2, X2
@@ -3971,20 +4729,20 @@ loop95:
 	VPSUBQ        Z0, Z5, Z5
 	VEXTRACTF64X4 $0x01, Z5, Y0
 	VPADDQ        Y0, Y5, Y5
-	VEXTRACTF128  $0x01, Y5, X0
+	VEXTRACTF32X4 $0x01, Y5, X0
 	VPADDQ        X0, X5, X5
 	VPSHUFD       $0xee, X5, X0
 	VPADDQ        X0, X5, X5
 	VMOVQ         X5, AX
 	ADDQ          AX, BX
-	VMOVUPD       Z12, 2240(CX)
-	VMOVUPD       Z9, 2496(CX)
+	VMOVUPD       Z12, 2112(CX)
+	VMOVUPD       Z9, 2368(CX)
 	VBROADCASTSD  c4330000000000000<>+0(SB), Z0
 	VADDPD        Z0, Z8, Z8
 	VPSUBQ        Z0, Z8, Z8
 	VEXTRACTF64X4 $0x01, Z8, Y0
 	VPADDQ        Y0, Y8, Y8
-	VEXTRACTF128  $0x01, Y8, X0
+	VEXTRACTF32X4 $0x01, Y8, X0
 	VPADDQ        X0, X8, X8
 	VPSHUFD       $0xee, X8, X0
 	VPADDQ        X0, X8, X8
@@ -3995,15 +4753,63 @@ loop95:
 	VPSUBQ        Z0, Z11, Z11
 	VEXTRACTF64X4 $0x01, Z11, Y0
 	VPADDQ        Y0, Y11, Y11
-	VEXTRACTF128  $0x01, Y11, X0
+	VEXTRACTF32X4 $0x01, Y11, X0
 	VPADDQ        X0, X11, X11
 	VPSHUFD       $0xee, X11, X0
 	VPADDQ        X0, X11, X11
 	VMOVQ         X11, AX
 	ADDQ          AX, BX
-	JMP           end93
+	VMOVUPD       Z18, 2176(CX)
+	VMOVUPD       Z15, 2432(CX)
+	VBROADCASTSD  c4330000000000000<>+0(SB), Z0
+	VADDPD        Z0, Z14, Z14
+	VPSUBQ        Z0, Z14, Z14
+	VEXTRACTF64X4 $0x01, Z14, Y0
+	VPADDQ        Y0, Y14, Y14
+	VEXTRACTF32X4 $0x01, Y14, X0
+	VPADDQ        X0, X14, X14
+	VPSHUFD       $0xee, X14, X0
+	VPADDQ        X0, X14, X14
+	VMOVQ         X14, AX
+	ADDQ          AX, DX
+	VBROADCASTSD  c4330000000000000<>+0(SB), Z0
+	VADDPD        Z0, Z17, Z17
+	VPSUBQ        Z0, Z17, Z17
+	VEXTRACTF64X4 $0x01, Z17, Y0
+	VPADDQ        Y0, Y17, Y17
+	VEXTRACTF32X4 $0x01, Y17, X0
+	VPADDQ        X0, X17, X17
+	VPSHUFD       $0xee, X17, X0
+	VPADDQ        X0, X17, X17
+	VMOVQ         X17, AX
+	ADDQ          AX, BX
+	VMOVUPD       Z24, 2240(CX)
+	VMOVUPD       Z21, 2496(CX)
+	VBROADCASTSD  c4330000000000000<>+0(SB), Z0
+	VADDPD        Z0, Z20, Z20
+	VPSUBQ        Z0, Z20, Z20
+	VEXTRACTF64X4 $0x01, Z20, Y0
+	VPADDQ        Y0, Y20, Y20
+	VEXTRACTF32X4 $0x01, Y20, X0
+	VPADDQ        X0, X20, X20
+	VPSHUFD       $0xee, X20, X0
+	VPADDQ        X0, X20, X20
+	VMOVQ         X20, AX
+	ADDQ          AX, DX
+	VBROADCASTSD  c4330000000000000<>+0(SB), Z0
+	VADDPD        Z0, Z23, Z23
+	VPSUBQ        Z0, Z23, Z23
+	VEXTRACTF64X4 $0x01, Z23, Y0
+	VPADDQ        Y0, Y23, Y23
+	VEXTRACTF32X4 $0x01, Y23, X0
+	VPADDQ        X0, X23, X23
+	VPSHUFD       $0xee, X23, X0
+	VPADDQ        X0, X23, X23
+	VMOVQ         X23, AX
+	ADDQ          AX, BX
+	JMP           end94
 
-unset92:
+unset93:
 	VMOVUPD 1792(CX), Z0
 	VXORPD  Z1, Z1, Z1
 	VADDPD  (AX), Z0, Z2
@@ -4012,39 +4818,75 @@ unset92:
 	VXORPD  Z5, Z5, Z5
 	VADDPD  64(AX), Z4, Z6
 	VXORPD  Z7, Z7, Z7
+	VMOVUPD 1920(CX), Z8
+	VXORPD  Z9, Z9, Z9
+	VADDPD  128(AX), Z8, Z10
+	VXORPD  Z11, Z11, Z11
+	VMOVUPD 1984(CX), Z12
+	VXORPD  Z13, Z13, Z13
+	VADDPD  192(AX), Z12, Z14
+	VXORPD  Z15, Z15, Z15
 	XORQ    SI, SI
 	PCALIGN $0x20
 
 loop96:
 	LEAQ          32(SI), DI
 	VADDPD        (AX)(SI*8), Z0, Z0
-	VSUBPD        Z3, Z0, Z8
-	VMOVUPD       Z8, (AX)(SI*8)
-	VMAXPD        Z8, Z2, Z2
+	VSUBPD        Z3, Z0, Z16
+	VMOVUPD       Z16, (AX)(SI*8)
+	VMAXPD        Z16, Z2, Z2
 	VMINPD        Z0, Z3, Z3
-	VSUBPD        Z3, Z0, Z8
-	VADDPD        Z8, Z1, Z1
+	VSUBPD        Z3, Z0, Z16
+	VADDPD        Z16, Z1, Z1
 	VADDPD        64(AX)(SI*8), Z4, Z4
-	VSUBPD        Z7, Z4, Z8
-	VMOVUPD       Z8, 64(AX)(SI*8)
-	VMAXPD        Z8, Z6, Z6
+	VSUBPD        Z7, Z4, Z16
+	VMOVUPD       Z16, 64(AX)(SI*8)
+	VMAXPD        Z16, Z6, Z6
 	VMINPD        Z4, Z7, Z7
-	VSUBPD        Z7, Z4, Z8
-	VADDPD        Z8, Z5, Z5
+	VSUBPD        Z7, Z4, Z16
+	VADDPD        Z16, Z5, Z5
+	VADDPD        128(AX)(SI*8), Z8, Z8
+	VSUBPD        Z11, Z8, Z16
+	VMOVUPD       Z16, 128(AX)(SI*8)
+	VMAXPD        Z16, Z10, Z10
+	VMINPD        Z8, Z11, Z11
+	VSUBPD        Z11, Z8, Z16
+	VADDPD        Z16, Z9, Z9
+	VADDPD        192(AX)(SI*8), Z12, Z12
+	VSUBPD        Z15, Z12, Z16
+	VMOVUPD       Z16, 192(AX)(SI*8)
+	VMAXPD        Z16, Z14, Z14
+	VMINPD        Z12, Z15, Z15
+	VSUBPD        Z15, Z12, Z16
+	VADDPD        Z16, Z13, Z13
 	VADDPD        (AX)(DI*8), Z0, Z0
-	VSUBPD        Z3, Z0, Z8
-	VMOVUPD       Z8, (AX)(DI*8)
-	VMAXPD        Z8, Z2, Z2
+	VSUBPD        Z3, Z0, Z16
+	VMOVUPD       Z16, (AX)(DI*8)
+	VMAXPD        Z16, Z2, Z2
 	VMINPD        Z0, Z3, Z3
-	VSUBPD        Z3, Z0, Z8
-	VADDPD        Z8, Z1, Z1
+	VSUBPD        Z3, Z0, Z16
+	VADDPD        Z16, Z1, Z1
 	VADDPD        64(AX)(DI*8), Z4, Z4
-	VSUBPD        Z7, Z4, Z8
-	VMOVUPD       Z8, 64(AX)(DI*8)
-	VMAXPD        Z8, Z6, Z6
+	VSUBPD        Z7, Z4, Z16
+	VMOVUPD       Z16, 64(AX)(DI*8)
+	VMAXPD        Z16, Z6, Z6
 	VMINPD        Z4, Z7, Z7
-	VSUBPD        Z7, Z4, Z8
-	VADDPD        Z8, Z5, Z5
+	VSUBPD        Z7, Z4, Z16
+	VADDPD        Z16, Z5, Z5
+	VADDPD        128(AX)(DI*8), Z8, Z8
+	VSUBPD        Z11, Z8, Z16
+	VMOVUPD       Z16, 128(AX)(DI*8)
+	VMAXPD        Z16, Z10, Z10
+	VMINPD        Z8, Z11, Z11
+	VSUBPD        Z11, Z8, Z16
+	VADDPD        Z16, Z9, Z9
+	VADDPD        192(AX)(DI*8), Z12, Z12
+	VSUBPD        Z15, Z12, Z16
+	VMOVUPD       Z16, 192(AX)(DI*8)
+	VMAXPD        Z16, Z14, Z14
+	VMINPD        Z12, Z15, Z15
+	VSUBPD        Z15, Z12, Z16
+	VADDPD        Z16, Z13, Z13
 	ADDQ          $0x00000040, SI
 	CMPQ          SI, $0x00002000
 	JLT           loop96
@@ -4054,94 +4896,50 @@ loop96:
 	VPSUBQ        Z0, Z1, Z1
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VPADDQ        Y0, Y1, Y1
-	VEXTRACTF128  $0x01, Y1, X0
+	VEXTRACTF32X4 $0x01, Y1, X0
 	VPADDQ        X0, X1, X1
 	VPSHUFD       $0xee, X1, X0
 	VPADDQ        X0, X1, X1
-	VMOVQ         X1, SI
-	ADDQ          SI, DX
+	VMOVQ         X1, AX
+	ADDQ          AX, DX
 	VMOVUPD       Z6, 2368(CX)
 	VBROADCASTSD  c4330000000000000<>+0(SB), Z0
 	VADDPD        Z0, Z5, Z5
 	VPSUBQ        Z0, Z5, Z5
 	VEXTRACTF64X4 $0x01, Z5, Y0
 	VPADDQ        Y0, Y5, Y5
-	VEXTRACTF128  $0x01, Y5, X0
-	VPADDQ        X0, X5, X5
-	VPSHUFD       $0xee, X5, X0
-	VPADDQ        X0, X5, X5
-	VMOVQ         X5, SI
-	ADDQ          SI, DX
-	VMOVUPD       1920(CX), Z0
-	VXORPD        Z1, Z1, Z1
-	VADDPD        128(AX), Z0, Z2
-	VXORPD        Z3, Z3, Z3
-	VMOVUPD       1984(CX), Z4
-	VXORPD        Z5, Z5, Z5
-	VADDPD        192(AX), Z4, Z6
-	VXORPD        Z7, Z7, Z7
-	XORQ          SI, SI
-	PCALIGN       $0x20
-
-loop97:
-	LEAQ          32(SI), DI
-	VADDPD        128(AX)(SI*8), Z0, Z0
-	VSUBPD        Z3, Z0, Z8
-	VMOVUPD       Z8, 128(AX)(SI*8)
-	VMAXPD        Z8, Z2, Z2
-	VMINPD        Z0, Z3, Z3
-	VSUBPD        Z3, Z0, Z8
-	VADDPD        Z8, Z1, Z1
-	VADDPD        192(AX)(SI*8), Z4, Z4
-	VSUBPD        Z7, Z4, Z8
-	VMOVUPD       Z8, 192(AX)(SI*8)
-	VMAXPD        Z8, Z6, Z6
-	VMINPD        Z4, Z7, Z7
-	VSUBPD        Z7, Z4, Z8
-	VADDPD        Z8, Z5, Z5
-	VADDPD        128(AX)(DI*8), Z0, Z0
-	VSUBPD        Z3, Z0, Z8
-	VMOVUPD       Z8, 128(AX)(DI*8)
-	VMAXPD        Z8, Z2, Z2
-	VMINPD        Z0, Z3, Z3
-	VSUBPD        Z3, Z0, Z8
-	VADDPD        Z8, Z1, Z1
-	VADDPD        192(AX)(DI*8), Z4, Z4
-	VSUBPD        Z7, Z4, Z8
-	VMOVUPD       Z8, 192(AX)(DI*8)
-	VMAXPD        Z8, Z6, Z6
-	VMINPD        Z4, Z7, Z7
-	VSUBPD        Z7, Z4, Z8
-	VADDPD        Z8, Z5, Z5
-	ADDQ          $0x00000040, SI
-	CMPQ          SI, $0x00002000
-	JLT           loop97
-	VMOVUPD       Z2, 2432(CX)
-	VBROADCASTSD  c4330000000000000<>+0(SB), Z0
-	VADDPD        Z0, Z1, Z1
-	VPSUBQ        Z0, Z1, Z1
-	VEXTRACTF64X4 $0x01, Z1, Y0
-	VPADDQ        Y0, Y1, Y1
-	VEXTRACTF128  $0x01, Y1, X0
-	VPADDQ        X0, X1, X1
-	VPSHUFD       $0xee, X1, X0
-	VPADDQ        X0, X1, X1
-	VMOVQ         X1, AX
-	ADDQ          AX, DX
-	VMOVUPD       Z6, 2496(CX)
-	VBROADCASTSD  c4330000000000000<>+0(SB), Z0
-	VADDPD        Z0, Z5, Z5
-	VPSUBQ        Z0, Z5, Z5
-	VEXTRACTF64X4 $0x01, Z5, Y0
-	VPADDQ        Y0, Y5, Y5
-	VEXTRACTF128  $0x01, Y5, X0
+	VEXTRACTF32X4 $0x01, Y5, X0
 	VPADDQ        X0, X5, X5
 	VPSHUFD       $0xee, X5, X0
 	VPADDQ        X0, X5, X5
 	VMOVQ         X5, AX
 	ADDQ          AX, DX
+	VMOVUPD       Z10, 2432(CX)
+	VBROADCASTSD  c4330000000000000<>+0(SB), Z0
+	VADDPD        Z0, Z9, Z9
+	VPSUBQ        Z0, Z9, Z9
+	VEXTRACTF64X4 $0x01, Z9, Y0
+	VPADDQ        Y0, Y9, Y9
+	VEXTRACTF32X4 $0x01, Y9, X0
+	VPADDQ        X0, X9, X9
+	VPSHUFD       $0xee, X9, X0
+	VPADDQ        X0, X9, X9
+	VMOVQ         X9, AX
+	ADDQ          AX, DX
+	VMOVUPD       Z14, 2496(CX)
+	VBROADCASTSD  c4330000000000000<>+0(SB), Z0
+	VADDPD        Z0, Z13, Z13
+	VPSUBQ        Z0, Z13, Z13
+	VEXTRACTF64X4 $0x01, Z13, Y0
+	VPADDQ        Y0, Y13, Y13
+	VEXTRACTF32X4 $0x01, Y13, X0
+	VPADDQ        X0, X13, X13
+	VPSHUFD       $0xee, X13, X0
+	VPADDQ        X0, X13, X13
+	VMOVQ         X13, AX
+	ADDQ          AX, DX
 
-end93:
+end94:
 	MOVQ DX, area+24(FP)
 	MOVQ BX, lost+32(FP)
 	VZEROUPPER
@@ -4157,7 +4955,7 @@ TEXT ·keysAVX512(SB), NOSPLIT, $0-32
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop98:
+loop97:
 	VMOVUPD    (AX)(DX*8), Z2
 	VSUBPD     Z0, Z2, Z2
 	VMULPD     Z1, Z2, Z2
@@ -4165,7 +4963,501 @@ loop98:
 	VMOVUPD    Y2, (CX)(DX*4)
 	ADDQ       $0x00000008, DX
 	CMPQ       DX, $0x00002000
-	JLT        loop98
+	JLT        loop97
+	VZEROUPPER
+	RET
+
+// func countLowestAVX512(keys *byte, scratch *byte, counts *byte)
+// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, AVX512VL
+TEXT ·countLowestAVX512(SB), NOSPLIT, $0-24
+	MOVQ         keys+0(FP), AX
+	MOVQ         scratch+8(FP), CX
+	MOVQ         counts+16(FP), DX
+	VXORPD       Z0, Z0, Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      Z0, 64(CX)
+	VMOVUPD      Z0, 128(CX)
+	VMOVUPD      Z0, 192(CX)
+	VMOVUPD      Z0, 256(CX)
+	VMOVUPD      Z0, 320(CX)
+	VMOVUPD      Z0, 384(CX)
+	VMOVUPD      Z0, 448(CX)
+	VMOVUPD      Z0, 512(CX)
+	VMOVUPD      Z0, 576(CX)
+	VMOVUPD      Z0, 640(CX)
+	VMOVUPD      Z0, 704(CX)
+	VMOVUPD      Z0, 768(CX)
+	VMOVUPD      Z0, 832(CX)
+	VMOVUPD      Z0, 896(CX)
+	VMOVUPD      Z0, 960(CX)
+	VBROADCASTSD c3333333333333333<>+0(SB), Z1
+	VBROADCASTSD c0f0f0f0f0f0f0f0f<>+0(SB), Z2
+	VBROADCASTSD c8080808080808080<>+0(SB), Z3
+	VBROADCASTSD c7070707070707070<>+0(SB), Z4
+	XORQ         BX, BX
+	PCALIGN      $0x20
+
+loop98:
+	VXORPD        (AX)(BX*1), Z3, Z5
+	VPADDUSB      Z4, Z5, Z5
+	VMOVUPD       Z5, 1024(CX)
+	VXORPD        64(AX)(BX*1), Z3, Z5
+	VPADDUSB      Z4, Z5, Z5
+	VMOVUPD       Z5, 1088(CX)
+	VXORPD        128(AX)(BX*1), Z3, Z5
+	VPADDUSB      Z4, Z5, Z5
+	VMOVUPD       Z5, 1152(CX)
+	VXORPD        192(AX)(BX*1), Z3, Z5
+	VPADDUSB      Z4, Z5, Z5
+	VMOVUPD       Z5, 1216(CX)
+	VXORPD        256(AX)(BX*1), Z3, Z5
+	VPADDUSB      Z4, Z5, Z5
+	VMOVUPD       Z5, 1280(CX)
+	VXORPD        320(AX)(BX*1), Z3, Z5
+	VPADDUSB      Z4, Z5, Z5
+	VMOVUPD       Z5, 1344(CX)
+	VXORPD        384(AX)(BX*1), Z3, Z5
+	VPADDUSB      Z4, Z5, Z5
+	VMOVUPD       Z5, 1408(CX)
+	VXORPD        448(AX)(BX*1), Z3, Z5
+	VPADDUSB      Z4, Z5, Z5
+	VMOVUPD       Z5, 1472(CX)
+	VXORPD        512(AX)(BX*1), Z3, Z5
+	VPADDUSB      Z4, Z5, Z5
+	VMOVUPD       Z5, 1536(CX)
+	VXORPD        576(AX)(BX*1), Z3, Z5
+	VPADDUSB      Z4, Z5, Z5
+	VMOVUPD       Z5, 1600(CX)
+	VXORPD        640(AX)(BX*1), Z3, Z5
+	VPADDUSB      Z4, Z5, Z5
+	VMOVUPD       Z5, 1664(CX)
+	VXORPD        704(AX)(BX*1), Z3, Z5
+	VPADDUSB      Z4, Z5, Z5
+	VMOVUPD       Z5, 1728(CX)
+	VXORPD        768(AX)(BX*1), Z3, Z5
+	VPADDUSB      Z4, Z5, Z5
+	VMOVUPD       Z5, 1792(CX)
+	VXORPD        832(AX)(BX*1), Z3, Z5
+	VPADDUSB      Z4, Z5, Z5
+	VMOVUPD       Z5, 1856(CX)
+	VXORPD        896(AX)(BX*1), Z3, Z5
+	VPADDUSB      Z4, Z5, Z5
+	VMOVUPD       Z5, 1920(CX)
+	VMOVUPD       fieldTables<>+0(SB), Z5
+	VXORPD        Z6, Z6, Z6
+	VXORPD        Z7, Z7, Z7
+	VPSHUFB       1024(CX), Z5, Z8
+	VPSHUFB       1088(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1152(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VANDPD        Z1, Z8, Z9
+	VPADDB        Z9, Z6, Z6
+	VPSRLW        $0x02, Z8, Z8
+	VANDPD        Z1, Z8, Z8
+	VPADDB        Z8, Z7, Z7
+	VPSHUFB       1216(CX), Z5, Z8
+	VPSHUFB       1280(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1344(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VANDPD        Z1, Z8, Z9
+	VPADDB        Z9, Z6, Z6
+	VPSRLW        $0x02, Z8, Z8
+	VANDPD        Z1, Z8, Z8
+	VPADDB        Z8, Z7, Z7
+	VPSHUFB       1408(CX), Z5, Z8
+	VPSHUFB       1472(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1536(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VANDPD        Z1, Z8, Z9
+	VPADDB        Z9, Z6, Z6
+	VPSRLW        $0x02, Z8, Z8
+	VANDPD        Z1, Z8, Z8
+	VPADDB        Z8, Z7, Z7
+	VPSHUFB       1600(CX), Z5, Z8
+	VPSHUFB       1664(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1728(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VANDPD        Z1, Z8, Z9
+	VPADDB        Z9, Z6, Z6
+	VPSRLW        $0x02, Z8, Z8
+	VANDPD        Z1, Z8, Z8
+	VPADDB        Z8, Z7, Z7
+	VPSHUFB       1792(CX), Z5, Z8
+	VPSHUFB       1856(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1920(CX), Z5, Z5
+	VPADDB        Z5, Z8, Z8
+	VANDPD        Z1, Z8, Z5
+	VPADDB        Z5, Z6, Z6
+	VPSRLW        $0x02, Z8, Z5
+	VANDPD        Z1, Z5, Z5
+	VPADDB        Z5, Z7, Z7
+	VPSRLW        $0x04, Z6, Z5
+	VPSRLW        $0x04, Z7, Z8
+	VANDPD        Z2, Z6, Z6
+	VPSADBW       Z0, Z6, Z6
+	VPADDQ        (CX), Z6, Z6
+	VMOVUPD       Z6, (CX)
+	VANDPD        Z2, Z7, Z6
+	VPSADBW       Z0, Z6, Z6
+	VPADDQ        64(CX), Z6, Z6
+	VMOVUPD       Z6, 64(CX)
+	VANDPD        Z2, Z5, Z5
+	VPSADBW       Z0, Z5, Z5
+	VPADDQ        128(CX), Z5, Z5
+	VMOVUPD       Z5, 128(CX)
+	VANDPD        Z2, Z8, Z5
+	VPSADBW       Z0, Z5, Z5
+	VPADDQ        192(CX), Z5, Z5
+	VMOVUPD       Z5, 192(CX)
+	VMOVUPD       fieldTables<>+64(SB), Z5
+	VXORPD        Z6, Z6, Z6
+	VXORPD        Z7, Z7, Z7
+	VPSHUFB       1024(CX), Z5, Z8
+	VPSHUFB       1088(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1152(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VANDPD        Z1, Z8, Z9
+	VPADDB        Z9, Z6, Z6
+	VPSRLW        $0x02, Z8, Z8
+	VANDPD        Z1, Z8, Z8
+	VPADDB        Z8, Z7, Z7
+	VPSHUFB       1216(CX), Z5, Z8
+	VPSHUFB       1280(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1344(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VANDPD        Z1, Z8, Z9
+	VPADDB        Z9, Z6, Z6
+	VPSRLW        $0x02, Z8, Z8
+	VANDPD        Z1, Z8, Z8
+	VPADDB        Z8, Z7, Z7
+	VPSHUFB       1408(CX), Z5, Z8
+	VPSHUFB       1472(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1536(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VANDPD        Z1, Z8, Z9
+	VPADDB        Z9, Z6, Z6
+	VPSRLW        $0x02, Z8, Z8
+	VANDPD        Z1, Z8, Z8
+	VPADDB        Z8, Z7, Z7
+	VPSHUFB       1600(CX), Z5, Z8
+	VPSHUFB       1664(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1728(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VANDPD        Z1, Z8, Z9
+	VPADDB        Z9, Z6, Z6
+	VPSRLW        $0x02, Z8, Z8
+	VANDPD        Z1, Z8, Z8
+	VPADDB        Z8, Z7, Z7
+	VPSHUFB       1792(CX), Z5, Z8
+	VPSHUFB       1856(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1920(CX), Z5, Z5
+	VPADDB        Z5, Z8, Z8
+	VANDPD        Z1, Z8, Z5
+	VPADDB        Z5, Z6, Z6
+	VPSRLW        $0x02, Z8, Z5
+	VANDPD        Z1, Z5, Z5
+	VPADDB        Z5, Z7, Z7
+	VPSRLW        $0x04, Z6, Z5
+	VPSRLW        $0x04, Z7, Z8
+	VANDPD        Z2, Z6, Z6
+	VPSADBW       Z0, Z6, Z6
+	VPADDQ        256(CX), Z6, Z6
+	VMOVUPD       Z6, 256(CX)
+	VANDPD        Z2, Z7, Z6
+	VPSADBW       Z0, Z6, Z6
+	VPADDQ        320(CX), Z6, Z6
+	VMOVUPD       Z6, 320(CX)
+	VANDPD        Z2, Z5, Z5
+	VPSADBW       Z0, Z5, Z5
+	VPADDQ        384(CX), Z5, Z5
+	VMOVUPD       Z5, 384(CX)
+	VANDPD        Z2, Z8, Z5
+	VPSADBW       Z0, Z5, Z5
+	VPADDQ        448(CX), Z5, Z5
+	VMOVUPD       Z5, 448(CX)
+	VMOVUPD       fieldTables<>+128(SB), Z5
+	VXORPD        Z6, Z6, Z6
+	VXORPD        Z7, Z7, Z7
+	VPSHUFB       1024(CX), Z5, Z8
+	VPSHUFB       1088(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1152(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VANDPD        Z1, Z8, Z9
+	VPADDB        Z9, Z6, Z6
+	VPSRLW        $0x02, Z8, Z8
+	VANDPD        Z1, Z8, Z8
+	VPADDB        Z8, Z7, Z7
+	VPSHUFB       1216(CX), Z5, Z8
+	VPSHUFB       1280(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1344(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VANDPD        Z1, Z8, Z9
+	VPADDB        Z9, Z6, Z6
+	VPSRLW        $0x02, Z8, Z8
+	VANDPD        Z1, Z8, Z8
+	VPADDB        Z8, Z7, Z7
+	VPSHUFB       1408(CX), Z5, Z8
+	VPSHUFB       1472(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1536(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VANDPD        Z1, Z8, Z9
+	VPADDB        Z9, Z6, Z6
+	VPSRLW        $0x02, Z8, Z8
+	VANDPD        Z1, Z8, Z8
+	VPADDB        Z8, Z7, Z7
+	VPSHUFB       1600(CX), Z5, Z8
+	VPSHUFB       1664(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1728(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VANDPD        Z1, Z8, Z9
+	VPADDB        Z9, Z6, Z6
+	VPSRLW        $0x02, Z8, Z8
+	VANDPD        Z1, Z8, Z8
+	VPADDB        Z8, Z7, Z7
+	VPSHUFB       1792(CX), Z5, Z8
+	VPSHUFB       1856(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1920(CX), Z5, Z5
+	VPADDB        Z5, Z8, Z8
+	VANDPD        Z1, Z8, Z5
+	VPADDB        Z5, Z6, Z6
+	VPSRLW        $0x02, Z8, Z5
+	VANDPD        Z1, Z5, Z5
+	VPADDB        Z5, Z7, Z7
+	VPSRLW        $0x04, Z6, Z5
+	VPSRLW        $0x04, Z7, Z8
+	VANDPD        Z2, Z6, Z6
+	VPSADBW       Z0, Z6, Z6
+	VPADDQ        512(CX), Z6, Z6
+	VMOVUPD       Z6, 512(CX)
+	VANDPD        Z2, Z7, Z6
+	VPSADBW       Z0, Z6, Z6
+	VPADDQ        576(CX), Z6, Z6
+	VMOVUPD       Z6, 576(CX)
+	VANDPD        Z2, Z5, Z5
+	VPSADBW       Z0, Z5, Z5
+	VPADDQ        640(CX), Z5, Z5
+	VMOVUPD       Z5, 640(CX)
+	VANDPD        Z2, Z8, Z5
+	VPSADBW       Z0, Z5, Z5
+	VPADDQ        704(CX), Z5, Z5
+	VMOVUPD       Z5, 704(CX)
+	VMOVUPD       fieldTables<>+192(SB), Z5
+	VXORPD        Z6, Z6, Z6
+	VXORPD        Z7, Z7, Z7
+	VPSHUFB       1024(CX), Z5, Z8
+	VPSHUFB       1088(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1152(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VANDPD        Z1, Z8, Z9
+	VPADDB        Z9, Z6, Z6
+	VPSRLW        $0x02, Z8, Z8
+	VANDPD        Z1, Z8, Z8
+	VPADDB        Z8, Z7, Z7
+	VPSHUFB       1216(CX), Z5, Z8
+	VPSHUFB       1280(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1344(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VANDPD        Z1, Z8, Z9
+	VPADDB        Z9, Z6, Z6
+	VPSRLW        $0x02, Z8, Z8
+	VANDPD        Z1, Z8, Z8
+	VPADDB        Z8, Z7, Z7
+	VPSHUFB       1408(CX), Z5, Z8
+	VPSHUFB       1472(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1536(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VANDPD        Z1, Z8, Z9
+	VPADDB        Z9, Z6, Z6
+	VPSRLW        $0x02, Z8, Z8
+	VANDPD        Z1, Z8, Z8
+	VPADDB        Z8, Z7, Z7
+	VPSHUFB       1600(CX), Z5, Z8
+	VPSHUFB       1664(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1728(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VANDPD        Z1, Z8, Z9
+	VPADDB        Z9, Z6, Z6
+	VPSRLW        $0x02, Z8, Z8
+	VANDPD        Z1, Z8, Z8
+	VPADDB        Z8, Z7, Z7
+	VPSHUFB       1792(CX), Z5, Z8
+	VPSHUFB       1856(CX), Z5, Z9
+	VPADDB        Z9, Z8, Z8
+	VPSHUFB       1920(CX), Z5, Z5
+	VPADDB        Z5, Z8, Z8
+	VANDPD        Z1, Z8, Z5
+	VPADDB        Z5, Z6, Z6
+	VPSRLW        $0x02, Z8, Z5
+	VANDPD        Z1, Z5, Z5
+	VPADDB        Z5, Z7, Z7
+	VPSRLW        $0x04, Z6, Z5
+	VPSRLW        $0x04, Z7, Z8
+	VANDPD        Z2, Z6, Z6
+	VPSADBW       Z0, Z6, Z6
+	VPADDQ        768(CX), Z6, Z6
+	VMOVUPD       Z6, 768(CX)
+	VANDPD        Z2, Z7, Z6
+	VPSADBW       Z0, Z6, Z6
+	VPADDQ        832(CX), Z6, Z6
+	VMOVUPD       Z6, 832(CX)
+	VANDPD        Z2, Z5, Z5
+	VPSADBW       Z0, Z5, Z5
+	VPADDQ        896(CX), Z5, Z5
+	VMOVUPD       Z5, 896(CX)
+	VANDPD        Z2, Z8, Z5
+	VPSADBW       Z0, Z5, Z5
+	VPADDQ        960(CX), Z5, Z5
+	VMOVUPD       Z5, 960(CX)
+	ADDQ          $0x000003c0, BX
+	CMPQ          BX, $0x00002000
+	JLT           loop98
+	VMOVUPD       (CX), Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVD         X0, (DX)
+	VMOVUPD       64(CX), Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVD         X0, 4(DX)
+	VMOVUPD       128(CX), Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVD         X0, 8(DX)
+	VMOVUPD       192(CX), Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVD         X0, 12(DX)
+	VMOVUPD       256(CX), Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVD         X0, 16(DX)
+	VMOVUPD       320(CX), Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVD         X0, 20(DX)
+	VMOVUPD       384(CX), Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVD         X0, 24(DX)
+	VMOVUPD       448(CX), Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVD         X0, 28(DX)
+	VMOVUPD       512(CX), Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVD         X0, 32(DX)
+	VMOVUPD       576(CX), Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVD         X0, 36(DX)
+	VMOVUPD       640(CX), Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVD         X0, 40(DX)
+	VMOVUPD       704(CX), Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVD         X0, 44(DX)
+	VMOVUPD       768(CX), Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVD         X0, 48(DX)
+	VMOVUPD       832(CX), Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVD         X0, 52(DX)
+	VMOVUPD       896(CX), Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVD         X0, 56(DX)
+	VMOVUPD       960(CX), Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVD         X0, 60(DX)
 	VZEROUPPER
 	RET
 
@@ -4278,7 +5570,7 @@ loop100:
 	RET
 
 // func count8AVX512(keys *byte, limits []int32)
-// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F
+// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, AVX512VL
 TEXT ·count8AVX512(SB), NOSPLIT, $0-32
 	MOVQ         keys+0(FP), AX
 	MOVQ         limits_base+8(FP), CX
@@ -4324,7 +5616,7 @@ loop102:
 	VPADDD        Z2, Z3, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VPADDD        Y3, Y2, Y2
-	VEXTRACTF128  $0x01, Y2, X3
+	VEXTRACTF32X4 $0x01, Y2, X3
 	VPADDD        X3, X2, X2
 	VPSHUFD       $0xee, X2, X3
 	VPADDD        X3, X2, X2
@@ -4336,7 +5628,7 @@ loop102:
 	RET
 
 // func count16AVX512(keys *byte, limits []int32)
-// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F
+// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, AVX512VL
 TEXT ·count16AVX512(SB), NOSPLIT, $0-32
 	MOVQ         keys+0(FP), AX
 	MOVQ         limits_base+8(FP), CX
@@ -4386,7 +5678,7 @@ loop104:
 	VPADDD        Z2, Z1, Z1
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VPADDD        Y2, Y1, Y1
-	VEXTRACTF128  $0x01, Y1, X2
+	VEXTRACTF32X4 $0x01, Y1, X2
 	VPADDD        X2, X1, X1
 	VPSHUFD       $0xee, X1, X2
 	VPADDD        X2, X1, X1
@@ -4398,7 +5690,7 @@ loop104:
 	RET
 
 // func count32AVX512(keys *byte, limits []int32)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL
 TEXT ·count32AVX512(SB), NOSPLIT, $0-32
 	MOVQ         keys+0(FP), AX
 	MOVQ         limits_base+8(FP), CX
@@ -4444,7 +5736,7 @@ loop106:
 	VPADDD        Z2, Z1, Z1
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VPADDD        Y2, Y1, Y1
-	VEXTRACTF128  $0x01, Y1, X2
+	VEXTRACTF32X4 $0x01, Y1, X2
 	VPADDD        X2, X1, X1
 	VPSHUFD       $0xee, X1, X2
 	VPADDD        X2, X1, X1
@@ -4525,7 +5817,7 @@ DATA c0040004000400040<>+0(SB)/8, $0x0040004000400040
 GLOBL c0040004000400040<>(SB), RODATA|NOPTR, $8
 
 // func countNearAVX512(keys *byte, tables *byte, counts *byte)
-// Requires: AVX, AVX2, AVX512BITALG, AVX512BW, AVX512DQ, AVX512F, AVX512VBMI, GFNI
+// Requires: AVX, AVX2, AVX512BITALG, AVX512BW, AVX512DQ, AVX512F, AVX512VBMI, AVX512VL, GFNI
 TEXT ·countNearAVX512(SB), NOSPLIT, $0-24
 	MOVQ         keys+0(FP), AX
 	MOVQ         tables+8(FP), CX
@@ -4767,19 +6059,19 @@ loop108:
 	JLT            loop108
 	VEXTRACTF64X4  $0x01, Z3, Y0
 	VPADDW         Y0, Y3, Y3
-	VEXTRACTF128   $0x01, Y3, X0
+	VEXTRACTF32X4  $0x01, Y3, X0
 	VPADDW         X0, X3, X3
 	VPMOVZXWD      X3, Y3
 	VMOVUPD        Y3, (DX)
 	VEXTRACTF64X4  $0x01, Z5, Y0
 	VPADDW         Y0, Y5, Y5
-	VEXTRACTF128   $0x01, Y5, X0
+	VEXTRACTF32X4  $0x01, Y5, X0
 	VPADDW         X0, X5, X5
 	VPMOVZXWD      X5, Y5
 	VMOVUPD        Y5, 32(DX)
 	VEXTRACTF64X4  $0x01, Z7, Y0
 	VPADDW         Y0, Y7, Y7
-	VEXTRACTF128   $0x01, Y7, X0
+	VEXTRACTF32X4  $0x01, Y7, X0
 	VPADDW         X0, X7, X7
 	VPMOVZXWD      X7, Y7
 	VMOVUPD        Y7, 64(DX)

@@ -25,7 +25,7 @@ type scratch struct {
 	wholes [2][chunk]int64
 	codes  [2][chunk]uint16
 	short  [chunk]uint16 // the codes that are to become wholes
-	slots  [chunk]uint16
+	slots  [2 * chunk]byte
 	missed [chunk]uint16 // the draws that a table left unsure
 	listed startList
 	dense  kernel.DenseScratch
@@ -171,6 +171,22 @@ func lookUp(guide *[guideSize]uint16, words []uint64, dst *[chunk]uint16) {
 		dst[at], dst[at|1] = guide[w%guideSize], guide[uint32(w)>>(32-guideBits)]
 		dst[at|2], dst[at|3] = guide[w>>32%guideSize], guide[w>>(64-guideBits)]
 	}
+}
+
+// one draws a single value of a sampler that has a table.
+func (d *draws) one(s *sampler) int64 {
+	cell := uint16(d.stream.Uint64())
+	var code uint16
+	if s.alias != nil {
+		code = s.alias.At(cell)
+	} else {
+		code = s.guide[cell%guideSize]
+	}
+	if code != unsure {
+		return int64(code)
+	}
+	d.hardValues(s, d.hard[:1])
+	return d.hard[0]
 }
 
 // whole draws n values into dst.

@@ -60,58 +60,55 @@ const MostPackets = kernel.GridRoom
 // packetWalk is where packetize stands: in the slot before the next one.
 type packetWalk struct {
 	active, sum int64 // trains, and their packets in the grid
-	union       int64 // of the bits of all sums, so at least the largest
+	most        int64 // no sum so far is larger
 }
 
-// packetize turns the active trains into their packets, and leaves no trains.
+// packetize turns the grid of active trains into one of their packets.
 func (s *slotSource) packetize() {
-	trains, out, p := s.out, s.packetsOut, s.packet
-	w := packetWalk{active: trains.Base}
+	out, p := s.out, s.packet
+	w := packetWalk{active: out.Base}
 	for lane := range uint64(kernel.Lanes) {
 		for cell := lane; ; cell += kernel.Lanes {
-			if !trains.Spilled() {
-				cell = w.whileInHand(trains.Grid, out.Grid, p, cell)
+			if !out.Spilled() {
+				var left int
+				cell, left, w.active, w.sum = whileInHand(out.Grid, cell, p.totals[p.used:p.drawn+1], w.active, w.sum, w.most)
+				p.used = p.drawn - int64(left)
 			}
 			if cell >= kernel.Block {
 				break
 			}
-			w.active += trains.Change(cell)
+			w.active += out.Change(cell)
 			sum := p.sum(&s.draws, w.active)
 			if sum > MostPackets {
 				out.Lump(cell, sum)
 				sum = 0
 			}
 			out.Grid[cell] = int16(sum - w.sum)
-			w.sum, w.union = sum, w.union|sum
+			w.sum, w.most = sum, min(max(w.most, 2*sum), MostPackets) // doubled, so that it seldom has to rise
 		}
 	}
-	out.Reserve(w.union)
-	clear(trains.Grid[:])
-	trains.Reset()
+	out.Rewritten(w.most)
 }
 
 // whileInHand is the usual case of packetize, with no call in its loop. It goes down a stretch from a
-// cell while the draws in hand suffice and their sum fits the grid, and returns the cell where it stops.
+// cell while the draws in hand suffice and their sum is at most `most`. It returns the cell where it
+// stops, the number of draws left, and the trains and packets of the slot before.
 //
 //go:noinline
-func (w *packetWalk) whileInHand(trains, out *kernel.Grid, p *packets, cell uint64) uint64 {
-	_, _ = trains[0], out[0] // no check for nil in the loop
-	active, last, union := w.active, w.sum, w.union
-	totals, used := p.totals[:p.drawn+1], p.used
-	for before := totals[used]; cell < kernel.Block; cell += kernel.Lanes {
-		now := active + int64(trains[cell])
-		next := used + now
-		if uint64(next) >= uint64(len(totals)) {
+func whileInHand(grid *kernel.Grid, cell uint64, totals []int64, active, last, most int64) (uint64, int, int64, int64) {
+	_ = grid[0] // no check for nil in the loop
+	used := int64(0)
+	for before := totals[0]; cell < kernel.Block; cell += kernel.Lanes {
+		active += int64(grid[cell])
+		used += active
+		if uint64(used) >= uint64(len(totals)) || totals[used]-before > most {
+			used -= active
+			active -= int64(grid[cell])
 			break
 		}
-		after := totals[next]
-		sum := after - before
-		if sum > MostPackets {
-			break
-		}
-		out[cell] = int16(sum - last)
-		active, used, before, last, union = now, next, after, sum, union|sum
+		sum := totals[used] - before
+		grid[cell] = int16(sum - last)
+		before, last = totals[used], sum
 	}
-	w.active, w.sum, w.union, p.used = active, last, union, used
-	return cell
+	return cell, len(totals) - 1 - int(used), active, last
 }

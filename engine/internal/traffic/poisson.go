@@ -1,10 +1,10 @@
 package traffic
 
 import (
+	"math"
 	"slices"
 
 	"mgsim/engine/internal/kernel"
-	"mgsim/internal/base/det"
 	"mgsim/internal/traits"
 	"mgsim/model"
 )
@@ -17,19 +17,27 @@ type poissonRecipe struct {
 	layer  *layer     // for the next few lengths, drawn `layers` times
 	layers int
 
-	length *sampler // of the rest
 	rest   total
-	// short is the guide of length in half the room, or nil. Where the guide is
-	// unsure it has 0, which drops the train. Those trains are a Poisson process
-	// too, and are drawn apart.
-	short   *[guideSize]uint8
+	length *sampler // of the rest
+	// The rest may have a table, with the length of each of its equal cells of (0, 1) that has only
+	// one. Any other cell has 0, which drops the train. Those trains are a Poisson process too, and
+	// are drawn apart.
+	short   *[shortSize]uint8 // has the lengths up to kernel.Reach
+	long    *[longSize]uint16
 	dropped total
 }
+
+const (
+	shortBits = 12 // 4 KB, which stay in the first cache beside the grid
+	shortSize = 1 << shortBits
+	longBits  = 16 // 128 KB, which stay in the second
+	longSize  = 1 << longBits
+)
 
 // What each way costs, in scattered trains.
 const (
 	tabledCost = 2    // a slot
-	layerCost  = 0.08 // a slot
+	layerCost  = 0.05 // a slot
 	escapeCost = 40
 )
 
@@ -66,20 +74,37 @@ func newPoissonRecipe(s model.Source) *poissonRecipe {
 	if rest == 0 {
 		return r
 	}
-	r.length = newGuidedSampler(s.Length, int64(split+1), kernel.Reach)
-	if r.length.guide == nil || !byLength {
-		r.length = newWholeSampler(s.Length, int64(split+1))
-		return r
-	}
-	r.dropped = newTotal(float64(rest * float64(len(r.length.open)) / guideSize))
-	r.short = new([guideSize]uint8)
-	for cell, length := range r.length.guide {
-		if length != unsure {
-			r.short[cell] = uint8(length)
+	// A dropped train costs about four sure ones, and the long table half as much again as the short one.
+	r.length = newPlainSampler(s.Length, int64(split+1))
+	if byLength {
+		if lengths := r.tabulate(shortBits, kernel.Reach, shortSize/8); lengths != nil {
+			r.short = new([shortSize]uint8)
+			for cell, length := range lengths {
+				r.short[cell] = uint8(length)
+			}
+			return r
 		}
 	}
-	r.length.guide = nil // short takes its place
+	if traits.Sustained(s) {
+		if lengths := r.tabulate(longBits, math.MaxUint16, longSize/2); lengths != nil {
+			r.long = (*[longSize]uint16)(lengths)
+			return r
+		}
+	}
+	r.length = newWholeSampler(s.Length, int64(split+1))
 	return r
+}
+
+// tabulate returns a table of the lengths up to `most`, and leaves the trains that it drops to
+// r.dropped and r.length. It returns nil if more than mostOpen cells would drop theirs.
+func (r *poissonRecipe) tabulate(bits int, most int64, mostOpen int) []uint16 {
+	spans, open := r.length.cut(bits, most, mostOpen)
+	if len(open) > mostOpen {
+		return nil
+	}
+	r.length.cellBits, r.length.open = bits, open
+	r.dropped = newTotal(float64(r.rest.mean * math.Ldexp(float64(len(open)), -bits)))
+	return listCells(spans, bits, 0)
 }
 
 // meansByLength returns the mean number of starts in a slot with the lengths 1 to kernel.Reach.
@@ -150,18 +175,14 @@ func newTotal(mean float64) total {
 	if mean == 0 || mean > mostTabledTotal {
 		return total{mean: mean}
 	}
-	return total{mean: mean, table: newGuidedSampler(model.NewPoisson(mean), 0, unsure-1)}
+	return total{mean: mean, table: newWholeSampler(model.NewPoisson(mean), 0)}
 }
 
 func (d *draws) total(t total) int64 {
 	if t.table == nil {
 		return d.stream.Poisson(t.mean)
 	}
-	word := d.stream.Uint64()
-	if n := t.table.guide[word>>(64-guideBits)]; n != unsure {
-		return int64(n)
-	}
-	return t.table.whole(kernel.Deepen(&d.stream, -det.LogBounded(kernel.Unit(word))))
+	return d.one(t.table)
 }
 
 // startPoisson adds the starts of a block, the shortest lengths first.
@@ -175,16 +196,16 @@ func (s *slotSource) startPoisson() {
 	for range r.layers {
 		s.drawLayer(r.layer)
 	}
-	left := s.total(r.rest)
-	if r.short != nil {
-		for ; left > 0; left -= mostShort {
-			s.scatterShort(int(min(left, mostShort)))
+	left, tabled := s.total(r.rest), r.short != nil || r.long != nil
+	if tabled {
+		for ; left > 0; left -= chunk {
+			s.scatterTabled(int(min(left, chunk)))
 		}
 		left = s.total(r.dropped)
 	}
 	for ; left > 0; left -= chunk {
 		n, lengths := int(min(left, chunk)), &s.wholes[0]
-		if r.short != nil {
+		if tabled {
 			s.hardValues(r.length, lengths[:n])
 		} else {
 			s.whole(r.length, lengths, n)

@@ -73,15 +73,8 @@ func newPlainSampler(law model.Law, least int64) *sampler {
 func newWholeSampler(law model.Law, least int64) *sampler {
 	s := newPlainSampler(law, least)
 	if !s.makeAlias() {
-		s.makeGuide(unsure - 1)
+		s.makeGuide()
 	}
-	return s
-}
-
-// newGuidedSampler has a guide or no table. It leaves values above `most` out of the guide.
-func newGuidedSampler(law model.Law, least, most int64) *sampler {
-	s := newPlainSampler(law, least)
-	s.makeGuide(most)
 	return s
 }
 
@@ -120,20 +113,23 @@ func (s *sampler) cut(bits int, most int64, mostOpen int) (spans []span, open []
 }
 
 // makeGuide gives the sampler a guide, unless too many cells would be unsure.
-func (s *sampler) makeGuide(most int64) {
-	spans, open := s.cut(guideBits, most, mostOpen)
+func (s *sampler) makeGuide() {
+	spans, open := s.cut(guideBits, unsure-1, mostOpen)
 	if len(open) > mostOpen {
 		return
 	}
-	s.guide, s.cellBits, s.open = new([guideSize]uint16), guideBits, open
-	for _, cell := range open {
-		s.guide[cell] = unsure
-	}
+	s.guide, s.cellBits, s.open = (*[guideSize]uint16)(listCells(spans, guideBits, unsure)), guideBits, open
+}
+
+// listCells returns the value of each of 2^bits cells, with `other` outside the spans.
+func listCells(spans []span, bits int, other uint16) []uint16 {
+	cells := slices.Repeat([]uint16{other}, 1<<bits)
 	for _, v := range spans {
 		for cell := v.from; cell < v.to; cell++ {
-			s.guide[cell] = v.value
+			cells[cell] = v.value
 		}
 	}
+	return cells
 }
 
 // makeAlias gives the sampler an alias for its likeliest values, unless too many cells would be unsure.

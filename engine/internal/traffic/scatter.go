@@ -1,82 +1,121 @@
 package traffic
 
-import "mgsim/engine/internal/kernel"
+import (
+	"encoding/binary"
+
+	"mgsim/engine/internal/kernel"
+)
+
+// slotList has a slot in every two bytes, the low byte first. So one store writes four.
+type slotList []byte
+
+func (l slotList) len() int { return len(l) / 2 }
+
+func (l slotList) at(i int) uint64 { return uint64(binary.LittleEndian.Uint16(l[2*i : 2*i+2])) }
+
+// quarters, times a 16-bit number, puts it in each quarter of a word.
+const quarters = 0x0001_0001_0001_0001
 
 // drawSlots returns n uniform slots. Each quarter of a word gives one.
-func (s *slotSource) drawSlots(n int) []uint16 {
-	slots := &s.slots
-	for i, w := range s.fill(&s.bits, (n+3)/4) {
-		w &= (kernel.Block - 1) * 0x0001_0001_0001_0001
-		*(*[4]uint16)(slots[4*i:]) = [4]uint16{uint16(w), uint16(w >> 16), uint16(w >> 32), uint16(w >> 48)}
+func (s *slotSource) drawSlots(n int) slotList {
+	for i, word := range s.fill(&s.bits, (n+3)/4) {
+		binary.LittleEndian.PutUint64(s.slots[8*i:], word&((kernel.Block-1)*quarters))
 	}
-	return slots[:n]
+	return s.slots[:2*n]
 }
 
 // scatter places a train or batch of any length in each of at most a chunk of slots.
-func (s *slotSource) scatter(slots []uint16, lengths *[chunk]int64) {
+func (s *slotSource) scatter(slots slotList, lengths *[chunk]int64) {
 	if s.batches {
-		for i, slot := range slots {
-			s.begin(uint64(slot), lengths[i], 1)
+		for i, length := range lengths[:slots.len()] {
+			s.begin(slots.at(i), length, 1)
 		}
 		return
 	}
-	s.out.Reserve(int64(len(slots)))
+	s.out.Reserve(int64(slots.len()))
 	ends := &s.wholes[1]
-	s.ends.pushSlots(ends[:placeTrains(s.out.Grid, slots, lengths[:len(slots)], ends, kernel.Stride)])
+	s.ends.pushSlots(ends[:placeTrains(s.out.Grid, slots, lengths, ends, kernel.Stride)])
 }
 
-// placeTrains marks the trains, and lists the ends that are beyond the block. It has no branch, since
-// either case may be common. The stride is kernel.Stride; as a parameter it costs one instruction, not three.
+// placeTrains marks the trains, and lists the ends that are beyond the block. The stride is
+// kernel.Stride; as a parameter it costs one instruction, not three.
 //
 //go:noinline
-func placeTrains(grid *kernel.Grid, slots []uint16, lengths []int64, ends *[chunk]int64, stride uint64) (beyond uint) {
-	_, _, lengths = grid[0], ends[0], lengths[:len(slots)] // no checks in the loop
-	for i, slot := range slots {
-		end := int64(slot) + lengths[i]
-		inside := (end - kernel.Block) >> 63 // −1 if the end is in the block; else 0, and any cell will do
-		grid[kernel.StridedCell(uint64(slot)*stride)]++
-		grid[kernel.StridedCell(uint64(end)*stride)] += int16(inside)
-		ends[beyond%chunk] = end // overwritten if it is inside
-		beyond += uint(1 + inside)
+func placeTrains(grid *kernel.Grid, slots slotList, lengths, ends *[chunk]int64, stride uint64) (beyond uint) {
+	_, _, _ = grid[0], lengths[0], ends[0] // no check for nil in the loop
+	for i, length := range lengths[:slots.len()] {
+		beyond = place(grid, slots.at(i), length, stride, ends, beyond)
 	}
 	return beyond
 }
 
-// mostShort is the most that scatterShort takes: batches of them all fit one cell.
-const mostShort = min(2*chunk, kernel.GridRoom/kernel.Reach)
+// place marks a train. If its end is beyond the block, it lists that after the n that it has, and
+// returns n + 1. It has no branch, since either case may be common.
+func place(grid *kernel.Grid, slot uint64, length int64, stride uint64, ends *[chunk]int64, n uint) uint {
+	end := int64(slot) + length
+	inside := (end - kernel.Block) >> 63 // −1 if the end is in the block; else 0, and any cell will do
+	grid[kernel.StridedCell(slot*stride)]++
+	grid[kernel.StridedCell(uint64(end)*stride)] += int16(inside)
+	ends[n%chunk] = end // overwritten if it is inside
+	return n + uint(1+inside)
+}
 
-// scatterShort places those of n trains or batches that the guide is sure of. Each
-// takes half a word: its low bits pick the cell and its high ones the length.
-func (s *slotSource) scatterShort(n int) {
+// scatterTabled places those of n trains or batches that the table of lengths has. Each takes half a
+// word: its low bits pick the place and its high ones the length.
+func (s *slotSource) scatterTabled(n int) {
 	words := s.fill(&s.bits, (n+1)/2)[:(n+1)/2]
 	if n%2 == 1 {
-		words[n/2] &= 1<<32 - 1 // cell 0 of a guide is always unsure, so this drops a train
+		words[n/2] &= 1<<32 - 1 // cell 0 of a table is the far tail, so this drops a train
 	}
-	if s.batches {
+	r, grid := s.poisson, s.out.Grid
+	switch {
+	case s.batches:
 		s.out.Reserve(int64(n) * kernel.Reach) // the most work that they bring
-		placeShortBatches(s.out.Grid, s.poisson.short, words)
-	} else {
+		placeShortBatches(grid, r.short, words)
+	case r.short != nil:
 		s.out.Reserve(int64(n))
-		placeShortTrains(s.out.Grid, s.poisson.short, words)
+		placeShortTrains(grid, r.short, words)
+	default:
+		s.out.Reserve(int64(n))
+		ends := &s.wholes[1]
+		s.ends.pushSlots(ends[:placeLongTrains(grid, r.long, words, ends, kernel.Stride)])
 	}
 }
 
+// placeLongTrains is placeTrains with the lengths from a table, for two trains in each word.
+//
+//go:noinline
+func placeLongTrains(grid *kernel.Grid, long *[longSize]uint16, words []uint64, ends *[chunk]int64, stride uint64,
+) (beyond uint) {
+	_, _, _ = grid[0], long[0], ends[0] // no check for nil in the loop
+	for _, word := range words {
+		beyond = place(grid, word%kernel.Block, int64(long[uint32(word)>>(32-longBits)]), stride, ends, beyond)
+		beyond = place(grid, word>>32%kernel.Block, int64(long[word>>(64-longBits)]), stride, ends, beyond)
+	}
+	return beyond
+}
+
 // placeShortTrains marks two trains for each word. One of length 0 cancels itself.
-func placeShortTrains(grid *kernel.Grid, short *[guideSize]uint8, words []uint64) {
+//
+//go:noinline
+func placeShortTrains(grid *kernel.Grid, short *[shortSize]uint8, words []uint64) {
+	_, _ = grid[0], short[0] // no check for nil in the loop
 	for _, word := range words {
 		first, second := word%kernel.Block, word>>32%kernel.Block
+		firstEnd := first + uint64(short[uint32(word)>>(32-shortBits)])*kernel.Lanes
+		secondEnd := second + uint64(short[word>>(64-shortBits)])*kernel.Lanes
 		grid[first]++
-		grid[first+uint64(short[uint32(word)>>(32-guideBits)])*kernel.Lanes]--
+		grid[firstEnd]--
 		grid[second]++
-		grid[second+uint64(short[word>>(64-guideBits)])*kernel.Lanes]--
+		grid[secondEnd]--
 	}
 }
 
 // placeShortBatches marks two batches for each word, as work that lasts one slot.
-func placeShortBatches(grid *kernel.Grid, short *[guideSize]uint8, words []uint64) {
+func placeShortBatches(grid *kernel.Grid, short *[shortSize]uint8, words []uint64) {
 	for _, word := range words {
 		for _, half := range [2]uint32{uint32(word), uint32(word >> 32)} {
-			cell, size := half%kernel.Block, int16(short[half>>(32-guideBits)])
+			cell, size := half%kernel.Block, int16(short[half>>(32-shortBits)])
 			grid[cell] += size
 			grid[cell+kernel.Lanes] -= size
 		}

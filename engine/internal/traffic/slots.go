@@ -18,7 +18,7 @@ type slotRecipe struct {
 	generator generator
 	batches   bool
 	units     int64   // Rate in the queue's whole units
-	most      int64   // that are ever active
+	most      int64   // that its grid ever holds, of trains or of packets
 	cycles    float64 // mean number of On periods in a block
 
 	length, off, counts, repeats, packets *sampler       // each nil where it is not used
@@ -31,7 +31,7 @@ func NewSlotPlan(m model.Model, rates []int64) *SlotPlan {
 	for i, s := range m.Sources {
 		r := &slotRecipe{
 			Source: s, generator: generatorOf(s, false), batches: traits.Instant(s),
-			units: rates[i], most: int64(min(math.Ceil(mostActive(s)), math.MaxInt32)),
+			units: rates[i], most: int64(min(math.Ceil(max(mostActive(s), MostInGrid(s))), math.MaxInt32)),
 			cycles: s.StartRate() * kernel.Block,
 		}
 		switch r.generator {
@@ -93,12 +93,10 @@ type Slots struct {
 type slotSource struct {
 	*slotRecipe
 	source
-	out    *kernel.Arrivals    // takes the trains or batches
+	out    *kernel.Arrivals
 	near   [kernel.Reach]int32 // as in State
 	last   int64               // likewise
 	packet *packets            // nil without a law of packets
-	// packetsOut takes the packets of trains. The queue reads it, and not out.
-	packetsOut *kernel.Arrivals
 }
 
 // New returns a replica's sources before they start or are restored.
@@ -114,18 +112,13 @@ func (p *SlotPlan) New(k *kernel.Kernel, seed uint64, replica int) *Slots {
 			continue
 		}
 		s.out = kernel.NewArrivals(r.units, r.most)
-		read := s.out
+		g.arrivals = append(g.arrivals, s.out)
 		if sharesGrid(r.Source) {
 			gridsByRate[r.units] = s.out
 		}
 		if r.packets != nil {
 			s.packet = &packets{law: r.packets}
 		}
-		if r.packets != nil && !r.batches {
-			s.packetsOut = kernel.NewArrivals(r.units, MostPackets)
-			read = s.packetsOut
-		}
-		g.arrivals = append(g.arrivals, read)
 	}
 	return g
 }
@@ -190,7 +183,7 @@ func (s *slotSource) next() {
 	}
 	s.ends.advance()
 	s.kernel.Fold(s.out, &s.near)
-	if s.packetsOut != nil {
+	if s.packet != nil && !s.batches {
 		s.packetize()
 	}
 }

@@ -1,14 +1,21 @@
 package traffic
 
-import "mgsim/engine/internal/kernel"
+import (
+	"encoding/binary"
+
+	"mgsim/engine/internal/kernel"
+)
 
 // fewStarts are listed by one store of 8 bytes.
 const fewStarts = 4
 
-// startList has the slot of each start that has yet to get its length. It has room for a chunk of
-// slots with few starts each, beyond the chunk at which it is emptied.
+// listRoom is a power of two of bytes. They hold a chunk of slots with few starts each, beyond the
+// chunk of starts at which a list is emptied.
+const listRoom = 2 * (2 * fewStarts * chunk)
+
+// startList has the slot of each start that has yet to get its length.
 type startList struct {
-	slots [chunk + fewStarts*chunk]uint16
+	slots [listRoom + 8]byte // as in slotList
 	n     int
 }
 
@@ -45,7 +52,7 @@ func (s *slotSource) startByLaw() {
 func (l *startList) addFew(fresh, repeat *[chunk]uint16, first, i int, last int64) (int, int64) {
 	_, _ = fresh[0], repeat[0] // no check for nil in the loop
 	n := l.n
-	for slot := uint16(first + i); uint(i) < chunk; i, slot = i+1, slot+1 {
+	for four := uint64(first+i) * quarters; uint(i) < chunk; i, four = i+1, four+quarters {
 		count, again := int64(fresh[i]), int64(repeat[i])
 		if again != 0 { // compiled without a branch
 			count = last
@@ -53,7 +60,8 @@ func (l *startList) addFew(fresh, repeat *[chunk]uint16, first, i int, last int6
 		if count|again > fewStarts {
 			break
 		}
-		*(*[fewStarts]uint16)(l.slots[n : n+fewStarts]) = [fewStarts]uint16{slot, slot, slot, slot}
+		at := uint(2*n) % listRoom // the remainder changes nothing, and spares a bounds check
+		binary.LittleEndian.PutUint64(l.slots[at:at+8], four)
 		n, last = n+int(count), count
 	}
 	l.n = n
@@ -67,7 +75,7 @@ func (s *slotSource) startMany(slot uint16, count int64) {
 		return
 	}
 	for list := &s.listed; count > 0; count-- {
-		list.slots[list.n] = slot
+		binary.LittleEndian.PutUint16(list.slots[2*list.n:], slot)
 		list.n++
 		if list.n >= chunk {
 			s.scatterListed(chunk)
@@ -81,6 +89,6 @@ func (s *slotSource) scatterListed(least int) {
 		n := min(list.n, chunk)
 		list.n -= n
 		s.whole(s.length, &s.wholes[0], n)
-		s.scatter(list.slots[list.n:][:n], &s.wholes[0])
+		s.scatter(list.slots[2*list.n:][:2*n], &s.wholes[0])
 	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"sync"
 
 	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // avo is made to read like assembly
 	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // likewise
@@ -98,6 +99,71 @@ func (v isa) count(size int) {
 	leave()
 }
 
+// countLowest counts against 16 limits at once. Each of four tables turns a key into a byte with two
+// bits for each of four limits. Three such bytes can be added; then their fields part into half bytes,
+// which take five such sums; and those part into bytes.
+func (v isa) countLowest() {
+	const (
+		tables, inPairs, inHalves = 4, 3, 5
+		turn                      = inPairs * inHalves // vectors
+		eachByte                  = 0x0101_0101_0101_0101
+	)
+	v.text("countLowest", "the loop at Counter.countLowest",
+		"(keys *paddedBytes, scratch *lowestScratch, counts *[lowestLimits]int32)")
+	keys, scratch, counts := pointer("keys"), at(pointer("scratch"), 0), pointer("counts")
+	sumOf := func(limit int) Mem { return scratch.Offset(limit * v.width) }
+	index := func(n int) Mem { return scratch.Offset((4*tables + n) * v.width) }
+	zero := v.zero()
+	for limit := range 4 * tables {
+		VMOVUPD(zero, sumOf(limit))
+	}
+	fields, pairs, halves := fieldTables(), v.word(0x33*eachByte), v.word(0x0f*eachByte)
+	sign, lift := v.word(0x80*eachByte), v.word(0x70*eachByte)
+	loop(U32(block), turn*v.width, func(i gp) {
+		for n := range turn { // the 16 lowest keys pick an entry; the others set the top bit, which picks 0
+			VMOVUPD(v.op(VPADDUSB, lift, v.op(VXORPD, indexed(keys, i, 1, n*v.width), sign)), index(n))
+		}
+		for t := range tables {
+			table, sums := v.load(fields.Offset(64*t)), group{v.zero(), v.zero()}
+			for n := 0; n < turn; n += inPairs {
+				sum := v.op(VPSHUFB, index(n), table)
+				for more := 1; more < inPairs; more++ {
+					VPADDB(v.op(VPSHUFB, index(n+more), table), sum, sum)
+				}
+				VPADDB(v.op(VANDPD, pairs, sum), sums[0], sums[0])
+				VPADDB(v.op(VANDPD, pairs, v.op(VPSRLW, U8(2), sum)), sums[1], sums[1])
+			}
+			for field, part := range append(sums, v.with(VPSRLW, U8(4), sums)...) {
+				total, bytes := sumOf(4*t+field), v.op(VANDPD, halves, part)
+				VPSADBW(zero, bytes, bytes)
+				VMOVUPD(v.op(VPADDQ, total, bytes), total)
+			}
+		}
+	})
+	for limit := range 4 * tables {
+		total := v.load(sumOf(limit))
+		v.reduce(VPADDQ, total)
+		VMOVD(total.AsX(), at(counts, 4*limit))
+	}
+	leave()
+}
+
+// fieldTables are those of countLowest, each repeated to fill 64 bytes. Field f of table t is 1 in
+// the entries up to 4t + f.
+var fieldTables = sync.OnceValue(func() Mem {
+	data := GLOBL("fieldTables", RODATA|NOPTR)
+	for offset := range 4 * 64 {
+		t, entry, fields := offset/64, offset%16, 0
+		for f := range 4 {
+			if entry <= 4*t+f {
+				fields |= 1 << (2 * f)
+			}
+		}
+		DATA(offset, U8(fields))
+	}
+	return data
+})
+
 // countNear counts against 24 limits at once. A table turns each key into a byte
 // with a bit for each of 8 limits. Transposing the bits of 8 such bytes puts those
 // of one limit in one byte, whose population is then counted.
@@ -146,8 +212,10 @@ func (v isa) halve(join func(...Op), x vec) {
 	if v.masks() {
 		VEXTRACTF64X4(U8(1), x, half.AsY())
 		join(half.AsY(), x.AsY(), x.AsY())
+		VEXTRACTF32X4(U8(1), x.AsY(), half.AsX()) // this form reaches all 32 registers
+	} else {
+		VEXTRACTF128(U8(1), x.AsY(), half.AsX())
 	}
-	VEXTRACTF128(U8(1), x.AsY(), half.AsX())
 	join(half.AsX(), x.AsX(), x.AsX())
 }
 

@@ -64,16 +64,20 @@ func (v isa) totals() {
 // returns the body of a step, whose argument counts cells, and what to do after the last.
 type column func(lane int) (step func(i gp), finish func())
 
-// sweep runs down the block with two columns at a time, which hides latency and
-// fits the 16 registers of AVX2.
+// sweep runs down the block with several columns at a time, which hides latency: two with the 16
+// registers of AVX2, and all with AVX-512.
 func (v isa) sweep(t laneType, begin column) {
 	each := v.width / t.size
-	for first := 0; first < lanes; first += 2 * each {
+	together := 2 * each // lanes
+	if v.masks() {
+		together = lanes
+	}
+	for first := 0; first < lanes; first += together {
 		var (
 			bodies   []func(gp)
 			finishes []func()
 		)
-		for lane := first; lane < min(first+2*each, lanes); lane += each {
+		for lane := first; lane < first+together; lane += each {
 			body, finish := begin(lane)
 			bodies, finishes = append(bodies, body), append(finishes, finish)
 		}

@@ -81,6 +81,7 @@ func slots() {
 			v.run(t)
 		}
 		v.keys()
+		v.countLowest()
 		v.pack(2)
 		v.pack(4)
 		for _, size := range []int{1, 2, 4} {
