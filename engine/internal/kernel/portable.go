@@ -5,15 +5,17 @@ import (
 )
 
 var portable = Kernel{
-	Name:    "portable",
-	fill:    fillGo,
-	hazards: hazardsGo,
-	logs:    logsGo,
-	exps:    expsGo,
-	wholes:  wholesGo,
-	dense:   denseGo,
-	fold:    foldGo[int16],
-	alias:   aliasGo,
+	Name:      "portable",
+	fill:      fillGo,
+	hazards:   hazardsGo,
+	logs:      logsGo,
+	exps:      expsGo,
+	wholes:    wholesGo,
+	dense:     denseGo,
+	fold:      foldGo[int16],
+	alias:     aliasGo,
+	alternate: alternateGo,
+	packetize: packetizeGo,
 
 	fluidOps: fluidGo,
 }

@@ -147,6 +147,16 @@ func count32AVX512(keys *[Block]int32, limits []int32)
 //go:noescape
 func aliasAVX512(w *Bundle, a *Alias, dst []uint16)
 
+// alternateAMD64 equals alternateGo.
+//
+//go:noescape
+func alternateAMD64(grid *Grid, on, off []uint16, start, stride uint64) (int, uint64)
+
+// packetizeAMD64 equals packetizeGo.
+//
+//go:noescape
+func packetizeAMD64(w *PacketWalk, grid *Grid, totals []int64)
+
 // countNearAVX512 equals the loop at Counter.countNear.
 //
 //go:noescape

@@ -5816,6 +5816,93 @@ loop107:
 DATA c0040004000400040<>+0(SB)/8, $0x0040004000400040
 GLOBL c0040004000400040<>(SB), RODATA|NOPTR, $8
 
+// func alternateAMD64(grid *byte, on []uint16, off []uint16, start uint64, stride uint64) (int, uint64)
+TEXT ·alternateAMD64(SB), NOSPLIT, $0-88
+	MOVQ    grid+0(FP), AX
+	MOVQ    start+56(FP), CX
+	MOVQ    stride+64(FP), DX
+	MOVQ    on_base+8(FP), BX
+	MOVQ    off_base+32(FP), SI
+	MOVQ    on_len+16(FP), DI
+	MOVQ    DX, R8
+	MOVQ    DI, R9
+	SHLQ    $0x0d, R8
+	LEAQ    (BX)(DI*2), BX
+	LEAQ    (SI)(DI*2), SI
+	NEGQ    R9
+	JEQ     done109
+	PCALIGN $0x20
+
+loop108:
+	MOVWQZX (BX)(R9*2), R10
+	IMULQ   DX, R10
+	ADDQ    CX, R10
+	MOVWQZX (SI)(R9*2), R11
+	IMULQ   DX, R11
+	ADDQ    R10, R11
+	CMPQ    R11, R8
+	JCC     done109
+	SHRL    $0x13, CX
+	INCW    (AX)(CX*2)
+	SHRL    $0x13, R10
+	DECW    (AX)(R10*2)
+	MOVQ    R11, CX
+	INCQ    R9
+	JNE     loop108
+
+done109:
+	ADDQ DI, R9
+	MOVQ R9, ret+72(FP)
+	MOVQ CX, ret1+80(FP)
+	RET
+
+// func packetizeAMD64(w *byte, grid *byte, totals []int64)
+TEXT ·packetizeAMD64(SB), NOSPLIT, $0-40
+	MOVQ    w+0(FP), AX
+	MOVQ    grid+8(FP), CX
+	MOVQ    totals_base+16(FP), DX
+	MOVQ    totals_len+24(FP), BX
+	MOVQ    (AX), SI
+	MOVQ    8(AX), DI
+	MOVQ    16(AX), R8
+	MOVQ    24(AX), R9
+	MOVQ    (DX)(R9*8), R11
+	SUBQ    $0x00002000, SI
+	JCC     done112
+	PCALIGN $0x20
+
+loop110:
+	MOVWQSX 16384(CX)(SI*2), R10
+	ADDQ    R10, DI
+	ADDQ    DI, R9
+	CMPQ    R9, BX
+	JCC     undo111
+	MOVQ    (DX)(R9*8), R12
+	MOVQ    R12, R13
+	SUBQ    R11, R13
+	CMPQ    R13, 32(AX)
+	JGT     undo111
+	MOVQ    R12, R11
+	MOVQ    R13, R10
+	SUBQ    R8, R10
+	MOVW    R10, 16384(CX)(SI*2)
+	MOVQ    R13, R8
+	ADDQ    $0x20, SI
+	JLT     loop110
+	JMP     done112
+
+undo111:
+	SUBQ DI, R9
+	SUBQ R10, DI
+
+done112:
+	ADDQ $0x00002000, SI
+	MOVQ SI, (AX)
+	MOVQ DI, 8(AX)
+	MOVQ R8, 16(AX)
+	MOVQ R9, 24(AX)
+	RET
+
 // func countNearAVX512(keys *byte, tables *byte, counts *byte)
 // Requires: AVX, AVX2, AVX512BITALG, AVX512BW, AVX512DQ, AVX512F, AVX512VBMI, AVX512VL, GFNI
 TEXT ·countNearAVX512(SB), NOSPLIT, $0-24
@@ -5833,7 +5920,7 @@ TEXT ·countNearAVX512(SB), NOSPLIT, $0-24
 	XORQ         CX, CX
 	PCALIGN      $0x20
 
-loop108:
+loop113:
 	VPMINSB        (AX)(CX*1), Z0, Z8
 	VPERMB         Z2, Z8, Z9
 	VGF2P8AFFINEQB $0x00, Z9, Z1, Z9
@@ -6056,7 +6143,7 @@ loop108:
 	VPADDW         Z8, Z7, Z7
 	ADDQ           $0x00000400, CX
 	CMPQ           CX, $0x00002000
-	JLT            loop108
+	JLT            loop113
 	VEXTRACTF64X4  $0x01, Z3, Y0
 	VPADDW         Y0, Y3, Y3
 	VEXTRACTF32X4  $0x01, Y3, X0

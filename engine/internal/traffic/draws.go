@@ -173,20 +173,15 @@ func lookUp(guide *[guideSize]uint16, words []uint64, dst *[chunk]uint16) {
 	}
 }
 
-// one draws a single value of a sampler that has a table.
-func (d *draws) one(s *sampler) int64 {
-	cell := uint16(d.stream.Uint64())
-	var code uint16
-	if s.alias != nil {
-		code = s.alias.At(cell)
-	} else {
-		code = s.guide[cell%guideSize]
+// oneCode is drawCodes for a single one.
+func (d *draws) oneCode(s *sampler) uint16 {
+	switch {
+	case s.alias != nil:
+		return s.alias.At(uint16(d.stream.Uint64()))
+	case s.guide != nil:
+		return s.guide[d.stream.Uint64()%guideSize]
 	}
-	if code != unsure {
-		return int64(code)
-	}
-	d.hardValues(s, d.hard[:1])
-	return d.hard[0]
+	return unsure
 }
 
 // whole draws n values into dst.

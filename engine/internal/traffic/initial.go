@@ -49,7 +49,7 @@ func (g *Slots) Start(empty bool) {
 			initial(s.Source, &s.stream, empty, inSlots, into(&s.ends), into(s.starts))
 			continue
 		}
-		s.last = s.counts.whole(s.stream.Exponential())
+		s.last = s.byLaw.fresh.whole(s.stream.Exponential())
 		if traits.Overlapping(s.Source) && !empty {
 			s.survivors(into(&s.ends))
 		}
@@ -70,7 +70,7 @@ func (s *slotSource) survivors(end func(t float64)) {
 	// startsAt draws the number of starts in the slot of an age, given that at the last age asked for.
 	startsAt := func(age float64) int64 {
 		if s.stream.Uniform() >= det.Pow(s.Repeat, age-countAge) { // DAR(1) is reversible
-			count = s.counts.whole(s.stream.Exponential())
+			count = s.byLaw.fresh.whole(s.stream.Exponential())
 		}
 		countAge = age
 		return count

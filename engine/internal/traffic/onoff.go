@@ -78,8 +78,8 @@ func (s *slotSource) alternateBySource() {
 				s.drawCodes(s.off, off, drawn)
 			}
 			var cycles int
-			cycles, slot = walk(s.out.Grid, on[used:drawn], off[used:drawn], slot, kernel.Stride)
-			if used += cycles; used < drawn { // this cycle is unsure, or leaves the block
+			cycles, slot = s.kernel.Alternate(s.out.Grid, on[used:drawn], off[used:drawn], slot)
+			if used += cycles; used < drawn { // this cycle leaves the block, or seems to since it is unsure
 				end := slot + s.settle(s.length, &onReserve, on[used])
 				s.period(slot, end)
 				slot = end + s.settle(s.off, &offReserve, off[used])
@@ -88,24 +88,4 @@ func (s *slotSource) alternateBySource() {
 		}
 		s.starts.pushSlot(slot)
 	}
-}
-
-// walk takes a source from a slot through On and Off periods while they stay in the block. It
-// returns the number of cycles, and the slot. The stride is as for placeTrains.
-//
-//go:noinline
-func walk(grid *kernel.Grid, on, off []uint16, slot, stride uint64) (int, uint64) {
-	_, off = grid[0], off[:len(on)] // no checks in the loop
-	start, limit := slot*stride, kernel.Block*stride
-	for i := range on {
-		end := start + uint64(on[i])*stride
-		next := end + uint64(off[i])*stride
-		if next >= limit { // as it is after an unsure code
-			return i, start / kernel.Stride
-		}
-		grid[kernel.StridedCell(start)]++
-		grid[kernel.StridedCell(end)]--
-		start = next
-	}
-	return len(on), start / kernel.Stride
 }

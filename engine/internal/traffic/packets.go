@@ -9,6 +9,7 @@ type packets struct {
 	reserve     reserve
 	totals      [chunk + 1]int64 // of the draws before each
 	used, drawn int64
+	walk        kernel.PacketWalk
 }
 
 // forget drops the draws in hand, since a checkpoint holds none.
@@ -47,7 +48,16 @@ func (p *packets) refill(d *draws) {
 //
 //go:noinline
 func (p *packets) sumSure(n uint) uint {
-	for total := p.totals[n]; n < chunk && p.codes[n] != unsure; n++ {
+	total := p.totals[n]
+	for ; n < chunk-3; n += 4 { // four at a time, while none is
+		a, b, c, d := int64(p.codes[n]), int64(p.codes[n+1]), int64(p.codes[n+2]), int64(p.codes[n+3])
+		if a|b|c|d == unsure {
+			break
+		}
+		p.totals[n+1], p.totals[n+2], p.totals[n+3], p.totals[n+4] = total+a, total+a+b, total+a+b+c, total+a+b+c+d
+		total += a + b + c + d
+	}
+	for ; n < chunk && p.codes[n] != unsure; n++ {
 		total += int64(p.codes[n])
 		p.totals[n+1] = total
 	}
@@ -57,58 +67,29 @@ func (p *packets) sumSure(n uint) uint {
 // MostPackets is the most that a slot has in a grid. Larger amounts go as lumps, which cannot overflow.
 const MostPackets = kernel.GridRoom
 
-// packetWalk is where packetize stands: in the slot before the next one.
-type packetWalk struct {
-	active, sum int64 // trains, and their packets in the grid
-	most        int64 // no sum so far is larger
-}
-
 // packetize turns the grid of active trains into one of their packets.
 func (s *slotSource) packetize() {
-	out, p := s.out, s.packet
-	w := packetWalk{active: out.Base}
+	out, p, w := s.out, s.packet, &s.packet.walk
+	*w = kernel.PacketWalk{Active: out.Base}
 	for lane := range uint64(kernel.Lanes) {
-		for cell := lane; ; cell += kernel.Lanes {
+		for w.Cell = lane; ; w.Cell += kernel.Lanes {
 			if !out.Spilled() {
-				var left int
-				cell, left, w.active, w.sum = whileInHand(out.Grid, cell, p.totals[p.used:p.drawn+1], w.active, w.sum, w.most)
-				p.used = p.drawn - int64(left)
+				w.Used = p.used
+				s.kernel.Packetize(w, out.Grid, p.totals[:p.drawn+1])
+				p.used = w.Used
 			}
-			if cell >= kernel.Block {
+			if w.Cell >= kernel.Block {
 				break
 			}
-			w.active += out.Change(cell)
-			sum := p.sum(&s.draws, w.active)
+			w.Active += out.Change(w.Cell)
+			sum := p.sum(&s.draws, w.Active)
 			if sum > MostPackets {
-				out.Lump(cell, sum)
+				out.Lump(w.Cell, sum)
 				sum = 0
 			}
-			out.Grid[cell] = int16(sum - w.sum)
-			w.sum, w.most = sum, min(max(w.most, 2*sum), MostPackets) // doubled, so that it seldom has to rise
+			out.Grid[w.Cell] = int16(sum - w.Sum)
+			w.Sum, w.Most = sum, min(max(w.Most, 2*sum), MostPackets) // doubled, so that it seldom has to rise
 		}
 	}
-	out.Rewritten(w.most)
-}
-
-// whileInHand is the usual case of packetize, with no call in its loop. It goes down a stretch from a
-// cell while the draws in hand suffice and their sum is at most `most`. It returns the cell where it
-// stops, the number of draws left, and the trains and packets of the slot before.
-//
-//go:noinline
-func whileInHand(grid *kernel.Grid, cell uint64, totals []int64, active, last, most int64) (uint64, int, int64, int64) {
-	_ = grid[0] // no check for nil in the loop
-	used := int64(0)
-	for before := totals[0]; cell < kernel.Block; cell += kernel.Lanes {
-		active += int64(grid[cell])
-		used += active
-		if uint64(used) >= uint64(len(totals)) || totals[used]-before > most {
-			used -= active
-			active -= int64(grid[cell])
-			break
-		}
-		sum := totals[used] - before
-		grid[cell] = int16(sum - last)
-		before, last = totals[used], sum
-	}
-	return cell, len(totals) - 1 - int(used), active, last
+	out.Rewritten(w.Most)
 }

@@ -182,7 +182,8 @@ func (d *draws) total(t total) int64 {
 	if t.table == nil {
 		return d.stream.Poisson(t.mean)
 	}
-	return d.one(t.table)
+	var r reserve
+	return int64(d.settle(t.table, &r, d.oneCode(t.table)))
 }
 
 // startPoisson adds the starts of a block, the shortest lengths first.

@@ -21,9 +21,12 @@ const (
 	mostOpenInAlias = kernel.AliasCells / 64
 )
 
+// invertible is all that a sampler needs of a law.
+type invertible interface{ InverseHazard(e float64) float64 }
+
 // sampler draws from a law by inversion, given that the value is at least `least`.
 type sampler struct {
-	law    model.Law
+	law    invertible
 	least  int64
 	hazard float64 // −ln P(L ≥ least)
 
@@ -69,9 +72,13 @@ func newPlainSampler(law model.Law, least int64) *sampler {
 	return s
 }
 
-// newWholeSampler serves a law of whole numbers with the fastest table that suits it, if one does.
+// newWholeSampler serves a law of whole numbers, with a table if one suits it.
 func newWholeSampler(law model.Law, least int64) *sampler {
-	s := newPlainSampler(law, least)
+	return newPlainSampler(law, least).withTable()
+}
+
+// withTable gives the sampler the fastest table that suits its law, if one does.
+func (s *sampler) withTable() *sampler {
 	if !s.makeAlias() {
 		s.makeGuide()
 	}

@@ -89,8 +89,10 @@ func placeLongTrains(grid *kernel.Grid, long *[longSize]uint16, words []uint64, 
 ) (beyond uint) {
 	_, _, _ = grid[0], long[0], ends[0] // no check for nil in the loop
 	for _, word := range words {
-		beyond = place(grid, word%kernel.Block, int64(long[uint32(word)>>(32-longBits)]), stride, ends, beyond)
-		beyond = place(grid, word>>32%kernel.Block, int64(long[word>>(64-longBits)]), stride, ends, beyond)
+		for range 2 {
+			beyond = place(grid, word%kernel.Block, int64(long[uint32(word)>>(32-longBits)]), stride, ends, beyond)
+			word >>= 32
+		}
 	}
 	return beyond
 }

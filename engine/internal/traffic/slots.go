@@ -21,8 +21,9 @@ type slotRecipe struct {
 	most      int64   // that its grid ever holds, of trains or of packets
 	cycles    float64 // mean number of On periods in a block
 
-	length, off, counts, repeats, packets *sampler       // each nil where it is not used
-	poisson                               *poissonRecipe // likewise
+	length, off, packets *sampler       // each nil where it is not used
+	poisson              *poissonRecipe // likewise
+	byLaw                *startsRecipe  // likewise
 }
 
 // NewSlotPlan takes a model that passes Check, and each source's rate in whole units.
@@ -38,10 +39,7 @@ func NewSlotPlan(m model.Model, rates []int64) *SlotPlan {
 		case alternation:
 			r.length, r.off = newWholeSampler(s.Length, 1), newWholeSampler(s.Off, 1)
 		case lawOfStarts:
-			r.length, r.counts = newWholeSampler(s.Length, 1), newWholeSampler(s.Starts, 0)
-			if s.Repeat > 0 {
-				r.repeats = newWholeSampler(model.NewTable([]float64{0, 1}, []float64{1 - s.Repeat, s.Repeat}), 0)
-			}
+			r.length, r.byLaw = newWholeSampler(s.Length, 1), newStartsRecipe(s)
 		case poissonStarts:
 			r.poisson = newPoissonRecipe(s)
 		}

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 
 	"mgsim/engine/internal/kernel"
+	"mgsim/model"
 )
 
 // fewStarts are listed by one store of 8 bytes.
@@ -19,53 +20,83 @@ type startList struct {
 	n     int
 }
 
-// startByLaw draws the number of starts slot by slot, lists a slot for each start, and scatters the
-// list whenever it is full. Each number repeats the one before with probability Repeat, and is
-// otherwise a fresh draw: a DAR(1) process.
+// startsRecipe holds the tables for a law of starts. Each slot's number of starts repeats the one
+// before with probability Repeat, and is otherwise a fresh draw: a DAR(1) process.
+type startsRecipe struct {
+	fresh    *sampler // has no table, since only the first state needs it
+	busy     *sampler // a fresh number, given that it is above 0
+	gapLaw   gapLaw
+	gaps     *sampler // draws from gapLaw
+	perBlock float64  // mean number of busy slots
+}
+
+func newStartsRecipe(s model.Source) *startsRecipe {
+	law := newGapLaw(s)
+	return &startsRecipe{
+		fresh: newPlainSampler(s.Starts, 0), busy: newWholeSampler(s.Starts, 1),
+		gapLaw: law, gaps: (&sampler{law: law}).withTable(), perBlock: s.Starts.Survival(0) * kernel.Block,
+	}
+}
+
+// startByLaw goes from one busy slot to the next, lists a slot for each start, and scatters the list
+// whenever it is full. A gap that leaves the block is dropped, since idle slots have no memory.
 func (s *slotSource) startByLaw() {
-	var freshReserve, repeatReserve reserve
-	list, fresh, repeat := &s.listed, &s.codes[0], &s.codes[1]
-	clear(repeat[:])
-	for first := 0; first < kernel.Block; first += chunk {
-		s.drawCodes(s.counts, fresh, chunk)
-		if s.repeats != nil {
-			s.drawCodes(s.repeats, repeat, chunk)
+	var gapReserve, busyReserve reserve
+	r, list, gaps, numbers := s.byLaw, &s.listed, &s.codes[0], &s.codes[1]
+	slot, count := int64(-1), s.last // the last busy slot, and its starts
+	if count == 0 {
+		slot = int64(min(r.gapLaw.idle(s.stream.Exponential()), kernel.Block))
+		if slot == kernel.Block {
+			return
 		}
+		count = int64(s.settle(r.busy, &busyReserve, s.oneCode(r.busy)))
+		s.startMany(uint16(slot), count)
+	}
+	for expected := int(r.perBlock); ; {
+		n := min(max(expected, 2*leastDraws), chunk) // about as many as the block needs, then a few at a time
+		expected -= n
+		s.drawCodes(r.gaps, gaps, n)
+		s.drawCodes(r.busy, numbers, n)
 		for i := 0; ; i++ {
-			if i, s.last = list.addFew(fresh, repeat, first, i, s.last); i == chunk {
+			if i, slot, count = list.addFew(gaps[:n], numbers[:n], i, slot, count); i == n {
 				break
 			}
-			if s.settle(s.repeats, &repeatReserve, repeat[i]) == 0 {
-				s.last = int64(s.settle(s.counts, &freshReserve, fresh[i]))
+			gap := int64(s.settle(r.gaps, &gapReserve, gaps[i]))
+			if slot+max(gap, 1) >= kernel.Block {
+				s.last = count * int64(kernel.One(slot == kernel.Block-1))
+				s.scatterListed(1)
+				return
 			}
-			s.startMany(uint16(first+i), s.last)
+			if slot += max(gap, 1); gap > 0 {
+				count = int64(s.settle(r.busy, &busyReserve, numbers[i]))
+			}
+			s.startMany(uint16(slot), count)
 		}
 		s.scatterListed(chunk)
 	}
-	s.scatterListed(1)
 }
 
-// addFew lists the starts of a chunk of slots, from the i-th until one has more than a few or a
-// draw that is unsure. It returns that one's index, and the number of starts before it.
+// addFew lists the starts of busy slots, from the i-th draw until one has more than a few, is unsure
+// or leaves the block. It takes and returns the index, and the busy slot before with its starts.
 //
 //go:noinline
-func (l *startList) addFew(fresh, repeat *[chunk]uint16, first, i int, last int64) (int, int64) {
-	_, _ = fresh[0], repeat[0] // no check for nil in the loop
-	n := l.n
-	for four := uint64(first+i) * quarters; uint(i) < chunk; i, four = i+1, four+quarters {
-		count, again := int64(fresh[i]), int64(repeat[i])
-		if again != 0 { // compiled without a branch
+func (l *startList) addFew(gaps, numbers []uint16, i int, slot, last int64) (int, int64, int64) {
+	n, numbers := l.n, numbers[:len(gaps)]
+	for ; uint(i) < uint(len(gaps)); i++ {
+		gap, count := int64(gaps[i]), int64(numbers[i])
+		if gap == 0 { // compiled without a branch
 			count = last
 		}
-		if count|again > fewStarts {
+		next := slot + max(gap, 1)
+		if count > fewStarts || next >= kernel.Block {
 			break
 		}
 		at := uint(2*n) % listRoom // the remainder changes nothing, and spares a bounds check
-		binary.LittleEndian.PutUint64(l.slots[at:at+8], four)
-		n, last = n+int(count), count
+		binary.LittleEndian.PutUint64(l.slots[at:at+8], uint64(next)*quarters)
+		n, slot, last = n+int(count), next, count
 	}
 	l.n = n
-	return i, last
+	return i, slot, last
 }
 
 // startMany starts any number of trains or batches in a slot.

@@ -57,7 +57,7 @@ func TestBulkDrawsFollowTheLaw(t *testing.T) {
 		}
 		for _, least := range []int64{1, 2} {
 			s := newWholeSampler(law("slots"), least)
-			checkTail(t, s.law, float64(least), func(add func(float64, int64)) {
+			checkTail(t, law("slots"), float64(least), func(add func(float64, int64)) {
 				for range 6000 {
 					d.whole(s, &d.wholes[0], chunk-3)
 					for _, v := range d.wholes[0][:chunk-3] {
@@ -67,11 +67,11 @@ func TestBulkDrawsFollowTheLaw(t *testing.T) {
 			})
 		}
 		s := newWholeSampler(law("slots"), 1)
-		checkTail(t, s.law, 1, func(add func(float64, int64)) {
+		checkTail(t, law("slots"), 1, func(add func(float64, int64)) {
 			d.partition(s, 200_000, func(v, times int64) { add(float64(v), times) })
 		})
 		s = newSampler(law("continuous"))
-		checkTail(t, s.law, 0, func(add func(float64, int64)) {
+		checkTail(t, law("continuous"), 0, func(add func(float64, int64)) {
 			for range 3000 {
 				factor := d.continuous(s, &d.reals[1], chunk)
 				for _, v := range &d.reals[1] {

@@ -89,6 +89,8 @@ func slots() {
 		}
 	}
 	avx512.alias()
+	amd64.alternate()
+	amd64.packetize()
 	avx512.countNear()
 }
 
