@@ -31,12 +31,12 @@ type race struct {
 var races = []race{
 	{
 		Workload: speed.Trains(0.4, 1.8), horizon: 4e7,
-		targets: map[string]float64{"avx512": 40, "avx2": 20, "portable": 5},
+		targets: map[string]float64{"avx512": 55, "avx2": 30, "portable": 6},
 	},
-	{Workload: speed.Trains(0.3, 1.5), horizon: 5e7, targets: map[string]float64{"avx512": 30}},
+	{Workload: speed.Trains(0.3, 1.5), horizon: 5e7, targets: map[string]float64{"avx512": 42}},
 	{Workload: speed.Trains(0.1, 1.2), horizon: 8e7, targets: map[string]float64{"avx512": 30}},
-	{Workload: speed.OnOff, horizon: 1.2e7, targets: map[string]float64{"avx512": 20}},
-	{Workload: speed.Fluid, horizon: 7e6, targets: map[string]float64{"avx512": 5}},
+	{Workload: speed.OnOff, horizon: 1.2e7, targets: map[string]float64{"avx512": 35}},
+	{Workload: speed.Fluid, horizon: 7e6, targets: map[string]float64{"avx512": 8}},
 }
 
 // baselineTimer builds the C program that a workload is named after.

@@ -25,10 +25,11 @@ import (
 // timingStudy is a study of speed. Each of its figures is the median, over rounds that are taken in
 // turns, of the time of a whole process.
 type timingStudy struct {
-	name, short string
-	rounds      int
-	seconds     float64 // of one run, roughly
-	run         func(*speedSheet) error
+	name, short  string
+	rounds       int
+	seconds      float64 // of one run, roughly
+	run          func(*speedSheet) error
+	needsRelease bool // it has the flag --release
 }
 
 func (t timingStudy) command() *cobra.Command {
@@ -37,6 +38,10 @@ func (t timingStudy) command() *cobra.Command {
 	cmd.Flags().IntVar(&s.rounds, "rounds", t.rounds, "measurements of each figure, taken in turns; the median counts")
 	cmd.Flags().Float64Var(&s.seconds, "seconds", t.seconds, "about how long each run of mgsim simulates")
 	cmd.Flags().StringVar(&s.program, "mgsim", "", "time this `PROGRAM` (default: build this tree)")
+	if t.needsRelease {
+		cmd.Flags().StringVar(&s.release, "release", "", "the `PATH` of the first release's mgsim")
+		cobra.CheckErr(cmd.MarkFlagRequired("release"))
+	}
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return s.conduct(cmd.OutOrStdout(), t.run) }
 	return cmd
 }
@@ -47,6 +52,7 @@ type speedSheet struct {
 	rounds  int
 	seconds float64
 	program string // mgsim
+	release string // another mgsim, to compare with
 	dir     string // scratch
 	kernel  string // the default one
 	missed  []string
@@ -155,6 +161,7 @@ func timeProcess(cmd *exec.Cmd, stopAfter time.Duration) (usage, error) {
 
 // timedRun is one `mgsim run`.
 type timedRun struct {
+	program   string
 	scenario  *scenario.Scenario
 	kernel    string
 	workers   int
@@ -164,14 +171,19 @@ type timedRun struct {
 	stopAfter time.Duration // 0 to let it finish
 }
 
+// sizingSpan is how long the engine is timed to find the size of a run.
+const sizingSpan = 100 * time.Millisecond
+
 // sized returns a run with one worker and the default replicas that simulates for about s.seconds.
 func (s *speedSheet) sized(w speed.Workload, kernel string, sets ...string) (timedRun, error) {
 	parsed, err := w.Scenario(sets...)
 	if err != nil {
 		return timedRun{}, err
 	}
-	rate, err := speed.Rate(parsed, kernel, 1, 100*time.Millisecond)
-	run := timedRun{scenario: parsed, kernel: kernel, workers: 1, replicas: parsed.Replicas, total: rate * s.seconds}
+	rate, err := speed.Rate(parsed, kernel, 1, sizingSpan)
+	run := timedRun{
+		program: s.program, scenario: parsed, kernel: kernel, workers: 1, replicas: parsed.Replicas, total: rate * s.seconds,
+	}
 	return run, err
 }
 
@@ -182,7 +194,7 @@ func (s *speedSheet) runTimer(r timedRun) timer {
 		if err := os.WriteFile(file, r.scenario.TOML(), 0o666); err != nil {
 			return usage{}, err
 		}
-		cmd := exec.Command(s.program, "run", file, "--out", out, "--workers", fmt.Sprint(r.workers),
+		cmd := exec.Command(r.program, "run", file, "--out", out, "--workers", fmt.Sprint(r.workers),
 			"--replicas", fmt.Sprint(r.replicas), "--horizon", fmt.Sprint(math.Ceil(r.total/float64(r.replicas))))
 		if r.every > 0 {
 			cmd.Args = append(cmd.Args, "--checkpoint-every", r.every.String())

@@ -21,7 +21,7 @@ import (
 )
 
 // StreamVersion changes whenever the same seed would give another sample path.
-const StreamVersion = 1
+const StreamVersion = 2
 
 // Spec is what the replicas of a run have in common.
 type Spec struct {

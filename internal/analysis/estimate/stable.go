@@ -62,13 +62,13 @@ func gridMultiplier(index float64, n int, miss float64) float64 {
 	if index == normalIndex {
 		return student(n, miss)
 	}
-	least := simulated(stableKey{index: index, n: n})
+	lowest := simulated(stableKey{index: index, n: n})
 	// Beyond the 20 most extreme trials, the tail is continued as Student's.
 	const rarest = 20.0 / trials
 	if miss < rarest {
 		return gridMultiplier(index, n, rarest) * student(n, miss) / student(n, rarest)
 	}
-	return -float64(least[min(int(miss*trials), kept-1)])
+	return -float64(lowest[min(int(miss*trials), kept-1)])
 }
 
 // leastStatistics simulates Student's statistic of n stable values with mean 0,
@@ -91,6 +91,18 @@ func leastStatistics(index float64, n int) []float32 {
 		const leastSpread = 1e-30 // for n equal picks, which would divide by 0
 		varianceOfSum := max(float64(float64(n)*squares)-float64(sum*sum), leastSpread) / float64(n-1)
 		statistics[i] = float32(sum / math.Sqrt(varianceOfSum))
+	}
+	return least(statistics)
+}
+
+// least returns the least of the statistics, rising. Sorting all would take longer than making them,
+// so it first drops those above a limit that a few of them suggest.
+func least(statistics []float32) []float32 {
+	const pilot = 4096 // the limit is their quantile of 1/6, which is 7 standard errors above 1/8
+	limit := slices.Sorted(slices.Values(statistics[:pilot]))[pilot/6]
+	below := slices.DeleteFunc(slices.Clone(statistics), func(t float32) bool { return t > limit })
+	if len(below) >= kept {
+		statistics = below
 	}
 	slices.Sort(statistics)
 	return slices.Clone(statistics[:kept])

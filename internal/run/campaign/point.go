@@ -27,9 +27,10 @@ type point struct {
 	plan    folder.Plan
 	found   *folder.Run // the folder's files, as they were read or last written
 
-	ids     []folder.ReplicaID // the replicas that the folder is to hold, in the order of merging
-	tallies []engine.Tally     // what their checkpoints have counted
-	damage  []folder.Damage
+	ids           []folder.ReplicaID // the replicas that the folder is to hold, in the order of merging
+	tallies       []engine.Tally     // what their checkpoints have counted
+	damage        []folder.Damage
+	earlierStream bool // some checkpoint is of an earlier stream version
 
 	summary     *result.Result // the latest that result has made,
 	summaryTime float64        // and the time that had been counted then
@@ -49,7 +50,7 @@ func load(points []*point, workers int) error {
 	type replica struct {
 		*point
 		index  int
-		damage []folder.Damage
+		counts folder.Counts
 	}
 	var replicas []replica
 	for _, p := range points {
@@ -66,12 +67,14 @@ func load(points []*point, workers int) error {
 	err := parallel.Each(len(replicas), workers, func(i int) (err error) {
 		r := &replicas[i]
 		if r.found.HasWork() {
-			r.tallies[r.index], r.damage, err = r.store().LoadTally(r.ids[r.index])
+			r.counts, err = r.store().LoadTally(r.ids[r.index])
+			r.tallies[r.index] = r.counts.Tally
 		}
 		return err
 	})
 	for _, r := range replicas {
-		r.point.damage = append(r.point.damage, r.damage...)
+		r.damage = append(r.damage, r.counts.Damaged...)
+		r.earlierStream = r.earlierStream || r.counts.EarlierStream
 	}
 	return err
 }

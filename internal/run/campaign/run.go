@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"mgsim/engine"
@@ -65,6 +66,7 @@ func Run(ctx context.Context, study *scenario.Study, dir string, o Options) (*Ou
 	if err := c.absorbShards(o.Log); err != nil {
 		return nil, err
 	}
+	c.noteEarlierStream(o.Log)
 	for {
 		if err := newPool(c, kernel, o).run(ctx); err != nil {
 			return nil, err
@@ -79,6 +81,14 @@ func Run(ctx context.Context, study *scenario.Study, dir string, o Options) (*Ou
 		if !more || ctx.Err() != nil {
 			return c.conclude(o.Log)
 		}
+	}
+}
+
+// noteEarlierStream tells the user if the work that is left goes on from another stream version.
+func (c *campaign) noteEarlierStream(log io.Writer) {
+	if slices.ContainsFunc(c.points, func(p *point) bool { return p.earlierStream && !p.complete() }) {
+		fmt.Fprintf(log, "note: an earlier release began this run, and it goes on with stream version %d; "+
+			"the result is as valid, but a fresh run with the same seed would not repeat it\n", engine.StreamVersion)
 	}
 }
 

@@ -85,6 +85,7 @@ func (c *campaign) copyFrom(others ...*campaign) error {
 	receives := map[*point]bool{}
 	for _, t := range transfers {
 		receives[t.to] = true
+		t.to.earlierStream = t.to.earlierStream || t.from.earlierStream
 	}
 	err := c.eachPoint(func(p *point) error {
 		if receives[p] {

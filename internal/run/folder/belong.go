@@ -71,8 +71,8 @@ func (r *Run) compareModel() (confirmed bool, conflict string, err error) {
 		return true, "", nil
 	}
 	for _, id := range r.saved {
-		tally, _, err := Checkpoints{Dir: r.Dir, Model: hash}.LoadTally(id)
-		if err != nil || tally.Time > 0 {
+		counts, err := Checkpoints{Dir: r.Dir, Model: hash}.LoadTally(id)
+		if err != nil || counts.Tally.Time > 0 {
 			return err == nil, "", err
 		}
 	}

@@ -52,15 +52,22 @@ func (s Checkpoints) Load(id ReplicaID) (*Record, []Damage, error) {
 	return record, loaded.Damaged, nil
 }
 
+// Counts is what LoadTally finds.
+type Counts struct {
+	Tally         engine.Tally
+	EarlierStream bool // the record was written with an earlier stream version
+	Damaged       []Damage
+}
+
 // LoadTally is Load for the counts alone, in a fraction of the time and memory. A replica with no
 // sound record has counted nothing.
-func (s Checkpoints) LoadTally(id ReplicaID) (engine.Tally, []Damage, error) {
+func (s Checkpoints) LoadTally(id ReplicaID) (Counts, error) {
 	loaded, err := checkpoint.File[statelessRecord]{Path: s.path(id), Version: checkpointVersion}.Load()
 	if err != nil || !loaded.Found {
-		return engine.Tally{}, loaded.Damaged, blameUser(err)
+		return Counts{Damaged: loaded.Damaged}, blameUser(err)
 	}
-	record := &loaded.State.Record
-	return record.Tally, loaded.Damaged, s.checkOwner(id, record)
+	record, earlier := &loaded.State.Record, loaded.Version.Stream < engine.StreamVersion
+	return Counts{Tally: record.Tally, EarlierStream: earlier, Damaged: loaded.Damaged}, s.checkOwner(id, record)
 }
 
 func (s Checkpoints) checkOwner(id ReplicaID, r *Record) error {

@@ -53,8 +53,8 @@ func TestADamagedCheckpointGivesWayToTheOneBefore(t *testing.T) {
 	if got, damage, err := store.Load(recordID); err != nil || len(damage) != 1 || !reflect.DeepEqual(got.Tally, want.Tally) {
 		t.Errorf("Load: got %+v, %v, %v", got, damage, err)
 	}
-	if got, damage, err := store.LoadTally(recordID); err != nil || len(damage) != 1 || !reflect.DeepEqual(got, want.Tally) {
-		t.Errorf("LoadTally: got %+v, %v, %v", got, damage, err)
+	if got, err := store.LoadTally(recordID); err != nil || len(got.Damaged) != 1 || !reflect.DeepEqual(got.Tally, want.Tally) {
+		t.Errorf("LoadTally: got %+v, %v", got, err)
 	}
 }
 
@@ -71,7 +71,7 @@ func TestLaterVersionsAndOtherModelsAreRefusedNotReplaced(t *testing.T) {
 		store := emptyStore(t, c.model)
 		must(0, checkpoint.File[*Record]{Path: store.path(recordID), Version: c.version}.Save(r))(t)
 		_, _, err := store.Load(recordID)
-		if _, _, tallyErr := store.LoadTally(recordID); !input.IsBad(err) || !input.IsBad(tallyErr) {
+		if _, tallyErr := store.LoadTally(recordID); !input.IsBad(err) || !input.IsBad(tallyErr) {
 			t.Errorf("%s: got %v and %v", name, err, tallyErr)
 		}
 	}
