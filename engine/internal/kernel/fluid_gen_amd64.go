@@ -2,12 +2,62 @@
 
 package kernel
 
+// pairUpAVX512 equals pairUpGo.
+//
+//go:noescape
+func pairUpAVX512(events, words []uint64, lengths []float64, perLength float64, tag uint64) int
+
+// rankAVX equals Sorter.count, and notes the count that each key finds.
+//
+//go:noescape
+func rankAVX(keys []uint64, shift uint, counts, ranks *uint16)
+
+// placeAVX equals Sorter.place, with the ranks in place of counting again.
+//
+//go:noescape
+func placeAVX(keys []uint64, shift uint, first, ranks *uint16, sorted *uint64)
+
+// firstPlacesAVX2 equals the running sum in sortGo.
+//
+//go:noescape
+func firstPlacesAVX2(counts []uint16)
+
+// exchangeAVX2 equals insert, if it returns true, but moves the keys up by `exchanges` places.
+//
+//go:noescape
+func exchangeAVX2(keys []uint64) bool
+
+// firstPlacesAVX512 equals the running sum in sortGo.
+//
+//go:noescape
+func firstPlacesAVX512(counts []uint16)
+
+// exchangeAVX512 equals insert, if it returns true, but moves the keys up by `exchanges` places.
+//
+//go:noescape
+func exchangeAVX512(keys []uint64) bool
+
 // listAVX equals listGo.
 //
 //go:noescape
-func listAVX(f *Path, events []uint64, effects *[Tags]Effect) float64
+func listAVX(p *Path, events []uint64, effects *Effects) float64
 
-// countLinesAVX equals countGo.
+// listAVX512 equals listGo, for at most 8 sources.
 //
 //go:noescape
-func countLinesAVX(f *Path, guide *uint16, edges *float64, sums *BinSums)
+func listAVX512(p *Path, events []uint64, effects *Effects) float64
+
+// findBinsAVX equals the bins and heights of countGo.
+//
+//go:noescape
+func findBinsAVX(p *Path, guide *uint16, floors *float64)
+
+// findLowBinsAVX512 equals findBinsAVX if it returns true, which it does if the tree has all bins.
+//
+//go:noescape
+func findLowBinsAVX512(p *Path, tree, floors *float64) bool
+
+// addLinesAVX2 equals the sums of countGo, after findBinsAVX.
+//
+//go:noescape
+func addLinesAVX2(p *Path, sums *BinSums)

@@ -2,165 +2,1336 @@
 
 #include "textflag.h"
 
-// func listAVX(f *byte, events []uint64, effects *byte) float64
+// func pairUpAVX512(events []uint64, words []uint64, lengths []float64, perLength float64, tag uint64) int
+// Requires: AVX, AVX512DQ, AVX512F, POPCNT
+TEXT ·pairUpAVX512(SB), NOSPLIT, $0-96
+	MOVQ         words_base+24(FP), AX
+	MOVQ         words_len+32(FP), CX
+	MOVQ         events_base+0(FP), DX
+	MOVQ         lengths_base+48(FP), BX
+	VBROADCASTSD perLength+72(FP), Z0
+	VBROADCASTSD tag+80(FP), Z1
+	VBROADCASTSD c0000000000000400<>+0(SB), Z2
+	VPORQ        Z2, Z1, Z2
+	VBROADCASTSD c0000000000000001<>+0(SB), Z3
+	VBROADCASTSD c4330000000000000<>+0(SB), Z4
+	VBROADCASTSD c0010000000000000<>+0(SB), Z5
+	MOVQ         CX, SI
+	XORL         DI, DI
+	XORL         R8, R8
+	MOVQ         CX, R9
+	ANDQ         $-8, R9
+	JEQ          rest2
+	PCALIGN      $0x20
+
+loop1:
+	VMOVUPD       (AX)(R8*8), Z6
+	VMOVUPD       (BX)(R8*8), Z7
+	VMULPD        Z0, Z7, Z8
+	VADDPD        Z4, Z8, Z8
+	VPSUBQ        Z4, Z8, Z8
+	VPMAXUQ       Z3, Z8, Z8
+	VPSRLQ        $0x0c, Z6, Z9
+	VPADDQ        Z8, Z9, Z8
+	VPSLLQ        $0x0b, Z9, Z9
+	VPORQ         Z1, Z9, Z9
+	VMOVUPD       Z9, (DX)(R8*8)
+	VPCMPUQ       $0x01, Z5, Z8, K1
+	VPSLLQ        $0x0b, Z8, Z9
+	VPORQ         Z2, Z9, Z9
+	VPCOMPRESSQ.Z Z9, K1, Z9
+	VMOVUPD       Z9, (DX)(SI*8)
+	KMOVB         K1, R10
+	POPCNTL       R10, R10
+	ADDQ          R10, SI
+	VPCMPUQ       $0x05, Z5, Z8, K1
+	VPCOMPRESSQ.Z Z6, K1, Z6
+	VMOVUPD       Z6, (AX)(DI*8)
+	VPCOMPRESSQ.Z Z7, K1, Z6
+	VMOVUPD       Z6, (BX)(DI*8)
+	KMOVB         K1, R10
+	POPCNTL       R10, R10
+	ADDQ          R10, DI
+	ADDQ          $0x08, R8
+	CMPQ          R8, R9
+	JLT           loop1
+
+rest2:
+	XORL          R9, R9
+	SUBQ          R8, CX
+	JEQ           end3
+	BTSQ          CX, R9
+	DECQ          R9
+	VMOVUPD       (AX)(R8*8), Z6
+	VMOVUPD       (BX)(R8*8), Z7
+	VMULPD        Z0, Z7, Z0
+	VADDPD        Z4, Z0, Z0
+	VPSUBQ        Z4, Z0, Z0
+	VPMAXUQ       Z3, Z0, Z0
+	VPSRLQ        $0x0c, Z6, Z3
+	VPADDQ        Z0, Z3, Z0
+	KMOVB         R9, K1
+	VPSLLQ        $0x0b, Z3, Z3
+	VPORQ         Z1, Z3, Z1
+	VMOVUPD       Z1, K1, (DX)(R8*8)
+	VPCMPUQ       $0x01, Z5, Z0, K1, K2
+	VPSLLQ        $0x0b, Z0, Z1
+	VPORQ         Z2, Z1, Z1
+	VPCOMPRESSQ.Z Z1, K2, Z1
+	VMOVUPD       Z1, (DX)(SI*8)
+	KMOVB         K2, CX
+	POPCNTL       CX, CX
+	ADDQ          CX, SI
+	VPCMPUQ       $0x05, Z5, Z0, K1, K1
+	VPCOMPRESSQ.Z Z6, K1, Z0
+	VMOVUPD       Z0, (AX)(DI*8)
+	VPCOMPRESSQ.Z Z7, K1, Z0
+	VMOVUPD       Z0, (BX)(DI*8)
+	KMOVB         K1, AX
+	POPCNTL       AX, AX
+	ADDQ          AX, DI
+
+end3:
+	MOVQ DI, ret+88(FP)
+	VZEROUPPER
+	RET
+
+DATA c0000000000000400<>+0(SB)/8, $0x0000000000000400
+GLOBL c0000000000000400<>(SB), RODATA|NOPTR, $8
+
+DATA c0000000000000001<>+0(SB)/8, $0x0000000000000001
+GLOBL c0000000000000001<>(SB), RODATA|NOPTR, $8
+
+DATA c4330000000000000<>+0(SB)/8, $0x4330000000000000
+GLOBL c4330000000000000<>(SB), RODATA|NOPTR, $8
+
+DATA c0010000000000000<>+0(SB)/8, $0x0010000000000000
+GLOBL c0010000000000000<>(SB), RODATA|NOPTR, $8
+
+// func rankAVX(keys []uint64, shift uint, counts *byte, ranks *byte)
+TEXT ·rankAVX(SB), NOSPLIT, $0-48
+	MOVQ counts+32(FP), AX
+	MOVQ ranks+40(FP), DX
+	MOVQ keys_base+0(FP), BX
+	MOVQ keys_len+8(FP), SI
+	MOVQ shift+24(FP), CX
+	XORL DI, DI
+	LEAQ -4(SI), R8
+	JMP  test5
+	PCALIGN $0x20
+
+loop4:
+	MOVQ    (BX)(DI*8), R9
+	SHRQ    CL, R9
+	MOVWLZX (AX)(R9*2), R10
+	MOVW    R10, (DX)(DI*2)
+	INCL    R10
+	MOVW    R10, (AX)(R9*2)
+	MOVQ    8(BX)(DI*8), R9
+	SHRQ    CL, R9
+	MOVWLZX (AX)(R9*2), R10
+	MOVW    R10, 2(DX)(DI*2)
+	INCL    R10
+	MOVW    R10, (AX)(R9*2)
+	MOVQ    16(BX)(DI*8), R9
+	SHRQ    CL, R9
+	MOVWLZX (AX)(R9*2), R10
+	MOVW    R10, 4(DX)(DI*2)
+	INCL    R10
+	MOVW    R10, (AX)(R9*2)
+	MOVQ    24(BX)(DI*8), R9
+	SHRQ    CL, R9
+	MOVWLZX (AX)(R9*2), R10
+	MOVW    R10, 6(DX)(DI*2)
+	INCL    R10
+	MOVW    R10, (AX)(R9*2)
+	ADDQ    $0x04, DI
+
+test5:
+	CMPQ DI, R8
+	JLE  loop4
+	LEAQ -1(SI), SI
+	JMP  test7
+	PCALIGN $0x20
+
+loop6:
+	MOVQ    (BX)(DI*8), R8
+	SHRQ    CL, R8
+	MOVWLZX (AX)(R8*2), R9
+	MOVW    R9, (DX)(DI*2)
+	INCL    R9
+	MOVW    R9, (AX)(R8*2)
+	ADDQ    $0x01, DI
+
+test7:
+	CMPQ DI, SI
+	JLE  loop6
+	RET
+
+// func placeAVX(keys []uint64, shift uint, first *byte, ranks *byte, sorted *byte)
+TEXT ·placeAVX(SB), NOSPLIT, $0-56
+	MOVQ first+32(FP), AX
+	MOVQ ranks+40(FP), DX
+	MOVQ sorted+48(FP), BX
+	MOVQ keys_base+0(FP), SI
+	MOVQ keys_len+8(FP), DI
+	MOVQ shift+24(FP), CX
+	XORL R8, R8
+	LEAQ -4(DI), R9
+	JMP  test9
+	PCALIGN $0x20
+
+loop8:
+	MOVQ    (SI)(R8*8), R10
+	MOVQ    R10, R11
+	SHRQ    CL, R11
+	MOVWLZX (AX)(R11*2), R11
+	ADDW    (DX)(R8*2), R11
+	MOVQ    R10, (BX)(R11*8)
+	MOVQ    8(SI)(R8*8), R10
+	MOVQ    R10, R11
+	SHRQ    CL, R11
+	MOVWLZX (AX)(R11*2), R11
+	ADDW    2(DX)(R8*2), R11
+	MOVQ    R10, (BX)(R11*8)
+	MOVQ    16(SI)(R8*8), R10
+	MOVQ    R10, R11
+	SHRQ    CL, R11
+	MOVWLZX (AX)(R11*2), R11
+	ADDW    4(DX)(R8*2), R11
+	MOVQ    R10, (BX)(R11*8)
+	MOVQ    24(SI)(R8*8), R10
+	MOVQ    R10, R11
+	SHRQ    CL, R11
+	MOVWLZX (AX)(R11*2), R11
+	ADDW    6(DX)(R8*2), R11
+	MOVQ    R10, (BX)(R11*8)
+	ADDQ    $0x04, R8
+
+test9:
+	CMPQ R8, R9
+	JLE  loop8
+	LEAQ -1(DI), DI
+	JMP  test11
+	PCALIGN $0x20
+
+loop10:
+	MOVQ    (SI)(R8*8), R9
+	MOVQ    R9, R10
+	SHRQ    CL, R10
+	MOVWLZX (AX)(R10*2), R10
+	ADDW    (DX)(R8*2), R10
+	MOVQ    R9, (BX)(R10*8)
+	ADDQ    $0x01, R8
+
+test11:
+	CMPQ R8, DI
+	JLE  loop10
+	RET
+
+// func firstPlacesAVX2(counts []uint16)
+// Requires: AVX, AVX2
+TEXT ·firstPlacesAVX2(SB), NOSPLIT, $0-24
+	MOVQ    counts_base+0(FP), AX
+	MOVQ    counts_len+8(FP), CX
+	VMOVUPD byLane12<>+0(SB), Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	XORQ    DX, DX
+	PCALIGN $0x20
+
+loop13:
+	VMOVUPD  (AX)(DX*2), Y3
+	VPSLLQ   $0x10, Y3, Y4
+	VPADDW   Y4, Y3, Y4
+	VPSLLQ   $0x20, Y4, Y5
+	VPADDW   Y5, Y4, Y4
+	VPSHUFB  Y0, Y4, Y5
+	VPERMQ   $0x93, Y5, Y6
+	VPBLENDD $0x03, Y2, Y6, Y6
+	VPADDW   Y6, Y5, Y6
+	VPERMQ   $0x4e, Y6, Y7
+	VPBLENDD $0x0f, Y2, Y7, Y7
+	VPADDW   Y7, Y6, Y6
+	VPSUBW   Y3, Y4, Y3
+	VPSUBW   Y5, Y3, Y3
+	VPADDW   Y3, Y6, Y3
+	VPADDW   Y1, Y3, Y3
+	VMOVUPD  Y3, (AX)(DX*2)
+	VPERMQ   $0xff, Y6, Y3
+	VPADDW   Y3, Y1, Y1
+	ADDQ     $0x00000010, DX
+	CMPQ     DX, CX
+	JLT      loop13
+	VZEROUPPER
+	RET
+
+DATA byLane12<>+0(SB)/8, $0x0706070607060706
+DATA byLane12<>+8(SB)/8, $0x0f0e0f0e0f0e0f0e
+DATA byLane12<>+16(SB)/8, $0x0706070607060706
+DATA byLane12<>+24(SB)/8, $0x0f0e0f0e0f0e0f0e
+GLOBL byLane12<>(SB), RODATA|NOPTR, $32
+
+// func exchangeAVX2(keys []uint64) bool
+// Requires: AVX, AVX2
+TEXT ·exchangeAVX2(SB), NOSPLIT, $0-25
+	MOVQ    keys_base+0(FP), AX
+	MOVQ    keys_len+8(FP), CX
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	XORQ    DX, DX
+	PCALIGN $0x20
+
+loop14:
+	VMOVUPD     (AX)(DX*8), Y8
+	VMOVUPD     32(AX)(DX*8), Y9
+	VPUNPCKLQDQ Y9, Y8, Y10
+	VPUNPCKHQDQ Y9, Y8, Y8
+	VPERMQ      $0x4b, Y8, Y9
+	VPBLENDD    $0x03, Y1, Y9, Y8
+	VMOVAPD     Y9, Y1
+	VPCMPGTQ    Y10, Y8, Y9
+	VXORPD      Y8, Y10, Y11
+	VANDPD      Y9, Y11, Y9
+	VXORPD      Y9, Y8, Y8
+	VXORPD      Y9, Y10, Y9
+	VPERMQ      $0x4b, Y9, Y10
+	VPBLENDD    $0x03, Y2, Y10, Y9
+	VMOVAPD     Y10, Y2
+	VPCMPGTQ    Y8, Y9, Y10
+	VXORPD      Y9, Y8, Y11
+	VANDPD      Y10, Y11, Y10
+	VXORPD      Y10, Y9, Y9
+	VXORPD      Y10, Y8, Y8
+	VPERMQ      $0x4b, Y8, Y10
+	VPBLENDD    $0x03, Y3, Y10, Y8
+	VMOVAPD     Y10, Y3
+	VPCMPGTQ    Y9, Y8, Y10
+	VXORPD      Y8, Y9, Y11
+	VANDPD      Y10, Y11, Y10
+	VXORPD      Y10, Y8, Y8
+	VXORPD      Y10, Y9, Y9
+	VPERMQ      $0x4b, Y9, Y10
+	VPBLENDD    $0x03, Y4, Y10, Y9
+	VMOVAPD     Y10, Y4
+	VPCMPGTQ    Y8, Y9, Y10
+	VXORPD      Y9, Y8, Y11
+	VANDPD      Y10, Y11, Y10
+	VXORPD      Y10, Y9, Y9
+	VXORPD      Y10, Y8, Y8
+	VPERMQ      $0x4b, Y8, Y10
+	VPBLENDD    $0x03, Y5, Y10, Y8
+	VMOVAPD     Y10, Y5
+	VPCMPGTQ    Y9, Y8, Y10
+	VXORPD      Y8, Y9, Y11
+	VANDPD      Y10, Y11, Y10
+	VXORPD      Y10, Y8, Y8
+	VXORPD      Y10, Y9, Y9
+	VPERMQ      $0x4b, Y9, Y10
+	VPBLENDD    $0x03, Y6, Y10, Y9
+	VMOVAPD     Y10, Y6
+	VPCMPGTQ    Y8, Y9, Y10
+	VXORPD      Y9, Y8, Y11
+	VANDPD      Y10, Y11, Y10
+	VXORPD      Y10, Y9, Y9
+	VXORPD      Y10, Y8, Y8
+	VPUNPCKLQDQ Y8, Y9, Y10
+	VMOVUPD     Y10, (AX)(DX*8)
+	VPUNPCKHQDQ Y8, Y9, Y10
+	VMOVUPD     Y10, 32(AX)(DX*8)
+	VPERMQ      $0x4b, Y8, Y10
+	VPBLENDD    $0x03, Y7, Y10, Y8
+	VMOVAPD     Y10, Y7
+	VPSUBQ      Y8, Y9, Y8
+	VORPD       Y8, Y0, Y0
+	ADDQ        $0x00000008, DX
+	CMPQ        DX, CX
+	JLT         loop14
+	VMOVMSKPD   Y0, AX
+	TESTL       AX, AX
+	SETEQ       AL
+	MOVB        AL, ret+24(FP)
+	VZEROUPPER
+	RET
+
+// func firstPlacesAVX512(counts []uint16)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·firstPlacesAVX512(SB), NOSPLIT, $0-24
+	MOVQ         counts_base+0(FP), AX
+	MOVQ         counts_len+8(FP), CX
+	VMOVUPD      byLane15<>+0(SB), Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VBROADCASTSD c0000000000000007<>+0(SB), Z3
+	XORQ         DX, DX
+	PCALIGN      $0x20
+
+loop16:
+	VMOVUPD (AX)(DX*2), Z4
+	VPSLLQ  $0x10, Z4, Z5
+	VPADDW  Z5, Z4, Z5
+	VPSLLQ  $0x20, Z5, Z6
+	VPADDW  Z6, Z5, Z5
+	VPSHUFB Z0, Z5, Z6
+	VALIGNQ $0x07, Z2, Z6, Z7
+	VPADDW  Z7, Z6, Z7
+	VALIGNQ $0x06, Z2, Z7, Z8
+	VPADDW  Z8, Z7, Z7
+	VALIGNQ $0x04, Z2, Z7, Z8
+	VPADDW  Z8, Z7, Z7
+	VPSUBW  Z4, Z5, Z4
+	VPSUBW  Z6, Z4, Z4
+	VPADDW  Z4, Z7, Z4
+	VPADDW  Z1, Z4, Z4
+	VMOVUPD Z4, (AX)(DX*2)
+	VPERMQ  Z7, Z3, Z4
+	VPADDW  Z4, Z1, Z1
+	ADDQ    $0x00000020, DX
+	CMPQ    DX, CX
+	JLT     loop16
+	VZEROUPPER
+	RET
+
+DATA byLane15<>+0(SB)/8, $0x0706070607060706
+DATA byLane15<>+8(SB)/8, $0x0f0e0f0e0f0e0f0e
+DATA byLane15<>+16(SB)/8, $0x0706070607060706
+DATA byLane15<>+24(SB)/8, $0x0f0e0f0e0f0e0f0e
+DATA byLane15<>+32(SB)/8, $0x0706070607060706
+DATA byLane15<>+40(SB)/8, $0x0f0e0f0e0f0e0f0e
+DATA byLane15<>+48(SB)/8, $0x0706070607060706
+DATA byLane15<>+56(SB)/8, $0x0f0e0f0e0f0e0f0e
+GLOBL byLane15<>(SB), RODATA|NOPTR, $64
+
+DATA c0000000000000007<>+0(SB)/8, $0x0000000000000007
+GLOBL c0000000000000007<>(SB), RODATA|NOPTR, $8
+
+// func exchangeAVX512(keys []uint64) bool
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·exchangeAVX512(SB), NOSPLIT, $0-25
+	MOVQ    keys_base+0(FP), AX
+	MOVQ    keys_len+8(FP), CX
+	VMOVUPD byLane17<>+0(SB), Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	XORQ    DX, DX
+	PCALIGN $0x20
+
+loop18:
+	VMOVUPD     (AX)(DX*8), Z9
+	VMOVUPD     64(AX)(DX*8), Z10
+	VPUNPCKLQDQ Z10, Z9, Z11
+	VPUNPCKHQDQ Z10, Z9, Z9
+	VMOVAPD     Z2, Z10
+	VPERMT2Q    Z9, Z0, Z10
+	VMOVAPD     Z9, Z2
+	VPMINSQ     Z10, Z11, Z9
+	VPMAXSQ     Z10, Z11, Z10
+	VMOVAPD     Z3, Z11
+	VPERMT2Q    Z10, Z0, Z11
+	VMOVAPD     Z10, Z3
+	VPMINSQ     Z11, Z9, Z10
+	VPMAXSQ     Z11, Z9, Z9
+	VMOVAPD     Z4, Z11
+	VPERMT2Q    Z9, Z0, Z11
+	VMOVAPD     Z9, Z4
+	VPMINSQ     Z11, Z10, Z9
+	VPMAXSQ     Z11, Z10, Z10
+	VMOVAPD     Z5, Z11
+	VPERMT2Q    Z10, Z0, Z11
+	VMOVAPD     Z10, Z5
+	VPMINSQ     Z11, Z9, Z10
+	VPMAXSQ     Z11, Z9, Z9
+	VMOVAPD     Z6, Z11
+	VPERMT2Q    Z9, Z0, Z11
+	VMOVAPD     Z9, Z6
+	VPMINSQ     Z11, Z10, Z9
+	VPMAXSQ     Z11, Z10, Z10
+	VMOVAPD     Z7, Z11
+	VPERMT2Q    Z10, Z0, Z11
+	VMOVAPD     Z10, Z7
+	VPMINSQ     Z11, Z9, Z10
+	VPMAXSQ     Z11, Z9, Z9
+	VPUNPCKLQDQ Z9, Z10, Z11
+	VMOVUPD     Z11, (AX)(DX*8)
+	VPUNPCKHQDQ Z9, Z10, Z11
+	VMOVUPD     Z11, 64(AX)(DX*8)
+	VMOVAPD     Z8, Z11
+	VPERMT2Q    Z9, Z0, Z11
+	VMOVAPD     Z9, Z8
+	VPSUBQ      Z11, Z10, Z9
+	VORPD       Z9, Z1, Z1
+	ADDQ        $0x00000010, DX
+	CMPQ        DX, CX
+	JLT         loop18
+	VPMOVQ2M    Z1, K1
+	KMOVB       K1, AX
+	TESTL       AX, AX
+	SETEQ       AL
+	MOVB        AL, ret+24(FP)
+	VZEROUPPER
+	RET
+
+DATA byLane17<>+0(SB)/8, $0x0000000000000007
+DATA byLane17<>+8(SB)/8, $0x000000000000000e
+DATA byLane17<>+16(SB)/8, $0x0000000000000008
+DATA byLane17<>+24(SB)/8, $0x0000000000000009
+DATA byLane17<>+32(SB)/8, $0x000000000000000a
+DATA byLane17<>+40(SB)/8, $0x000000000000000b
+DATA byLane17<>+48(SB)/8, $0x000000000000000c
+DATA byLane17<>+56(SB)/8, $0x000000000000000d
+GLOBL byLane17<>(SB), RODATA|NOPTR, $64
+
+// func listAVX(p *byte, events []uint64, effects *byte) float64
 // Requires: AVX, SSE2
 TEXT ·listAVX(SB), NOSPLIT, $0-48
-	MOVQ     f+0(FP), AX
+	MOVQ     p+0(FP), AX
 	MOVQ     effects+32(FP), CX
 	MOVQ     events_base+8(FP), DX
 	MOVQ     events_len+16(FP), BX
-	LEAQ     (DX)(BX*8), BX
 	VMOVSD   (AX), X0
-	VMOVSD   8(AX), X1
-	VMOVSD   16(AX), X2
-	VMOVSD   32(AX), X3
+	VMOVSD   24(AX), X1
+	VMOVSD   32(AX), X2
+	VXORPD   X3, X3, X3
 	VXORPD   X4, X4, X4
-	VXORPD   X5, X5, X5
-	MOVQ     24(AX), SI
-	XORQ     DI, DI
-	XORQ     R8, R8
-	XORQ     R9, R9
-	VUCOMISD X5, X3
+	MOVQ     8(AX), SI
+	XORL     DI, DI
+	XORL     R8, R8
+	XORL     R9, R9
+	XORL     R10, R10
+	CMPQ     SI, 16(AX)
+	SETEQ    R10
+	VUCOMISD X4, X2
 	SETHI    R9
+	XORQ     R11, R11
 	PCALIGN  $0x20
 
-loop1:
-	MOVQ       (DX), R10
-	MOVQ       R10, R11
-	SHRQ       $0x0b, R11
-	VCVTSI2SDQ R11, X5, X6
-	VSUBSD     X0, X6, X7
-	VMOVAPD    X6, X0
-	VMULSD     X2, X1, X6
-	VMULSD     X7, X6, X6
-	VADDSD     X6, X3, X3
-	VSUBSD     X4, X3, X8
-	VMAXSD     X6, X8, X6
-	VMINSD     X4, X3, X4
-	VMOVSD     X6, 104(AX)(DI*8)
-	VMOVSD     X7, 112(AX)(DI*8)
-	XORQ       R11, R11
-	VUCOMISD   X5, X6
-	SETHI      R11
-	ORQ        R11, R9
-	LEAQ       (DI)(R9*2), DI
-	MOVQ       R11, R9
-	ANDQ       $0x000007ff, R10
-	ADDQ       R10, R10
-	VADDSD     (CX)(R10*8), X1, X1
-	MOVQ       SI, R11
-	ADDQ       8(CX)(R10*8), SI
-	ADDQ       SI, R11
-	CMPQ       R11, $0x01
-	JNE        plain2
-	MOVQ       (DX), R10
-	MOVQ       R10, 32872(AX)(R8*8)
-	VMOVSD     X6, 32880(AX)(R8*8)
-	ADDQ       $0x02, R8
-
-plain2:
-	ADDQ   $0x08, DX
-	CMPQ   DX, BX
-	JCS    loop1
-	SHRQ   $0x01, DI
-	SHRQ   $0x01, R8
-	MOVQ   DI, 80(AX)
-	MOVQ   R8, 88(AX)
-	MOVQ   SI, 24(AX)
-	VMOVSD X0, (AX)
-	VMOVSD X1, 8(AX)
-	VSUBSD 32(AX), X3, X0
-	MOVSD  X0, ret+40(FP)
+loop19:
+	MOVQ       (DX)(R11*8), R12
+	MOVQ       R12, R13
+	SHRQ       $0x0b, R13
+	VCVTSI2SDQ R13, X4, X5
+	VSUBSD     X0, X5, X6
+	VMOVAPD    X5, X0
+	VCVTSI2SDQ SI, X4, X5
+	VMULSD     X1, X5, X5
+	VMULSD     X6, X5, X5
+	VADDSD     X5, X2, X2
+	VSUBSD     X3, X2, X7
+	VMAXSD     X7, X5, X5
+	VMINSD     X3, X2, X3
+	VMOVSD     X5, 128(AX)(DI*8)
+	VMOVSD     X6, 17024(AX)(DI*8)
+	XORL       R13, R13
+	VUCOMISD   X4, X5
+	SETHI      R13
+	ORQ        R13, R9
+	ADDQ       R9, DI
+	MOVQ       R13, R9
+	MOVQ       R12, 33920(AX)(R8*8)
+	VMOVSD     X5, 38080(AX)(R8*8)
+	ANDQ       $0x000007ff, R12
+	ADDQ       (CX)(R12*8), SI
+	XORL       R12, R12
+	CMPQ       SI, 16(AX)
+	SETEQ      R12
+	XORQ       R12, R10
+	ADDQ       R10, R8
+	MOVQ       R12, R10
+	ADDQ       $0x00000001, R11
+	CMPQ       R11, BX
+	JLT        loop19
+	MOVQ       DI, 72(AX)
+	MOVQ       R8, 80(AX)
+	MOVQ       SI, 8(AX)
+	VMOVSD     X0, (AX)
+	VSUBSD     32(AX), X2, X0
+	MOVSD      X0, ret+40(FP)
 	RET
 
-// func countLinesAVX(f *byte, guide *byte, edges *byte, sums *byte)
-// Requires: AVX, CMOV
-TEXT ·countLinesAVX(SB), NOSPLIT, $0-32
-	MOVQ    f+0(FP), AX
+// func listAVX512(p *byte, events []uint64, effects *byte) float64
+// Requires: AVX, AVX512DQ, AVX512F, POPCNT, SSE2
+TEXT ·listAVX512(SB), NOSPLIT, $0-48
+	MOVQ         p+0(FP), AX
+	MOVQ         events_base+8(FP), CX
+	MOVQ         events_len+16(FP), DX
+	VBROADCASTSD (AX), Z0
+	VBROADCASTSD 8(AX), Z1
+	VBROADCASTSD 16(AX), Z2
+	VBROADCASTSD 24(AX), Z3
+	MOVQ         effects+32(FP), BX
+	VMOVUPD      (BX), Z4
+	VXORPD       Z5, Z5, Z5
+	VBROADCASTSD c0000000000000007<>+0(SB), Z6
+	VBROADCASTSD c00000000000003ff<>+0(SB), Z7
+	VBROADCASTSD c0000000000000400<>+0(SB), Z8
+	VBROADCASTSD c0000000000000200<>+0(SB), Z9
+	XORL         BX, BX
+	MOVQ         DX, SI
+	ANDQ         $-8, SI
+	JEQ          rest21
+	PCALIGN      $0x20
+
+loop20:
+	VMOVUPD   (CX)(BX*8), Z10
+	VPSRLQ    $0x0b, Z10, Z11
+	VCVTQQ2PD Z11, Z11
+	VALIGNQ   $0x07, Z0, Z11, Z0
+	VSUBPD    Z0, Z11, Z12
+	VMOVAPD   Z11, Z0
+	VPTESTNMQ Z9, Z10, K1
+	VPERMQ.Z  Z4, Z10, K1, Z11
+	VPTESTMQ  Z8, Z10, K1
+	VPSUBQ    Z11, Z5, K1, Z11
+	VALIGNQ   $0x07, Z5, Z11, Z10
+	VPADDQ    Z10, Z11, Z10
+	VALIGNQ   $0x06, Z5, Z10, Z13
+	VPADDQ    Z13, Z10, Z10
+	VALIGNQ   $0x04, Z5, Z10, Z13
+	VPADDQ    Z13, Z10, Z10
+	VPADDQ    Z1, Z10, Z13
+	VPSUBQ    Z11, Z13, Z11
+	VPERMQ    Z10, Z6, Z10
+	VPADDQ    Z10, Z1, Z1
+	VMOVUPD   Z12, 46464(AX)(BX*8)
+	VCVTQQ2PD Z11, Z10
+	VMULPD    Z3, Z10, Z10
+	VMULPD    Z12, Z10, Z10
+	VMOVUPD   Z10, 50624(AX)(BX*8)
+	VPCMPEQQ  Z2, Z11, K1
+	VPCMPEQQ  Z2, Z13, K2
+	KXORB     K1, K2, K1
+	KMOVB     K1, 54784(AX)(BX*1)
+	ADDQ      $0x08, BX
+	CMPQ      BX, SI
+	JLT       loop20
+
+rest21:
+	MOVQ         DX, SI
+	XORL         DI, DI
+	SUBQ         BX, SI
+	JEQ          end22
+	BTSQ         SI, DI
+	DECQ         DI
+	VBROADCASTSD -8(CX)(DX*8), Z10
+	VPORQ        Z7, Z10, Z7
+	KMOVB        DI, K1
+	VMOVUPD      (CX)(BX*8), K1, Z7
+	VPSRLQ       $0x0b, Z7, Z10
+	VCVTQQ2PD    Z10, Z10
+	VALIGNQ      $0x07, Z0, Z10, Z0
+	VSUBPD       Z0, Z10, Z11
+	VMOVAPD      Z10, Z0
+	VPTESTNMQ    Z9, Z7, K1
+	VPERMQ.Z     Z4, Z7, K1, Z4
+	VPTESTMQ     Z8, Z7, K1
+	VPSUBQ       Z4, Z5, K1, Z4
+	VALIGNQ      $0x07, Z5, Z4, Z7
+	VPADDQ       Z7, Z4, Z7
+	VALIGNQ      $0x06, Z5, Z7, Z8
+	VPADDQ       Z8, Z7, Z7
+	VALIGNQ      $0x04, Z5, Z7, Z5
+	VPADDQ       Z5, Z7, Z5
+	VPADDQ       Z1, Z5, Z7
+	VPSUBQ       Z4, Z7, Z4
+	VPERMQ       Z5, Z6, Z5
+	VPADDQ       Z5, Z1, Z1
+	VMOVUPD      Z11, 46464(AX)(BX*8)
+	VCVTQQ2PD    Z4, Z5
+	VMULPD       Z3, Z5, Z3
+	VMULPD       Z11, Z3, Z3
+	VMOVUPD      Z3, 50624(AX)(BX*8)
+	VPCMPEQQ     Z2, Z4, K1
+	VPCMPEQQ     Z2, Z7, K2
+	KXORB        K1, K2, K1
+	KMOVB        K1, 54784(AX)(BX*1)
+
+end22:
+	VPERMQ       Z0, Z6, Z0
+	VMOVSD       X0, (AX)
+	VMOVSD       X1, 8(AX)
+	VBROADCASTSD 32(AX), Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VBROADCASTSD c0000000000000007<>+0(SB), Z3
+	XORL         BX, BX
+	XORL         SI, SI
+	XORL         DI, DI
+	VUCOMISD     X2, X0
+	SETHI        DI
+	VMOVUPD      byLane23<>+0(SB), Z4
+	VMOVUPD      byLane24<>+0(SB), Z5
+	VMOVUPD      byLane25<>+0(SB), Z6
+	VMOVUPD      byLane26<>+0(SB), Z7
+	VMOVUPD      byLane27<>+0(SB), Z8
+	VMOVUPD      byLane28<>+0(SB), Z9
+	VMOVUPD      byLane29<>+0(SB), Z10
+	XORL         R8, R8
+	MOVQ         DX, R9
+	ANDQ         $-8, R9
+	JEQ          rest31
+	PCALIGN      $0x20
+
+loop30:
+	VMOVAPD       Z0, Z11
+	VADDPD.BCST   50624(AX)(R8*8), Z0, Z0
+	VPTERNLOGQ    $0xd8, Z4, Z0, Z11
+	VADDPD.BCST   50632(AX)(R8*8), Z0, Z0
+	VPTERNLOGQ    $0xd8, Z5, Z0, Z11
+	VADDPD.BCST   50640(AX)(R8*8), Z0, Z0
+	VPTERNLOGQ    $0xd8, Z6, Z0, Z11
+	VADDPD.BCST   50648(AX)(R8*8), Z0, Z0
+	VPTERNLOGQ    $0xd8, Z7, Z0, Z11
+	VADDPD.BCST   50656(AX)(R8*8), Z0, Z0
+	VPTERNLOGQ    $0xd8, Z8, Z0, Z11
+	VADDPD.BCST   50664(AX)(R8*8), Z0, Z0
+	VPTERNLOGQ    $0xd8, Z9, Z0, Z11
+	VADDPD.BCST   50672(AX)(R8*8), Z0, Z0
+	VPTERNLOGQ    $0xd8, Z10, Z0, Z11
+	VADDPD.BCST   50680(AX)(R8*8), Z0, Z0
+	VMOVUPD       50624(AX)(R8*8), Z12
+	VALIGNQ       $0x07, Z2, Z11, Z13
+	VMINPD        Z13, Z11, Z13
+	VALIGNQ       $0x06, Z2, Z13, Z14
+	VMINPD        Z14, Z13, Z13
+	VALIGNQ       $0x04, Z2, Z13, Z14
+	VMINPD        Z14, Z13, Z13
+	VMINPD        Z1, Z13, Z14
+	VADDPD        Z12, Z11, Z11
+	VSUBPD        Z14, Z11, Z11
+	VMAXPD        Z11, Z12, Z11
+	VPERMQ        Z13, Z3, Z12
+	VMINPD        Z1, Z12, Z1
+	VCMPPD        $0x1e, Z2, Z11, K1
+	KMOVB         K1, R10
+	LEAQ          (DI)(R10*2), R11
+	ORQ           R10, R11
+	MOVQ          R10, DI
+	SHRQ          $0x07, DI
+	MOVBLZX       R11, R11
+	KMOVB         R11, K1
+	VPCOMPRESSQ.Z Z11, K1, Z12
+	VMOVUPD       Z12, 128(AX)(BX*8)
+	VMOVUPD       46464(AX)(R8*8), Z12
+	VPCOMPRESSQ.Z Z12, K1, Z12
+	VMOVUPD       Z12, 17024(AX)(BX*8)
+	POPCNTL       R11, R11
+	ADDQ          R11, BX
+	MOVBLZX       54784(AX)(R8*1), R10
+	KMOVB         R10, K1
+	VMOVUPD.Z     (CX)(R8*8), K1, Z12
+	VPCOMPRESSQ.Z Z12, K1, Z12
+	VMOVUPD       Z12, 33920(AX)(SI*8)
+	VPCOMPRESSQ.Z Z11, K1, Z11
+	VMOVUPD       Z11, 38080(AX)(SI*8)
+	POPCNTL       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x08, R8
+	CMPQ          R8, R9
+	JLT           loop30
+
+rest31:
+	XORL          R9, R9
+	SUBQ          R8, DX
+	JEQ           end32
+	BTSQ          DX, R9
+	DECQ          R9
+	VMOVAPD       Z0, Z11
+	VADDPD.BCST   50624(AX)(R8*8), Z0, Z0
+	VPTERNLOGQ    $0xd8, Z4, Z0, Z11
+	VADDPD.BCST   50632(AX)(R8*8), Z0, Z0
+	VPTERNLOGQ    $0xd8, Z5, Z0, Z11
+	VADDPD.BCST   50640(AX)(R8*8), Z0, Z0
+	VPTERNLOGQ    $0xd8, Z6, Z0, Z11
+	VADDPD.BCST   50648(AX)(R8*8), Z0, Z0
+	VPTERNLOGQ    $0xd8, Z7, Z0, Z11
+	VADDPD.BCST   50656(AX)(R8*8), Z0, Z0
+	VPTERNLOGQ    $0xd8, Z8, Z0, Z11
+	VADDPD.BCST   50664(AX)(R8*8), Z0, Z0
+	VPTERNLOGQ    $0xd8, Z9, Z0, Z11
+	VADDPD.BCST   50672(AX)(R8*8), Z0, Z0
+	VPTERNLOGQ    $0xd8, Z10, Z0, Z11
+	VADDPD.BCST   50680(AX)(R8*8), Z0, Z0
+	VMOVUPD       50624(AX)(R8*8), Z4
+	VALIGNQ       $0x07, Z2, Z11, Z5
+	VMINPD        Z5, Z11, Z5
+	VALIGNQ       $0x06, Z2, Z5, Z6
+	VMINPD        Z6, Z5, Z5
+	VALIGNQ       $0x04, Z2, Z5, Z6
+	VMINPD        Z6, Z5, Z5
+	VMINPD        Z1, Z5, Z6
+	VADDPD        Z4, Z11, Z7
+	VSUBPD        Z6, Z7, Z6
+	VMAXPD        Z6, Z4, Z4
+	VPERMQ        Z5, Z3, Z3
+	VMINPD        Z1, Z3, Z1
+	VCMPPD        $0x1e, Z2, Z4, K1
+	KMOVB         K1, DX
+	LEAQ          (DI)(DX*2), R10
+	ORQ           DX, R10
+	MOVQ          DX, DI
+	SHRQ          $0x07, DI
+	ANDQ          R9, R10
+	KMOVB         R10, K1
+	VPCOMPRESSQ.Z Z4, K1, Z1
+	VMOVUPD       Z1, 128(AX)(BX*8)
+	VMOVUPD       46464(AX)(R8*8), Z1
+	VPCOMPRESSQ.Z Z1, K1, Z1
+	VMOVUPD       Z1, 17024(AX)(BX*8)
+	POPCNTL       R10, R10
+	ADDQ          R10, BX
+	MOVBLZX       54784(AX)(R8*1), DX
+	KMOVB         DX, K1
+	VMOVUPD.Z     (CX)(R8*8), K1, Z1
+	VPCOMPRESSQ.Z Z1, K1, Z1
+	VMOVUPD       Z1, 33920(AX)(SI*8)
+	VPCOMPRESSQ.Z Z4, K1, Z1
+	VMOVUPD       Z1, 38080(AX)(SI*8)
+	POPCNTL       DX, DX
+	ADDQ          DX, SI
+
+end32:
+	MOVQ   BX, 72(AX)
+	MOVQ   SI, 80(AX)
+	VSUBSD 32(AX), X0, X0
+	MOVSD  X0, ret+40(FP)
+	VZEROUPPER
+	RET
+
+DATA c00000000000003ff<>+0(SB)/8, $0x00000000000003ff
+GLOBL c00000000000003ff<>(SB), RODATA|NOPTR, $8
+
+DATA c0000000000000200<>+0(SB)/8, $0x0000000000000200
+GLOBL c0000000000000200<>(SB), RODATA|NOPTR, $8
+
+DATA byLane23<>+0(SB)/8, $0x0000000000000000
+DATA byLane23<>+8(SB)/8, $0xffffffffffffffff
+DATA byLane23<>+16(SB)/8, $0xffffffffffffffff
+DATA byLane23<>+24(SB)/8, $0xffffffffffffffff
+DATA byLane23<>+32(SB)/8, $0xffffffffffffffff
+DATA byLane23<>+40(SB)/8, $0xffffffffffffffff
+DATA byLane23<>+48(SB)/8, $0xffffffffffffffff
+DATA byLane23<>+56(SB)/8, $0xffffffffffffffff
+GLOBL byLane23<>(SB), RODATA|NOPTR, $64
+
+DATA byLane24<>+0(SB)/8, $0x0000000000000000
+DATA byLane24<>+8(SB)/8, $0x0000000000000000
+DATA byLane24<>+16(SB)/8, $0xffffffffffffffff
+DATA byLane24<>+24(SB)/8, $0xffffffffffffffff
+DATA byLane24<>+32(SB)/8, $0xffffffffffffffff
+DATA byLane24<>+40(SB)/8, $0xffffffffffffffff
+DATA byLane24<>+48(SB)/8, $0xffffffffffffffff
+DATA byLane24<>+56(SB)/8, $0xffffffffffffffff
+GLOBL byLane24<>(SB), RODATA|NOPTR, $64
+
+DATA byLane25<>+0(SB)/8, $0x0000000000000000
+DATA byLane25<>+8(SB)/8, $0x0000000000000000
+DATA byLane25<>+16(SB)/8, $0x0000000000000000
+DATA byLane25<>+24(SB)/8, $0xffffffffffffffff
+DATA byLane25<>+32(SB)/8, $0xffffffffffffffff
+DATA byLane25<>+40(SB)/8, $0xffffffffffffffff
+DATA byLane25<>+48(SB)/8, $0xffffffffffffffff
+DATA byLane25<>+56(SB)/8, $0xffffffffffffffff
+GLOBL byLane25<>(SB), RODATA|NOPTR, $64
+
+DATA byLane26<>+0(SB)/8, $0x0000000000000000
+DATA byLane26<>+8(SB)/8, $0x0000000000000000
+DATA byLane26<>+16(SB)/8, $0x0000000000000000
+DATA byLane26<>+24(SB)/8, $0x0000000000000000
+DATA byLane26<>+32(SB)/8, $0xffffffffffffffff
+DATA byLane26<>+40(SB)/8, $0xffffffffffffffff
+DATA byLane26<>+48(SB)/8, $0xffffffffffffffff
+DATA byLane26<>+56(SB)/8, $0xffffffffffffffff
+GLOBL byLane26<>(SB), RODATA|NOPTR, $64
+
+DATA byLane27<>+0(SB)/8, $0x0000000000000000
+DATA byLane27<>+8(SB)/8, $0x0000000000000000
+DATA byLane27<>+16(SB)/8, $0x0000000000000000
+DATA byLane27<>+24(SB)/8, $0x0000000000000000
+DATA byLane27<>+32(SB)/8, $0x0000000000000000
+DATA byLane27<>+40(SB)/8, $0xffffffffffffffff
+DATA byLane27<>+48(SB)/8, $0xffffffffffffffff
+DATA byLane27<>+56(SB)/8, $0xffffffffffffffff
+GLOBL byLane27<>(SB), RODATA|NOPTR, $64
+
+DATA byLane28<>+0(SB)/8, $0x0000000000000000
+DATA byLane28<>+8(SB)/8, $0x0000000000000000
+DATA byLane28<>+16(SB)/8, $0x0000000000000000
+DATA byLane28<>+24(SB)/8, $0x0000000000000000
+DATA byLane28<>+32(SB)/8, $0x0000000000000000
+DATA byLane28<>+40(SB)/8, $0x0000000000000000
+DATA byLane28<>+48(SB)/8, $0xffffffffffffffff
+DATA byLane28<>+56(SB)/8, $0xffffffffffffffff
+GLOBL byLane28<>(SB), RODATA|NOPTR, $64
+
+DATA byLane29<>+0(SB)/8, $0x0000000000000000
+DATA byLane29<>+8(SB)/8, $0x0000000000000000
+DATA byLane29<>+16(SB)/8, $0x0000000000000000
+DATA byLane29<>+24(SB)/8, $0x0000000000000000
+DATA byLane29<>+32(SB)/8, $0x0000000000000000
+DATA byLane29<>+40(SB)/8, $0x0000000000000000
+DATA byLane29<>+48(SB)/8, $0x0000000000000000
+DATA byLane29<>+56(SB)/8, $0xffffffffffffffff
+GLOBL byLane29<>(SB), RODATA|NOPTR, $64
+
+// func findBinsAVX(p *byte, guide *byte, floors *byte)
+// Requires: CMOV
+TEXT ·findBinsAVX(SB), NOSPLIT, $0-24
+	MOVQ    p+0(FP), AX
 	MOVQ    guide+8(FP), CX
-	MOVQ    edges+16(FP), DX
-	MOVQ    sums+24(FP), BX
-	MOVQ    80(AX), DI
-	LEAQ    104(AX), SI
-	SHLQ    $0x04, DI
-	ADDQ    SI, DI
-	XORQ    R8, R8
-	MOVQ    48(AX), R9
-	MOVQ    56(AX), R10
-	MOVQ    64(AX), R11
-	MOVQ    72(AX), R12
-	VMOVSD  32(AX), X0
-	VMOVSD  40(AX), X1
-	VMOVSD  (DX)(R9*8), X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
+	MOVQ    floors+16(FP), DX
+	MOVQ    40(AX), BX
+	MOVQ    64(AX), SI
+	XORL    DI, DI
+	MOVQ    72(AX), R8
+	MOVQ    32(AX), R9
+	XORL    R10, R10
+	MOVQ    R9, 46520(AX)(R10*8)
+	MOVQ    BX, 63480(AX)(R10*8)
+	MOVQ    (DX)(BX*8), BX
+	MOVQ    BX, 80440(AX)(R10*8)
+	XORQ    R11, R11
 	PCALIGN $0x20
 
-loop3:
-	VMOVSD   (SI), X5
-	VMOVSD   8(SI), X6
-	MOVQ     (SI), R13
-	SHRQ     $0x31, R13
-	MOVWQZX  (CX)(R13*2), R13
-	VMOVSD   (DX)(R13*8), X7
-	VUCOMISD X5, X7
+loop33:
+	MOVQ    128(AX)(R11*8), R9
+	TESTQ   R9, R9
+	CMOVQMI R10, R9
+	MOVQ    R9, BX
+	SHRQ    $0x31, BX
+	MOVWLZX (CX)(BX*2), BX
+	CMPQ    8(DX)(BX*8), R9
 
-higher4:
-	ADCQ     $0x00, R13
-	VMOVSD   (DX)(R13*8), X7
-	VUCOMISD X5, X7
-	JCS      higher4
-	VMAXSD   X4, X5, X8
-	VCMPSD   $0x00, X2, X7, X2
-	VSUBSD   X0, X5, X5
-	VDIVSD   X5, X6, X5
-	VANDNPD  X5, X2, X5
-	VANDPD   X6, X2, X2
-	VSUBSD   X5, X3, X3
-	SHLQ     $0x05, R9
-	VSUBSD   (BX)(R9*1), X0, X6
-	VMULSD   X3, X6, X6
-	VADDSD   X2, X6, X6
-	VADDSD   8(BX)(R9*1), X6, X6
-	VMOVSD   X6, 8(BX)(R9*1)
-	VADDSD   16(BX)(R9*1), X3, X3
-	VMOVSD   X3, 16(BX)(R9*1)
-	VSUBSD   X0, X8, X3
-	VMULSD   X5, X3, X3
-	VADDSD   X2, X3, X2
-	VADDSD   X0, X8, X0
-	VMULSD   X2, X0, X0
-	VADDSD   X0, X1, X1
-	VMOVAPD  X8, X0
-	VMOVAPD  X5, X3
-	VMOVAPD  X7, X2
-	MOVQ     R13, R9
-	CMPQ     R13, R12
-	CMOVQGT  R13, R12
-	CMPQ     R13, R11
-	CMOVQGT  R13, R11
-	CMPQ     R13, R10
-	CMOVQLT  R13, R10
-	MOVW     R12, 41064(AX)(R8*2)
-	CMPQ     R13, $0x01
-	CMOVQCS  R13, R12
-	ADCQ     $0x00, R8
-	ADDQ     $0x10, SI
-	CMPQ     SI, DI
-	JCS      loop3
-	MOVQ     R9, CX
-	SHLQ     $0x05, CX
-	VSUBSD   (BX)(CX*1), X0, X2
-	VMULSD   X3, X2, X2
-	VADDSD   8(BX)(CX*1), X2, X2
-	VMOVSD   X2, 8(BX)(CX*1)
-	VADDSD   16(BX)(CX*1), X3, X2
-	VMOVSD   X2, 16(BX)(CX*1)
-	VMOVSD   X0, 32(AX)
-	VMOVSD   X1, 40(AX)
-	MOVQ     R9, 48(AX)
-	MOVQ     R10, 56(AX)
-	MOVQ     R11, 64(AX)
-	MOVQ     R12, 72(AX)
-	MOVQ     R8, 96(AX)
+higher34:
+	ADCQ    $0x00, BX
+	CMPQ    8(DX)(BX*8), R9
+	JCS     higher34
+	MOVQ    R9, 46528(AX)(R11*8)
+	MOVQ    BX, 63488(AX)(R11*8)
+	MOVQ    (DX)(BX*8), R12
+	MOVQ    R12, 80448(AX)(R11*8)
+	CMPQ    BX, SI
+	CMOVQGT BX, SI
+	MOVW    SI, 42240(AX)(DI*2)
+	CMPQ    BX, $0x01
+	CMOVQCS BX, SI
+	ADCQ    $0x00, DI
+	ADDQ    $0x00000001, R11
+	CMPQ    R11, R8
+	JLT     loop33
+	MOVQ    R9, 46528(AX)(R8*8)
+	MOVQ    BX, 63488(AX)(R8*8)
+	MOVQ    (DX)(BX*8), CX
+	MOVQ    CX, 80448(AX)(R8*8)
+	MOVQ    R9, 46536(AX)(R8*8)
+	MOVQ    BX, 63496(AX)(R8*8)
+	MOVQ    (DX)(BX*8), CX
+	MOVQ    CX, 80456(AX)(R8*8)
+	MOVQ    R9, 46544(AX)(R8*8)
+	MOVQ    BX, 63504(AX)(R8*8)
+	MOVQ    (DX)(BX*8), CX
+	MOVQ    CX, 80464(AX)(R8*8)
+	MOVQ    R9, 46552(AX)(R8*8)
+	MOVQ    BX, 63512(AX)(R8*8)
+	MOVQ    (DX)(BX*8), CX
+	MOVQ    CX, 80472(AX)(R8*8)
+	MOVQ    SI, 64(AX)
+	MOVQ    DI, 88(AX)
+	RET
+
+// func findLowBinsAVX512(p *byte, tree *byte, floors *byte) bool
+// Requires: AVX, AVX512DQ, AVX512F, CMOV, POPCNT
+TEXT ·findLowBinsAVX512(SB), NOSPLIT, $0-25
+	MOVQ         p+0(FP), AX
+	MOVQ         tree+8(FP), CX
+	MOVQ         72(AX), DX
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	XORL         BX, BX
+	MOVQ         32(AX), SI
+	MOVQ         40(AX), DI
+	MOVQ         floors+16(FP), R8
+	MOVQ         SI, 46520(AX)(BX*8)
+	MOVQ         DI, 63480(AX)(BX*8)
+	MOVQ         (R8)(DI*8), SI
+	MOVQ         SI, 80440(AX)(BX*8)
+	VBROADCASTSD 128(AX)(DX*8), Z2
+	VMOVUPD      Z2, 128(AX)(DX*8)
+	VMOVUPD      Z2, 192(AX)(DX*8)
+	VMOVUPD      Z2, 256(AX)(DX*8)
+	VMOVUPD      Z2, 320(AX)(DX*8)
+	VMOVUPD      (CX), Z2
+	VMOVUPD      64(CX), Z7
+	VMOVUPD      128(CX), Z8
+	VMOVUPD      192(CX), Z9
+	VMOVUPD      256(CX), Z10
+	VMOVUPD      320(CX), Z11
+	VMOVUPD      384(CX), Z12
+	VMOVUPD      448(CX), Z13
+	VBROADCASTSD c0000000000000001<>+0(SB), Z14
+	VBROADCASTSD c0000000000000040<>+0(SB), Z15
+	LEAQ         4(DX), BX
+	XORQ         SI, SI
+	PCALIGN      $0x20
+
+loop35:
+	VMOVUPD      128(AX)(SI*8), Z16
+	VMAXPD       Z0, Z16, Z16
+	VMOVAPD      Z14, Z17
+	VXORPD       Z18, Z18, Z18
+	VMOVUPD      192(AX)(SI*8), Z19
+	VMAXPD       Z0, Z19, Z19
+	VMOVAPD      Z14, Z20
+	VXORPD       Z21, Z21, Z21
+	VMOVUPD      256(AX)(SI*8), Z22
+	VMAXPD       Z0, Z22, Z22
+	VMOVAPD      Z14, Z23
+	VXORPD       Z24, Z24, Z24
+	VMOVUPD      320(AX)(SI*8), Z25
+	VMAXPD       Z0, Z25, Z25
+	VMOVAPD      Z14, Z26
+	VXORPD       Z27, Z27, Z27
+	VPERMPD      Z2, Z17, Z28
+	VCMPPD       $0x1e, Z28, Z16, K1
+	VPADDQ       Z17, Z17, Z17
+	VPADDQ       Z14, Z17, K1, Z17
+	VMOVAPD      Z28, K1, Z18
+	VPERMPD      Z2, Z20, Z28
+	VCMPPD       $0x1e, Z28, Z19, K1
+	VPADDQ       Z20, Z20, Z20
+	VPADDQ       Z14, Z20, K1, Z20
+	VMOVAPD      Z28, K1, Z21
+	VPERMPD      Z2, Z23, Z28
+	VCMPPD       $0x1e, Z28, Z22, K1
+	VPADDQ       Z23, Z23, Z23
+	VPADDQ       Z14, Z23, K1, Z23
+	VMOVAPD      Z28, K1, Z24
+	VPERMPD      Z2, Z26, Z28
+	VCMPPD       $0x1e, Z28, Z25, K1
+	VPADDQ       Z26, Z26, Z26
+	VPADDQ       Z14, Z26, K1, Z26
+	VMOVAPD      Z28, K1, Z27
+	VPERMPD      Z2, Z17, Z28
+	VCMPPD       $0x1e, Z28, Z16, K1
+	VPADDQ       Z17, Z17, Z17
+	VPADDQ       Z14, Z17, K1, Z17
+	VMOVAPD      Z28, K1, Z18
+	VPERMPD      Z2, Z20, Z28
+	VCMPPD       $0x1e, Z28, Z19, K1
+	VPADDQ       Z20, Z20, Z20
+	VPADDQ       Z14, Z20, K1, Z20
+	VMOVAPD      Z28, K1, Z21
+	VPERMPD      Z2, Z23, Z28
+	VCMPPD       $0x1e, Z28, Z22, K1
+	VPADDQ       Z23, Z23, Z23
+	VPADDQ       Z14, Z23, K1, Z23
+	VMOVAPD      Z28, K1, Z24
+	VPERMPD      Z2, Z26, Z28
+	VCMPPD       $0x1e, Z28, Z25, K1
+	VPADDQ       Z26, Z26, Z26
+	VPADDQ       Z14, Z26, K1, Z26
+	VMOVAPD      Z28, K1, Z27
+	VPERMPD      Z2, Z17, Z28
+	VCMPPD       $0x1e, Z28, Z16, K1
+	VPADDQ       Z17, Z17, Z17
+	VPADDQ       Z14, Z17, K1, Z17
+	VMOVAPD      Z28, K1, Z18
+	VPERMPD      Z2, Z20, Z28
+	VCMPPD       $0x1e, Z28, Z19, K1
+	VPADDQ       Z20, Z20, Z20
+	VPADDQ       Z14, Z20, K1, Z20
+	VMOVAPD      Z28, K1, Z21
+	VPERMPD      Z2, Z23, Z28
+	VCMPPD       $0x1e, Z28, Z22, K1
+	VPADDQ       Z23, Z23, Z23
+	VPADDQ       Z14, Z23, K1, Z23
+	VMOVAPD      Z28, K1, Z24
+	VPERMPD      Z2, Z26, Z28
+	VCMPPD       $0x1e, Z28, Z25, K1
+	VPADDQ       Z26, Z26, Z26
+	VPADDQ       Z14, Z26, K1, Z26
+	VMOVAPD      Z28, K1, Z27
+	VPERMPD      Z7, Z17, Z28
+	VCMPPD       $0x1e, Z28, Z16, K1
+	VPADDQ       Z17, Z17, Z17
+	VPADDQ       Z14, Z17, K1, Z17
+	VMOVAPD      Z28, K1, Z18
+	VPERMPD      Z7, Z20, Z28
+	VCMPPD       $0x1e, Z28, Z19, K1
+	VPADDQ       Z20, Z20, Z20
+	VPADDQ       Z14, Z20, K1, Z20
+	VMOVAPD      Z28, K1, Z21
+	VPERMPD      Z7, Z23, Z28
+	VCMPPD       $0x1e, Z28, Z22, K1
+	VPADDQ       Z23, Z23, Z23
+	VPADDQ       Z14, Z23, K1, Z23
+	VMOVAPD      Z28, K1, Z24
+	VPERMPD      Z7, Z26, Z28
+	VCMPPD       $0x1e, Z28, Z25, K1
+	VPADDQ       Z26, Z26, Z26
+	VPADDQ       Z14, Z26, K1, Z26
+	VMOVAPD      Z28, K1, Z27
+	VMOVAPD      Z17, Z28
+	VPERMI2PD    Z9, Z8, Z28
+	VCMPPD       $0x1e, Z28, Z16, K1
+	VPADDQ       Z17, Z17, Z17
+	VPADDQ       Z14, Z17, K1, Z17
+	VMOVAPD      Z28, K1, Z18
+	VMOVAPD      Z20, Z28
+	VPERMI2PD    Z9, Z8, Z28
+	VCMPPD       $0x1e, Z28, Z19, K1
+	VPADDQ       Z20, Z20, Z20
+	VPADDQ       Z14, Z20, K1, Z20
+	VMOVAPD      Z28, K1, Z21
+	VMOVAPD      Z23, Z28
+	VPERMI2PD    Z9, Z8, Z28
+	VCMPPD       $0x1e, Z28, Z22, K1
+	VPADDQ       Z23, Z23, Z23
+	VPADDQ       Z14, Z23, K1, Z23
+	VMOVAPD      Z28, K1, Z24
+	VMOVAPD      Z26, Z28
+	VPERMI2PD    Z9, Z8, Z28
+	VCMPPD       $0x1e, Z28, Z25, K1
+	VPADDQ       Z26, Z26, Z26
+	VPADDQ       Z14, Z26, K1, Z26
+	VMOVAPD      Z28, K1, Z27
+	VMOVAPD      Z17, Z28
+	VPERMI2PD    Z13, Z12, Z28
+	VMOVAPD      Z17, Z29
+	VPERMI2PD    Z11, Z10, Z29
+	VBROADCASTSD c0000000000000010<>+0(SB), Z30
+	VPTESTMQ     Z30, Z17, K1
+	VBLENDMPD    Z28, Z29, K1, Z3
+	VCMPPD       $0x1e, Z3, Z16, K1
+	VPADDQ       Z17, Z17, Z17
+	VPADDQ       Z14, Z17, K1, Z17
+	VMOVAPD      Z3, K1, Z18
+	VMOVAPD      Z20, Z28
+	VPERMI2PD    Z13, Z12, Z28
+	VMOVAPD      Z20, Z29
+	VPERMI2PD    Z11, Z10, Z29
+	VBROADCASTSD c0000000000000010<>+0(SB), Z30
+	VPTESTMQ     Z30, Z20, K1
+	VBLENDMPD    Z28, Z29, K1, Z4
+	VCMPPD       $0x1e, Z4, Z19, K1
+	VPADDQ       Z20, Z20, Z20
+	VPADDQ       Z14, Z20, K1, Z20
+	VMOVAPD      Z4, K1, Z21
+	VMOVAPD      Z23, Z28
+	VPERMI2PD    Z13, Z12, Z28
+	VMOVAPD      Z23, Z29
+	VPERMI2PD    Z11, Z10, Z29
+	VBROADCASTSD c0000000000000010<>+0(SB), Z30
+	VPTESTMQ     Z30, Z23, K1
+	VBLENDMPD    Z28, Z29, K1, Z5
+	VCMPPD       $0x1e, Z5, Z22, K1
+	VPADDQ       Z23, Z23, Z23
+	VPADDQ       Z14, Z23, K1, Z23
+	VMOVAPD      Z5, K1, Z24
+	VMOVAPD      Z26, Z28
+	VPERMI2PD    Z13, Z12, Z28
+	VMOVAPD      Z26, Z29
+	VPERMI2PD    Z11, Z10, Z29
+	VBROADCASTSD c0000000000000010<>+0(SB), Z30
+	VPTESTMQ     Z30, Z26, K1
+	VBLENDMPD    Z28, Z29, K1, Z6
+	VCMPPD       $0x1e, Z6, Z25, K1
+	VPADDQ       Z26, Z26, Z26
+	VPADDQ       Z14, Z26, K1, Z26
+	VMOVAPD      Z6, K1, Z27
+	VMAXPD       Z16, Z1, Z1
+	VMAXPD       Z19, Z1, Z1
+	VMAXPD       Z22, Z1, Z1
+	VMAXPD       Z25, Z1, Z1
+	VMOVUPD      Z16, 46528(AX)(SI*8)
+	VPSUBQ       Z15, Z17, Z16
+	VMOVUPD      Z16, 63488(AX)(SI*8)
+	VMOVUPD      Z18, 80448(AX)(SI*8)
+	VMOVUPD      Z19, 46592(AX)(SI*8)
+	VPSUBQ       Z15, Z20, Z16
+	VMOVUPD      Z16, 63552(AX)(SI*8)
+	VMOVUPD      Z21, 80512(AX)(SI*8)
+	VMOVUPD      Z22, 46656(AX)(SI*8)
+	VPSUBQ       Z15, Z23, Z16
+	VMOVUPD      Z16, 63616(AX)(SI*8)
+	VMOVUPD      Z24, 80576(AX)(SI*8)
+	VMOVUPD      Z25, 46720(AX)(SI*8)
+	VPSUBQ       Z15, Z26, Z16
+	VMOVUPD      Z16, 63680(AX)(SI*8)
+	VMOVUPD      Z27, 80640(AX)(SI*8)
+	ADDQ         $0x00000020, SI
+	CMPQ         SI, BX
+	JLT          loop35
+	VBROADCASTSD 504(CX), Z0
+	VCMPPD       $0x1e, Z0, Z1, K1
+	KORTESTB     K1, K1
+	SETEQ        CL
+	MOVB         CL, ret+24(FP)
+	JNE          end36
+	VMOVUPD      byLane37<>+0(SB), Z0
+	VXORPD       Z1, Z1, Z1
+	VBROADCASTSD c0000000f0000000f<>+0(SB), Z2
+	VPBROADCASTD 64(AX), Z3
+	XORL         CX, CX
+	XORQ         BX, BX
+	PCALIGN      $0x20
+
+loop38:
+	VMOVUPD       63488(AX)(BX*8), Z4
+	VPERMT2D      63552(AX)(BX*8), Z0, Z4
+	VPTESTNMD     Z4, Z4, K1
+	VPTESTMD      Z4, Z4, K2
+	VALIGND       $0x0f, Z1, Z4, Z5
+	VPMAXSD       Z5, Z4, K2, Z4
+	KSHIFTLW      $0x01, K2, K3
+	KANDW         K3, K2, K2
+	VALIGND       $0x0e, Z1, Z4, Z5
+	VPMAXSD       Z5, Z4, K2, Z4
+	KSHIFTLW      $0x02, K2, K3
+	KANDW         K3, K2, K2
+	VALIGND       $0x0c, Z1, Z4, Z5
+	VPMAXSD       Z5, Z4, K2, Z4
+	KSHIFTLW      $0x04, K2, K3
+	KANDW         K3, K2, K2
+	VALIGND       $0x08, Z1, Z4, Z5
+	VPMAXSD       Z5, Z4, K2, Z4
+	KMOVW         K1, SI
+	LEAL          -1(SI), DI
+	KMOVW         DI, K2
+	KANDNW        K2, K1, K2
+	VPMAXSD       Z3, Z4, K2, Z4
+	VALIGND       $0x0f, Z3, Z4, Z3
+	VPCOMPRESSD.Z Z3, K1, Z3
+	VPMOVDW       Z3, Y3
+	VMOVDQU       Y3, 42240(AX)(CX*2)
+	POPCNTL       SI, SI
+	ADDQ          SI, CX
+	VPERMD        Z4, Z2, Z3
+	ADDQ          $0x00000010, BX
+	CMPQ          BX, DX
+	JLT           loop38
+	MOVQ          DX, BX
+	XORL          SI, SI
+	VMOVD         X3, DX
+	NEGQ          BX
+	ANDQ          $0x0f, BX
+	TESTQ         DX, DX
+	CMOVQNE       SI, BX
+	SUBQ          BX, CX
+	MOVQ          DX, 64(AX)
+	MOVQ          CX, 88(AX)
+
+end36:
+	VZEROUPPER
+	RET
+
+DATA c0000000000000040<>+0(SB)/8, $0x0000000000000040
+GLOBL c0000000000000040<>(SB), RODATA|NOPTR, $8
+
+DATA c0000000000000010<>+0(SB)/8, $0x0000000000000010
+GLOBL c0000000000000010<>(SB), RODATA|NOPTR, $8
+
+DATA byLane37<>+0(SB)/8, $0x0000000200000000
+DATA byLane37<>+8(SB)/8, $0x0000000600000004
+DATA byLane37<>+16(SB)/8, $0x0000000a00000008
+DATA byLane37<>+24(SB)/8, $0x0000000e0000000c
+DATA byLane37<>+32(SB)/8, $0x0000001200000010
+DATA byLane37<>+40(SB)/8, $0x0000001600000014
+DATA byLane37<>+48(SB)/8, $0x0000001a00000018
+DATA byLane37<>+56(SB)/8, $0x0000001e0000001c
+GLOBL byLane37<>(SB), RODATA|NOPTR, $64
+
+DATA c0000000f0000000f<>+0(SB)/8, $0x0000000f0000000f
+GLOBL c0000000f0000000f<>(SB), RODATA|NOPTR, $8
+
+// func addLinesAVX2(p *byte, sums *byte)
+// Requires: AVX, AVX2
+TEXT ·addLinesAVX2(SB), NOSPLIT, $0-16
+	MOVQ         p+0(FP), AX
+	MOVQ         72(AX), CX
+	MOVQ         46520(AX)(CX*8), DX
+	MOVQ         DX, 32(AX)
+	MOVQ         63480(AX)(CX*8), DX
+	MOVQ         DX, 40(AX)
+	MOVQ         sums+8(FP), DX
+	VMOVUPD      96(AX), Y0
+	VXORPD       Y1, Y1, Y1
+	VBROADCASTSD 48(AX), Y2
+	VBROADCASTSD 56(AX), Y3
+	INCQ         CX
+	XORQ         BX, BX
+	PCALIGN      $0x20
+
+loop39:
+	VMOVUPD      46520(AX)(BX*8), Y4
+	VMOVUPD      46528(AX)(BX*8), Y5
+	VMOVUPD      17024(AX)(BX*8), Y6
+	VMOVUPD      63488(AX)(BX*8), Y7
+	VPCMPEQQ     63480(AX)(BX*8), Y7, Y8
+	VPMINSD      Y7, Y2, Y2
+	VPMAXSD      Y7, Y3, Y3
+	VMOVUPD      128(AX)(BX*8), Y7
+	VSUBPD       Y4, Y7, Y7
+	VDIVPD       Y7, Y6, Y7
+	VANDNPD      Y7, Y8, Y7
+	VANDPD       Y6, Y8, Y6
+	VSUBPD       Y4, Y5, Y8
+	VMULPD       Y7, Y8, Y8
+	VADDPD       Y6, Y8, Y8
+	VADDPD       Y4, Y5, Y5
+	VMULPD       Y8, Y5, Y5
+	VADDPD       Y5, Y0, Y0
+	VPERMQ       $0x93, Y7, Y5
+	VPBLENDD     $0x03, Y1, Y5, Y8
+	VMOVAPD      Y5, Y1
+	VSUBPD       Y7, Y8, Y5
+	VSUBPD       80440(AX)(BX*8), Y4, Y4
+	VMULPD       Y5, Y4, Y4
+	VADDPD       Y6, Y4, Y4
+	VUNPCKLPD    Y5, Y4, Y6
+	VUNPCKHPD    Y5, Y4, Y4
+	MOVQ         63480(AX)(BX*8), SI
+	SHLQ         $0x06, SI
+	VADDPD       (DX)(SI*1), X6, X5
+	VMOVUPD      X5, (DX)(SI*1)
+	MOVQ         63488(AX)(BX*8), SI
+	SHLQ         $0x06, SI
+	VADDPD       16(DX)(SI*1), X4, X5
+	VMOVUPD      X5, 16(DX)(SI*1)
+	VEXTRACTF128 $0x01, Y6, X5
+	MOVQ         63496(AX)(BX*8), SI
+	SHLQ         $0x06, SI
+	VADDPD       32(DX)(SI*1), X5, X5
+	VMOVUPD      X5, 32(DX)(SI*1)
+	VEXTRACTF128 $0x01, Y4, X4
+	MOVQ         63504(AX)(BX*8), SI
+	SHLQ         $0x06, SI
+	VADDPD       48(DX)(SI*1), X4, X4
+	VMOVUPD      X4, 48(DX)(SI*1)
+	ADDQ         $0x00000004, BX
+	CMPQ         BX, CX
+	JLT          loop39
+	VMOVUPD      Y0, 96(AX)
+	VEXTRACTF128 $0x01, Y2, X0
+	VPMINSD      X0, X2, X2
+	VPSHUFD      $0xee, X2, X0
+	VPMINSD      X0, X2, X2
+	VEXTRACTF128 $0x01, Y3, X0
+	VPMAXSD      X0, X3, X3
+	VPSHUFD      $0xee, X3, X0
+	VPMAXSD      X0, X3, X3
+	VMOVSD       X2, 48(AX)
+	VMOVSD       X3, 56(AX)
+	VZEROUPPER
 	RET

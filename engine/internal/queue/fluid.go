@@ -23,14 +23,14 @@ type FluidSpec struct {
 // FluidInput says what the events of one source bring.
 type FluidInput struct {
 	Batches bool  // work at once, whose amount the queue asks for
-	Rate    int64 // otherwise, whole units for each unit of time from a start to its end
+	Rate    int64 // otherwise, whole units for each unit of time from a start to its end; at least 1
 }
 
 // FluidRules are the fixed parts of a fluid queue, which its replicas share.
 type FluidRules struct {
 	FluidSpec
 	levels  *bins.Index[float64]
-	effects [kernel.Tags]kernel.Effect
+	effects kernel.Effects
 	tick    float64 // in time
 	plain   bool    // no buffer and no batches, so that kernel.List serves
 }
@@ -59,8 +59,7 @@ func NewFluidRules(spec FluidSpec) *FluidRules {
 			r.plain = false
 			continue
 		}
-		r.effects[source] = kernel.Effect{Drift: float64(input.Rate), Active: 1}
-		r.effects[kernel.End|source] = kernel.Effect{Drift: -float64(input.Rate), Active: -1}
+		r.effects.Set(source, input.Rate)
 	}
 	return r
 }
@@ -142,9 +141,6 @@ type Fluid struct {
 func (r *FluidRules) New(k *kernel.Kernel, sources FluidSources) *Fluid {
 	q := &Fluid{FluidRules: r, kernel: k, sources: sources, path: new(kernel.Path)}
 	q.sums = make([]kernel.BinSums, r.levels.Bins())
-	for bin := 1; bin < len(q.sums); bin++ {
-		q.sums[bin].Floor = r.levels.Levels()[bin-1]
-	}
 	q.restart()
 	return q
 }
@@ -173,12 +169,10 @@ func (q *Fluid) Restore(c *FluidCounts) error {
 // Attend sets the path's slope from the bursts that are on, and its place from the content.
 func (q *Fluid) Attend() {
 	p := q.path
-	p.Drift, p.PerDrift, p.Active = -float64(q.Capacity), q.tick/q.PerWork, 0
+	p.Drift, p.Idle, p.PerDrift = -q.Capacity, -q.Capacity, q.tick/q.PerWork
 	p.Content, p.Bin, p.Height = q.Left, q.levels.Bin(q.Left), q.Height
 	for source, input := range q.Inputs {
-		active := int64(q.sources.Active(source))
-		p.Active += active
-		p.Drift += float64(active * input.Rate)
+		p.Drift += int64(q.sources.Active(source)) * input.Rate
 	}
 }
 

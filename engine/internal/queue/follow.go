@@ -2,30 +2,27 @@ package queue
 
 import "mgsim/engine/internal/kernel"
 
-// pause is the tag of no source. It marks where a run through a block ends.
-const pause = kernel.End - 1
-
 // isBatch reports whether the events of a tag are batches.
-func (r *FluidRules) isBatch(tag int) bool { return r.effects[tag].Active == 0 && tag != pause }
+func (r *FluidRules) isBatch(tag int) bool { return r.effects.Drift[tag] == 0 && tag != kernel.Pause }
 
 // follow takes the queue from one tick of the block to another, through the events
 // between. Its sums cover no more than that, so they stay exact enough however
 // large the totals grow.
 func (q *Fluid) follow(events []uint64, from, to int64) {
 	p := q.path
-	p.Now, p.Low, p.High, p.Area = float64(from), p.Bin, p.Bin, 0
+	p.Now, p.Low, p.High, p.Area = float64(from), p.Bin, p.Bin, [kernel.Turns]float64{}
 	net := 0.0 // the work offered less the capacity's
 	for len(events) > 0 {
 		n := min(len(events), kernel.Pass)
 		net += q.pass(events[:n])
 		events = events[n:]
 	}
-	q.stop[0] = kernel.Event(uint64(to), pause)
+	q.stop[0] = kernel.Event(uint64(to), kernel.Pause)
 	net += q.pass(q.stop[:])
 
 	ticks := float64(to - from)
 	q.addTimes(ticks)
-	q.Area += float64(p.Area / 2 * q.tick)
+	q.Area += float64((p.Area[0] + p.Area[1] + p.Area[2] + p.Area[3]) / 2 * q.tick)
 	q.Offered += net + float64(float64(q.Capacity)*p.PerDrift*ticks)
 	q.Left, q.Height = p.Content, p.Height
 }
@@ -37,16 +34,14 @@ func (q *Fluid) addTimes(allTicks float64) {
 	pace := 0.0 // ticks for each unit of work, summed over the lines that cross the whole bin
 	busy := 0.0
 	for bin := p.High; bin >= max(p.Low, 1); bin-- {
-		sums := &q.sums[bin]
-		ticks := sums.Ticks
+		ticks, lowerPace := q.sums[bin].Take()
 		if bin < p.High {
-			ticks += float64(pace * (edges[bin] - sums.Floor))
+			ticks += float64(pace * (edges[bin] - edges[bin-1]))
 		}
 		ticks = max(ticks, 0) // but for rounding it is
 		q.Content[bin] += float64(ticks * q.tick)
-		pace += sums.Pace
+		pace += lowerPace
 		busy += ticks
-		sums.Ticks, sums.Pace = 0, 0
 	}
 	if p.Low == 0 {
 		q.Content[0] += float64(max(allTicks-busy, 0) * q.tick)
@@ -66,10 +61,10 @@ func (q *Fluid) pass(events []uint64) (net float64) {
 		q.Excursions[height]++
 		q.BusyMax[height]++
 	}
-	for _, mark := range p.Marks[:p.NMarks] {
-		time := float64(kernel.TickOf(mark.Event) * q.tick)
-		content := max(mark.Content, 0)
-		if mark.Event&kernel.End == 0 { // an activity period begins
+	for i, mark := range p.Marks[:p.NMarks] {
+		time := float64(kernel.TickOf(mark) * q.tick)
+		content := max(p.MarkContent[i], 0)
+		if mark&kernel.End == 0 { // an activity period begins
 			q.ActivityStart[q.levels.Bin(content)]++
 			q.Seen, q.Age, q.Found = true, -time, content
 		} else if q.Seen {
@@ -94,28 +89,25 @@ func (q *Fluid) list(events []uint64) (net float64) {
 			if q.Overloaded && content < buffer {
 				q.Excursions[q.levels.Bin(buffer)]++
 			}
-			p.Lines[p.NLines] = kernel.Line{To: buffer, Span: rising}
+			p.To[p.NLines], p.Span[p.NLines] = buffer, rising
 			p.NLines += kernel.One(buffer > 0)
 			lost += to - buffer
 			to, span = buffer, span-rising
 		}
-		p.Lines[p.NLines] = kernel.Line{To: to, Span: span}
+		p.To[p.NLines], p.Span[p.NLines] = to, span
 		p.NLines += kernel.One(content > 0) | kernel.One(to > 0) // a line along 0 is overwritten
 		content = max(to, 0)
 	}
 	for _, event := range events {
 		tick, tag := kernel.TickOf(event), kernel.TagOf(event)
-		effect := &q.effects[tag]
-		move(float64(p.Drift*p.PerDrift*(tick-p.Now)), tick-p.Now)
+		move(float64(float64(p.Drift)*p.PerDrift*(tick-p.Now)), tick-p.Now)
 		if q.isBatch(tag) {
 			move(q.sources.Batch(tag), 0)
 		}
-		active := p.Active + effect.Active
-		if p.Active+active == 1 { // from 0 to 1, or from 1 to 0
-			p.Marks[p.NMarks] = kernel.Mark{Event: event, Content: content}
-			p.NMarks++
-		}
-		p.Now, p.Drift, p.Active = tick, p.Drift+effect.Drift, active
+		drift := p.Drift + q.effects.Drift[tag]
+		p.Marks[p.NMarks], p.MarkContent[p.NMarks] = event, content
+		p.NMarks += kernel.One(p.Drift == p.Idle) ^ kernel.One(drift == p.Idle)
+		p.Now, p.Drift = tick, drift
 	}
 	q.Lost += lost
 	return net
@@ -134,9 +126,9 @@ func (q *Fluid) Meter() *Meter { return &Meter{q: q} }
 // returned true.
 func (m *Meter) Read(events []uint64, write func(work float64) bool) bool {
 	q, now := m.q, 0.0
-	for _, event := range append(events, kernel.Event(kernel.Ticks, pause)) {
+	for _, event := range append(events, kernel.Event(kernel.Ticks, kernel.Pause)) {
 		tick, tag := kernel.TickOf(event), kernel.TagOf(event)
-		rate := (q.path.Drift + float64(q.Capacity)) / q.PerWork
+		rate := float64(q.path.Drift+q.Capacity) / q.PerWork
 		span := float64((tick - now) * q.tick)
 		for m.time+span >= 1 {
 			if !write(m.work + float64(rate*(1-m.time))) {
@@ -148,7 +140,7 @@ func (m *Meter) Read(events []uint64, write func(work float64) bool) bool {
 		m.time += span
 		m.work += float64(rate * span)
 		now = tick
-		q.path.Drift += q.effects[tag].Drift
+		q.path.Drift += q.effects.Drift[tag]
 		if q.isBatch(tag) {
 			m.work += q.sources.Batch(tag)
 		}

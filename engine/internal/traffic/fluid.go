@@ -48,7 +48,7 @@ const (
 	// With a start in each block for so many waiting bursts, an epoch has more starts than the
 	// calendar has far events to read through.
 	waitingPerStart = 100
-	mostStarts      = mostKeys / 3 // so that the starts and their ends fit the sorter
+	mostStarts      = kernel.MostKeys / 3 // so that the starts and their ends fit the sorter
 	// A block lasts at most so many mean lengths of a burst, which then has at least 2^30 ticks.
 	mostLengths = 1 << 22
 	// mostExcess is the factor by which On-Off sources may pass the starts that a block aims at.
@@ -95,7 +95,8 @@ func cutMean(l model.Law, t float64) (sum float64) {
 type Fluid struct {
 	sources []*fluidSource
 	events  []uint64
-	*sorter
+	kernel  *kernel.Kernel
+	sorter  *kernel.Sorter
 }
 
 // fluidSource is one source of a replica.
@@ -109,7 +110,7 @@ type fluidSource struct {
 
 // New returns a replica's sources before they start or are restored.
 func (p *FluidPlan) New(k *kernel.Kernel, seed uint64, replica int) *Fluid {
-	g, shared := &Fluid{sorter: new(sorter)}, new(scratch)
+	g, shared := &Fluid{kernel: k, sorter: new(kernel.Sorter)}, new(scratch)
 	for i := range p.sources {
 		s := &fluidSource{fluidRecipe: &p.sources[i], tag: uint64(i), perTime: kernel.Ticks / p.BlockTime}
 		s.init(k, shared, streamID{seed: seed, replica: replica, index: i}, s.generator)
@@ -178,7 +179,7 @@ func (g *Fluid) Next() []uint64 {
 		s.ends.advance()
 	}
 	g.events = events
-	return g.sort(events)
+	return g.kernel.Sort(g.sorter, events)
 }
 
 // later returns the moment that lies a number of ticks, and at least one, after another.
@@ -192,9 +193,6 @@ func later(ahead int64, tick uint64, ticks float64) (int64, uint64) {
 	return ahead + int64(blocks) + int64(tick/kernel.Ticks), tick % kernel.Ticks
 }
 
-// tickOf turns a random word into a uniform tick.
-func tickOf(word uint64) uint64 { return word >> (64 - kernel.TickBits) }
-
 // startPoisson adds a Poisson number of starts at uniform ticks, and those of their ends that fall
 // in the block.
 func (s *fluidSource) startPoisson(events []uint64) []uint64 {
@@ -206,42 +204,20 @@ func (s *fluidSource) startPoisson(events []uint64) []uint64 {
 		words := s.fill(&s.bits, n)[:n]
 		if s.batches {
 			for i, word := range words {
-				events = append(events, kernel.Event(tickOf(word), s.tag))
+				events = append(events, kernel.Event(kernel.UniformTick(word), s.tag))
 				s.sizes = append(s.sizes, lengths[i]*factor*s.Rate)
 			}
 			continue
 		}
 		first, perLength := len(events), factor*s.perTime
-		events = slices.Grow(events, 2*n)[:first+2*n]
-		late := pairUp(events[first:], words, lengths[:n], perLength, s.tag, &s.missed)
-		for _, i := range slices.Backward(s.missed[:late]) { // move the late ends to the calendar
-			s.ends.push(later(0, tickOf(words[i]), float64(lengths[i]*perLength)))
-			events[first+n+int(i)] = events[len(events)-1]
-			events = events[:len(events)-1]
+		events = slices.Grow(events, 2*n+kernel.BundleSize)
+		late := s.kernel.PairUp(events[first:cap(events)], words, lengths[:n], perLength, s.tag)
+		events = events[:first+2*n-late]
+		for i, word := range words[:late] {
+			s.ends.push(later(0, kernel.UniformTick(word), float64(lengths[i]*perLength)))
 		}
 	}
 	return events
-}
-
-// pairUp writes the starts of the bursts and then their ends. It lists the bursts
-// whose ends are not in the block, and returns their number.
-//
-//go:noinline
-func pairUp(events, words []uint64, lengths []float64, perLength float64, tag uint64, late *[chunk]uint16) (n uint) {
-	starts, ends, lengths := events[:len(words)], events[len(words):][:len(words)], lengths[:len(words)]
-	for i, word := range words {
-		// Adding Ticks, which is 2^52, leaves the rounded number in the low bits. A length of a
-		// block or more gives at least Ticks.
-		shifted := math.Float64bits(float64(lengths[i]*perLength) + kernel.Ticks)
-		start := tickOf(word)
-		end := start + max(shifted-math.Float64bits(kernel.Ticks), 1)
-		starts[i], ends[i] = kernel.Event(start, tag), kernel.Event(end, kernel.End|tag)
-		if end >= kernel.Ticks {
-			late[n%chunk] = uint16(i)
-			n++
-		}
-	}
-	return n
 }
 
 // alternate takes each On-Off source that starts in this block through its

@@ -37,7 +37,7 @@ func FootprintOf(m model.Model, rates []int64) Footprint {
 	blockSize := uint64(kernel.Block)
 	if m.Continuous {
 		blockSize = kernel.Ticks
-		f.Replica += float64(unsafe.Sizeof(sorter{})) + 8*mostEvents
+		f.Replica += float64(unsafe.Sizeof(kernel.Sorter{})) + 8*mostEvents
 	}
 	sharedGrids := map[int64]bool{}
 	for i, s := range m.Sources {

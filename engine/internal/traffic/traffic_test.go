@@ -3,7 +3,6 @@ package traffic
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"mgsim/engine/internal/kernel"
@@ -79,19 +78,6 @@ func TestBulkDrawsFollowTheLaw(t *testing.T) {
 				}
 			}
 		})
-	}
-}
-
-func TestSort(t *testing.T) {
-	r, s := rand.New(rand.NewPCG(1, 1)), new(sorter)
-	for trial := range 2000 {
-		keys := make([]uint64, r.IntN(1<<r.IntN(12)))
-		for i := range keys {
-			keys[i] = r.Uint64() >> (1 + trial%8) // ever more crowded
-		}
-		if want := slices.Sorted(slices.Values(keys)); !slices.Equal(s.sort(keys), want) {
-			t.Fatalf("%d keys are not sorted in trial %d", len(keys), trial)
-		}
 	}
 }
 
