@@ -297,58 +297,46 @@ loop14:
 	VPBLENDD    $0x03, Y1, Y9, Y8
 	VMOVAPD     Y9, Y1
 	VPCMPGTQ    Y10, Y8, Y9
-	VXORPD      Y8, Y10, Y11
-	VANDPD      Y9, Y11, Y9
-	VXORPD      Y9, Y8, Y8
-	VXORPD      Y9, Y10, Y9
-	VPERMQ      $0x4b, Y9, Y10
-	VPBLENDD    $0x03, Y2, Y10, Y9
-	VMOVAPD     Y10, Y2
-	VPCMPGTQ    Y8, Y9, Y10
-	VXORPD      Y9, Y8, Y11
-	VANDPD      Y10, Y11, Y10
-	VXORPD      Y10, Y9, Y9
-	VXORPD      Y10, Y8, Y8
-	VPERMQ      $0x4b, Y8, Y10
-	VPBLENDD    $0x03, Y3, Y10, Y8
-	VMOVAPD     Y10, Y3
-	VPCMPGTQ    Y9, Y8, Y10
-	VXORPD      Y8, Y9, Y11
-	VANDPD      Y10, Y11, Y10
-	VXORPD      Y10, Y8, Y8
-	VXORPD      Y10, Y9, Y9
-	VPERMQ      $0x4b, Y9, Y10
-	VPBLENDD    $0x03, Y4, Y10, Y9
-	VMOVAPD     Y10, Y4
-	VPCMPGTQ    Y8, Y9, Y10
-	VXORPD      Y9, Y8, Y11
-	VANDPD      Y10, Y11, Y10
-	VXORPD      Y10, Y9, Y9
-	VXORPD      Y10, Y8, Y8
-	VPERMQ      $0x4b, Y8, Y10
-	VPBLENDD    $0x03, Y5, Y10, Y8
-	VMOVAPD     Y10, Y5
-	VPCMPGTQ    Y9, Y8, Y10
-	VXORPD      Y8, Y9, Y11
-	VANDPD      Y10, Y11, Y10
-	VXORPD      Y10, Y8, Y8
-	VXORPD      Y10, Y9, Y9
-	VPERMQ      $0x4b, Y9, Y10
-	VPBLENDD    $0x03, Y6, Y10, Y9
-	VMOVAPD     Y10, Y6
-	VPCMPGTQ    Y8, Y9, Y10
-	VXORPD      Y9, Y8, Y11
-	VANDPD      Y10, Y11, Y10
-	VXORPD      Y10, Y9, Y9
-	VXORPD      Y10, Y8, Y8
-	VPUNPCKLQDQ Y8, Y9, Y10
-	VMOVUPD     Y10, (AX)(DX*8)
-	VPUNPCKHQDQ Y8, Y9, Y10
-	VMOVUPD     Y10, 32(AX)(DX*8)
-	VPERMQ      $0x4b, Y8, Y10
-	VPBLENDD    $0x03, Y7, Y10, Y8
-	VMOVAPD     Y10, Y7
-	VPSUBQ      Y8, Y9, Y8
+	VBLENDVPD   Y9, Y10, Y8, Y11
+	VBLENDVPD   Y9, Y8, Y10, Y8
+	VPERMQ      $0x4b, Y8, Y9
+	VPBLENDD    $0x03, Y2, Y9, Y8
+	VMOVAPD     Y9, Y2
+	VPCMPGTQ    Y11, Y8, Y9
+	VBLENDVPD   Y9, Y11, Y8, Y10
+	VBLENDVPD   Y9, Y8, Y11, Y8
+	VPERMQ      $0x4b, Y8, Y9
+	VPBLENDD    $0x03, Y3, Y9, Y8
+	VMOVAPD     Y9, Y3
+	VPCMPGTQ    Y10, Y8, Y9
+	VBLENDVPD   Y9, Y10, Y8, Y11
+	VBLENDVPD   Y9, Y8, Y10, Y8
+	VPERMQ      $0x4b, Y8, Y9
+	VPBLENDD    $0x03, Y4, Y9, Y8
+	VMOVAPD     Y9, Y4
+	VPCMPGTQ    Y11, Y8, Y9
+	VBLENDVPD   Y9, Y11, Y8, Y10
+	VBLENDVPD   Y9, Y8, Y11, Y8
+	VPERMQ      $0x4b, Y8, Y9
+	VPBLENDD    $0x03, Y5, Y9, Y8
+	VMOVAPD     Y9, Y5
+	VPCMPGTQ    Y10, Y8, Y9
+	VBLENDVPD   Y9, Y10, Y8, Y11
+	VBLENDVPD   Y9, Y8, Y10, Y8
+	VPERMQ      $0x4b, Y8, Y9
+	VPBLENDD    $0x03, Y6, Y9, Y8
+	VMOVAPD     Y9, Y6
+	VPCMPGTQ    Y11, Y8, Y9
+	VBLENDVPD   Y9, Y11, Y8, Y10
+	VBLENDVPD   Y9, Y8, Y11, Y8
+	VPUNPCKLQDQ Y8, Y10, Y9
+	VMOVUPD     Y9, (AX)(DX*8)
+	VPUNPCKHQDQ Y8, Y10, Y9
+	VMOVUPD     Y9, 32(AX)(DX*8)
+	VPERMQ      $0x4b, Y8, Y9
+	VPBLENDD    $0x03, Y7, Y9, Y8
+	VMOVAPD     Y9, Y7
+	VPSUBQ      Y8, Y10, Y8
 	VORPD       Y8, Y0, Y0
 	ADDQ        $0x00000008, DX
 	CMPQ        DX, CX
@@ -566,25 +554,29 @@ TEXT ·listAVX512(SB), NOSPLIT, $0-48
 	MOVQ         p+0(FP), AX
 	MOVQ         events_base+8(FP), CX
 	MOVQ         events_len+16(FP), DX
+	XORL         BX, BX
+	MOVQ         8(AX), SI
+	CMPQ         SI, 16(AX)
+	SETEQ        BL
 	VBROADCASTSD (AX), Z0
 	VBROADCASTSD 8(AX), Z1
 	VBROADCASTSD 16(AX), Z2
 	VBROADCASTSD 24(AX), Z3
-	MOVQ         effects+32(FP), BX
-	VMOVUPD      (BX), Z4
+	MOVQ         effects+32(FP), SI
+	VMOVUPD      (SI), Z4
 	VXORPD       Z5, Z5, Z5
 	VBROADCASTSD c0000000000000007<>+0(SB), Z6
 	VBROADCASTSD c00000000000003ff<>+0(SB), Z7
 	VBROADCASTSD c0000000000000400<>+0(SB), Z8
 	VBROADCASTSD c0000000000000200<>+0(SB), Z9
-	XORL         BX, BX
-	MOVQ         DX, SI
-	ANDQ         $-8, SI
+	XORL         SI, SI
+	MOVQ         DX, DI
+	ANDQ         $-8, DI
 	JEQ          rest21
 	PCALIGN      $0x20
 
 loop20:
-	VMOVUPD   (CX)(BX*8), Z10
+	VMOVUPD   (CX)(SI*8), Z10
 	VPSRLQ    $0x0b, Z10, Z11
 	VCVTQQ2PD Z11, Z11
 	VALIGNQ   $0x07, Z0, Z11, Z0
@@ -600,34 +592,32 @@ loop20:
 	VPADDQ    Z13, Z10, Z10
 	VALIGNQ   $0x04, Z5, Z10, Z13
 	VPADDQ    Z13, Z10, Z10
-	VPADDQ    Z1, Z10, Z13
-	VPSUBQ    Z11, Z13, Z11
-	VPERMQ    Z10, Z6, Z10
-	VPADDQ    Z10, Z1, Z1
-	VMOVUPD   Z12, 46464(AX)(BX*8)
-	VCVTQQ2PD Z11, Z10
-	VMULPD    Z3, Z10, Z10
-	VMULPD    Z12, Z10, Z10
-	VMOVUPD   Z10, 50624(AX)(BX*8)
-	VPCMPEQQ  Z2, Z11, K1
-	VPCMPEQQ  Z2, Z13, K2
-	KXORB     K1, K2, K1
-	KMOVB     K1, 54784(AX)(BX*1)
-	ADDQ      $0x08, BX
-	CMPQ      BX, SI
+	VPADDQ    Z1, Z10, Z10
+	VPSUBQ    Z11, Z10, Z11
+	VPERMQ    Z10, Z6, Z1
+	VMOVAPD   Z1, Z1
+	VMOVUPD   Z12, 46464(AX)(SI*8)
+	VCVTQQ2PD Z11, Z11
+	VMULPD    Z3, Z11, Z11
+	VMULPD    Z12, Z11, Z11
+	VMOVUPD   Z11, 50624(AX)(SI*8)
+	VPCMPEQQ  Z2, Z10, K1
+	KMOVB     K1, 54784(AX)(SI*1)
+	ADDQ      $0x08, SI
+	CMPQ      SI, DI
 	JLT       loop20
 
 rest21:
-	MOVQ         DX, SI
-	XORL         DI, DI
-	SUBQ         BX, SI
+	MOVQ         DX, DI
+	XORL         R8, R8
+	SUBQ         SI, DI
 	JEQ          end22
-	BTSQ         SI, DI
-	DECQ         DI
+	BTSQ         DI, R8
+	DECQ         R8
 	VBROADCASTSD -8(CX)(DX*8), Z10
 	VPORQ        Z7, Z10, Z7
-	KMOVB        DI, K1
-	VMOVUPD      (CX)(BX*8), K1, Z7
+	KMOVB        R8, K1
+	VMOVUPD      (CX)(SI*8), K1, Z7
 	VPSRLQ       $0x0b, Z7, Z10
 	VCVTQQ2PD    Z10, Z10
 	VALIGNQ      $0x07, Z0, Z10, Z0
@@ -643,19 +633,17 @@ rest21:
 	VPADDQ       Z8, Z7, Z7
 	VALIGNQ      $0x04, Z5, Z7, Z5
 	VPADDQ       Z5, Z7, Z5
-	VPADDQ       Z1, Z5, Z7
-	VPSUBQ       Z4, Z7, Z4
-	VPERMQ       Z5, Z6, Z5
-	VPADDQ       Z5, Z1, Z1
-	VMOVUPD      Z11, 46464(AX)(BX*8)
-	VCVTQQ2PD    Z4, Z5
-	VMULPD       Z3, Z5, Z3
+	VPADDQ       Z1, Z5, Z5
+	VPSUBQ       Z4, Z5, Z4
+	VPERMQ       Z5, Z6, Z1
+	VMOVAPD      Z1, Z1
+	VMOVUPD      Z11, 46464(AX)(SI*8)
+	VCVTQQ2PD    Z4, Z4
+	VMULPD       Z3, Z4, Z3
 	VMULPD       Z11, Z3, Z3
-	VMOVUPD      Z3, 50624(AX)(BX*8)
-	VPCMPEQQ     Z2, Z4, K1
-	VPCMPEQQ     Z2, Z7, K2
-	KXORB        K1, K2, K1
-	KMOVB        K1, 54784(AX)(BX*1)
+	VMOVUPD      Z3, 50624(AX)(SI*8)
+	VPCMPEQQ     Z2, Z5, K1
+	KMOVB        K1, 54784(AX)(SI*1)
 
 end22:
 	VPERMQ       Z0, Z6, Z0
@@ -665,11 +653,11 @@ end22:
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD c0000000000000007<>+0(SB), Z3
-	XORL         BX, BX
 	XORL         SI, SI
 	XORL         DI, DI
+	XORL         R8, R8
 	VUCOMISD     X2, X0
-	SETHI        DI
+	SETHI        R8
 	VMOVUPD      byLane23<>+0(SB), Z4
 	VMOVUPD      byLane24<>+0(SB), Z5
 	VMOVUPD      byLane25<>+0(SB), Z6
@@ -677,133 +665,143 @@ end22:
 	VMOVUPD      byLane27<>+0(SB), Z8
 	VMOVUPD      byLane28<>+0(SB), Z9
 	VMOVUPD      byLane29<>+0(SB), Z10
-	XORL         R8, R8
-	MOVQ         DX, R9
-	ANDQ         $-8, R9
+	XORL         R9, R9
+	MOVQ         DX, R10
+	ANDQ         $-8, R10
 	JEQ          rest31
 	PCALIGN      $0x20
 
 loop30:
 	VMOVAPD       Z0, Z11
-	VADDPD.BCST   50624(AX)(R8*8), Z0, Z0
+	VADDPD.BCST   50624(AX)(R9*8), Z0, Z0
 	VPTERNLOGQ    $0xd8, Z4, Z0, Z11
-	VADDPD.BCST   50632(AX)(R8*8), Z0, Z0
+	VADDPD.BCST   50632(AX)(R9*8), Z0, Z0
 	VPTERNLOGQ    $0xd8, Z5, Z0, Z11
-	VADDPD.BCST   50640(AX)(R8*8), Z0, Z0
+	VADDPD.BCST   50640(AX)(R9*8), Z0, Z0
 	VPTERNLOGQ    $0xd8, Z6, Z0, Z11
-	VADDPD.BCST   50648(AX)(R8*8), Z0, Z0
+	VADDPD.BCST   50648(AX)(R9*8), Z0, Z0
 	VPTERNLOGQ    $0xd8, Z7, Z0, Z11
-	VADDPD.BCST   50656(AX)(R8*8), Z0, Z0
+	VADDPD.BCST   50656(AX)(R9*8), Z0, Z0
 	VPTERNLOGQ    $0xd8, Z8, Z0, Z11
-	VADDPD.BCST   50664(AX)(R8*8), Z0, Z0
+	VADDPD.BCST   50664(AX)(R9*8), Z0, Z0
 	VPTERNLOGQ    $0xd8, Z9, Z0, Z11
-	VADDPD.BCST   50672(AX)(R8*8), Z0, Z0
+	VADDPD.BCST   50672(AX)(R9*8), Z0, Z0
 	VPTERNLOGQ    $0xd8, Z10, Z0, Z11
-	VADDPD.BCST   50680(AX)(R8*8), Z0, Z0
-	VMOVUPD       50624(AX)(R8*8), Z12
+	VADDPD.BCST   50680(AX)(R9*8), Z0, Z0
+	VMOVUPD       50624(AX)(R9*8), Z12
 	VALIGNQ       $0x07, Z2, Z11, Z13
 	VMINPD        Z13, Z11, Z13
 	VALIGNQ       $0x06, Z2, Z13, Z14
 	VMINPD        Z14, Z13, Z13
 	VALIGNQ       $0x04, Z2, Z13, Z14
 	VMINPD        Z14, Z13, Z13
-	VMINPD        Z1, Z13, Z14
+	VMINPD        Z1, Z13, Z1
 	VADDPD        Z12, Z11, Z11
-	VSUBPD        Z14, Z11, Z11
+	VSUBPD        Z1, Z11, Z11
 	VMAXPD        Z11, Z12, Z11
-	VPERMQ        Z13, Z3, Z12
-	VMINPD        Z1, Z12, Z1
+	VPERMQ        Z1, Z3, Z1
+	VMOVAPD       Z1, Z1
 	VCMPPD        $0x1e, Z2, Z11, K1
-	KMOVB         K1, R10
-	LEAQ          (DI)(R10*2), R11
-	ORQ           R10, R11
-	MOVQ          R10, DI
-	SHRQ          $0x07, DI
-	MOVBLZX       R11, R11
-	KMOVB         R11, K1
+	KMOVB         K1, R11
+	LEAQ          (R8)(R11*2), R12
+	ORQ           R11, R12
+	MOVQ          R11, R8
+	SHRQ          $0x07, R8
+	MOVBLZX       R12, R12
+	KMOVB         R12, K1
 	VPCOMPRESSQ.Z Z11, K1, Z12
-	VMOVUPD       Z12, 128(AX)(BX*8)
-	VMOVUPD       46464(AX)(R8*8), Z12
+	VMOVUPD       Z12, 128(AX)(SI*8)
+	VMOVUPD       46464(AX)(R9*8), Z12
 	VPCOMPRESSQ.Z Z12, K1, Z12
-	VMOVUPD       Z12, 17024(AX)(BX*8)
-	POPCNTL       R11, R11
-	ADDQ          R11, BX
-	MOVBLZX       54784(AX)(R8*1), R10
-	KMOVB         R10, K1
-	VMOVUPD.Z     (CX)(R8*8), K1, Z12
+	VMOVUPD       Z12, 17024(AX)(SI*8)
+	POPCNTL       R12, R12
+	ADDQ          R12, SI
+	MOVBLZX       54784(AX)(R9*1), R11
+	LEAQ          (BX)(R11*2), R12
+	XORQ          R11, R12
+	MOVQ          R11, BX
+	SHRQ          $0x07, BX
+	MOVBLZX       R12, R12
+	KMOVB         R12, K1
+	VMOVUPD.Z     (CX)(R9*8), K1, Z12
 	VPCOMPRESSQ.Z Z12, K1, Z12
-	VMOVUPD       Z12, 33920(AX)(SI*8)
+	VMOVUPD       Z12, 33920(AX)(DI*8)
 	VPCOMPRESSQ.Z Z11, K1, Z11
-	VMOVUPD       Z11, 38080(AX)(SI*8)
-	POPCNTL       R10, R10
-	ADDQ          R10, SI
-	ADDQ          $0x08, R8
-	CMPQ          R8, R9
+	VMOVUPD       Z11, 38080(AX)(DI*8)
+	POPCNTL       R12, R12
+	ADDQ          R12, DI
+	ADDQ          $0x08, R9
+	CMPQ          R9, R10
 	JLT           loop30
 
 rest31:
-	XORL          R9, R9
-	SUBQ          R8, DX
+	XORL          R10, R10
+	SUBQ          R9, DX
 	JEQ           end32
-	BTSQ          DX, R9
-	DECQ          R9
+	BTSQ          DX, R10
+	DECQ          R10
 	VMOVAPD       Z0, Z11
-	VADDPD.BCST   50624(AX)(R8*8), Z0, Z0
+	VADDPD.BCST   50624(AX)(R9*8), Z0, Z0
 	VPTERNLOGQ    $0xd8, Z4, Z0, Z11
-	VADDPD.BCST   50632(AX)(R8*8), Z0, Z0
+	VADDPD.BCST   50632(AX)(R9*8), Z0, Z0
 	VPTERNLOGQ    $0xd8, Z5, Z0, Z11
-	VADDPD.BCST   50640(AX)(R8*8), Z0, Z0
+	VADDPD.BCST   50640(AX)(R9*8), Z0, Z0
 	VPTERNLOGQ    $0xd8, Z6, Z0, Z11
-	VADDPD.BCST   50648(AX)(R8*8), Z0, Z0
+	VADDPD.BCST   50648(AX)(R9*8), Z0, Z0
 	VPTERNLOGQ    $0xd8, Z7, Z0, Z11
-	VADDPD.BCST   50656(AX)(R8*8), Z0, Z0
+	VADDPD.BCST   50656(AX)(R9*8), Z0, Z0
 	VPTERNLOGQ    $0xd8, Z8, Z0, Z11
-	VADDPD.BCST   50664(AX)(R8*8), Z0, Z0
+	VADDPD.BCST   50664(AX)(R9*8), Z0, Z0
 	VPTERNLOGQ    $0xd8, Z9, Z0, Z11
-	VADDPD.BCST   50672(AX)(R8*8), Z0, Z0
+	VADDPD.BCST   50672(AX)(R9*8), Z0, Z0
 	VPTERNLOGQ    $0xd8, Z10, Z0, Z11
-	VADDPD.BCST   50680(AX)(R8*8), Z0, Z0
-	VMOVUPD       50624(AX)(R8*8), Z4
+	VADDPD.BCST   50680(AX)(R9*8), Z0, Z0
+	VMOVUPD       50624(AX)(R9*8), Z4
 	VALIGNQ       $0x07, Z2, Z11, Z5
 	VMINPD        Z5, Z11, Z5
 	VALIGNQ       $0x06, Z2, Z5, Z6
 	VMINPD        Z6, Z5, Z5
 	VALIGNQ       $0x04, Z2, Z5, Z6
 	VMINPD        Z6, Z5, Z5
-	VMINPD        Z1, Z5, Z6
-	VADDPD        Z4, Z11, Z7
-	VSUBPD        Z6, Z7, Z6
-	VMAXPD        Z6, Z4, Z4
-	VPERMQ        Z5, Z3, Z3
-	VMINPD        Z1, Z3, Z1
+	VMINPD        Z1, Z5, Z1
+	VADDPD        Z4, Z11, Z5
+	VSUBPD        Z1, Z5, Z5
+	VMAXPD        Z5, Z4, Z4
+	VPERMQ        Z1, Z3, Z1
+	VMOVAPD       Z1, Z1
 	VCMPPD        $0x1e, Z2, Z4, K1
 	KMOVB         K1, DX
-	LEAQ          (DI)(DX*2), R10
-	ORQ           DX, R10
-	MOVQ          DX, DI
-	SHRQ          $0x07, DI
-	ANDQ          R9, R10
-	KMOVB         R10, K1
+	LEAQ          (R8)(DX*2), R11
+	ORQ           DX, R11
+	MOVQ          DX, R8
+	SHRQ          $0x07, R8
+	ANDQ          R10, R11
+	KMOVB         R11, K1
 	VPCOMPRESSQ.Z Z4, K1, Z1
-	VMOVUPD       Z1, 128(AX)(BX*8)
-	VMOVUPD       46464(AX)(R8*8), Z1
+	VMOVUPD       Z1, 128(AX)(SI*8)
+	VMOVUPD       46464(AX)(R9*8), Z1
 	VPCOMPRESSQ.Z Z1, K1, Z1
-	VMOVUPD       Z1, 17024(AX)(BX*8)
-	POPCNTL       R10, R10
-	ADDQ          R10, BX
-	MOVBLZX       54784(AX)(R8*1), DX
-	KMOVB         DX, K1
-	VMOVUPD.Z     (CX)(R8*8), K1, Z1
+	VMOVUPD       Z1, 17024(AX)(SI*8)
+	POPCNTL       R11, R11
+	ADDQ          R11, SI
+	MOVBLZX       54784(AX)(R9*1), DX
+	LEAQ          (BX)(DX*2), R8
+	XORQ          DX, R8
+	MOVQ          DX, BX
+	SHRQ          $0x07, BX
+	ANDQ          R10, R8
+	KMOVB         R8, K1
+	VMOVUPD.Z     (CX)(R9*8), K1, Z1
 	VPCOMPRESSQ.Z Z1, K1, Z1
-	VMOVUPD       Z1, 33920(AX)(SI*8)
+	VMOVUPD       Z1, 33920(AX)(DI*8)
 	VPCOMPRESSQ.Z Z4, K1, Z1
-	VMOVUPD       Z1, 38080(AX)(SI*8)
-	POPCNTL       DX, DX
-	ADDQ          DX, SI
+	VMOVUPD       Z1, 38080(AX)(DI*8)
+	POPCNTL       R8, R8
+	ADDQ          R8, DI
 
 end32:
-	MOVQ   BX, 72(AX)
-	MOVQ   SI, 80(AX)
+	MOVQ   SI, 72(AX)
+	MOVQ   DI, 80(AX)
 	VSUBSD 32(AX), X0, X0
 	MOVSD  X0, ret+40(FP)
 	VZEROUPPER

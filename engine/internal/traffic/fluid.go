@@ -201,7 +201,7 @@ func (s *fluidSource) startPoisson(events []uint64) []uint64 {
 	for left := s.stream.Poisson(s.perBlock); left > 0; left -= chunk {
 		n := int(min(left, chunk))
 		factor := s.continuous(s.length, lengths, n)
-		words := s.fill(&s.bits, n)[:n]
+		words := s.fill(&s.fine, n)[:n] // which is free again, and in the first cache
 		if s.batches {
 			for i, word := range words {
 				events = append(events, kernel.Event(kernel.UniformTick(word), s.tag))

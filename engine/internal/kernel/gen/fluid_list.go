@@ -68,11 +68,11 @@ func (v isa) list() {
 }
 
 // What the first loop of listWide leaves for the second: for each event a span and a change of the
-// content, and at the first of each eight the mask of the marks.
+// content, and at the first of each eight the mask of those that leave no burst on.
 const (
 	listSpans   = pathScratch
 	listChanges = listSpans + 8*markRoom
-	listMarked  = listChanges + 8*markRoom
+	listIdle    = listChanges + 8*markRoom
 )
 
 // listWide mirrors kernel.listGo, eight events at a time, for at most eight sources. It has two loops,
@@ -81,8 +81,11 @@ func (v isa) listWide() {
 	v.text("list", "listGo, for at most 8 sources", listSignature)
 	p := pointer("p")
 	events, n := sliceParam("events")
+	wasIdle := zeroInt()
+	CMPQ(loadInt(at(p, pathDrift)), at(p, pathIdle))
+	SETEQ(wasIdle.As8())
 	v.listChanges(p, events, n)
-	v.listLines(p, events, n)
+	v.listLines(p, events, n, wasIdle)
 	leave()
 }
 
@@ -109,16 +112,13 @@ func (v isa) listChanges(p, events, n gp) {
 		effect := v.vec()
 		VPERMQ_Z(rates, event, maskOf(VPTESTNMQ, pauseBit, event), effect) // by the last 3 bits
 		VPSUBQ(effect, zero, maskOf(VPTESTMQ, end, event), effect)
-		effects := v.running(VPADDQ, effect, zero)
-		after := v.op(VPADDQ, drift, effects)
+		after := v.op(VPADDQ, drift, v.running(VPADDQ, effect, zero))
 		before := v.op(VPSUBQ, effect, after)
-		VPADDQ(last(effects), drift, drift)
+		VMOVAPD(last(after), drift)
 
 		VMOVUPD(span, indexed(p, i, 8, listSpans))
 		VMOVUPD(v.op(VMULPD, span, v.op(VMULPD, perDrift, v.op(VCVTQQ2PD, before))), indexed(p, i, 8, listChanges))
-		marked := K()
-		KXORB(maskOf(VPCMPEQQ, idle, before), maskOf(VPCMPEQQ, idle, after), marked)
-		KMOVB(marked, indexed(p, i, 1, listMarked))
+		KMOVB(maskOf(VPCMPEQQ, idle, after), indexed(p, i, 1, listIdle))
 	})
 	VMOVSD(last(ticks).AsX(), at(p, pathNow))
 	VMOVSD(drift.AsX(), at(p, pathDrift))
@@ -126,7 +126,7 @@ func (v isa) listChanges(p, events, n gp) {
 
 // listLines follows the content. Its sums are rounded, so it adds the changes one by one, in all lanes,
 // and each lane keeps the sum that its own event finds.
-func (v isa) listLines(p, events, n gp) {
+func (v isa) listLines(p, events, n, wasIdle gp) {
 	sum, least, zero, last := v.op(VBROADCASTSD, at(p, pathContent)), v.zero(), v.zero(), v.lastLane()
 	lines, marks, wasBusy := zeroInt(), zeroInt(), zeroInt()
 	VUCOMISD(zero.AsX(), sum.AsX())
@@ -144,27 +144,33 @@ func (v isa) listLines(p, events, n gp) {
 			}
 			VADDPD_BCST(indexed(p, i, 8, listChanges+8*j), sum, sum)
 		}
-		change, leastHere := v.load(indexed(p, i, 8, listChanges)), v.running(VMINPD, found, zero)
-		to := v.op(VMAXPD, v.op(VSUBPD, v.op(VMINPD, least, leastHere), v.op(VADDPD, change, found)), change)
-		VMINPD(least, last(leastHere), least)
+		change, leastHere := v.load(indexed(p, i, 8, listChanges)), v.op(VMINPD, least, v.running(VMINPD, found, zero))
+		to := v.op(VMAXPD, v.op(VSUBPD, leastHere, v.op(VADDPD, change, found)), change)
+		VMOVAPD(last(leastHere), least)
 
-		busy, kept := maskBits(maskOf(VCMPPD, floatAbove, zero, to)), GP64()
-		LEAQ(indexed(wasBusy, busy, 2, 0), kept) // the lanes after a busy one
-		ORQ(busy, kept)
-		MOVQ(busy, wasBusy)
-		SHRQ(U8(7), wasBusy)
-		if valid == nil {
-			MOVBLZX(kept.As8(), kept.As32())
-		} else {
-			ANDQ(valid, kept)
+		// withEarlier joins each bit of a mask with that of the event before, which `carry` has for the first.
+		withEarlier := func(join func(a, b Op), bits, carry gp) reg.GPVirtual {
+			r := GP64()
+			LEAQ(indexed(carry, bits, 2, 0), r)
+			join(bits, r)
+			MOVQ(bits, carry)
+			SHRQ(U8(7), carry)
+			if valid == nil {
+				MOVBLZX(r.As8(), r.As32())
+			} else {
+				ANDQ(valid, r)
+			}
+			return r
 		}
+		kept := withEarlier(ORQ, maskBits(maskOf(VCMPPD, floatAbove, zero, to)), wasBusy)
 		k := maskFrom(kept)
 		keepLanes(to, k, indexed(p, lines, 8, pathTo))
 		keepLanes(v.load(indexed(p, i, 8, listSpans)), k, indexed(p, lines, 8, pathSpan))
 		addLanes(kept, lines)
 
-		marked := GP64()
-		MOVBLZX(indexed(p, i, 1, listMarked), marked.As32())
+		idle := GP64()
+		MOVBLZX(indexed(p, i, 1, listIdle), idle.As32())
+		marked := withEarlier(XORQ, idle, wasIdle)
 		k = maskFrom(marked)
 		event := v.vec()
 		VMOVUPD_Z(indexed(events, i, 8, 0), k, event) // reads nothing beyond the last

@@ -120,8 +120,10 @@ func (v isa) ordered(a, b vec) (lesser, larger vec) {
 	}
 	above := v.vec()
 	VPCMPGTQ(b, a, above)
-	swap := v.op(VANDPD, above, v.op(VXORPD, a, b))
-	return v.op(VXORPD, swap, a), v.op(VXORPD, swap, b)
+	lesser, larger = v.vec(), v.vec()
+	VBLENDVPD(above, b, a, lesser)
+	VBLENDVPD(above, a, b, larger)
+	return lesser, larger
 }
 
 // pairBefore returns a function that gives each pair of exchange the key x of the pair before. The
