@@ -32,14 +32,13 @@ type fluidOps struct {
 
 var fluidGo = fluidOps{pairUp: pairUpGo, sort: sortGo, list: listGo, count: countGo}
 
-// Pass is the most events that List takes at a time. Their lines then stay in the first cache.
-const Pass = 512
+// Pass is the most events that List takes at a time, and the most lines that Count does. Most
+// blocks take one pass, since each costs the mispredicted ends of several loops.
+const Pass = 1280
 
-const (
-	// The assembly writes whole vectors, which may reach beyond the last entry.
-	markRoom = Pass + BundleSize
-	lineRoom = 4*Pass + 8*BundleSize // with a buffer and batches, an event can give four lines
-)
+// room is the length of a Path's lists. The assembly works on up to four whole vectors, which reach
+// beyond the last entry, and each list begins a cache line.
+const room = Pass + 8*BundleSize
 
 // Path follows the content of a fluid queue. From one event to the next that is
 // a straight line, so the time that it spends in each bin is exact. List finds
@@ -62,13 +61,13 @@ type Path struct {
 
 	// Line i takes the content, in Span[i] ticks, from where the last line left it to To[i]. If
 	// that is below 0, the content stops at 0 on the way.
-	To, Span [lineRoom]float64
+	To, Span [room]float64
 	// A mark is an event at which an activity period begins or ends. Its content may be below 0 for 0.
-	Marks       [markRoom]uint64
-	MarkContent [markRoom]float64
-	Heights     [lineRoom]uint16 // of the busy periods that ended
+	Marks       [room]uint64
+	MarkContent [room]float64
+	Heights     [room]uint16 // of the busy periods that ended
 
-	_ [3 * (lineRoom + BundleSize)]uint64 // what one loop of the assembly leaves for the next
+	_ [3 * (room + BundleSize)]uint64 // what one loop of the assembly leaves for the next
 }
 
 // One is 1 for true and 0 for false. It compiles without a branch.

@@ -36,6 +36,9 @@ func (k *Kernel) Count(p *Path, levels *bins.Index[float64], sums []BinSums) {
 // masked returns x if the mask has all bits set, and 0 if it has none.
 func masked(x float64, mask uint64) float64 { return math.Float64frombits(math.Float64bits(x) & mask) }
 
+// AtLeastZero is max(x, 0), and quicker, since it need not care for NaN.
+func AtLeastZero(x float64) float64 { return masked(x, ^uint64(int64(math.Float64bits(x))>>63)) }
+
 // countGo adds the span of a line that stays within one bin to that bin. Any other
 // line spends `pace` ticks on a unit of work. It adds what a rise from 0 to its end
 // would at that pace, and takes away what a rise from 0 to its beginning would. The end of
@@ -44,8 +47,7 @@ func countGo(p *Path, levels *bins.Index[float64], sums []BinSums) {
 	from, bin, lastPace, floors := p.Content, p.Bin, 0.0, levels.Floors()[:len(sums)]
 	for i, to := range p.To[:p.NLines] {
 		next, span, turn := levels.Bin(to), p.Span[i], uint(i)%Turns
-		negative := uint64(int64(math.Float64bits(to)) >> 63)
-		end := masked(to, ^negative) // max(to, 0)
+		end := AtLeastZero(to)
 		stays := -uint64(One(next == bin))
 		pace := masked(span/(to-from), ^stays)
 		within := masked(span, stays)

@@ -117,7 +117,7 @@ func TestFluidExchangesFinishMostSorts(t *testing.T) {
 
 // randomEvents returns starts and ends of bursts, of which `on` holds the sources, with ties and pauses.
 func randomEvents(r *rand.Rand, now uint64, sources int, on *[]uint64) []uint64 {
-	events := make([]uint64, min(1+r.IntN(2<<r.IntN(11)), Pass))
+	events := make([]uint64, min(1+r.IntN(2<<r.IntN(12)), Pass))
 	for i := range events {
 		now += r.Uint64N(1 << []int{0, 1, 36, 36, 36}[r.IntN(5)])
 		tag := uint64(Pause)
@@ -182,7 +182,7 @@ func TestFluidCountEqualsThePortableOne(t *testing.T) {
 					x := levels[r.IntN(len(levels))]
 					return []float64{x, math.Nextafter(max(x, 1e-9), 1e9), x * (1 + r.Float64()/3)}[r.IntN(3)]
 				}
-				*p = Path{Content: content(), NLines: min(1+r.IntN(2<<r.IntN(13)), 4*Pass), Area: [Turns]float64{1, 2, 3, 4}}
+				*p = Path{Content: content(), NLines: min(1+r.IntN(2<<r.IntN(13)), Pass), Area: [Turns]float64{1, 2, 3, 4}}
 				p.Bin = index.Bin(p.Content)
 				p.Low, p.High, p.Height = p.Bin, p.Bin, p.Bin+r.IntN(2)
 				for i := range p.To { // beyond NLines too, where it must not matter

@@ -33,6 +33,7 @@ type FluidRules struct {
 	effects kernel.Effects
 	tick    float64 // in time
 	plain   bool    // no buffer and no batches, so that kernel.List serves
+	perPass int     // events, whose lines fit a path
 }
 
 // Edges lifts the levels by more than the rounding of times and sums, so that a
@@ -60,6 +61,10 @@ func NewFluidRules(spec FluidSpec) *FluidRules {
 			continue
 		}
 		r.effects.Set(source, input.Rate)
+	}
+	r.perPass = kernel.Pass
+	if !r.plain {
+		r.perPass /= 4 // with a buffer and batches, an event can give four lines
 	}
 	return r
 }
@@ -134,7 +139,6 @@ type Fluid struct {
 
 	path *kernel.Path
 	sums []kernel.BinSums
-	stop [1]uint64 // the event that ends follow
 }
 
 // New returns an empty queue. Call Attend once the sources have their state.
@@ -177,13 +181,17 @@ func (q *Fluid) Attend() {
 }
 
 // Run takes the queue through the sorted events of a block, up to the share `to` of it. Counting
-// begins anew at the share `restart`, unless that is NoRestart.
+// begins anew at the share `restart`, unless that is NoRestart. It appends to the events.
 func (q *Fluid) Run(events []uint64, restart, to float64) {
 	now := int64(0)
+	events = append(events, kernel.Event(kernel.Ticks, kernel.Pause))
 	followUntil := func(share float64) {
 		end := int64(share * kernel.Ticks)
 		n, _ := slices.BinarySearch(events, kernel.Event(uint64(end), 0))
-		q.follow(events[:n], now, end)
+		next := events[n] // lends its place to the pause at the end
+		events[n] = kernel.Event(uint64(end), kernel.Pause)
+		q.follow(events[:n+1], now, end)
+		events[n] = next
 		events, now = events[n:], end
 	}
 	if restart >= 0 {

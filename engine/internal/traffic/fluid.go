@@ -163,7 +163,7 @@ func (g *Fluid) Batch(source int) float64 {
 	return size
 }
 
-// Next returns the sorted events of the next block, valid until the next call.
+// Next returns the sorted events of the next block, valid until the next call. There is room for one more.
 func (g *Fluid) Next() []uint64 {
 	events := g.events[:0]
 	for _, s := range g.sources {
@@ -178,8 +178,8 @@ func (g *Fluid) Next() []uint64 {
 		}
 		s.ends.advance()
 	}
-	g.events = events
-	return g.kernel.Sort(g.sorter, events)
+	g.events = slices.Grow(events, 1)
+	return g.kernel.Sort(g.sorter, g.events)
 }
 
 // later returns the moment that lies a number of ticks, and at least one, after another.

@@ -13,8 +13,7 @@ const (
 	endBit   = 1 << (tagBits - 1)
 	pauseTag = endBit - 1
 	turns    = 4
-	markRoom = 512 + 8
-	lineRoom = 4*512 + 64
+	pathRoom = 1280 + 64 // kernel.room
 )
 
 // Offsets in kernel.Path.
@@ -33,11 +32,11 @@ const (
 	pathNHeights
 	pathArea
 	pathTo          = pathArea + 8*turns
-	pathSpan        = pathTo + 8*lineRoom
-	pathMarks       = pathSpan + 8*lineRoom
-	pathMarkContent = pathMarks + 8*markRoom
-	pathHeights     = pathMarkContent + 8*markRoom
-	pathScratch     = pathHeights + 2*lineRoom
+	pathSpan        = pathTo + 8*pathRoom
+	pathMarks       = pathSpan + 8*pathRoom
+	pathMarkContent = pathMarks + 8*pathRoom
+	pathHeights     = pathMarkContent + 8*pathRoom
+	pathScratch     = pathHeights + 2*pathRoom
 )
 
 // floatAbove is the predicate "greater than" of VCMPPD.

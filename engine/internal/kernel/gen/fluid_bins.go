@@ -9,8 +9,8 @@ import (
 // floor of that. The ends of the lines are the same lists from their second entry, which is aligned.
 const (
 	countFrom   = pathScratch + 64 - 8
-	countBins   = countFrom + 8*lineRoom + 64
-	countFloors = countBins + 8*lineRoom + 64
+	countBins   = countFrom + 8*pathRoom + 64
+	countFloors = countBins + 8*pathRoom + 64
 )
 
 // beginLine notes that line i + j begins at a content, given as its bits.

@@ -71,8 +71,8 @@ func (v isa) list() {
 // content, and at the first of each eight the mask of those that leave no burst on.
 const (
 	listSpans   = pathScratch
-	listChanges = listSpans + 8*markRoom
-	listIdle    = listChanges + 8*markRoom
+	listChanges = listSpans + 8*pathRoom
+	listIdle    = listChanges + 8*pathRoom
 )
 
 // listWide mirrors kernel.listGo, eight events at a time, for at most eight sources. It has two loops,
