@@ -5,6 +5,12 @@ import "math"
 // UniformTick turns a random word into a tick of the block.
 func UniformTick(word uint64) uint64 { return word >> (64 - TickBits) }
 
+// WholeTicks rounds a length in ticks, and gives at least 1. A block or more gives from Ticks to 2^62.
+func WholeTicks(ticks float64) uint64 {
+	// Adding Ticks, which is 2^52, leaves the rounded number in the low bits.
+	return max(math.Float64bits(ticks+Ticks)-math.Float64bits(Ticks), 1)
+}
+
 // PairUp writes the events of bursts that start at the UniformTick of their words: the starts, and
 // then the ends that fall in the block. It moves the words and lengths of the other bursts to the
 // front, and returns their number. There must be room for two events a burst and BundleSize more,
@@ -19,10 +25,7 @@ func (k *Kernel) PairUp(events, words []uint64, lengths []float64, perLength flo
 func pairUpGo(events, words []uint64, lengths []float64, perLength float64, tag uint64) (late int) {
 	starts, lengths, next := events[:len(words)], lengths[:len(words)], len(words)
 	for i, word := range words {
-		// Adding Ticks, which is 2^52, leaves the rounded number in the low bits. A length of a
-		// block or more gives at least Ticks.
-		shifted := math.Float64bits(float64(lengths[i]*perLength) + Ticks)
-		ticks, start := max(shifted-math.Float64bits(Ticks), 1), UniformTick(word)
+		ticks, start := WholeTicks(float64(lengths[i]*perLength)), UniformTick(word)
 		starts[i] = Event(start, tag)
 		if start+ticks < Ticks {
 			events[next] = Event(start+ticks, End|tag)

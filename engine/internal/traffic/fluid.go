@@ -231,18 +231,21 @@ func (s *fluidSource) alternate(events []uint64) []uint64 {
 		onFactor := s.continuous(s.length, on, n) * s.perTime
 		offFactor := s.continuous(s.off, off, n) * s.perTime
 		for i := 0; i < n && len(due) > 0; i++ {
-			events = append(events, kernel.Event(due[0], s.tag))
-			ahead, tick := later(0, due[0], float64(on[i]*onFactor))
+			start, onTicks, offTicks := due[0], float64(on[i]*onFactor), float64(off[i]*offFactor)
+			end := start + kernel.WholeTicks(onTicks)
+			if next := end + kernel.WholeTicks(offTicks); next < kernel.Ticks { // the usual case of what follows
+				events, due[0] = append(events, kernel.Event(start, s.tag), kernel.Event(end, kernel.End|s.tag)), next
+				continue
+			}
+			events = append(events, kernel.Event(start, s.tag))
+			ahead, tick := later(0, start, onTicks)
 			if ahead == 0 {
 				events = append(events, kernel.Event(tick, kernel.End|s.tag))
 			} else {
 				s.ends.push(ahead, tick)
 			}
-			ahead, due[0] = later(ahead, tick, float64(off[i]*offFactor))
-			if ahead > 0 {
-				s.starts.push(ahead, due[0])
-				due = due[1:]
-			}
+			s.starts.push(later(ahead, tick, offTicks))
+			due = due[1:]
 		}
 	}
 	s.starts.advance()
