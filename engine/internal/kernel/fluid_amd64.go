@@ -9,19 +9,21 @@ import (
 )
 
 var (
-	fluidAVX2 = fluidOps{
-		pairUp: pairUpGo, sort: sortWith(firstPlacesAVX2, exchangeAVX2), list: listAVX, count: countLines,
-	}
-	fluidAVX512 = widen(fluidAVX2)
+	fluidAVX2 = given(cpu.X86.HasPOPCNT, fluidOps{
+		pairUp: pairUpAVX2, sort: sortWith(firstPlacesAVX2, exchangeAVX2), list: listAVX, count: countLines,
+	})
+	fluidAVX512 = given(cpu.X86.HasPOPCNT, fluidOps{
+		pairUp: pairUpAVX512, sort: sortWith(firstPlacesAVX512, exchangeAVX512), list: listWide, count: countWide,
+	})
 )
 
-// widen replaces the loops that gain from AVX-512. They count the lanes of a mask with POPCNT.
-func widen(ops fluidOps) fluidOps {
-	if cpu.X86.HasPOPCNT {
-		ops.pairUp, ops.sort, ops.list = pairUpAVX512, sortWith(firstPlacesAVX512, exchangeAVX512), listWide
-		ops.count = countWide
+// given returns the loops if the CPU has a feature that they need, and else the portable ones. Every
+// real CPU with AVX2 has POPCNT, but a virtual one may hide it.
+func given(feature bool, ops fluidOps) fluidOps {
+	if feature {
+		return ops
 	}
-	return ops
+	return fluidGo
 }
 
 // sortWith returns a counting sort that goes on to exchange neighbours. That nearly always finishes it.

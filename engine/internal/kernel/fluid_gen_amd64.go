@@ -2,11 +2,6 @@
 
 package kernel
 
-// pairUpAVX512 equals pairUpGo.
-//
-//go:noescape
-func pairUpAVX512(events, words []uint64, lengths []float64, perLength float64, tag uint64) int
-
 // rankAVX equals Sorter.count, and notes the count that each key finds.
 //
 //go:noescape
@@ -17,6 +12,11 @@ func rankAVX(keys []uint64, shift uint, counts, ranks *uint16)
 //go:noescape
 func placeAVX(keys []uint64, shift uint, first, ranks *uint16, sorted *uint64)
 
+// pairUpAVX2 equals pairUpGo.
+//
+//go:noescape
+func pairUpAVX2(events, words []uint64, lengths []float64, perLength float64, tag uint64) int
+
 // firstPlacesAVX2 equals the running sum in sortGo.
 //
 //go:noescape
@@ -26,6 +26,11 @@ func firstPlacesAVX2(counts []uint16)
 //
 //go:noescape
 func exchangeAVX2(keys []uint64) bool
+
+// pairUpAVX512 equals pairUpGo.
+//
+//go:noescape
+func pairUpAVX512(events, words []uint64, lengths []float64, perLength float64, tag uint64) int
 
 // firstPlacesAVX512 equals the running sum in sortGo.
 //

@@ -2,112 +2,6 @@
 
 #include "textflag.h"
 
-// func pairUpAVX512(events []uint64, words []uint64, lengths []float64, perLength float64, tag uint64) int
-// Requires: AVX, AVX512DQ, AVX512F, POPCNT
-TEXT ·pairUpAVX512(SB), NOSPLIT, $0-96
-	MOVQ         words_base+24(FP), AX
-	MOVQ         words_len+32(FP), CX
-	MOVQ         events_base+0(FP), DX
-	MOVQ         lengths_base+48(FP), BX
-	VBROADCASTSD perLength+72(FP), Z0
-	VBROADCASTSD tag+80(FP), Z1
-	VBROADCASTSD c0000000000000400<>+0(SB), Z2
-	VPORQ        Z2, Z1, Z2
-	VBROADCASTSD c0000000000000001<>+0(SB), Z3
-	VBROADCASTSD c4330000000000000<>+0(SB), Z4
-	VBROADCASTSD c0010000000000000<>+0(SB), Z5
-	MOVQ         CX, SI
-	XORL         DI, DI
-	XORL         R8, R8
-	MOVQ         CX, R9
-	ANDQ         $-8, R9
-	JEQ          rest2
-	PCALIGN      $0x20
-
-loop1:
-	VMOVUPD       (AX)(R8*8), Z6
-	VMOVUPD       (BX)(R8*8), Z7
-	VMULPD        Z0, Z7, Z8
-	VADDPD        Z4, Z8, Z8
-	VPSUBQ        Z4, Z8, Z8
-	VPMAXUQ       Z3, Z8, Z8
-	VPSRLQ        $0x0c, Z6, Z9
-	VPADDQ        Z8, Z9, Z8
-	VPSLLQ        $0x0b, Z9, Z9
-	VPORQ         Z1, Z9, Z9
-	VMOVUPD       Z9, (DX)(R8*8)
-	VPCMPUQ       $0x01, Z5, Z8, K1
-	VPSLLQ        $0x0b, Z8, Z9
-	VPORQ         Z2, Z9, Z9
-	VPCOMPRESSQ.Z Z9, K1, Z9
-	VMOVUPD       Z9, (DX)(SI*8)
-	KMOVB         K1, R10
-	POPCNTL       R10, R10
-	ADDQ          R10, SI
-	VPCMPUQ       $0x05, Z5, Z8, K1
-	VPCOMPRESSQ.Z Z6, K1, Z6
-	VMOVUPD       Z6, (AX)(DI*8)
-	VPCOMPRESSQ.Z Z7, K1, Z6
-	VMOVUPD       Z6, (BX)(DI*8)
-	KMOVB         K1, R10
-	POPCNTL       R10, R10
-	ADDQ          R10, DI
-	ADDQ          $0x08, R8
-	CMPQ          R8, R9
-	JLT           loop1
-
-rest2:
-	XORL          R9, R9
-	SUBQ          R8, CX
-	JEQ           end3
-	BTSQ          CX, R9
-	DECQ          R9
-	VMOVUPD       (AX)(R8*8), Z6
-	VMOVUPD       (BX)(R8*8), Z7
-	VMULPD        Z0, Z7, Z0
-	VADDPD        Z4, Z0, Z0
-	VPSUBQ        Z4, Z0, Z0
-	VPMAXUQ       Z3, Z0, Z0
-	VPSRLQ        $0x0c, Z6, Z3
-	VPADDQ        Z0, Z3, Z0
-	KMOVB         R9, K1
-	VPSLLQ        $0x0b, Z3, Z3
-	VPORQ         Z1, Z3, Z1
-	VMOVUPD       Z1, K1, (DX)(R8*8)
-	VPCMPUQ       $0x01, Z5, Z0, K1, K2
-	VPSLLQ        $0x0b, Z0, Z1
-	VPORQ         Z2, Z1, Z1
-	VPCOMPRESSQ.Z Z1, K2, Z1
-	VMOVUPD       Z1, (DX)(SI*8)
-	KMOVB         K2, CX
-	POPCNTL       CX, CX
-	ADDQ          CX, SI
-	VPCMPUQ       $0x05, Z5, Z0, K1, K1
-	VPCOMPRESSQ.Z Z6, K1, Z0
-	VMOVUPD       Z0, (AX)(DI*8)
-	VPCOMPRESSQ.Z Z7, K1, Z0
-	VMOVUPD       Z0, (BX)(DI*8)
-	KMOVB         K1, AX
-	POPCNTL       AX, AX
-	ADDQ          AX, DI
-
-end3:
-	MOVQ DI, ret+88(FP)
-	VZEROUPPER
-	RET
-
-DATA c0000000000000400<>+0(SB)/8, $0x0000000000000400
-GLOBL c0000000000000400<>(SB), RODATA|NOPTR, $8
-
-DATA c0000000000000001<>+0(SB)/8, $0x0000000000000001
-GLOBL c0000000000000001<>(SB), RODATA|NOPTR, $8
-
-DATA c4330000000000000<>+0(SB)/8, $0x4330000000000000
-GLOBL c4330000000000000<>(SB), RODATA|NOPTR, $8
-
-DATA c0010000000000000<>+0(SB)/8, $0x0010000000000000
-GLOBL c0010000000000000<>(SB), RODATA|NOPTR, $8
-
 // func rankAVX(keys []uint64, shift uint, counts *byte, ranks *byte)
 TEXT ·rankAVX(SB), NOSPLIT, $0-48
 	MOVQ counts+32(FP), AX
@@ -117,10 +11,10 @@ TEXT ·rankAVX(SB), NOSPLIT, $0-48
 	MOVQ shift+24(FP), CX
 	XORL DI, DI
 	LEAQ -4(SI), R8
-	JMP  test5
+	JMP  test2
 	PCALIGN $0x20
 
-loop4:
+loop1:
 	MOVQ    (BX)(DI*8), R9
 	SHRQ    CL, R9
 	MOVWLZX (AX)(R9*2), R10
@@ -147,14 +41,14 @@ loop4:
 	MOVW    R10, (AX)(R9*2)
 	ADDQ    $0x04, DI
 
-test5:
+test2:
 	CMPQ DI, R8
-	JLE  loop4
+	JLE  loop1
 	LEAQ -1(SI), SI
-	JMP  test7
+	JMP  test4
 	PCALIGN $0x20
 
-loop6:
+loop3:
 	MOVQ    (BX)(DI*8), R8
 	SHRQ    CL, R8
 	MOVWLZX (AX)(R8*2), R9
@@ -163,9 +57,9 @@ loop6:
 	MOVW    R9, (AX)(R8*2)
 	ADDQ    $0x01, DI
 
-test7:
+test4:
 	CMPQ DI, SI
-	JLE  loop6
+	JLE  loop3
 	RET
 
 // func placeAVX(keys []uint64, shift uint, first *byte, ranks *byte, sorted *byte)
@@ -178,10 +72,10 @@ TEXT ·placeAVX(SB), NOSPLIT, $0-56
 	MOVQ shift+24(FP), CX
 	XORL R8, R8
 	LEAQ -4(DI), R9
-	JMP  test9
+	JMP  test6
 	PCALIGN $0x20
 
-loop8:
+loop5:
 	MOVQ    (SI)(R8*8), R10
 	MOVQ    R10, R11
 	SHRQ    CL, R11
@@ -208,14 +102,14 @@ loop8:
 	MOVQ    R10, (BX)(R11*8)
 	ADDQ    $0x04, R8
 
-test9:
+test6:
 	CMPQ R8, R9
-	JLE  loop8
+	JLE  loop5
 	LEAQ -1(DI), DI
-	JMP  test11
+	JMP  test8
 	PCALIGN $0x20
 
-loop10:
+loop7:
 	MOVQ    (SI)(R8*8), R9
 	MOVQ    R9, R10
 	SHRQ    CL, R10
@@ -224,23 +118,215 @@ loop10:
 	MOVQ    R9, (BX)(R10*8)
 	ADDQ    $0x01, R8
 
-test11:
+test8:
 	CMPQ R8, DI
-	JLE  loop10
+	JLE  loop7
 	RET
+
+// func pairUpAVX2(events []uint64, words []uint64, lengths []float64, perLength float64, tag uint64) int
+// Requires: AVX, AVX2, POPCNT
+TEXT ·pairUpAVX2(SB), NOSPLIT, $0-96
+	MOVQ         words_base+24(FP), AX
+	MOVQ         words_len+32(FP), CX
+	MOVQ         events_base+0(FP), DX
+	MOVQ         lengths_base+48(FP), BX
+	VBROADCASTSD perLength+72(FP), Y0
+	VBROADCASTSD tag+80(FP), Y1
+	XORQ         SI, SI
+	PCALIGN      $0x20
+
+loop9:
+	VMOVUPD      (AX)(SI*8), Y2
+	VPSRLQ       $0x0c, Y2, Y2
+	VPSLLQ       $0x0b, Y2, Y2
+	VORPD        Y1, Y2, Y2
+	VMOVUPD      Y2, (DX)(SI*8)
+	ADDQ         $0x00000004, SI
+	CMPQ         SI, CX
+	JLT          loop9
+	VBROADCASTSD c0000000000000400<>+0(SB), Y2
+	VORPD        Y2, Y1, Y1
+	VBROADCASTSD c0010000000000000<>+0(SB), Y2
+	VBROADCASTSD c4330000000000000<>+0(SB), Y3
+	VBROADCASTSD c4330000000000001<>+0(SB), Y4
+	MOVQ         CX, SI
+	XORL         DI, DI
+	LEAQ         orders10<>+0(SB), R8
+	XORL         R9, R9
+	MOVQ         CX, R10
+	ANDQ         $-4, R10
+	JEQ          rest12
+	PCALIGN      $0x20
+
+loop11:
+	VMOVUPD   (AX)(R9*8), Y5
+	VMOVUPD   (BX)(R9*8), Y6
+	VMULPD    Y0, Y6, Y7
+	VADDPD    Y3, Y7, Y7
+	VMAXPD    Y4, Y7, Y7
+	VPSUBQ    Y3, Y7, Y7
+	VPSRLQ    $0x0c, Y5, Y8
+	VPADDQ    Y7, Y8, Y7
+	VPSUBQ    Y2, Y7, Y8
+	VMOVMSKPD Y8, R11
+	MOVQ      R11, R12
+	XORQ      $0x0000000f, R12
+	VPSLLQ    $0x0b, Y7, Y7
+	VORPD     Y1, Y7, Y7
+	MOVQ      R11, R13
+	SHLQ      $0x05, R13
+	VMOVUPD   (R8)(R13*1), Y8
+	VPERMD    Y7, Y8, Y7
+	VMOVUPD   Y7, (DX)(SI*8)
+	POPCNTL   R11, R11
+	ADDQ      R11, SI
+	MOVQ      R12, R11
+	SHLQ      $0x05, R11
+	VMOVUPD   (R8)(R11*1), Y7
+	VPERMD    Y5, Y7, Y5
+	VMOVUPD   Y5, (AX)(DI*8)
+	VPERMD    Y6, Y7, Y5
+	VMOVUPD   Y5, (BX)(DI*8)
+	POPCNTL   R12, R12
+	ADDQ      R12, DI
+	ADDQ      $0x04, R9
+	CMPQ      R9, R10
+	JLT       loop11
+
+rest12:
+	XORL      R10, R10
+	SUBQ      R9, CX
+	JEQ       end13
+	BTSQ      CX, R10
+	DECQ      R10
+	VMOVUPD   (AX)(R9*8), Y5
+	VMOVUPD   (BX)(R9*8), Y6
+	VMULPD    Y0, Y6, Y0
+	VADDPD    Y3, Y0, Y0
+	VMAXPD    Y4, Y0, Y0
+	VPSUBQ    Y3, Y0, Y0
+	VPSRLQ    $0x0c, Y5, Y3
+	VPADDQ    Y0, Y3, Y0
+	VPSUBQ    Y2, Y0, Y2
+	VMOVMSKPD Y2, CX
+	MOVQ      CX, R9
+	XORQ      $0x0000000f, R9
+	ANDQ      R10, CX
+	ANDQ      R10, R9
+	VPSLLQ    $0x0b, Y0, Y0
+	VORPD     Y1, Y0, Y0
+	MOVQ      CX, R10
+	SHLQ      $0x05, R10
+	VMOVUPD   (R8)(R10*1), Y1
+	VPERMD    Y0, Y1, Y0
+	VMOVUPD   Y0, (DX)(SI*8)
+	POPCNTL   CX, CX
+	ADDQ      CX, SI
+	MOVQ      R9, CX
+	SHLQ      $0x05, CX
+	VMOVUPD   (R8)(CX*1), Y0
+	VPERMD    Y5, Y0, Y1
+	VMOVUPD   Y1, (AX)(DI*8)
+	VPERMD    Y6, Y0, Y0
+	VMOVUPD   Y0, (BX)(DI*8)
+	POPCNTL   R9, R9
+	ADDQ      R9, DI
+
+end13:
+	MOVQ DI, ret+88(FP)
+	VZEROUPPER
+	RET
+
+DATA c0000000000000400<>+0(SB)/8, $0x0000000000000400
+GLOBL c0000000000000400<>(SB), RODATA|NOPTR, $8
+
+DATA c0010000000000000<>+0(SB)/8, $0x0010000000000000
+GLOBL c0010000000000000<>(SB), RODATA|NOPTR, $8
+
+DATA c4330000000000000<>+0(SB)/8, $0x4330000000000000
+GLOBL c4330000000000000<>(SB), RODATA|NOPTR, $8
+
+DATA c4330000000000001<>+0(SB)/8, $0x4330000000000001
+GLOBL c4330000000000001<>(SB), RODATA|NOPTR, $8
+
+DATA orders10<>+0(SB)/8, $0x0000000100000000
+DATA orders10<>+8(SB)/8, $0x0000000100000000
+DATA orders10<>+16(SB)/8, $0x0000000100000000
+DATA orders10<>+24(SB)/8, $0x0000000100000000
+DATA orders10<>+32(SB)/8, $0x0000000100000000
+DATA orders10<>+40(SB)/8, $0x0000000100000000
+DATA orders10<>+48(SB)/8, $0x0000000100000000
+DATA orders10<>+56(SB)/8, $0x0000000100000000
+DATA orders10<>+64(SB)/8, $0x0000000300000002
+DATA orders10<>+72(SB)/8, $0x0000000100000000
+DATA orders10<>+80(SB)/8, $0x0000000100000000
+DATA orders10<>+88(SB)/8, $0x0000000100000000
+DATA orders10<>+96(SB)/8, $0x0000000100000000
+DATA orders10<>+104(SB)/8, $0x0000000300000002
+DATA orders10<>+112(SB)/8, $0x0000000100000000
+DATA orders10<>+120(SB)/8, $0x0000000100000000
+DATA orders10<>+128(SB)/8, $0x0000000500000004
+DATA orders10<>+136(SB)/8, $0x0000000100000000
+DATA orders10<>+144(SB)/8, $0x0000000100000000
+DATA orders10<>+152(SB)/8, $0x0000000100000000
+DATA orders10<>+160(SB)/8, $0x0000000100000000
+DATA orders10<>+168(SB)/8, $0x0000000500000004
+DATA orders10<>+176(SB)/8, $0x0000000100000000
+DATA orders10<>+184(SB)/8, $0x0000000100000000
+DATA orders10<>+192(SB)/8, $0x0000000300000002
+DATA orders10<>+200(SB)/8, $0x0000000500000004
+DATA orders10<>+208(SB)/8, $0x0000000100000000
+DATA orders10<>+216(SB)/8, $0x0000000100000000
+DATA orders10<>+224(SB)/8, $0x0000000100000000
+DATA orders10<>+232(SB)/8, $0x0000000300000002
+DATA orders10<>+240(SB)/8, $0x0000000500000004
+DATA orders10<>+248(SB)/8, $0x0000000100000000
+DATA orders10<>+256(SB)/8, $0x0000000700000006
+DATA orders10<>+264(SB)/8, $0x0000000100000000
+DATA orders10<>+272(SB)/8, $0x0000000100000000
+DATA orders10<>+280(SB)/8, $0x0000000100000000
+DATA orders10<>+288(SB)/8, $0x0000000100000000
+DATA orders10<>+296(SB)/8, $0x0000000700000006
+DATA orders10<>+304(SB)/8, $0x0000000100000000
+DATA orders10<>+312(SB)/8, $0x0000000100000000
+DATA orders10<>+320(SB)/8, $0x0000000300000002
+DATA orders10<>+328(SB)/8, $0x0000000700000006
+DATA orders10<>+336(SB)/8, $0x0000000100000000
+DATA orders10<>+344(SB)/8, $0x0000000100000000
+DATA orders10<>+352(SB)/8, $0x0000000100000000
+DATA orders10<>+360(SB)/8, $0x0000000300000002
+DATA orders10<>+368(SB)/8, $0x0000000700000006
+DATA orders10<>+376(SB)/8, $0x0000000100000000
+DATA orders10<>+384(SB)/8, $0x0000000500000004
+DATA orders10<>+392(SB)/8, $0x0000000700000006
+DATA orders10<>+400(SB)/8, $0x0000000100000000
+DATA orders10<>+408(SB)/8, $0x0000000100000000
+DATA orders10<>+416(SB)/8, $0x0000000100000000
+DATA orders10<>+424(SB)/8, $0x0000000500000004
+DATA orders10<>+432(SB)/8, $0x0000000700000006
+DATA orders10<>+440(SB)/8, $0x0000000100000000
+DATA orders10<>+448(SB)/8, $0x0000000300000002
+DATA orders10<>+456(SB)/8, $0x0000000500000004
+DATA orders10<>+464(SB)/8, $0x0000000700000006
+DATA orders10<>+472(SB)/8, $0x0000000100000000
+DATA orders10<>+480(SB)/8, $0x0000000100000000
+DATA orders10<>+488(SB)/8, $0x0000000300000002
+DATA orders10<>+496(SB)/8, $0x0000000500000004
+DATA orders10<>+504(SB)/8, $0x0000000700000006
+GLOBL orders10<>(SB), RODATA|NOPTR, $512
 
 // func firstPlacesAVX2(counts []uint16)
 // Requires: AVX, AVX2
 TEXT ·firstPlacesAVX2(SB), NOSPLIT, $0-24
 	MOVQ    counts_base+0(FP), AX
 	MOVQ    counts_len+8(FP), CX
-	VMOVUPD byLane12<>+0(SB), Y0
+	VMOVUPD byLane14<>+0(SB), Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop13:
+loop15:
 	VMOVUPD  (AX)(DX*2), Y3
 	VPSLLQ   $0x10, Y3, Y4
 	VPADDW   Y4, Y3, Y4
@@ -262,15 +348,15 @@ loop13:
 	VPADDW   Y3, Y1, Y1
 	ADDQ     $0x00000010, DX
 	CMPQ     DX, CX
-	JLT      loop13
+	JLT      loop15
 	VZEROUPPER
 	RET
 
-DATA byLane12<>+0(SB)/8, $0x0706070607060706
-DATA byLane12<>+8(SB)/8, $0x0f0e0f0e0f0e0f0e
-DATA byLane12<>+16(SB)/8, $0x0706070607060706
-DATA byLane12<>+24(SB)/8, $0x0f0e0f0e0f0e0f0e
-GLOBL byLane12<>(SB), RODATA|NOPTR, $32
+DATA byLane14<>+0(SB)/8, $0x0706070607060706
+DATA byLane14<>+8(SB)/8, $0x0f0e0f0e0f0e0f0e
+DATA byLane14<>+16(SB)/8, $0x0706070607060706
+DATA byLane14<>+24(SB)/8, $0x0f0e0f0e0f0e0f0e
+GLOBL byLane14<>(SB), RODATA|NOPTR, $32
 
 // func exchangeAVX2(keys []uint64) bool
 // Requires: AVX, AVX2
@@ -288,7 +374,7 @@ TEXT ·exchangeAVX2(SB), NOSPLIT, $0-25
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop14:
+loop16:
 	VMOVUPD     (AX)(DX*8), Y8
 	VMOVUPD     32(AX)(DX*8), Y9
 	VPUNPCKLQDQ Y9, Y8, Y10
@@ -340,11 +426,118 @@ loop14:
 	VORPD       Y8, Y0, Y0
 	ADDQ        $0x00000008, DX
 	CMPQ        DX, CX
-	JLT         loop14
+	JLT         loop16
 	VMOVMSKPD   Y0, AX
-	TESTL       AX, AX
+	TESTQ       AX, AX
 	SETEQ       AL
 	MOVB        AL, ret+24(FP)
+	VZEROUPPER
+	RET
+
+// func pairUpAVX512(events []uint64, words []uint64, lengths []float64, perLength float64, tag uint64) int
+// Requires: AVX, AVX512DQ, AVX512F, POPCNT
+TEXT ·pairUpAVX512(SB), NOSPLIT, $0-96
+	MOVQ         words_base+24(FP), AX
+	MOVQ         words_len+32(FP), CX
+	MOVQ         events_base+0(FP), DX
+	MOVQ         lengths_base+48(FP), BX
+	VBROADCASTSD perLength+72(FP), Z0
+	VBROADCASTSD tag+80(FP), Z1
+	XORQ         SI, SI
+	PCALIGN      $0x20
+
+loop17:
+	VMOVUPD      (AX)(SI*8), Z2
+	VPSRLQ       $0x0c, Z2, Z2
+	VPSLLQ       $0x0b, Z2, Z2
+	VORPD        Z1, Z2, Z2
+	VMOVUPD      Z2, (DX)(SI*8)
+	ADDQ         $0x00000008, SI
+	CMPQ         SI, CX
+	JLT          loop17
+	VBROADCASTSD c0000000000000400<>+0(SB), Z2
+	VORPD        Z2, Z1, Z1
+	VBROADCASTSD c0010000000000000<>+0(SB), Z2
+	VBROADCASTSD c4330000000000000<>+0(SB), Z3
+	VBROADCASTSD c4330000000000001<>+0(SB), Z4
+	MOVQ         CX, SI
+	XORL         DI, DI
+	XORL         R8, R8
+	MOVQ         CX, R9
+	ANDQ         $-8, R9
+	JEQ          rest19
+	PCALIGN      $0x20
+
+loop18:
+	VMOVUPD       (AX)(R8*8), Z5
+	VMOVUPD       (BX)(R8*8), Z6
+	VMULPD        Z0, Z6, Z7
+	VADDPD        Z3, Z7, Z7
+	VMAXPD        Z4, Z7, Z7
+	VPSUBQ        Z3, Z7, Z7
+	VPSRLQ        $0x0c, Z5, Z8
+	VPADDQ        Z7, Z8, Z7
+	VPSUBQ        Z2, Z7, Z8
+	VPMOVQ2M      Z8, K1
+	KMOVB         K1, R10
+	MOVQ          R10, R11
+	XORQ          $0x000000ff, R11
+	VPSLLQ        $0x0b, Z7, Z7
+	VORPD         Z1, Z7, Z7
+	KMOVB         R10, K1
+	VPCOMPRESSQ.Z Z7, K1, Z7
+	VMOVUPD       Z7, (DX)(SI*8)
+	POPCNTL       R10, R10
+	ADDQ          R10, SI
+	KMOVB         R11, K1
+	VPCOMPRESSQ.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(DI*8)
+	VPCOMPRESSQ.Z Z6, K1, Z5
+	VMOVUPD       Z5, (BX)(DI*8)
+	POPCNTL       R11, R11
+	ADDQ          R11, DI
+	ADDQ          $0x08, R8
+	CMPQ          R8, R9
+	JLT           loop18
+
+rest19:
+	XORL          R9, R9
+	SUBQ          R8, CX
+	JEQ           end20
+	BTSQ          CX, R9
+	DECQ          R9
+	VMOVUPD       (AX)(R8*8), Z5
+	VMOVUPD       (BX)(R8*8), Z6
+	VMULPD        Z0, Z6, Z0
+	VADDPD        Z3, Z0, Z0
+	VMAXPD        Z4, Z0, Z0
+	VPSUBQ        Z3, Z0, Z0
+	VPSRLQ        $0x0c, Z5, Z3
+	VPADDQ        Z0, Z3, Z0
+	VPSUBQ        Z2, Z0, Z2
+	VPMOVQ2M      Z2, K1
+	KMOVB         K1, CX
+	MOVQ          CX, R8
+	XORQ          $0x000000ff, R8
+	ANDQ          R9, CX
+	ANDQ          R9, R8
+	VPSLLQ        $0x0b, Z0, Z0
+	VORPD         Z1, Z0, Z0
+	KMOVB         CX, K1
+	VPCOMPRESSQ.Z Z0, K1, Z0
+	VMOVUPD       Z0, (DX)(SI*8)
+	POPCNTL       CX, CX
+	ADDQ          CX, SI
+	KMOVB         R8, K1
+	VPCOMPRESSQ.Z Z5, K1, Z0
+	VMOVUPD       Z0, (AX)(DI*8)
+	VPCOMPRESSQ.Z Z6, K1, Z0
+	VMOVUPD       Z0, (BX)(DI*8)
+	POPCNTL       R8, R8
+	ADDQ          R8, DI
+
+end20:
+	MOVQ DI, ret+88(FP)
 	VZEROUPPER
 	RET
 
@@ -353,14 +546,14 @@ loop14:
 TEXT ·firstPlacesAVX512(SB), NOSPLIT, $0-24
 	MOVQ         counts_base+0(FP), AX
 	MOVQ         counts_len+8(FP), CX
-	VMOVUPD      byLane15<>+0(SB), Z0
+	VMOVUPD      byLane21<>+0(SB), Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
 	VBROADCASTSD c0000000000000007<>+0(SB), Z3
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop16:
+loop22:
 	VMOVUPD (AX)(DX*2), Z4
 	VPSLLQ  $0x10, Z4, Z5
 	VPADDW  Z5, Z4, Z5
@@ -382,19 +575,19 @@ loop16:
 	VPADDW  Z4, Z1, Z1
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, CX
-	JLT     loop16
+	JLT     loop22
 	VZEROUPPER
 	RET
 
-DATA byLane15<>+0(SB)/8, $0x0706070607060706
-DATA byLane15<>+8(SB)/8, $0x0f0e0f0e0f0e0f0e
-DATA byLane15<>+16(SB)/8, $0x0706070607060706
-DATA byLane15<>+24(SB)/8, $0x0f0e0f0e0f0e0f0e
-DATA byLane15<>+32(SB)/8, $0x0706070607060706
-DATA byLane15<>+40(SB)/8, $0x0f0e0f0e0f0e0f0e
-DATA byLane15<>+48(SB)/8, $0x0706070607060706
-DATA byLane15<>+56(SB)/8, $0x0f0e0f0e0f0e0f0e
-GLOBL byLane15<>(SB), RODATA|NOPTR, $64
+DATA byLane21<>+0(SB)/8, $0x0706070607060706
+DATA byLane21<>+8(SB)/8, $0x0f0e0f0e0f0e0f0e
+DATA byLane21<>+16(SB)/8, $0x0706070607060706
+DATA byLane21<>+24(SB)/8, $0x0f0e0f0e0f0e0f0e
+DATA byLane21<>+32(SB)/8, $0x0706070607060706
+DATA byLane21<>+40(SB)/8, $0x0f0e0f0e0f0e0f0e
+DATA byLane21<>+48(SB)/8, $0x0706070607060706
+DATA byLane21<>+56(SB)/8, $0x0f0e0f0e0f0e0f0e
+GLOBL byLane21<>(SB), RODATA|NOPTR, $64
 
 DATA c0000000000000007<>+0(SB)/8, $0x0000000000000007
 GLOBL c0000000000000007<>(SB), RODATA|NOPTR, $8
@@ -404,7 +597,7 @@ GLOBL c0000000000000007<>(SB), RODATA|NOPTR, $8
 TEXT ·exchangeAVX512(SB), NOSPLIT, $0-25
 	MOVQ    keys_base+0(FP), AX
 	MOVQ    keys_len+8(FP), CX
-	VMOVUPD byLane17<>+0(SB), Z0
+	VMOVUPD byLane23<>+0(SB), Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VXORPD  Z3, Z3, Z3
@@ -416,7 +609,7 @@ TEXT ·exchangeAVX512(SB), NOSPLIT, $0-25
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop18:
+loop24:
 	VMOVUPD     (AX)(DX*8), Z9
 	VMOVUPD     64(AX)(DX*8), Z10
 	VPUNPCKLQDQ Z10, Z9, Z11
@@ -462,24 +655,24 @@ loop18:
 	VORPD       Z9, Z1, Z1
 	ADDQ        $0x00000010, DX
 	CMPQ        DX, CX
-	JLT         loop18
+	JLT         loop24
 	VPMOVQ2M    Z1, K1
 	KMOVB       K1, AX
-	TESTL       AX, AX
+	TESTQ       AX, AX
 	SETEQ       AL
 	MOVB        AL, ret+24(FP)
 	VZEROUPPER
 	RET
 
-DATA byLane17<>+0(SB)/8, $0x0000000000000007
-DATA byLane17<>+8(SB)/8, $0x000000000000000e
-DATA byLane17<>+16(SB)/8, $0x0000000000000008
-DATA byLane17<>+24(SB)/8, $0x0000000000000009
-DATA byLane17<>+32(SB)/8, $0x000000000000000a
-DATA byLane17<>+40(SB)/8, $0x000000000000000b
-DATA byLane17<>+48(SB)/8, $0x000000000000000c
-DATA byLane17<>+56(SB)/8, $0x000000000000000d
-GLOBL byLane17<>(SB), RODATA|NOPTR, $64
+DATA byLane23<>+0(SB)/8, $0x0000000000000007
+DATA byLane23<>+8(SB)/8, $0x000000000000000e
+DATA byLane23<>+16(SB)/8, $0x0000000000000008
+DATA byLane23<>+24(SB)/8, $0x0000000000000009
+DATA byLane23<>+32(SB)/8, $0x000000000000000a
+DATA byLane23<>+40(SB)/8, $0x000000000000000b
+DATA byLane23<>+48(SB)/8, $0x000000000000000c
+DATA byLane23<>+56(SB)/8, $0x000000000000000d
+GLOBL byLane23<>(SB), RODATA|NOPTR, $64
 
 // func listAVX(p *byte, events []uint64, effects *byte) float64
 // Requires: AVX, SSE2
@@ -505,7 +698,7 @@ TEXT ·listAVX(SB), NOSPLIT, $0-48
 	XORQ     R11, R11
 	PCALIGN  $0x20
 
-loop19:
+loop25:
 	MOVQ       (DX)(R11*8), R12
 	MOVQ       R12, R13
 	SHRQ       $0x0b, R13
@@ -539,7 +732,7 @@ loop19:
 	MOVQ       R12, R10
 	ADDQ       $0x00000001, R11
 	CMPQ       R11, BX
-	JLT        loop19
+	JLT        loop25
 	MOVQ       DI, 72(AX)
 	MOVQ       R8, 80(AX)
 	MOVQ       SI, 8(AX)
@@ -572,10 +765,10 @@ TEXT ·listAVX512(SB), NOSPLIT, $0-48
 	XORL         SI, SI
 	MOVQ         DX, DI
 	ANDQ         $-8, DI
-	JEQ          rest21
+	JEQ          rest27
 	PCALIGN      $0x20
 
-loop20:
+loop26:
 	VMOVUPD   (CX)(SI*8), Z10
 	VPSRLQ    $0x0b, Z10, Z11
 	VCVTQQ2PD Z11, Z11
@@ -605,13 +798,13 @@ loop20:
 	KMOVB     K1, 67328(AX)(SI*1)
 	ADDQ      $0x08, SI
 	CMPQ      SI, DI
-	JLT       loop20
+	JLT       loop26
 
-rest21:
+rest27:
 	MOVQ         DX, DI
 	XORL         R8, R8
 	SUBQ         SI, DI
-	JEQ          end22
+	JEQ          end28
 	BTSQ         DI, R8
 	DECQ         R8
 	VBROADCASTSD -8(CX)(DX*8), Z10
@@ -645,7 +838,7 @@ rest21:
 	VPCMPEQQ     Z2, Z5, K1
 	KMOVB        K1, 67328(AX)(SI*1)
 
-end22:
+end28:
 	VPERMQ       Z0, Z6, Z0
 	VMOVSD       X0, (AX)
 	VMOVSD       X1, 8(AX)
@@ -658,20 +851,20 @@ end22:
 	XORL         R8, R8
 	VUCOMISD     X2, X0
 	SETHI        R8
-	VMOVUPD      byLane23<>+0(SB), Z4
-	VMOVUPD      byLane24<>+0(SB), Z5
-	VMOVUPD      byLane25<>+0(SB), Z6
-	VMOVUPD      byLane26<>+0(SB), Z7
-	VMOVUPD      byLane27<>+0(SB), Z8
-	VMOVUPD      byLane28<>+0(SB), Z9
-	VMOVUPD      byLane29<>+0(SB), Z10
+	VMOVUPD      byLane29<>+0(SB), Z4
+	VMOVUPD      byLane30<>+0(SB), Z5
+	VMOVUPD      byLane31<>+0(SB), Z6
+	VMOVUPD      byLane32<>+0(SB), Z7
+	VMOVUPD      byLane33<>+0(SB), Z8
+	VMOVUPD      byLane34<>+0(SB), Z9
+	VMOVUPD      byLane35<>+0(SB), Z10
 	XORL         R9, R9
 	MOVQ         DX, R10
 	ANDQ         $-8, R10
-	JEQ          rest31
+	JEQ          rest37
 	PCALIGN      $0x20
 
-loop30:
+loop36:
 	VMOVAPD       Z0, Z11
 	VADDPD.BCST   56576(AX)(R9*8), Z0, Z0
 	VPTERNLOGQ    $0xd8, Z4, Z0, Z11
@@ -708,10 +901,10 @@ loop30:
 	MOVQ          R11, R8
 	SHRQ          $0x07, R8
 	MOVBLZX       R12, R12
-	KMOVB         R12, K1
-	VPCOMPRESSQ.Z Z11, K1, Z12
-	VMOVUPD       Z12, 128(AX)(SI*8)
 	VMOVUPD       45824(AX)(R9*8), Z12
+	KMOVB         R12, K1
+	VPCOMPRESSQ.Z Z11, K1, Z13
+	VMOVUPD       Z13, 128(AX)(SI*8)
 	VPCOMPRESSQ.Z Z12, K1, Z12
 	VMOVUPD       Z12, 10880(AX)(SI*8)
 	POPCNTL       R12, R12
@@ -722,8 +915,8 @@ loop30:
 	MOVQ          R11, BX
 	SHRQ          $0x07, BX
 	MOVBLZX       R12, R12
+	VMOVUPD       (CX)(R9*8), Z12
 	KMOVB         R12, K1
-	VMOVUPD.Z     (CX)(R9*8), K1, Z12
 	VPCOMPRESSQ.Z Z12, K1, Z12
 	VMOVUPD       Z12, 21632(AX)(DI*8)
 	VPCOMPRESSQ.Z Z11, K1, Z11
@@ -732,12 +925,12 @@ loop30:
 	ADDQ          R12, DI
 	ADDQ          $0x08, R9
 	CMPQ          R9, R10
-	JLT           loop30
+	JLT           loop36
 
-rest31:
+rest37:
 	XORL          R10, R10
 	SUBQ          R9, DX
-	JEQ           end32
+	JEQ           end38
 	BTSQ          DX, R10
 	DECQ          R10
 	VMOVAPD       Z0, Z11
@@ -776,10 +969,10 @@ rest31:
 	MOVQ          DX, R8
 	SHRQ          $0x07, R8
 	ANDQ          R10, R11
-	KMOVB         R11, K1
-	VPCOMPRESSQ.Z Z4, K1, Z1
-	VMOVUPD       Z1, 128(AX)(SI*8)
 	VMOVUPD       45824(AX)(R9*8), Z1
+	KMOVB         R11, K1
+	VPCOMPRESSQ.Z Z4, K1, Z2
+	VMOVUPD       Z2, 128(AX)(SI*8)
 	VPCOMPRESSQ.Z Z1, K1, Z1
 	VMOVUPD       Z1, 10880(AX)(SI*8)
 	POPCNTL       R11, R11
@@ -790,8 +983,9 @@ rest31:
 	MOVQ          DX, BX
 	SHRQ          $0x07, BX
 	ANDQ          R10, R8
-	KMOVB         R8, K1
+	KMOVB         R10, K1
 	VMOVUPD.Z     (CX)(R9*8), K1, Z1
+	KMOVB         R8, K1
 	VPCOMPRESSQ.Z Z1, K1, Z1
 	VMOVUPD       Z1, 21632(AX)(DI*8)
 	VPCOMPRESSQ.Z Z4, K1, Z1
@@ -799,7 +993,7 @@ rest31:
 	POPCNTL       R8, R8
 	ADDQ          R8, DI
 
-end32:
+end38:
 	MOVQ   SI, 72(AX)
 	MOVQ   DI, 80(AX)
 	VSUBSD 32(AX), X0, X0
@@ -813,75 +1007,75 @@ GLOBL c00000000000003ff<>(SB), RODATA|NOPTR, $8
 DATA c0000000000000200<>+0(SB)/8, $0x0000000000000200
 GLOBL c0000000000000200<>(SB), RODATA|NOPTR, $8
 
-DATA byLane23<>+0(SB)/8, $0x0000000000000000
-DATA byLane23<>+8(SB)/8, $0xffffffffffffffff
-DATA byLane23<>+16(SB)/8, $0xffffffffffffffff
-DATA byLane23<>+24(SB)/8, $0xffffffffffffffff
-DATA byLane23<>+32(SB)/8, $0xffffffffffffffff
-DATA byLane23<>+40(SB)/8, $0xffffffffffffffff
-DATA byLane23<>+48(SB)/8, $0xffffffffffffffff
-DATA byLane23<>+56(SB)/8, $0xffffffffffffffff
-GLOBL byLane23<>(SB), RODATA|NOPTR, $64
-
-DATA byLane24<>+0(SB)/8, $0x0000000000000000
-DATA byLane24<>+8(SB)/8, $0x0000000000000000
-DATA byLane24<>+16(SB)/8, $0xffffffffffffffff
-DATA byLane24<>+24(SB)/8, $0xffffffffffffffff
-DATA byLane24<>+32(SB)/8, $0xffffffffffffffff
-DATA byLane24<>+40(SB)/8, $0xffffffffffffffff
-DATA byLane24<>+48(SB)/8, $0xffffffffffffffff
-DATA byLane24<>+56(SB)/8, $0xffffffffffffffff
-GLOBL byLane24<>(SB), RODATA|NOPTR, $64
-
-DATA byLane25<>+0(SB)/8, $0x0000000000000000
-DATA byLane25<>+8(SB)/8, $0x0000000000000000
-DATA byLane25<>+16(SB)/8, $0x0000000000000000
-DATA byLane25<>+24(SB)/8, $0xffffffffffffffff
-DATA byLane25<>+32(SB)/8, $0xffffffffffffffff
-DATA byLane25<>+40(SB)/8, $0xffffffffffffffff
-DATA byLane25<>+48(SB)/8, $0xffffffffffffffff
-DATA byLane25<>+56(SB)/8, $0xffffffffffffffff
-GLOBL byLane25<>(SB), RODATA|NOPTR, $64
-
-DATA byLane26<>+0(SB)/8, $0x0000000000000000
-DATA byLane26<>+8(SB)/8, $0x0000000000000000
-DATA byLane26<>+16(SB)/8, $0x0000000000000000
-DATA byLane26<>+24(SB)/8, $0x0000000000000000
-DATA byLane26<>+32(SB)/8, $0xffffffffffffffff
-DATA byLane26<>+40(SB)/8, $0xffffffffffffffff
-DATA byLane26<>+48(SB)/8, $0xffffffffffffffff
-DATA byLane26<>+56(SB)/8, $0xffffffffffffffff
-GLOBL byLane26<>(SB), RODATA|NOPTR, $64
-
-DATA byLane27<>+0(SB)/8, $0x0000000000000000
-DATA byLane27<>+8(SB)/8, $0x0000000000000000
-DATA byLane27<>+16(SB)/8, $0x0000000000000000
-DATA byLane27<>+24(SB)/8, $0x0000000000000000
-DATA byLane27<>+32(SB)/8, $0x0000000000000000
-DATA byLane27<>+40(SB)/8, $0xffffffffffffffff
-DATA byLane27<>+48(SB)/8, $0xffffffffffffffff
-DATA byLane27<>+56(SB)/8, $0xffffffffffffffff
-GLOBL byLane27<>(SB), RODATA|NOPTR, $64
-
-DATA byLane28<>+0(SB)/8, $0x0000000000000000
-DATA byLane28<>+8(SB)/8, $0x0000000000000000
-DATA byLane28<>+16(SB)/8, $0x0000000000000000
-DATA byLane28<>+24(SB)/8, $0x0000000000000000
-DATA byLane28<>+32(SB)/8, $0x0000000000000000
-DATA byLane28<>+40(SB)/8, $0x0000000000000000
-DATA byLane28<>+48(SB)/8, $0xffffffffffffffff
-DATA byLane28<>+56(SB)/8, $0xffffffffffffffff
-GLOBL byLane28<>(SB), RODATA|NOPTR, $64
-
 DATA byLane29<>+0(SB)/8, $0x0000000000000000
-DATA byLane29<>+8(SB)/8, $0x0000000000000000
-DATA byLane29<>+16(SB)/8, $0x0000000000000000
-DATA byLane29<>+24(SB)/8, $0x0000000000000000
-DATA byLane29<>+32(SB)/8, $0x0000000000000000
-DATA byLane29<>+40(SB)/8, $0x0000000000000000
-DATA byLane29<>+48(SB)/8, $0x0000000000000000
+DATA byLane29<>+8(SB)/8, $0xffffffffffffffff
+DATA byLane29<>+16(SB)/8, $0xffffffffffffffff
+DATA byLane29<>+24(SB)/8, $0xffffffffffffffff
+DATA byLane29<>+32(SB)/8, $0xffffffffffffffff
+DATA byLane29<>+40(SB)/8, $0xffffffffffffffff
+DATA byLane29<>+48(SB)/8, $0xffffffffffffffff
 DATA byLane29<>+56(SB)/8, $0xffffffffffffffff
 GLOBL byLane29<>(SB), RODATA|NOPTR, $64
+
+DATA byLane30<>+0(SB)/8, $0x0000000000000000
+DATA byLane30<>+8(SB)/8, $0x0000000000000000
+DATA byLane30<>+16(SB)/8, $0xffffffffffffffff
+DATA byLane30<>+24(SB)/8, $0xffffffffffffffff
+DATA byLane30<>+32(SB)/8, $0xffffffffffffffff
+DATA byLane30<>+40(SB)/8, $0xffffffffffffffff
+DATA byLane30<>+48(SB)/8, $0xffffffffffffffff
+DATA byLane30<>+56(SB)/8, $0xffffffffffffffff
+GLOBL byLane30<>(SB), RODATA|NOPTR, $64
+
+DATA byLane31<>+0(SB)/8, $0x0000000000000000
+DATA byLane31<>+8(SB)/8, $0x0000000000000000
+DATA byLane31<>+16(SB)/8, $0x0000000000000000
+DATA byLane31<>+24(SB)/8, $0xffffffffffffffff
+DATA byLane31<>+32(SB)/8, $0xffffffffffffffff
+DATA byLane31<>+40(SB)/8, $0xffffffffffffffff
+DATA byLane31<>+48(SB)/8, $0xffffffffffffffff
+DATA byLane31<>+56(SB)/8, $0xffffffffffffffff
+GLOBL byLane31<>(SB), RODATA|NOPTR, $64
+
+DATA byLane32<>+0(SB)/8, $0x0000000000000000
+DATA byLane32<>+8(SB)/8, $0x0000000000000000
+DATA byLane32<>+16(SB)/8, $0x0000000000000000
+DATA byLane32<>+24(SB)/8, $0x0000000000000000
+DATA byLane32<>+32(SB)/8, $0xffffffffffffffff
+DATA byLane32<>+40(SB)/8, $0xffffffffffffffff
+DATA byLane32<>+48(SB)/8, $0xffffffffffffffff
+DATA byLane32<>+56(SB)/8, $0xffffffffffffffff
+GLOBL byLane32<>(SB), RODATA|NOPTR, $64
+
+DATA byLane33<>+0(SB)/8, $0x0000000000000000
+DATA byLane33<>+8(SB)/8, $0x0000000000000000
+DATA byLane33<>+16(SB)/8, $0x0000000000000000
+DATA byLane33<>+24(SB)/8, $0x0000000000000000
+DATA byLane33<>+32(SB)/8, $0x0000000000000000
+DATA byLane33<>+40(SB)/8, $0xffffffffffffffff
+DATA byLane33<>+48(SB)/8, $0xffffffffffffffff
+DATA byLane33<>+56(SB)/8, $0xffffffffffffffff
+GLOBL byLane33<>(SB), RODATA|NOPTR, $64
+
+DATA byLane34<>+0(SB)/8, $0x0000000000000000
+DATA byLane34<>+8(SB)/8, $0x0000000000000000
+DATA byLane34<>+16(SB)/8, $0x0000000000000000
+DATA byLane34<>+24(SB)/8, $0x0000000000000000
+DATA byLane34<>+32(SB)/8, $0x0000000000000000
+DATA byLane34<>+40(SB)/8, $0x0000000000000000
+DATA byLane34<>+48(SB)/8, $0xffffffffffffffff
+DATA byLane34<>+56(SB)/8, $0xffffffffffffffff
+GLOBL byLane34<>(SB), RODATA|NOPTR, $64
+
+DATA byLane35<>+0(SB)/8, $0x0000000000000000
+DATA byLane35<>+8(SB)/8, $0x0000000000000000
+DATA byLane35<>+16(SB)/8, $0x0000000000000000
+DATA byLane35<>+24(SB)/8, $0x0000000000000000
+DATA byLane35<>+32(SB)/8, $0x0000000000000000
+DATA byLane35<>+40(SB)/8, $0x0000000000000000
+DATA byLane35<>+48(SB)/8, $0x0000000000000000
+DATA byLane35<>+56(SB)/8, $0xffffffffffffffff
+GLOBL byLane35<>(SB), RODATA|NOPTR, $64
 
 // func findBinsAVX(p *byte, guide *byte, floors *byte)
 // Requires: CMOV
@@ -902,7 +1096,7 @@ TEXT ·findBinsAVX(SB), NOSPLIT, $0-24
 	XORQ    R11, R11
 	PCALIGN $0x20
 
-loop33:
+loop39:
 	MOVQ    128(AX)(R11*8), R9
 	TESTQ   R9, R9
 	CMOVQMI R10, R9
@@ -911,10 +1105,10 @@ loop33:
 	MOVWLZX (CX)(BX*2), BX
 	CMPQ    8(DX)(BX*8), R9
 
-higher34:
+higher40:
 	ADCQ    $0x00, BX
 	CMPQ    8(DX)(BX*8), R9
-	JCS     higher34
+	JCS     higher40
 	MOVQ    R9, 45888(AX)(R11*8)
 	MOVQ    BX, 56704(AX)(R11*8)
 	MOVQ    (DX)(BX*8), R12
@@ -927,7 +1121,7 @@ higher34:
 	ADCQ    $0x00, DI
 	ADDQ    $0x00000001, R11
 	CMPQ    R11, R8
-	JLT     loop33
+	JLT     loop39
 	MOVQ    R9, 45888(AX)(R8*8)
 	MOVQ    BX, 56704(AX)(R8*8)
 	MOVQ    (DX)(BX*8), CX
@@ -983,7 +1177,7 @@ TEXT ·findLowBinsAVX512(SB), NOSPLIT, $0-25
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop35:
+loop41:
 	VMOVUPD      128(AX)(SI*8), Z16
 	VMAXPD       Z0, Z16, Z16
 	VMOVAPD      Z14, Z17
@@ -1170,14 +1364,14 @@ loop35:
 	VMOVUPD      Z27, 67712(AX)(SI*8)
 	ADDQ         $0x00000020, SI
 	CMPQ         SI, BX
-	JLT          loop35
+	JLT          loop41
 	VBROADCASTSD 504(CX), Z0
 	VCMPPD       $0x1e, Z0, Z1, K1
 	KORTESTB     K1, K1
 	SETEQ        CL
 	MOVB         CL, ret+24(FP)
-	JNE          end36
-	VMOVUPD      byLane37<>+0(SB), Z0
+	JNE          end42
+	VMOVUPD      byLane43<>+0(SB), Z0
 	VXORPD       Z1, Z1, Z1
 	VBROADCASTSD c0000000f0000000f<>+0(SB), Z2
 	VPBROADCASTD 64(AX), Z3
@@ -1185,7 +1379,7 @@ loop35:
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop38:
+loop44:
 	VMOVUPD       56704(AX)(BX*8), Z4
 	VPERMT2D      56768(AX)(BX*8), Z0, Z4
 	VPTESTNMD     Z4, Z4, K1
@@ -1218,7 +1412,7 @@ loop38:
 	VPERMD        Z4, Z2, Z3
 	ADDQ          $0x00000010, BX
 	CMPQ          BX, DX
-	JLT           loop38
+	JLT           loop44
 	MOVQ          DX, BX
 	XORL          SI, SI
 	VMOVD         X3, DX
@@ -1230,9 +1424,12 @@ loop38:
 	MOVQ          DX, 64(AX)
 	MOVQ          CX, 88(AX)
 
-end36:
+end42:
 	VZEROUPPER
 	RET
+
+DATA c0000000000000001<>+0(SB)/8, $0x0000000000000001
+GLOBL c0000000000000001<>(SB), RODATA|NOPTR, $8
 
 DATA c0000000000000040<>+0(SB)/8, $0x0000000000000040
 GLOBL c0000000000000040<>(SB), RODATA|NOPTR, $8
@@ -1240,15 +1437,15 @@ GLOBL c0000000000000040<>(SB), RODATA|NOPTR, $8
 DATA c0000000000000010<>+0(SB)/8, $0x0000000000000010
 GLOBL c0000000000000010<>(SB), RODATA|NOPTR, $8
 
-DATA byLane37<>+0(SB)/8, $0x0000000200000000
-DATA byLane37<>+8(SB)/8, $0x0000000600000004
-DATA byLane37<>+16(SB)/8, $0x0000000a00000008
-DATA byLane37<>+24(SB)/8, $0x0000000e0000000c
-DATA byLane37<>+32(SB)/8, $0x0000001200000010
-DATA byLane37<>+40(SB)/8, $0x0000001600000014
-DATA byLane37<>+48(SB)/8, $0x0000001a00000018
-DATA byLane37<>+56(SB)/8, $0x0000001e0000001c
-GLOBL byLane37<>(SB), RODATA|NOPTR, $64
+DATA byLane43<>+0(SB)/8, $0x0000000200000000
+DATA byLane43<>+8(SB)/8, $0x0000000600000004
+DATA byLane43<>+16(SB)/8, $0x0000000a00000008
+DATA byLane43<>+24(SB)/8, $0x0000000e0000000c
+DATA byLane43<>+32(SB)/8, $0x0000001200000010
+DATA byLane43<>+40(SB)/8, $0x0000001600000014
+DATA byLane43<>+48(SB)/8, $0x0000001a00000018
+DATA byLane43<>+56(SB)/8, $0x0000001e0000001c
+GLOBL byLane43<>(SB), RODATA|NOPTR, $64
 
 DATA c0000000f0000000f<>+0(SB)/8, $0x0000000f0000000f
 GLOBL c0000000f0000000f<>(SB), RODATA|NOPTR, $8
@@ -1271,7 +1468,7 @@ TEXT ·addLinesAVX2(SB), NOSPLIT, $0-16
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop39:
+loop45:
 	VMOVUPD      45880(AX)(BX*8), Y4
 	VMOVUPD      45888(AX)(BX*8), Y5
 	VMOVUPD      10880(AX)(BX*8), Y6
@@ -1319,7 +1516,7 @@ loop39:
 	VMOVUPD      X4, 48(DX)(SI*1)
 	ADDQ         $0x00000004, BX
 	CMPQ         BX, CX
-	JLT          loop39
+	JLT          loop45
 	VMOVUPD      Y0, 96(AX)
 	VEXTRACTF128 $0x01, Y2, X0
 	VPMINSD      X0, X2, X2

@@ -8,7 +8,7 @@ func UniformTick(word uint64) uint64 { return word >> (64 - TickBits) }
 // WholeTicks rounds a length in ticks, and gives at least 1. A block or more gives from Ticks to 2^62.
 func WholeTicks(ticks float64) uint64 {
 	// Adding Ticks, which is 2^52, leaves the rounded number in the low bits.
-	return max(math.Float64bits(ticks+Ticks)-math.Float64bits(Ticks), 1)
+	return uint64(max(int64(math.Float64bits(ticks+Ticks)-math.Float64bits(Ticks)), 1))
 }
 
 // PairUp writes the events of bursts that start at the UniformTick of their words: the starts, and

@@ -56,7 +56,8 @@ func TestFluidPairUpEqualsThePortableOne(t *testing.T) {
 				for i := range words {
 					words[i] = r.Uint64()
 					left := float64(Ticks - UniformTick(words[i]))
-					choices := []float64{r.Float64() * Ticks / 50, Ticks, 0, 0.5, 2.5, left - 1, left, 1e300, math.Inf(1)}
+					choices := []float64{r.Float64() * Ticks / 50, Ticks, 0, -3, 0.5, 2.5, left - 1, left,
+						1e300, math.Inf(1)}
 					lengths[i] = choices[r.IntN(1+trial%len(choices))] / 4
 				}
 				late := k.PairUp(events, words[:n], lengths[:n], 4, r.Uint64N(Pause))
@@ -154,7 +155,8 @@ func TestFluidListEqualsThePortableOne(t *testing.T) {
 				got.Content = want.Content
 				run := func(k *Kernel, p *Path) []any {
 					net := k.List(p, events, &effects)
-					return []any{net, p.Now, p.Drift, p.To[:p.NLines], p.Span[:p.NLines], p.Marks[:p.NMarks], p.MarkContent[:p.NMarks]}
+					return []any{net, p.Now, p.Drift, p.To[:p.NLines], p.Span[:p.NLines],
+						p.Marks[:p.NMarks], p.MarkContent[:p.NMarks]}
 				}
 				if !reflect.DeepEqual(run(vector, got), run(&portable, want)) {
 					t.Fatalf("%d events differ in trial %d", len(events), trial)
@@ -170,19 +172,21 @@ func TestFluidCountEqualsThePortableOne(t *testing.T) {
 		edges = append(edges, x)
 	}
 	slices.Sort(edges)
+	sizes := []int{2, 20, bins.TreeSize - 2, bins.TreeSize - 1, bins.TreeSize, len(edges)}
 	eachVector(t, func(t *testing.T, vector *Kernel) {
 		p := newGuarded[Path](t)
 		for trial := range 2000 {
 			run := func(k *Kernel) []any {
 				r := rand.New(rand.NewPCG(1, uint64(trial)))
-				levels := edges[:[]int{2, 20, bins.TreeSize - 2, bins.TreeSize - 1, bins.TreeSize, len(edges)}[r.IntN(6)]]
+				levels := edges[:sizes[r.IntN(len(sizes))]]
 				index, emptying := bins.NewIndex(levels, math.Inf(1)), r.IntN(40)
 				sums, intact := guardedSlice(index.Bins(), BinSums{{ticks: 1}})
 				content := func() float64 {
 					x := levels[r.IntN(len(levels))]
 					return []float64{x, math.Nextafter(max(x, 1e-9), 1e9), x * (1 + r.Float64()/3)}[r.IntN(3)]
 				}
-				*p = Path{Content: content(), NLines: min(1+r.IntN(2<<r.IntN(13)), Pass), Area: [Turns]float64{1, 2, 3, 4}}
+				*p = Path{Content: content(), NLines: min(1+r.IntN(2<<r.IntN(13)), Pass)}
+				p.Area = [Turns]float64{1, 2, 3, 4}
 				p.Bin = index.Bin(p.Content)
 				p.Low, p.High, p.Height = p.Bin, p.Bin, p.Bin+r.IntN(2)
 				for i := range p.To { // beyond NLines too, where it must not matter

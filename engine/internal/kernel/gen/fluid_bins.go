@@ -102,7 +102,8 @@ func (v isa) findLowBins() {
 			VMOVUPD(floor[j], indexed(p, i, 8, countFloors+8+j*v.width))
 		}
 	})
-	beyond, found, end := maskOf(VCMPPD, floatAbove, v.op(VBROADCASTSD, at(nodes, 8*(leaves-1))), highest), GP8(), label("end")
+	beyond := maskOf(VCMPPD, floatAbove, v.op(VBROADCASTSD, at(nodes, 8*(leaves-1))), highest)
+	found, end := GP8(), label("end")
 	KORTESTB(beyond, beyond)
 	SETEQ(found)
 	Store(found, ReturnIndex(0))

@@ -97,7 +97,7 @@ func (v isa) listChanges(p, events, n gp) {
 	rates, zero, last := v.load(at(pointer("effects"), 0)), v.zero(), v.lastLane()
 	pause, end := v.word(pauseTag), v.word(endBit)
 	pauseBit := v.word((pauseTag + 1) / 2) // none of the first sources has it
-	byEights(n, func(i gp, valid reg.GPVirtual) {
+	v.byVectors(n, func(i gp, valid reg.GPVirtual) {
 		var event vec
 		if valid == nil {
 			event = v.load(indexed(events, i, 8, 0))
@@ -128,14 +128,14 @@ func (v isa) listChanges(p, events, n gp) {
 // and each lane keeps the sum that its own event finds.
 func (v isa) listLines(p, events, n, wasIdle gp) {
 	sum, least, zero, last := v.op(VBROADCASTSD, at(p, pathContent)), v.zero(), v.zero(), v.lastLane()
-	lines, marks, wasBusy := zeroInt(), zeroInt(), zeroInt()
+	lines, marks, wasBusy, keep := zeroInt(), zeroInt(), zeroInt(), v.keeper()
 	VUCOMISD(zero.AsX(), sum.AsX())
 	SETHI(wasBusy.As8())
 	var fromLane [8]vec // all bits set, from that lane on
 	for j := 1; j < len(fromLane); j++ {
 		fromLane[j] = v.byLane(func(lane int) uint64 { return uint64(int64(j-1-lane) >> 63) })
 	}
-	byEights(n, func(i gp, valid reg.GPVirtual) {
+	v.byVectors(n, func(i gp, valid reg.GPVirtual) {
 		found := v.op(VMOVAPD, sum)
 		for j := range fromLane {
 			if j > 0 {
@@ -163,20 +163,18 @@ func (v isa) listLines(p, events, n, wasIdle gp) {
 			return r
 		}
 		kept := withEarlier(ORQ, maskBits(maskOf(VCMPPD, floatAbove, zero, to)), wasBusy)
-		k := maskFrom(kept)
-		keepLanes(to, k, indexed(p, lines, 8, pathTo))
-		keepLanes(v.load(indexed(p, i, 8, listSpans)), k, indexed(p, lines, 8, pathSpan))
-		addLanes(kept, lines)
+		keep(kept, lines, appended{to, at(p, pathTo)}, appended{v.load(indexed(p, i, 8, listSpans)), at(p, pathSpan)})
 
 		idle := GP64()
 		MOVBLZX(indexed(p, i, 1, listIdle), idle.As32())
 		marked := withEarlier(XORQ, idle, wasIdle)
-		k = maskFrom(marked)
 		event := v.vec()
-		VMOVUPD_Z(indexed(events, i, 8, 0), k, event) // reads nothing beyond the last
-		keepLanes(event, k, indexed(p, marks, 8, pathMarks))
-		keepLanes(to, k, indexed(p, marks, 8, pathMarkContent))
-		addLanes(marked, marks)
+		if valid == nil {
+			VMOVUPD(indexed(events, i, 8, 0), event)
+		} else {
+			VMOVUPD_Z(indexed(events, i, 8, 0), maskFrom(valid), event)
+		}
+		keep(marked, marks, appended{event, at(p, pathMarks)}, appended{to, at(p, pathMarkContent)})
 	})
 	MOVQ(lines, at(p, pathNLines))
 	MOVQ(marks, at(p, pathNMarks))

@@ -12,30 +12,28 @@ func (v isa) pairUp() {
 	words, n := sliceParam("words")
 	events, lengths := Load(Param("events").Base(), GP64()), Load(Param("lengths").Base(), GP64())
 	perLength, tag := v.op(VBROADCASTSD, param("perLength")), v.op(VBROADCASTSD, param("tag"))
-	endTag, one := v.op(VPORQ, v.word(endBit), tag), v.word(1)
-	shift, ticksInBlock := v.float(1<<tickBits), v.word(1<<tickBits)
-	event := func(tick, tag vec) vec { return v.op(VPORQ, tag, v.op(VPSLLQ, U8(tagBits), tick)) }
-	next, late := loadInt(n), zeroInt()
-	byEights(n, func(i gp, valid reg.GPVirtual) {
+	event := func(tick, tag vec) vec { return v.op(VORPD, tag, v.op(VPSLLQ, U8(tagBits), tick)) }
+	tickOf := func(word vec) vec { return v.op(VPSRLQ, U8(64-tickBits), word) }
+	loop(n, v.width/8, func(i gp) { // the ends overwrite what this writes too much
+		VMOVUPD(event(tickOf(v.load(indexed(words, i, 8, 0))), tag), indexed(events, i, 8, 0))
+	})
+
+	endTag, ticksInBlock := v.op(VORPD, v.word(endBit), tag), v.word(1<<tickBits)
+	shift, oneTick := v.float(1<<tickBits), v.float(1<<tickBits+1) // see kernel.WholeTicks
+	next, late, keep := loadInt(n), zeroInt(), v.keeper()
+	v.byVectors(n, func(i gp, valid reg.GPVirtual) {
 		word, length := v.load(indexed(words, i, 8, 0)), v.load(indexed(lengths, i, 8, 0))
-		ticks := v.op(VPMAXUQ, one, v.op(VPSUBQ, shift, v.op(VADDPD, shift, v.op(VMULPD, perLength, length))))
-		start := v.op(VPSRLQ, U8(64-tickBits), word)
-		end := v.op(VPADDQ, ticks, start)
-		var only []Op // the lanes that have a burst, if not all
+		ticks := v.op(VPSUBQ, shift, v.op(VMAXPD, oneTick, v.op(VADDPD, shift, v.op(VMULPD, perLength, length))))
+		end := v.op(VPADDQ, ticks, tickOf(word))
+		inside := v.signs(v.op(VPSUBQ, ticksInBlock, end))
+		beyond := loadInt(inside)
+		XORQ(U32(1<<(v.width/8)-1), beyond)
 		if valid != nil {
-			only = []Op{maskFrom(valid)}
+			ANDQ(valid, inside)
+			ANDQ(valid, beyond)
 		}
-		VMOVUPD(append(append([]Op{event(start, tag)}, only...), indexed(events, i, 8, 0))...)
-
-		const below, notBelow = U8(1), U8(5)
-		inside := maskOf(VPCMPUQ, append([]Op{below, ticksInBlock, end}, only...)...)
-		keepLanes(event(end, endTag), inside, indexed(events, next, 8, 0))
-		addLanes(maskBits(inside), next)
-
-		beyond := maskOf(VPCMPUQ, append([]Op{notBelow, ticksInBlock, end}, only...)...)
-		keepLanes(word, beyond, indexed(words, late, 8, 0))
-		keepLanes(length, beyond, indexed(lengths, late, 8, 0))
-		addLanes(maskBits(beyond), late)
+		keep(inside, next, appended{event(end, endTag), at(events, 0)})
+		keep(beyond, late, appended{word, at(words, 0)}, appended{length, at(lengths, 0)})
 	})
 	Store(late, ReturnIndex(0))
 	leave()

@@ -65,34 +65,6 @@ func (v isa) place() {
 	RET()
 }
 
-// lanesUp returns x moved up by n lanes of 64 bits, with the first n of `zero` below.
-func (v isa) lanesUp(x, zero vec, n int) vec {
-	if v.masks() {
-		return v.op(VALIGNQ, U8(8-n), zero, x)
-	}
-	r, rotations := v.vec(), [...]U8{1: 0b10_01_00_11, 2: 0b01_00_11_10}
-	VPBLENDD(U8(1<<(2*n)-1), zero, v.op(VPERMQ, rotations[n], x), r)
-	return r
-}
-
-// running returns the running sums, or whatever the instruction gives, over the 64-bit lanes.
-// Zero must be neutral to it.
-func (v isa) running(instruction func(...Op), x, zero vec) vec {
-	for n := 1; n < v.width/8; n *= 2 {
-		x = v.op(instruction, v.lanesUp(x, zero, n), x)
-	}
-	return x
-}
-
-// lastLane returns a function that copies the last 64-bit lane of a vector to all.
-func (v isa) lastLane() func(vec) vec {
-	if !v.masks() {
-		return func(x vec) vec { return v.op(VPERMQ, U8(0b11_11_11_11), x) }
-	}
-	last := v.word(7)
-	return func(x vec) vec { return v.op(VPERMQ, x, last) }
-}
-
 // firstPlaces sums the four counts within each 64-bit lane, and then over the lanes.
 func (v isa) firstPlaces() {
 	v.text("firstPlaces", "the running sum in sortGo", "(counts []uint16)")
@@ -173,15 +145,8 @@ func (v isa) exchange() {
 		// Keys have 63 bits, so a step down from one pair to the next sets the sign.
 		VORPD(v.op(VPSUBQ, before(second, carries[rounds]), first), disorder, disorder)
 	})
-	signs, sorted := GP32(), GP8()
-	if v.masks() {
-		k := K()
-		VPMOVQ2M(disorder, k)
-		KMOVB(k, signs)
-	} else {
-		VMOVMSKPD(disorder, signs)
-	}
-	TESTL(signs, signs)
+	signs, sorted := v.signs(disorder), GP8()
+	TESTQ(signs, signs)
 	SETEQ(sorted)
 	Store(sorted, ReturnIndex(0))
 	leave()
