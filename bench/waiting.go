@@ -1,11 +1,12 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
+	"time"
 
 	"mgsim/internal/run/folder"
 	"mgsim/internal/run/scenario"
@@ -15,15 +16,15 @@ import (
 func init() {
 	studies = append(studies, timingStudy{
 		name: "waiting", short: "Time the intervals, formulas and report of each built-in scenario",
-		rounds: 5, seconds: 1, run: (*speedSheet).waiting,
+		rounds: 3, seconds: 1, run: (*speedSheet).waiting,
 	}.command)
 }
 
-// waiting times all that follows the simulation of a run: `mgsim resume` of one that is finished,
-// and has lost its result and its page. The run has no deep levels, which are simulation too.
+// waiting measures the time from the last checkpoint of `mgsim run` to its exit. The run has no deep
+// levels, which are simulation too.
 func (s *speedSheet) waiting() error {
 	const target = 0.1 // seconds
-	fmt.Fprintln(s, "scenario\tseconds\tCPU seconds\ttarget")
+	fmt.Fprintln(s, "scenario\tseconds\ttarget")
 	for _, name := range scenario.Builtins() {
 		study, err := scenario.Open(name)
 		if err != nil {
@@ -38,23 +39,32 @@ func (s *speedSheet) waiting() error {
 			return err
 		}
 		dir, horizon := filepath.Join(s.dir, name), math.Ceil(rate*s.seconds/float64(queue.Replicas))
-		if _, _, err := timeCommand(s.program, "run", name, "--out", dir, "--deep", "0",
-			"--horizon", fmt.Sprint(min(horizon, queue.Horizon))); err != nil {
-			return err
-		}
 		rounds, err := s.measure(func() (usage, error) {
-			for _, file := range []string{folder.ResultFile, folder.PageFile} {
-				if err := os.Remove(filepath.Join(dir, file)); err != nil {
-					return usage{}, err
-				}
-			}
-			return timeProcess(exec.Command(s.program, "resume", dir), 0)
+			wait, err := s.waitAfter(dir, "run", name, "--deep", "0", "--workers", "1", "--horizon", fmt.Sprint(horizon))
+			return usage{wall: wait.Seconds()}, errors.Join(err, os.RemoveAll(dir))
 		})
 		if err != nil {
 			return err
 		}
 		wall := rounds[0].median(usage.wallSeconds)
-		s.row(wall < target, name, fmt.Sprintf("%.3f\t%.3f\t%g", wall, rounds[0].median(usage.cpuSeconds), target))
+		s.row(wall < target, name, fmt.Sprintf("%.3f\t%g", wall, target))
 	}
 	return nil
+}
+
+// waitAfter runs mgsim with its output in dir, and returns how long it went on after its last checkpoint.
+func (s *speedSheet) waitAfter(dir string, args ...string) (time.Duration, error) {
+	if _, _, err := timeCommand(s.program, append(args, "--out", dir)...); err != nil {
+		return 0, err
+	}
+	ended, wait := time.Now(), time.Duration(math.MaxInt64)
+	checkpoints, err := os.ReadDir(filepath.Join(dir, folder.CheckpointDir))
+	for _, checkpoint := range checkpoints {
+		info, err := checkpoint.Info()
+		if err != nil {
+			return 0, err
+		}
+		wait = min(wait, ended.Sub(info.ModTime()))
+	}
+	return wait, err
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"mgsim/engine/internal/kernel"
 	"mgsim/histogram"
 	"mgsim/internal/analysis/reference"
 )
@@ -67,6 +68,34 @@ func TestBlocksStaySmallWhereTheMeanMisleads(t *testing.T) {
 			t.Fatalf("%s: a block lasts %g", law, e.blockTime)
 		} else if n := len(sources.Next()); n == 0 || n > 1e5 {
 			t.Errorf("%s: the first block has %d events", law, n)
+		}
+	}
+}
+
+// A grid has 16 bits a slot. These sources all change at once, by more than that holds.
+func TestCrowdsBeyondSixteenBits(t *testing.T) {
+	const trains = `kind="trains", starts={law="constant",value=%d}, length={law="constant",value=%d}`
+	for source, work := range map[string]func(slot int) int{
+		`kind="onoff", count=70000, on={law="constant",value=1000}, off={law="constant",value=3000}`: func(slot int) int {
+			return 70000 * (slot % 4000 / 3000)
+		},
+		fmt.Sprintf(trains, 70000, 2):                                        func(slot int) int { return 70000 * min(slot+1, 2) },
+		fmt.Sprintf(trains, 5, 9000):                                         func(slot int) int { return 5 * min(slot+1, 9000) },
+		fmt.Sprintf(trains, 40000, 1) + `, packets={law="constant",value=2}`: func(int) int { return 80000 },
+	} {
+		s := reference.Scenario(`queue={capacity=1e6}` + "\n" + `run={start="empty"}` + "\nsource=[{" + source + "}]")
+		for _, k := range kernel.Available() {
+			e, slot, offered := mustEngine(t, s, k), 0, 0.0
+			e.Trace(1, 0, func(got float64) bool {
+				if want := float64(work(slot)); got != want {
+					t.Fatalf("%s, %s: slot %d has %g, want %g", source, k.Name, slot, got, want)
+				}
+				slot, offered = slot+1, offered+got
+				return slot < 2*kernel.Block
+			})
+			if got := mustFinish(t, e.Start(1, 0), float64(slot)).Offered; got != offered {
+				t.Errorf("%s, %s: the queue was offered %g, want %g", source, k.Name, got, offered)
+			}
 		}
 	}
 }

@@ -20,7 +20,7 @@ func Memory(spec Spec) (Footprint, error) {
 	const (
 		queueTables  = 128 << 10 // the index of the levels, and what each tag does
 		queueScratch = 192 << 10 // lanes of both widths, and keys
-		perLevel     = 6*8 + 32  // six histograms, and the sums of a bin
+		perLevel     = 6*8 + 64  // six histograms, and the sums of a bin
 	)
 	sources, counts := traffic.FootprintOf(spec.Model, u.rates), int64(perLevel*len(levels(spec, u)))
 	return Footprint{

@@ -15,7 +15,7 @@ func randomAlias(r *rand.Rand) (*Alias, map[uint16]int) {
 	)
 	want, left := map[uint16]int{}, AliasCells
 	for n := 1 + r.IntN(AliasValues); n > 0; n-- {
-		value, share := uint16(r.Uint32()), r.IntN(left+1)>>r.IntN(8)
+		value, share := uint16(r.IntN(AliasLargest+2)-1), r.IntN(left+1)>>r.IntN(8)
 		if n == 1 {
 			share = left
 		}

@@ -1,6 +1,10 @@
 package kernel
 
-import "golang.org/x/sys/cpu"
+import (
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
+)
 
 func vectorKernels() []*Kernel {
 	var kernels []*Kernel
@@ -25,11 +29,10 @@ func denseAfterFill(w *Bundle, g *Grid, d *Dense, s *DenseScratch) int {
 	return denseAVX2(w, g, d, s)
 }
 
-// aliasAfterFill serves AVX2, which cannot look up 128 entries faster than scalar code.
+// aliasAfterFill does likewise.
 func aliasAfterFill(w *Bundle, a *Alias, dst []uint16) {
-	var bits [AliasDraws / 4]uint64
-	fillAVX2(w, bits[:len(dst)/4])
-	a.lookUp(&bits, dst)
+	fillAVX2(w, unsafe.Slice((*uint64)(unsafe.Pointer(&dst[0])), len(dst)/4))
+	aliasAVX2(w, a, dst)
 }
 
 var avx2 = Kernel{

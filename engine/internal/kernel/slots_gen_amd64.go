@@ -7,6 +7,11 @@ package kernel
 //go:noescape
 func denseAVX2(w *Bundle, grid *Grid, d *Dense, s *DenseScratch) int
 
+// aliasAVX2 equals aliasGo.
+//
+//go:noescape
+func aliasAVX2(w *Bundle, a *Alias, dst []uint16)
+
 // foldAVX2 equals foldGo.
 //
 //go:noescape
@@ -77,6 +82,11 @@ func count32AVX2(keys *[Block]int32, limits []int32)
 //go:noescape
 func denseAVX512(w *Bundle, grid *Grid, d *Dense, s *DenseScratch) int
 
+// aliasAVX512 equals aliasGo.
+//
+//go:noescape
+func aliasAVX512(w *Bundle, a *Alias, dst []uint16)
+
 // foldAVX512 equals foldGo.
 //
 //go:noescape
@@ -141,11 +151,6 @@ func count16AVX512(keys *[Block]int16, limits []int32)
 //
 //go:noescape
 func count32AVX512(keys *[Block]int32, limits []int32)
-
-// aliasAVX512 equals aliasGo.
-//
-//go:noescape
-func aliasAVX512(w *Bundle, a *Alias, dst []uint16)
 
 // alternateAMD64 equals alternateGo.
 //

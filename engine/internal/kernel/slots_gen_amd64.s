@@ -221,6 +221,55 @@ loop5:
 DATA c001f001f001f001f<>+0(SB)/8, $0x001f001f001f001f
 GLOBL c001f001f001f001f<>(SB), RODATA|NOPTR, $8
 
+// func aliasAVX2(w *byte, a *byte, dst []uint16)
+// Requires: AVX, AVX2
+TEXT ·aliasAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst_base+16(FP), AX
+	MOVQ         dst_len+24(FP), CX
+	MOVQ         a+8(FP), DX
+	VBROADCASTSD c0000007f0000007f<>+0(SB), Y0
+	VBROADCASTSD c00ff00ff00ff00ff<>+0(SB), Y1
+	VBROADCASTSD c0001000100010001<>+0(SB), Y2
+	XORQ         BX, BX
+	PCALIGN      $0x20
+
+loop6:
+	VMOVUPD    (AX)(BX*2), Y3
+	VXORPD     Y5, Y5, Y5
+	VPCMPEQD   Y0, Y0, Y4
+	VANDPD     Y0, Y3, Y6
+	VPGATHERDD Y4, (DX)(Y6*4), Y5
+	VPSRLD     $0x10, Y3, Y4
+	VXORPD     Y6, Y6, Y6
+	VPCMPEQD   Y0, Y0, Y7
+	VANDPD     Y0, Y4, Y4
+	VPGATHERDD Y7, (DX)(Y4*4), Y6
+	VPSLLD     $0x10, Y6, Y4
+	VPBLENDW   $0x55, Y5, Y4, Y4
+	VPSRLD     $0x10, Y5, Y5
+	VPBLENDW   $0x55, Y5, Y6, Y5
+	VPMAXUW    Y4, Y3, Y4
+	VPCMPEQW   Y3, Y4, Y3
+	VPSRLW     $0x08, Y5, Y4
+	VANDPD     Y1, Y5, Y5
+	VPBLENDVB  Y3, Y4, Y5, Y3
+	VPSUBW     Y2, Y3, Y3
+	VMOVUPD    Y3, (AX)(BX*2)
+	ADDQ       $0x00000010, BX
+	CMPQ       BX, CX
+	JLT        loop6
+	VZEROUPPER
+	RET
+
+DATA c0000007f0000007f<>+0(SB)/8, $0x0000007f0000007f
+GLOBL c0000007f0000007f<>(SB), RODATA|NOPTR, $8
+
+DATA c00ff00ff00ff00ff<>+0(SB)/8, $0x00ff00ff00ff00ff
+GLOBL c00ff00ff00ff00ff<>(SB), RODATA|NOPTR, $8
+
+DATA c0001000100010001<>+0(SB)/8, $0x0001000100010001
+GLOBL c0001000100010001<>(SB), RODATA|NOPTR, $8
+
 // func foldAVX2(grid *byte)
 // Requires: AVX, AVX2
 TEXT ·foldAVX2(SB), NOSPLIT, $0-8
@@ -229,14 +278,14 @@ TEXT ·foldAVX2(SB), NOSPLIT, $0-8
 	XORQ    CX, CX
 	PCALIGN $0x20
 
-loop6:
+loop7:
 	VMOVUPD 16384(AX)(CX*1), Y1
 	VPADDW  2(AX)(CX*1), Y1, Y1
 	VMOVUPD Y1, 2(AX)(CX*1)
 	VMOVUPD Y0, 16384(AX)(CX*1)
 	ADDQ    $0x00000020, CX
 	CMPQ    CX, $0x00000800
-	JLT     loop6
+	JLT     loop7
 	VZEROUPPER
 	RET
 
@@ -256,7 +305,7 @@ TEXT ·totalsAVX2(SB), NOSPLIT, $0-16
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop7:
+loop8:
 	VPADDW  (AX)(DX*1), Y0, Y0
 	VPADDW  32(AX)(DX*1), Y1, Y1
 	VPADDW  64(AX)(DX*1), Y2, Y2
@@ -267,7 +316,7 @@ loop7:
 	VPADDW  224(AX)(DX*1), Y7, Y7
 	ADDQ    $0x00000100, DX
 	CMPQ    DX, $0x00004000
-	JLT     loop7
+	JLT     loop8
 	VPADDW  Y0, Y2, Y0
 	VPADDW  Y4, Y6, Y2
 	VPADDW  Y0, Y2, Y0
@@ -288,9 +337,9 @@ TEXT ·composeNarrowAVX2(SB), NOSPLIT, $0-28
 	VPBROADCASTW rate+24(FP), Y0
 	VXORPD       Y1, Y1, Y1
 	CMPB         add+26(FP), $0x00
-	JEQ          unset8
+	JEQ          unset9
 	CMPB         capped+27(FP), $0x00
-	JEQ          unset10
+	JEQ          unset11
 	VMOVUPD      (DX), Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -306,7 +355,7 @@ TEXT ·composeNarrowAVX2(SB), NOSPLIT, $0-28
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop12:
+loop13:
 	LEAQ    32(BX), SI
 	VMOVUPD (AX)(BX*2), Y14
 	VMOVUPD Y1, (AX)(BX*2)
@@ -370,7 +419,7 @@ loop12:
 	VPMAXSW Y1, Y13, Y13
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop12
+	JLT     loop13
 	VMOVUPD Y3, 128(DX)
 	VMOVUPD Y4, 192(DX)
 	VMOVUPD Y5, 256(DX)
@@ -381,9 +430,9 @@ loop12:
 	VMOVUPD Y11, 288(DX)
 	VMOVUPD Y12, 352(DX)
 	VMOVUPD Y13, 416(DX)
-	JMP     end11
+	JMP     end12
 
-unset10:
+unset11:
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -395,7 +444,7 @@ unset10:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop13:
+loop14:
 	LEAQ    32(BX), SI
 	VMOVUPD (AX)(BX*2), Y10
 	VMOVUPD Y1, (AX)(BX*2)
@@ -435,7 +484,7 @@ loop13:
 	VPMAXSW Y7, Y9, Y9
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop13
+	JLT     loop14
 	VMOVUPD Y3, 128(DX)
 	VMOVUPD Y4, 192(DX)
 	VMOVUPD Y5, 256(DX)
@@ -443,12 +492,12 @@ loop13:
 	VMOVUPD Y8, 224(DX)
 	VMOVUPD Y9, 288(DX)
 
-end11:
-	JMP end9
+end12:
+	JMP end10
 
-unset8:
+unset9:
 	CMPB    capped+27(FP), $0x00
-	JEQ     unset14
+	JEQ     unset15
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -464,7 +513,7 @@ unset8:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop16:
+loop17:
 	LEAQ    32(BX), SI
 	VMOVUPD (AX)(BX*2), Y14
 	VMOVUPD Y1, (AX)(BX*2)
@@ -524,7 +573,7 @@ loop16:
 	VPMAXSW Y1, Y13, Y13
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop16
+	JLT     loop17
 	VMOVUPD Y3, 128(DX)
 	VMOVUPD Y4, 192(DX)
 	VMOVUPD Y5, 256(DX)
@@ -535,9 +584,9 @@ loop16:
 	VMOVUPD Y11, 288(DX)
 	VMOVUPD Y12, 352(DX)
 	VMOVUPD Y13, 416(DX)
-	JMP     end15
+	JMP     end16
 
-unset14:
+unset15:
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -549,7 +598,7 @@ unset14:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop17:
+loop18:
 	LEAQ    32(BX), SI
 	VMOVUPD (AX)(BX*2), Y10
 	VMOVUPD Y1, (AX)(BX*2)
@@ -585,7 +634,7 @@ loop17:
 	VPMAXSW Y7, Y9, Y9
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop17
+	JLT     loop18
 	VMOVUPD Y3, 128(DX)
 	VMOVUPD Y4, 192(DX)
 	VMOVUPD Y5, 256(DX)
@@ -593,8 +642,8 @@ loop17:
 	VMOVUPD Y8, 224(DX)
 	VMOVUPD Y9, 288(DX)
 
-end15:
-end9:
+end16:
+end10:
 	VZEROUPPER
 	RET
 
@@ -608,7 +657,7 @@ TEXT ·runNarrowAVX2(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	VBROADCASTSD c0001000100010001<>+0(SB), Y1
 	CMPB         capped+16(FP), $0x00
-	JEQ          unset18
+	JEQ          unset19
 	VMOVUPD      448(CX), Y2
 	VXORPD       Y3, Y3, Y3
 	VPADDW       (AX), Y2, Y4
@@ -624,7 +673,7 @@ TEXT ·runNarrowAVX2(SB), NOSPLIT, $0-40
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop20:
+loop21:
 	LEAQ         32(SI), DI
 	VPADDW       (AX)(SI*2), Y2, Y12
 	VPMINSW      64(CX), Y12, Y13
@@ -672,7 +721,7 @@ loop20:
 	VPADDD       Y12, Y8, Y8
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop20
+	JLT          loop21
 	VMOVUPD      Y6, 512(CX)
 	VMOVUPD      Y4, 576(CX)
 	VPSLLQ       $0x20, Y3, Y0
@@ -713,9 +762,9 @@ loop20:
 	VPADDQ       X0, X10, X10
 	VMOVQ        X10, AX
 	ADDQ         AX, BX
-	JMP          end19
+	JMP          end20
 
-unset18:
+unset19:
 	VMOVUPD 448(CX), Y0
 	VXORPD  Y2, Y2, Y2
 	VPADDW  (AX), Y0, Y3
@@ -727,7 +776,7 @@ unset18:
 	XORQ    SI, SI
 	PCALIGN $0x20
 
-loop21:
+loop22:
 	LEAQ         32(SI), DI
 	VPADDW       (AX)(SI*2), Y0, Y0
 	VPSUBW       Y4, Y0, Y9
@@ -763,7 +812,7 @@ loop21:
 	VPADDD       Y9, Y6, Y6
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop21
+	JLT          loop22
 	VMOVUPD      Y3, 576(CX)
 	VPSLLQ       $0x20, Y2, Y0
 	VPADDD       Y0, Y2, Y2
@@ -785,14 +834,11 @@ loop21:
 	VMOVQ        X6, AX
 	ADDQ         AX, DX
 
-end19:
+end20:
 	MOVQ DX, area+24(FP)
 	MOVQ BX, lost+32(FP)
 	VZEROUPPER
 	RET
-
-DATA c0001000100010001<>+0(SB)/8, $0x0001000100010001
-GLOBL c0001000100010001<>(SB), RODATA|NOPTR, $8
 
 // func composeWideAVX2(grid *byte, x *byte, s *byte, rate float64, add bool, capped bool)
 // Requires: AVX
@@ -803,9 +849,9 @@ TEXT ·composeWideAVX2(SB), NOSPLIT, $0-34
 	VBROADCASTSD rate+24(FP), Y0
 	VXORPD       Y1, Y1, Y1
 	CMPB         add+32(FP), $0x00
-	JEQ          unset22
+	JEQ          unset23
 	CMPB         capped+33(FP), $0x00
-	JEQ          unset24
+	JEQ          unset25
 	VMOVUPD      (DX), Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -817,7 +863,7 @@ TEXT ·composeWideAVX2(SB), NOSPLIT, $0-34
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop26:
+loop27:
 	LEAQ      32(BX), SI
 	VPMOVSXWD (AX)(BX*2), X10
 	VCVTDQ2PD X10, Y10
@@ -877,7 +923,7 @@ loop26:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop26
+	JLT       loop27
 	VMOVUPD   Y3, 512(DX)
 	VMOVUPD   Y4, 1280(DX)
 	VMOVUPD   Y5, 1536(DX)
@@ -895,7 +941,7 @@ loop26:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop27:
+loop28:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 16(AX)(BX*2), X10
 	VCVTDQ2PD X10, Y10
@@ -955,7 +1001,7 @@ loop27:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop27
+	JLT       loop28
 	VMOVUPD   Y3, 576(DX)
 	VMOVUPD   Y4, 1344(DX)
 	VMOVUPD   Y5, 1600(DX)
@@ -973,7 +1019,7 @@ loop27:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop28:
+loop29:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 32(AX)(BX*2), X10
 	VCVTDQ2PD X10, Y10
@@ -1033,7 +1079,7 @@ loop28:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop28
+	JLT       loop29
 	VMOVUPD   Y3, 640(DX)
 	VMOVUPD   Y4, 1408(DX)
 	VMOVUPD   Y5, 1664(DX)
@@ -1051,7 +1097,7 @@ loop28:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop29:
+loop30:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 48(AX)(BX*2), X10
 	VCVTDQ2PD X10, Y10
@@ -1111,16 +1157,16 @@ loop29:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop29
+	JLT       loop30
 	VMOVUPD   Y3, 704(DX)
 	VMOVUPD   Y4, 1472(DX)
 	VMOVUPD   Y5, 1728(DX)
 	VMOVUPD   Y7, 736(DX)
 	VMOVUPD   Y8, 1504(DX)
 	VMOVUPD   Y9, 1760(DX)
-	JMP       end25
+	JMP       end26
 
-unset24:
+unset25:
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -1130,7 +1176,7 @@ unset24:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop30:
+loop31:
 	LEAQ      32(BX), SI
 	VPMOVSXWD (AX)(BX*2), X8
 	VCVTDQ2PD X8, Y8
@@ -1170,7 +1216,7 @@ loop30:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop30
+	JLT       loop31
 	VMOVUPD   Y3, 512(DX)
 	VMOVUPD   Y4, 768(DX)
 	VMOVUPD   Y6, 544(DX)
@@ -1184,7 +1230,7 @@ loop30:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop31:
+loop32:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 16(AX)(BX*2), X8
 	VCVTDQ2PD X8, Y8
@@ -1224,7 +1270,7 @@ loop31:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop31
+	JLT       loop32
 	VMOVUPD   Y3, 576(DX)
 	VMOVUPD   Y4, 832(DX)
 	VMOVUPD   Y6, 608(DX)
@@ -1238,7 +1284,7 @@ loop31:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop32:
+loop33:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 32(AX)(BX*2), X8
 	VCVTDQ2PD X8, Y8
@@ -1278,7 +1324,7 @@ loop32:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop32
+	JLT       loop33
 	VMOVUPD   Y3, 640(DX)
 	VMOVUPD   Y4, 896(DX)
 	VMOVUPD   Y6, 672(DX)
@@ -1292,7 +1338,7 @@ loop32:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop33:
+loop34:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 48(AX)(BX*2), X8
 	VCVTDQ2PD X8, Y8
@@ -1332,18 +1378,18 @@ loop33:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop33
+	JLT       loop34
 	VMOVUPD   Y3, 704(DX)
 	VMOVUPD   Y4, 960(DX)
 	VMOVUPD   Y6, 736(DX)
 	VMOVUPD   Y7, 992(DX)
 
-end25:
-	JMP end23
+end26:
+	JMP end24
 
-unset22:
+unset23:
 	CMPB    capped+33(FP), $0x00
-	JEQ     unset34
+	JEQ     unset35
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -1355,7 +1401,7 @@ unset22:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop36:
+loop37:
 	LEAQ      32(BX), SI
 	VPMOVSXWD (AX)(BX*2), X10
 	VCVTDQ2PD X10, Y10
@@ -1411,7 +1457,7 @@ loop36:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop36
+	JLT       loop37
 	VMOVUPD   Y3, 512(DX)
 	VMOVUPD   Y4, 1280(DX)
 	VMOVUPD   Y5, 1536(DX)
@@ -1429,7 +1475,7 @@ loop36:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop37:
+loop38:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 16(AX)(BX*2), X10
 	VCVTDQ2PD X10, Y10
@@ -1485,7 +1531,7 @@ loop37:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop37
+	JLT       loop38
 	VMOVUPD   Y3, 576(DX)
 	VMOVUPD   Y4, 1344(DX)
 	VMOVUPD   Y5, 1600(DX)
@@ -1503,7 +1549,7 @@ loop37:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop38:
+loop39:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 32(AX)(BX*2), X10
 	VCVTDQ2PD X10, Y10
@@ -1559,7 +1605,7 @@ loop38:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop38
+	JLT       loop39
 	VMOVUPD   Y3, 640(DX)
 	VMOVUPD   Y4, 1408(DX)
 	VMOVUPD   Y5, 1664(DX)
@@ -1577,7 +1623,7 @@ loop38:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop39:
+loop40:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 48(AX)(BX*2), X10
 	VCVTDQ2PD X10, Y10
@@ -1633,16 +1679,16 @@ loop39:
 	VMAXPD    Y1, Y9, Y9
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop39
+	JLT       loop40
 	VMOVUPD   Y3, 704(DX)
 	VMOVUPD   Y4, 1472(DX)
 	VMOVUPD   Y5, 1728(DX)
 	VMOVUPD   Y7, 736(DX)
 	VMOVUPD   Y8, 1504(DX)
 	VMOVUPD   Y9, 1760(DX)
-	JMP       end35
+	JMP       end36
 
-unset34:
+unset35:
 	VMOVUPD (DX), Y2
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
@@ -1652,7 +1698,7 @@ unset34:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop40:
+loop41:
 	LEAQ      32(BX), SI
 	VPMOVSXWD (AX)(BX*2), X8
 	VCVTDQ2PD X8, Y8
@@ -1688,7 +1734,7 @@ loop40:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop40
+	JLT       loop41
 	VMOVUPD   Y3, 512(DX)
 	VMOVUPD   Y4, 768(DX)
 	VMOVUPD   Y6, 544(DX)
@@ -1702,7 +1748,7 @@ loop40:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop41:
+loop42:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 16(AX)(BX*2), X8
 	VCVTDQ2PD X8, Y8
@@ -1738,7 +1784,7 @@ loop41:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop41
+	JLT       loop42
 	VMOVUPD   Y3, 576(DX)
 	VMOVUPD   Y4, 832(DX)
 	VMOVUPD   Y6, 608(DX)
@@ -1752,7 +1798,7 @@ loop41:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop42:
+loop43:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 32(AX)(BX*2), X8
 	VCVTDQ2PD X8, Y8
@@ -1788,7 +1834,7 @@ loop42:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop42
+	JLT       loop43
 	VMOVUPD   Y3, 640(DX)
 	VMOVUPD   Y4, 896(DX)
 	VMOVUPD   Y6, 672(DX)
@@ -1802,7 +1848,7 @@ loop42:
 	XORQ      BX, BX
 	PCALIGN   $0x20
 
-loop43:
+loop44:
 	LEAQ      32(BX), SI
 	VPMOVSXWD 48(AX)(BX*2), X8
 	VCVTDQ2PD X8, Y8
@@ -1838,14 +1884,14 @@ loop43:
 	VMINPD    Y6, Y7, Y7
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop43
+	JLT       loop44
 	VMOVUPD   Y3, 704(DX)
 	VMOVUPD   Y4, 960(DX)
 	VMOVUPD   Y6, 736(DX)
 	VMOVUPD   Y7, 992(DX)
 
-end35:
-end23:
+end36:
+end24:
 	VZEROUPPER
 	RET
 
@@ -1858,7 +1904,7 @@ TEXT ·runWideAVX2(SB), NOSPLIT, $0-40
 	XORQ    DX, DX
 	XORQ    BX, BX
 	CMPB    capped+16(FP), $0x00
-	JEQ     unset44
+	JEQ     unset45
 	VMOVUPD 1792(CX), Y1
 	VXORPD  Y2, Y2, Y2
 	VADDPD  (AX), Y1, Y3
@@ -1874,7 +1920,7 @@ TEXT ·runWideAVX2(SB), NOSPLIT, $0-40
 	XORQ    SI, SI
 	PCALIGN $0x20
 
-loop46:
+loop47:
 	LEAQ         32(SI), DI
 	VADDPD       (AX)(SI*8), Y1, Y11
 	VMINPD       256(CX), Y11, Y12
@@ -1914,7 +1960,7 @@ loop46:
 	VADDPD       Y6, Y7, Y7
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop46
+	JLT          loop47
 	VMOVUPD      Y5, 2048(CX)
 	VMOVUPD      Y3, 2304(CX)
 	VBROADCASTSD c4330000000000000<>+0(SB), Y1
@@ -1970,7 +2016,7 @@ loop46:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop47:
+loop48:
 	LEAQ         32(SI), DI
 	VADDPD       64(AX)(SI*8), Y1, Y11
 	VMINPD       320(CX), Y11, Y12
@@ -2010,7 +2056,7 @@ loop47:
 	VADDPD       Y6, Y7, Y7
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop47
+	JLT          loop48
 	VMOVUPD      Y5, 2112(CX)
 	VMOVUPD      Y3, 2368(CX)
 	VBROADCASTSD c4330000000000000<>+0(SB), Y1
@@ -2066,7 +2112,7 @@ loop47:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop48:
+loop49:
 	LEAQ         32(SI), DI
 	VADDPD       128(AX)(SI*8), Y1, Y11
 	VMINPD       384(CX), Y11, Y12
@@ -2106,7 +2152,7 @@ loop48:
 	VADDPD       Y6, Y7, Y7
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop48
+	JLT          loop49
 	VMOVUPD      Y5, 2176(CX)
 	VMOVUPD      Y3, 2432(CX)
 	VBROADCASTSD c4330000000000000<>+0(SB), Y1
@@ -2162,7 +2208,7 @@ loop48:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop49:
+loop50:
 	LEAQ         32(SI), DI
 	VADDPD       192(AX)(SI*8), Y1, Y11
 	VMINPD       448(CX), Y11, Y12
@@ -2202,7 +2248,7 @@ loop49:
 	VADDPD       Y6, Y7, Y7
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop49
+	JLT          loop50
 	VMOVUPD      Y5, 2240(CX)
 	VMOVUPD      Y3, 2496(CX)
 	VBROADCASTSD c4330000000000000<>+0(SB), Y0
@@ -2243,9 +2289,9 @@ loop49:
 	VPADDQ       X0, X9, X9
 	VMOVQ        X9, AX
 	ADDQ         AX, BX
-	JMP          end45
+	JMP          end46
 
-unset44:
+unset45:
 	VMOVUPD 1792(CX), Y0
 	VXORPD  Y1, Y1, Y1
 	VADDPD  (AX), Y0, Y2
@@ -2257,7 +2303,7 @@ unset44:
 	XORQ    SI, SI
 	PCALIGN $0x20
 
-loop50:
+loop51:
 	LEAQ         32(SI), DI
 	VADDPD       (AX)(SI*8), Y0, Y0
 	VSUBPD       Y3, Y0, Y8
@@ -2289,7 +2335,7 @@ loop50:
 	VADDPD       Y8, Y5, Y5
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop50
+	JLT          loop51
 	VMOVUPD      Y2, 2304(CX)
 	VBROADCASTSD c4330000000000000<>+0(SB), Y0
 	VADDPD       Y0, Y1, Y1
@@ -2321,7 +2367,7 @@ loop50:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop51:
+loop52:
 	LEAQ         32(SI), DI
 	VADDPD       64(AX)(SI*8), Y0, Y0
 	VSUBPD       Y3, Y0, Y8
@@ -2353,7 +2399,7 @@ loop51:
 	VADDPD       Y8, Y5, Y5
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop51
+	JLT          loop52
 	VMOVUPD      Y2, 2368(CX)
 	VBROADCASTSD c4330000000000000<>+0(SB), Y0
 	VADDPD       Y0, Y1, Y1
@@ -2385,7 +2431,7 @@ loop51:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop52:
+loop53:
 	LEAQ         32(SI), DI
 	VADDPD       128(AX)(SI*8), Y0, Y0
 	VSUBPD       Y3, Y0, Y8
@@ -2417,7 +2463,7 @@ loop52:
 	VADDPD       Y8, Y5, Y5
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop52
+	JLT          loop53
 	VMOVUPD      Y2, 2432(CX)
 	VBROADCASTSD c4330000000000000<>+0(SB), Y0
 	VADDPD       Y0, Y1, Y1
@@ -2449,7 +2495,7 @@ loop52:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop53:
+loop54:
 	LEAQ         32(SI), DI
 	VADDPD       192(AX)(SI*8), Y0, Y0
 	VSUBPD       Y3, Y0, Y8
@@ -2481,7 +2527,7 @@ loop53:
 	VADDPD       Y8, Y5, Y5
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop53
+	JLT          loop54
 	VMOVUPD      Y2, 2496(CX)
 	VBROADCASTSD c4330000000000000<>+0(SB), Y0
 	VADDPD       Y0, Y1, Y1
@@ -2503,7 +2549,7 @@ loop53:
 	VMOVQ        X5, AX
 	ADDQ         AX, DX
 
-end45:
+end46:
 	MOVQ DX, area+24(FP)
 	MOVQ BX, lost+32(FP)
 	VZEROUPPER
@@ -2522,7 +2568,7 @@ TEXT ·keysAVX2(SB), NOSPLIT, $0-32
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop54:
+loop55:
 	VMOVUPD     (AX)(DX*8), Y2
 	VSUBPD      Y0, Y2, Y2
 	VMULPD      Y1, Y2, Y2
@@ -2530,7 +2576,7 @@ loop54:
 	VMOVUPD     X2, (CX)(DX*4)
 	ADDQ        $0x00000004, DX
 	CMPQ        DX, $0x00002000
-	JLT         loop54
+	JLT         loop55
 	VZEROUPPER
 	RET
 
@@ -2564,7 +2610,7 @@ TEXT ·countLowestAVX2(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop55:
+loop56:
 	VXORPD       (AX)(BX*1), Y3, Y5
 	VPADDUSB     Y4, Y5, Y5
 	VMOVUPD      Y5, 512(CX)
@@ -2896,7 +2942,7 @@ loop55:
 	VMOVUPD      Y5, 480(CX)
 	ADDQ         $0x000001e0, BX
 	CMPQ         BX, $0x00002000
-	JLT          loop55
+	JLT          loop56
 	VMOVUPD      (CX), Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VPADDQ       X1, X0, X0
@@ -3277,7 +3323,7 @@ TEXT ·pack16AVX2(SB), NOSPLIT, $0-20
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop56:
+loop57:
 	VMOVUPD   (AX)(DX*2), Y1
 	VPSUBSW   Y0, Y1, Y1
 	VMOVUPD   32(AX)(DX*2), Y2
@@ -3304,7 +3350,7 @@ loop56:
 	VMOVUPD   Y1, 96(CX)(DX*1)
 	ADDQ      $0x00000080, DX
 	CMPQ      DX, $0x00002000
-	JLT       loop56
+	JLT       loop57
 	VZEROUPPER
 	RET
 
@@ -3319,7 +3365,7 @@ TEXT ·pack32AVX2(SB), NOSPLIT, $0-20
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop57:
+loop58:
 	VMOVUPD   (AX)(DX*4), Y1
 	VPSUBD    Y0, Y1, Y1
 	VMOVUPD   32(AX)(DX*4), Y2
@@ -3370,7 +3416,7 @@ loop57:
 	VMOVUPD   Y1, 96(CX)(DX*1)
 	ADDQ      $0x00000080, DX
 	CMPQ      DX, $0x00002000
-	JLT       loop57
+	JLT       loop58
 	VZEROUPPER
 	RET
 
@@ -3385,7 +3431,7 @@ TEXT ·count8AVX2(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop58:
+loop59:
 	VPBROADCASTB (CX)(BX*4), Y1
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
@@ -3394,7 +3440,7 @@ loop58:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop59:
+loop60:
 	VPCMPGTB     (AX)(SI*1), Y1, Y6
 	VPSUBB       Y6, Y2, Y2
 	VPCMPGTB     32(AX)(SI*1), Y1, Y6
@@ -3413,7 +3459,7 @@ loop59:
 	VPSUBB       Y6, Y5, Y5
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, $0x00002000
-	JLT          loop59
+	JLT          loop60
 	VPADDB       Y2, Y3, Y1
 	VPADDB       Y4, Y5, Y2
 	VPSADBW      Y0, Y1, Y1
@@ -3426,7 +3472,7 @@ loop59:
 	VMOVD        X1, (CX)(BX*4)
 	ADDQ         $0x00000001, BX
 	CMPQ         BX, DX
-	JLT          loop58
+	JLT          loop59
 	VZEROUPPER
 	RET
 
@@ -3444,7 +3490,7 @@ TEXT ·count16AVX2(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop60:
+loop61:
 	VPBROADCASTW (CX)(BX*4), Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -3453,7 +3499,7 @@ loop60:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop61:
+loop62:
 	VPCMPGTW     (AX)(SI*1), Y0, Y5
 	VPSUBW       Y5, Y1, Y1
 	VPCMPGTW     32(AX)(SI*1), Y0, Y5
@@ -3472,7 +3518,7 @@ loop61:
 	VPSUBW       Y5, Y4, Y4
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, $0x00004000
-	JLT          loop61
+	JLT          loop62
 	VPADDW       Y1, Y2, Y0
 	VPADDW       Y3, Y4, Y1
 	VBROADCASTSD c0001000100010001<>+0(SB), Y2
@@ -3489,7 +3535,7 @@ loop61:
 	VMOVD        X0, (CX)(BX*4)
 	ADDQ         $0x00000001, BX
 	CMPQ         BX, DX
-	JLT          loop60
+	JLT          loop61
 	VZEROUPPER
 	RET
 
@@ -3504,7 +3550,7 @@ TEXT ·count32AVX2(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop62:
+loop63:
 	VPBROADCASTD (CX)(BX*4), Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -3513,7 +3559,7 @@ loop62:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop63:
+loop64:
 	VPCMPGTD     (AX)(SI*1), Y0, Y5
 	VPSUBD       Y5, Y1, Y1
 	VPCMPGTD     32(AX)(SI*1), Y0, Y5
@@ -3532,7 +3578,7 @@ loop63:
 	VPSUBD       Y5, Y4, Y4
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, $0x00008000
-	JLT          loop63
+	JLT          loop64
 	VPADDD       Y1, Y2, Y0
 	VPADDD       Y3, Y4, Y1
 	VPADDD       Y0, Y1, Y0
@@ -3545,7 +3591,7 @@ loop63:
 	VMOVD        X0, (CX)(BX*4)
 	ADDQ         $0x00000001, BX
 	CMPQ         BX, DX
-	JLT          loop62
+	JLT          loop63
 	VZEROUPPER
 	RET
 
@@ -3571,7 +3617,7 @@ TEXT ·denseAVX512(SB), NOSPLIT, $0-40
 	XORQ         CX, CX
 	PCALIGN      $0x20
 
-loop64:
+loop65:
 	VPADDQ     Z0, Z3, Z11
 	VPROLQ     $0x17, Z11, Z11
 	VPADDQ     Z0, Z11, Z11
@@ -3654,7 +3700,7 @@ loop64:
 	VPCMPGTW   Z6, Z15, K1
 	KMOVD      K1, DI
 	TESTL      DI, DI
-	JEQ        plain65
+	JEQ        plain66
 	VPCMPGTW   Z6, Z11, K1
 	KMOVD      K1, R8
 	LEAQ       (CX), DI
@@ -3688,14 +3734,14 @@ loop64:
 	NEGL       R8
 	ADCQ       $0x00, BX
 
-plain65:
+plain66:
 	ADDQ    $0x00000100, CX
 	CMPQ    CX, $0x00004000
-	JLT     loop64
+	JLT     loop65
 	XORQ    CX, CX
 	PCALIGN $0x20
 
-loop66:
+loop67:
 	VPSRLVW Z8, Z9, Z9
 	VMOVUPD 16384(AX)(CX*1), Z4
 	VPSUBW  Z10, Z4, Z4
@@ -3704,7 +3750,7 @@ loop66:
 	VMOVUPD Z4, 16384(AX)(CX*1)
 	ADDQ    $0x00000040, CX
 	CMPQ    CX, $0x00000100
-	JLT     loop66
+	JLT     loop67
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
@@ -3712,6 +3758,70 @@ loop66:
 	MOVQ    BX, ret+32(FP)
 	VZEROUPPER
 	RET
+
+// func aliasAVX512(w *byte, a *byte, dst []uint16)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·aliasAVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst_base+16(FP), AX
+	MOVQ         dst_len+24(FP), CX
+	MOVQ         a+8(FP), DX
+	VMOVUPD      512(DX), Z0
+	VMOVUPD      768(DX), Z1
+	VMOVUPD      576(DX), Z2
+	VMOVUPD      832(DX), Z3
+	VMOVUPD      640(DX), Z4
+	VMOVUPD      896(DX), Z5
+	VMOVUPD      704(DX), Z6
+	VMOVUPD      960(DX), Z7
+	MOVQ         w+0(FP), DX
+	VMOVUPD      (DX), Z8
+	VMOVUPD      64(DX), Z9
+	VMOVUPD      128(DX), Z10
+	VMOVUPD      192(DX), Z11
+	VBROADCASTSD c0040004000400040<>+0(SB), Z12
+	VBROADCASTSD c00ff00ff00ff00ff<>+0(SB), Z13
+	VBROADCASTSD c0001000100010001<>+0(SB), Z14
+	XORQ         BX, BX
+	PCALIGN      $0x20
+
+loop68:
+	VPADDQ     Z8, Z11, Z15
+	VPROLQ     $0x17, Z15, Z15
+	VPADDQ     Z8, Z15, Z15
+	VPSLLQ     $0x11, Z9, Z16
+	VXORPD     Z9, Z11, Z11
+	VPTERNLOGQ $0x96, Z8, Z10, Z9
+	VPTERNLOGQ $0x96, Z8, Z16, Z10
+	VXORPD     Z11, Z8, Z8
+	VPROLQ     $0x2d, Z11, Z11
+	VPTESTMW   Z12, Z15, K1
+	VMOVUPD    Z15, Z16
+	VMOVUPD    Z15, Z19
+	VPERMI2W   Z2, Z0, Z16
+	VPERMI2W   Z6, Z4, Z19
+	VPBLENDMW  Z19, Z16, K1, Z17
+	VPCMPUW    $0x05, Z17, Z15, K2
+	VMOVUPD    Z15, Z16
+	VMOVUPD    Z15, Z15
+	VPERMI2W   Z3, Z1, Z16
+	VPERMI2W   Z7, Z5, Z15
+	VPBLENDMW  Z15, Z16, K1, Z18
+	VANDPD     Z13, Z18, Z15
+	VPSRLW     $0x08, Z18, K2, Z15
+	VPSUBW     Z14, Z15, Z15
+	VMOVUPD    Z15, (AX)(BX*2)
+	ADDQ       $0x00000020, BX
+	CMPQ       BX, CX
+	JLT        loop68
+	VMOVUPD    Z8, (DX)
+	VMOVUPD    Z9, 64(DX)
+	VMOVUPD    Z10, 128(DX)
+	VMOVUPD    Z11, 192(DX)
+	VZEROUPPER
+	RET
+
+DATA c0040004000400040<>+0(SB)/8, $0x0040004000400040
+GLOBL c0040004000400040<>(SB), RODATA|NOPTR, $8
 
 // func foldAVX512(grid *byte)
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F
@@ -3721,14 +3831,14 @@ TEXT ·foldAVX512(SB), NOSPLIT, $0-8
 	XORQ    CX, CX
 	PCALIGN $0x20
 
-loop67:
+loop69:
 	VMOVUPD 16384(AX)(CX*1), Z1
 	VPADDW  2(AX)(CX*1), Z1, Z1
 	VMOVUPD Z1, 2(AX)(CX*1)
 	VMOVUPD Z0, 16384(AX)(CX*1)
 	ADDQ    $0x00000040, CX
 	CMPQ    CX, $0x00000800
-	JLT     loop67
+	JLT     loop69
 	VZEROUPPER
 	RET
 
@@ -3744,14 +3854,14 @@ TEXT ·totalsAVX512(SB), NOSPLIT, $0-16
 	XORQ    DX, DX
 	PCALIGN $0x20
 
-loop68:
+loop70:
 	VPADDW  (AX)(DX*1), Z0, Z0
 	VPADDW  64(AX)(DX*1), Z1, Z1
 	VPADDW  128(AX)(DX*1), Z2, Z2
 	VPADDW  192(AX)(DX*1), Z3, Z3
 	ADDQ    $0x00000100, DX
 	CMPQ    DX, $0x00004000
-	JLT     loop68
+	JLT     loop70
 	VPADDW  Z0, Z1, Z0
 	VPADDW  Z2, Z3, Z1
 	VPADDW  Z0, Z1, Z0
@@ -3768,9 +3878,9 @@ TEXT ·composeNarrowAVX512(SB), NOSPLIT, $0-28
 	VPBROADCASTW rate+24(FP), Z0
 	VXORPD       Z1, Z1, Z1
 	CMPB         add+26(FP), $0x00
-	JEQ          unset69
-	CMPB         capped+27(FP), $0x00
 	JEQ          unset71
+	CMPB         capped+27(FP), $0x00
+	JEQ          unset73
 	VMOVUPD      (DX), Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
@@ -3781,7 +3891,7 @@ TEXT ·composeNarrowAVX512(SB), NOSPLIT, $0-28
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop73:
+loop75:
 	LEAQ    32(BX), SI
 	VMOVUPD (AX)(BX*2), Z9
 	VMOVUPD Z1, (AX)(BX*2)
@@ -3815,15 +3925,15 @@ loop73:
 	VPMAXSW Z1, Z8, Z8
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop73
+	JLT     loop75
 	VMOVUPD Z3, 128(DX)
 	VMOVUPD Z4, 192(DX)
 	VMOVUPD Z5, 256(DX)
 	VMOVUPD Z7, 320(DX)
 	VMOVUPD Z8, 384(DX)
-	JMP     end72
+	JMP     end74
 
-unset71:
+unset73:
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
@@ -3831,7 +3941,7 @@ unset71:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop74:
+loop76:
 	LEAQ    32(BX), SI
 	VMOVUPD (AX)(BX*2), Z6
 	VMOVUPD Z1, (AX)(BX*2)
@@ -3853,17 +3963,17 @@ loop74:
 	VPMAXSW Z3, Z5, Z5
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop74
+	JLT     loop76
 	VMOVUPD Z3, 128(DX)
 	VMOVUPD Z4, 192(DX)
 	VMOVUPD Z5, 256(DX)
 
-end72:
-	JMP end70
+end74:
+	JMP end72
 
-unset69:
+unset71:
 	CMPB    capped+27(FP), $0x00
-	JEQ     unset75
+	JEQ     unset77
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
@@ -3874,7 +3984,7 @@ unset69:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop77:
+loop79:
 	LEAQ    32(BX), SI
 	VMOVUPD (AX)(BX*2), Z9
 	VMOVUPD Z1, (AX)(BX*2)
@@ -3906,15 +4016,15 @@ loop77:
 	VPMAXSW Z1, Z8, Z8
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop77
+	JLT     loop79
 	VMOVUPD Z3, 128(DX)
 	VMOVUPD Z4, 192(DX)
 	VMOVUPD Z5, 256(DX)
 	VMOVUPD Z7, 320(DX)
 	VMOVUPD Z8, 384(DX)
-	JMP     end76
+	JMP     end78
 
-unset75:
+unset77:
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
@@ -3922,7 +4032,7 @@ unset75:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop78:
+loop80:
 	LEAQ    32(BX), SI
 	VMOVUPD (AX)(BX*2), Z6
 	VMOVUPD Z1, (AX)(BX*2)
@@ -3942,13 +4052,13 @@ loop78:
 	VPMAXSW Z3, Z5, Z5
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, $0x00002000
-	JLT     loop78
+	JLT     loop80
 	VMOVUPD Z3, 128(DX)
 	VMOVUPD Z4, 192(DX)
 	VMOVUPD Z5, 256(DX)
 
-end76:
-end70:
+end78:
+end72:
 	VZEROUPPER
 	RET
 
@@ -3962,7 +4072,7 @@ TEXT ·runNarrowAVX512(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	VBROADCASTSD c0001000100010001<>+0(SB), Z1
 	CMPB         capped+16(FP), $0x00
-	JEQ          unset79
+	JEQ          unset81
 	VMOVUPD      448(CX), Z2
 	VXORPD       Z3, Z3, Z3
 	VPADDW       (AX), Z2, Z4
@@ -3973,7 +4083,7 @@ TEXT ·runNarrowAVX512(SB), NOSPLIT, $0-40
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop81:
+loop83:
 	LEAQ          32(SI), DI
 	VPADDW        (AX)(SI*2), Z2, Z8
 	VPMINSW       Z5, Z8, Z9
@@ -3999,7 +4109,7 @@ loop81:
 	VPADDD        Z8, Z3, Z3
 	ADDQ          $0x00000040, SI
 	CMPQ          SI, $0x00002000
-	JLT           loop81
+	JLT           loop83
 	VMOVUPD       Z7, 512(CX)
 	VMOVUPD       Z4, 576(CX)
 	VPSLLQ        $0x20, Z3, Z0
@@ -4024,9 +4134,9 @@ loop81:
 	VPADDQ        X0, X6, X6
 	VMOVQ         X6, AX
 	ADDQ          AX, BX
-	JMP           end80
+	JMP           end82
 
-unset79:
+unset81:
 	VMOVUPD 448(CX), Z0
 	VXORPD  Z2, Z2, Z2
 	VPADDW  (AX), Z0, Z3
@@ -4034,7 +4144,7 @@ unset79:
 	XORQ    SI, SI
 	PCALIGN $0x20
 
-loop82:
+loop84:
 	LEAQ          32(SI), DI
 	VPADDW        (AX)(SI*2), Z0, Z0
 	VPSUBW        Z4, Z0, Z5
@@ -4054,7 +4164,7 @@ loop82:
 	VPADDD        Z5, Z2, Z2
 	ADDQ          $0x00000040, SI
 	CMPQ          SI, $0x00002000
-	JLT           loop82
+	JLT           loop84
 	VMOVUPD       Z3, 576(CX)
 	VPSLLQ        $0x20, Z2, Z0
 	VPADDD        Z0, Z2, Z2
@@ -4068,7 +4178,7 @@ loop82:
 	VMOVQ         X2, AX
 	ADDQ          AX, DX
 
-end80:
+end82:
 	MOVQ DX, area+24(FP)
 	MOVQ BX, lost+32(FP)
 	VZEROUPPER
@@ -4083,9 +4193,9 @@ TEXT ·composeWideAVX512(SB), NOSPLIT, $0-34
 	VBROADCASTSD rate+24(FP), Z0
 	VXORPD       Z1, Z1, Z1
 	CMPB         add+32(FP), $0x00
-	JEQ          unset83
-	CMPB         capped+33(FP), $0x00
 	JEQ          unset85
+	CMPB         capped+33(FP), $0x00
+	JEQ          unset87
 	VMOVUPD      (DX), Z2
 	VXORPD       Z3, Z3, Z3
 	VMOVUPD      256(DX), Z4
@@ -4109,7 +4219,7 @@ TEXT ·composeWideAVX512(SB), NOSPLIT, $0-34
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop87:
+loop89:
 	LEAQ      32(BX), SI
 	VPMOVSXWD (AX)(BX*2), Y22
 	VCVTDQ2PD Y22, Z22
@@ -4225,7 +4335,7 @@ loop87:
 	VMAXPD    Z1, Z21, Z21
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop87
+	JLT       loop89
 	VMOVUPD   Z3, 512(DX)
 	VMOVUPD   Z5, 1280(DX)
 	VMOVUPD   Z6, 1536(DX)
@@ -4238,9 +4348,9 @@ loop87:
 	VMOVUPD   Z18, 704(DX)
 	VMOVUPD   Z20, 1472(DX)
 	VMOVUPD   Z21, 1728(DX)
-	JMP       end86
+	JMP       end88
 
-unset85:
+unset87:
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
@@ -4256,7 +4366,7 @@ unset85:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop88:
+loop90:
 	LEAQ      32(BX), SI
 	VPMOVSXWD (AX)(BX*2), Y14
 	VCVTDQ2PD Y14, Z14
@@ -4332,7 +4442,7 @@ loop88:
 	VMINPD    Z12, Z13, Z13
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop88
+	JLT       loop90
 	VMOVUPD   Z3, 512(DX)
 	VMOVUPD   Z4, 768(DX)
 	VMOVUPD   Z6, 576(DX)
@@ -4342,12 +4452,12 @@ loop88:
 	VMOVUPD   Z12, 704(DX)
 	VMOVUPD   Z13, 960(DX)
 
-end86:
-	JMP end84
+end88:
+	JMP end86
 
-unset83:
+unset85:
 	CMPB    capped+33(FP), $0x00
-	JEQ     unset89
+	JEQ     unset91
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VMOVUPD 256(DX), Z4
@@ -4371,7 +4481,7 @@ unset83:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop91:
+loop93:
 	LEAQ      32(BX), SI
 	VPMOVSXWD (AX)(BX*2), Y22
 	VCVTDQ2PD Y22, Z22
@@ -4479,7 +4589,7 @@ loop91:
 	VMAXPD    Z1, Z21, Z21
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop91
+	JLT       loop93
 	VMOVUPD   Z3, 512(DX)
 	VMOVUPD   Z5, 1280(DX)
 	VMOVUPD   Z6, 1536(DX)
@@ -4492,9 +4602,9 @@ loop91:
 	VMOVUPD   Z18, 704(DX)
 	VMOVUPD   Z20, 1472(DX)
 	VMOVUPD   Z21, 1728(DX)
-	JMP       end90
+	JMP       end92
 
-unset89:
+unset91:
 	VMOVUPD (DX), Z2
 	VXORPD  Z3, Z3, Z3
 	VXORPD  Z4, Z4, Z4
@@ -4510,7 +4620,7 @@ unset89:
 	XORQ    BX, BX
 	PCALIGN $0x20
 
-loop92:
+loop94:
 	LEAQ      32(BX), SI
 	VPMOVSXWD (AX)(BX*2), Y14
 	VCVTDQ2PD Y14, Z14
@@ -4578,7 +4688,7 @@ loop92:
 	VMINPD    Z12, Z13, Z13
 	ADDQ      $0x00000040, BX
 	CMPQ      BX, $0x00002000
-	JLT       loop92
+	JLT       loop94
 	VMOVUPD   Z3, 512(DX)
 	VMOVUPD   Z4, 768(DX)
 	VMOVUPD   Z6, 576(DX)
@@ -4588,8 +4698,8 @@ loop92:
 	VMOVUPD   Z12, 704(DX)
 	VMOVUPD   Z13, 960(DX)
 
-end90:
-end84:
+end92:
+end86:
 	VZEROUPPER
 	RET
 
@@ -4602,7 +4712,7 @@ TEXT ·runWideAVX512(SB), NOSPLIT, $0-40
 	XORQ    DX, DX
 	XORQ    BX, BX
 	CMPB    capped+16(FP), $0x00
-	JEQ     unset93
+	JEQ     unset95
 	VMOVUPD 1792(CX), Z1
 	VXORPD  Z2, Z2, Z2
 	VADDPD  (AX), Z1, Z3
@@ -4634,7 +4744,7 @@ TEXT ·runWideAVX512(SB), NOSPLIT, $0-40
 	XORQ    SI, SI
 	PCALIGN $0x20
 
-loop95:
+loop97:
 	LEAQ          32(SI), DI
 	VADDPD        (AX)(SI*8), Z1, Z25
 	VMINPD        Z4, Z25, Z26
@@ -4710,7 +4820,7 @@ loop95:
 	VADDPD        Z19, Z20, Z20
 	ADDQ          $0x00000040, SI
 	CMPQ          SI, $0x00002000
-	JLT           loop95
+	JLT           loop97
 	VMOVUPD       Z6, 2048(CX)
 	VMOVUPD       Z3, 2304(CX)
 	VBROADCASTSD  c4330000000000000<>+0(SB), Z0
@@ -4807,9 +4917,9 @@ loop95:
 	VPADDQ        X0, X23, X23
 	VMOVQ         X23, AX
 	ADDQ          AX, BX
-	JMP           end94
+	JMP           end96
 
-unset93:
+unset95:
 	VMOVUPD 1792(CX), Z0
 	VXORPD  Z1, Z1, Z1
 	VADDPD  (AX), Z0, Z2
@@ -4829,7 +4939,7 @@ unset93:
 	XORQ    SI, SI
 	PCALIGN $0x20
 
-loop96:
+loop98:
 	LEAQ          32(SI), DI
 	VADDPD        (AX)(SI*8), Z0, Z0
 	VSUBPD        Z3, Z0, Z16
@@ -4889,7 +4999,7 @@ loop96:
 	VADDPD        Z16, Z13, Z13
 	ADDQ          $0x00000040, SI
 	CMPQ          SI, $0x00002000
-	JLT           loop96
+	JLT           loop98
 	VMOVUPD       Z2, 2304(CX)
 	VBROADCASTSD  c4330000000000000<>+0(SB), Z0
 	VADDPD        Z0, Z1, Z1
@@ -4939,7 +5049,7 @@ loop96:
 	VMOVQ         X13, AX
 	ADDQ          AX, DX
 
-end94:
+end96:
 	MOVQ DX, area+24(FP)
 	MOVQ BX, lost+32(FP)
 	VZEROUPPER
@@ -4955,7 +5065,7 @@ TEXT ·keysAVX512(SB), NOSPLIT, $0-32
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop97:
+loop99:
 	VMOVUPD    (AX)(DX*8), Z2
 	VSUBPD     Z0, Z2, Z2
 	VMULPD     Z1, Z2, Z2
@@ -4963,7 +5073,7 @@ loop97:
 	VMOVUPD    Y2, (CX)(DX*4)
 	ADDQ       $0x00000008, DX
 	CMPQ       DX, $0x00002000
-	JLT        loop97
+	JLT        loop99
 	VZEROUPPER
 	RET
 
@@ -4997,7 +5107,7 @@ TEXT ·countLowestAVX512(SB), NOSPLIT, $0-24
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop98:
+loop100:
 	VXORPD        (AX)(BX*1), Z3, Z5
 	VPADDUSB      Z4, Z5, Z5
 	VMOVUPD       Z5, 1024(CX)
@@ -5329,7 +5439,7 @@ loop98:
 	VMOVUPD       Z5, 960(CX)
 	ADDQ          $0x000003c0, BX
 	CMPQ          BX, $0x00002000
-	JLT           loop98
+	JLT           loop100
 	VMOVUPD       (CX), Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VPADDQ        Y1, Y0, Y0
@@ -5472,7 +5582,7 @@ TEXT ·pack16AVX512(SB), NOSPLIT, $0-20
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop99:
+loop101:
 	VMOVUPD   (AX)(DX*2), Z1
 	VPSUBSW   Z0, Z1, Z1
 	VMOVUPD   64(AX)(DX*2), Z2
@@ -5499,7 +5609,7 @@ loop99:
 	VMOVUPD   Z1, 192(CX)(DX*1)
 	ADDQ      $0x00000100, DX
 	CMPQ      DX, $0x00002000
-	JLT       loop99
+	JLT       loop101
 	VZEROUPPER
 	RET
 
@@ -5514,7 +5624,7 @@ TEXT ·pack32AVX512(SB), NOSPLIT, $0-20
 	XORQ         DX, DX
 	PCALIGN      $0x20
 
-loop100:
+loop102:
 	VMOVUPD   (AX)(DX*4), Z1
 	VPSUBD    Z0, Z1, Z1
 	VMOVUPD   64(AX)(DX*4), Z2
@@ -5565,7 +5675,7 @@ loop100:
 	VMOVUPD   Z1, 192(CX)(DX*1)
 	ADDQ      $0x00000100, DX
 	CMPQ      DX, $0x00002000
-	JLT       loop100
+	JLT       loop102
 	VZEROUPPER
 	RET
 
@@ -5580,7 +5690,7 @@ TEXT ·count8AVX512(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop101:
+loop103:
 	VPBROADCASTB (CX)(BX*4), Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
@@ -5589,7 +5699,7 @@ loop101:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop102:
+loop104:
 	VPCMPGTB      (AX)(SI*1), Z2, K1
 	VPSUBB        Z0, Z3, K1, Z3
 	VPCMPGTB      64(AX)(SI*1), Z2, K1
@@ -5608,7 +5718,7 @@ loop102:
 	VPSUBB        Z0, Z6, K1, Z6
 	ADDQ          $0x00000200, SI
 	CMPQ          SI, $0x00002000
-	JLT           loop102
+	JLT           loop104
 	VPADDB        Z3, Z4, Z2
 	VPADDB        Z5, Z6, Z3
 	VPSADBW       Z1, Z2, Z2
@@ -5623,7 +5733,7 @@ loop102:
 	VMOVD         X2, (CX)(BX*4)
 	ADDQ          $0x00000001, BX
 	CMPQ          BX, DX
-	JLT           loop101
+	JLT           loop103
 	VZEROUPPER
 	RET
 
@@ -5638,7 +5748,7 @@ TEXT ·count16AVX512(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop103:
+loop105:
 	VPBROADCASTW (CX)(BX*4), Z1
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
@@ -5647,7 +5757,7 @@ loop103:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop104:
+loop106:
 	VPCMPGTW      (AX)(SI*1), Z1, K1
 	VPSUBW        Z0, Z2, K1, Z2
 	VPCMPGTW      64(AX)(SI*1), Z1, K1
@@ -5666,7 +5776,7 @@ loop104:
 	VPSUBW        Z0, Z5, K1, Z5
 	ADDQ          $0x00000200, SI
 	CMPQ          SI, $0x00004000
-	JLT           loop104
+	JLT           loop106
 	VPADDW        Z2, Z3, Z1
 	VPADDW        Z4, Z5, Z2
 	VBROADCASTSD  c0001000100010001<>+0(SB), Z3
@@ -5685,7 +5795,7 @@ loop104:
 	VMOVD         X1, (CX)(BX*4)
 	ADDQ          $0x00000001, BX
 	CMPQ          BX, DX
-	JLT           loop103
+	JLT           loop105
 	VZEROUPPER
 	RET
 
@@ -5700,7 +5810,7 @@ TEXT ·count32AVX512(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 	PCALIGN      $0x20
 
-loop105:
+loop107:
 	VPBROADCASTD (CX)(BX*4), Z1
 	VXORPD       Z2, Z2, Z2
 	VXORPD       Z3, Z3, Z3
@@ -5709,7 +5819,7 @@ loop105:
 	XORQ         SI, SI
 	PCALIGN      $0x20
 
-loop106:
+loop108:
 	VPCMPGTD      (AX)(SI*1), Z1, K1
 	VPSUBD        Z0, Z2, K1, Z2
 	VPCMPGTD      64(AX)(SI*1), Z1, K1
@@ -5728,7 +5838,7 @@ loop106:
 	VPSUBD        Z0, Z5, K1, Z5
 	ADDQ          $0x00000200, SI
 	CMPQ          SI, $0x00008000
-	JLT           loop106
+	JLT           loop108
 	VPADDD        Z2, Z3, Z1
 	VPADDD        Z4, Z5, Z2
 	VPADDD        Z1, Z2, Z1
@@ -5743,78 +5853,9 @@ loop106:
 	VMOVD         X1, (CX)(BX*4)
 	ADDQ          $0x00000001, BX
 	CMPQ          BX, DX
-	JLT           loop105
+	JLT           loop107
 	VZEROUPPER
 	RET
-
-// func aliasAVX512(w *byte, a *byte, dst []uint16)
-// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
-TEXT ·aliasAVX512(SB), NOSPLIT, $0-40
-	MOVQ         dst_base+16(FP), AX
-	MOVQ         dst_len+24(FP), CX
-	MOVQ         w+0(FP), DX
-	VMOVUPD      (DX), Z0
-	VMOVUPD      64(DX), Z1
-	VMOVUPD      128(DX), Z2
-	VMOVUPD      192(DX), Z3
-	MOVQ         a+8(FP), BX
-	VMOVUPD      (BX), Z4
-	VMOVUPD      64(BX), Z5
-	VMOVUPD      128(BX), Z6
-	VMOVUPD      192(BX), Z7
-	VMOVUPD      256(BX), Z8
-	VMOVUPD      320(BX), Z9
-	VMOVUPD      384(BX), Z10
-	VMOVUPD      448(BX), Z11
-	VMOVUPD      512(BX), Z12
-	VMOVUPD      576(BX), Z13
-	VMOVUPD      640(BX), Z14
-	VMOVUPD      704(BX), Z15
-	VBROADCASTSD c0040004000400040<>+0(SB), Z16
-	XORQ         BX, BX
-	PCALIGN      $0x20
-
-loop107:
-	VPADDQ     Z0, Z3, Z17
-	VPROLQ     $0x17, Z17, Z17
-	VPADDQ     Z0, Z17, Z17
-	VPSLLQ     $0x11, Z1, Z18
-	VXORPD     Z1, Z3, Z3
-	VPTERNLOGQ $0x96, Z0, Z2, Z1
-	VPTERNLOGQ $0x96, Z0, Z18, Z2
-	VXORPD     Z3, Z0, Z0
-	VPROLQ     $0x2d, Z3, Z3
-	VPTESTMW   Z16, Z17, K1
-	VMOVUPD    Z17, Z18
-	VMOVUPD    Z17, Z23
-	VPERMI2W   Z5, Z4, Z18
-	VPERMI2W   Z7, Z6, Z23
-	VPBLENDMW  Z23, Z18, K1, Z19
-	VPCMPUW    $0x01, Z19, Z17, K2
-	VMOVUPD    Z17, Z18
-	VMOVUPD    Z17, Z23
-	VPERMI2W   Z9, Z8, Z18
-	VPERMI2W   Z11, Z10, Z23
-	VPBLENDMW  Z23, Z18, K1, Z20
-	VMOVUPD    Z17, Z18
-	VMOVUPD    Z17, Z17
-	VPERMI2W   Z13, Z12, Z18
-	VPERMI2W   Z15, Z14, Z17
-	VPBLENDMW  Z17, Z18, K1, Z21
-	VPBLENDMW  Z20, Z21, K2, Z22
-	VMOVUPD    Z22, (AX)(BX*2)
-	ADDQ       $0x00000020, BX
-	CMPQ       BX, CX
-	JLT        loop107
-	VMOVUPD    Z0, (DX)
-	VMOVUPD    Z1, 64(DX)
-	VMOVUPD    Z2, 128(DX)
-	VMOVUPD    Z3, 192(DX)
-	VZEROUPPER
-	RET
-
-DATA c0040004000400040<>+0(SB)/8, $0x0040004000400040
-GLOBL c0040004000400040<>(SB), RODATA|NOPTR, $8
 
 // func alternateAMD64(grid *byte, on []uint16, off []uint16, start uint64, stride uint64) (int, uint64)
 TEXT ·alternateAMD64(SB), NOSPLIT, $0-88
@@ -5830,10 +5871,10 @@ TEXT ·alternateAMD64(SB), NOSPLIT, $0-88
 	LEAQ    (BX)(DI*2), BX
 	LEAQ    (SI)(DI*2), SI
 	NEGQ    R9
-	JEQ     done109
+	JEQ     done110
 	PCALIGN $0x20
 
-loop108:
+loop109:
 	MOVWQZX (BX)(R9*2), R10
 	IMULQ   DX, R10
 	ADDQ    CX, R10
@@ -5841,16 +5882,16 @@ loop108:
 	IMULQ   DX, R11
 	ADDQ    R10, R11
 	CMPQ    R11, R8
-	JCC     done109
+	JCC     done110
 	SHRL    $0x13, CX
 	INCW    (AX)(CX*2)
 	SHRL    $0x13, R10
 	DECW    (AX)(R10*2)
 	MOVQ    R11, CX
 	INCQ    R9
-	JNE     loop108
+	JNE     loop109
 
-done109:
+done110:
 	ADDQ DI, R9
 	MOVQ R9, ret+72(FP)
 	MOVQ CX, ret1+80(FP)
@@ -5868,34 +5909,34 @@ TEXT ·packetizeAMD64(SB), NOSPLIT, $0-40
 	MOVQ    24(AX), R9
 	MOVQ    (DX)(R9*8), R11
 	SUBQ    $0x00002000, SI
-	JCC     done112
+	JCC     done113
 	PCALIGN $0x20
 
-loop110:
+loop111:
 	MOVWQSX 16384(CX)(SI*2), R10
 	ADDQ    R10, DI
 	ADDQ    DI, R9
 	CMPQ    R9, BX
-	JCC     undo111
+	JCC     undo112
 	MOVQ    (DX)(R9*8), R12
 	MOVQ    R12, R13
 	SUBQ    R11, R13
 	CMPQ    R13, 32(AX)
-	JGT     undo111
+	JGT     undo112
 	MOVQ    R12, R11
 	MOVQ    R13, R10
 	SUBQ    R8, R10
 	MOVW    R10, 16384(CX)(SI*2)
 	MOVQ    R13, R8
 	ADDQ    $0x20, SI
-	JLT     loop110
-	JMP     done112
+	JLT     loop111
+	JMP     done113
 
-undo111:
+undo112:
 	SUBQ DI, R9
 	SUBQ R10, DI
 
-done112:
+done113:
 	ADDQ $0x00002000, SI
 	MOVQ SI, (AX)
 	MOVQ DI, 8(AX)
@@ -5920,7 +5961,7 @@ TEXT ·countNearAVX512(SB), NOSPLIT, $0-24
 	XORQ         CX, CX
 	PCALIGN      $0x20
 
-loop113:
+loop114:
 	VPMINSB        (AX)(CX*1), Z0, Z8
 	VPERMB         Z2, Z8, Z9
 	VGF2P8AFFINEQB $0x00, Z9, Z1, Z9
@@ -6143,7 +6184,7 @@ loop113:
 	VPADDW         Z8, Z7, Z7
 	ADDQ           $0x00000400, CX
 	CMPQ           CX, $0x00002000
-	JLT            loop113
+	JLT            loop114
 	VEXTRACTF64X4  $0x01, Z3, Y0
 	VPADDW         Y0, Y3, Y3
 	VEXTRACTF32X4  $0x01, Y3, X0

@@ -13,7 +13,8 @@ import (
 type Footprint struct{ Plan, Replica, State float64 }
 
 const (
-	guideBytes = 2*guideSize + 2*2*mostOpen
+	tableBytes = 2*guideSize + 2*2*mostOpen // a guide, which is larger than an alias
+	longBytes  = 2*longSize + longSize      // with its open cells
 	// A layer keeps some ten thousand outcomes, and for the portable kernel a table of 128 KB.
 	layerBytes = 512 << 10
 	// A table of Poisson probabilities has four lists, about 25 standard deviations long.
@@ -26,6 +27,7 @@ const (
 	pageBytes     = 8 << 10
 	calendarBytes = float64(unsafe.Sizeof(calendar{})) * 9 / 8 // likewise, for a small one
 	gridBytes     = float64(unsafe.Sizeof(kernel.Grid{})) + pageBytes
+	spillBytes    = 2 * gridBytes
 	lumpBytes     = (8 + 2) * kernel.Block
 	stateBytes    = 1 << 10 // of a State without its calendars, even as text
 )
@@ -33,13 +35,13 @@ const (
 // FootprintOf estimates the memory of a model's sources without building anything. It takes each
 // source's rate in whole units.
 func FootprintOf(m model.Model, rates []int64) Footprint {
-	f := Footprint{Replica: 2 * float64(unsafe.Sizeof(scratch{}))}
+	f := Footprint{Replica: float64(unsafe.Sizeof(scratch{})) + pageBytes}
 	blockSize := uint64(kernel.Block)
 	if m.Continuous {
 		blockSize = kernel.Ticks
 		f.Replica += float64(unsafe.Sizeof(kernel.Sorter{})) + 8*mostEvents
 	}
-	sharedGrids := map[int64]bool{}
+	sharedGrids, mostInGrids := map[int64]bool{}, 0.0
 	for i, s := range m.Sources {
 		events := waitingEvents(s)
 		f.Plan += stateBytes
@@ -52,6 +54,9 @@ func FootprintOf(m model.Model, rates []int64) Footprint {
 			continue
 		}
 		f.Plan += slotPlanBytes(s)
+		if mostInGrids += mostActive(s); mostInGrids > kernel.GridRoom {
+			f.Replica += spillBytes
+		}
 		if sharesGrid(s) {
 			sharedGrids[rates[i]] = true
 			continue
@@ -82,21 +87,31 @@ func waitingEvents(s model.Source) float64 {
 func slotPlanBytes(s model.Source) float64 {
 	bytes := 0.0
 	if s.Packets != nil {
-		bytes += guideBytes
+		bytes += tableBytes
 	}
-	if !traits.PoissonStarts(s) {
-		return bytes + 2*guideBytes
+	switch {
+	case traits.Alternating(s):
+		return bytes + 2*tableBytes
+	case !traits.PoissonStarts(s):
+		return bytes + 3*tableBytes
 	}
-	poisson := func(mean float64) float64 { return guideBytes + float64(poissonBytesPerDeviation*math.Sqrt(mean)) }
-	bytes += guideBytes + 2*poisson(min(s.ArrivalRate*kernel.Block, mostTabledTotal))
-	means := meansByLength(s)
+	poisson := func(mean float64) float64 { return float64(poissonBytesPerDeviation * math.Sqrt(mean)) }
+	// Each of the two totals has a guide, unless its mean is so small that an alias surely serves.
+	const fewForAlias = 100
+	total := min(s.ArrivalRate*kernel.Block, mostTabledTotal)
+	bytes += tableBytes + 2*poisson(total) + float64(2*tableBytes*kernel.One(total > fewForAlias))
+	means, split := meansByLength(s), 0
+	if s.ArrivalRate*(1-s.Length.Survival(kernel.DenseSpan)) > layerCost {
+		bytes, split = bytes+layerBytes, kernel.DenseSpan
+	}
+	// The short table fails where 1/8 of it would be open, and its edges open less than 1/100.
+	if split = max(split, tabledLengths(means)); s.Length.Survival(kernel.Reach) > s.Length.Survival(float64(split))/9 {
+		bytes += longBytes
+	}
 	for _, mean := range means[:tabledLengths(means)] {
 		if mean > 0 {
-			bytes += poisson(mean)
+			bytes += tableBytes + poisson(mean)
 		}
-	}
-	if s.ArrivalRate*(1-s.Length.Survival(kernel.DenseSpan)) > layerCost {
-		bytes += layerBytes
 	}
 	return bytes
 }

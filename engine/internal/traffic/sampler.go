@@ -141,7 +141,7 @@ func listCells(spans []span, bits int, other uint16) []uint16 {
 
 // makeAlias gives the sampler an alias for its likeliest values, unless too many cells would be unsure.
 func (s *sampler) makeAlias() (made bool) {
-	spans, open := s.cut(aliasBits, unsure-1, mostOpenInAlias)
+	spans, open := s.cut(aliasBits, kernel.AliasLargest, mostOpenInAlias)
 	slices.SortStableFunc(spans, func(a, b span) int { return cmp.Compare(b.to-b.from, a.to-a.from) })
 	kept := min(len(spans), kernel.AliasValues-1) // one value says "unsure"
 	for _, v := range spans[kept:] {

@@ -114,3 +114,43 @@ func TestCalendarReturnsEachEventOnTimeAndStaysSmall(t *testing.T) {
 		t.Errorf("%d events, size %d, room for %d", again.size, c.size, held)
 	}
 }
+
+// The table of a Poisson source and the trains that it drops must together give the law.
+func TestTabledLengthsFollowTheLaw(t *testing.T) {
+	d, r, kinds := testDraws(), rand.New(rand.NewPCG(1, 1)), map[int]bool{}
+	for _, text := range laws {
+		source := reference.Get("trains-1.8", "source.0.length="+text, "source.0.arrival_rate=1e-3").Model.Sources[0]
+		recipe := newPoissonRecipe(source)
+		if recipe.short == nil && recipe.long == nil {
+			continue
+		}
+		cells := 1 << recipe.length.cellBits
+		kinds[cells] = true
+		dropped := 0
+		length := func(cell int) int64 {
+			if recipe.short != nil {
+				return int64(recipe.short[cell])
+			}
+			return int64(recipe.long[cell])
+		}
+		for cell := range cells {
+			dropped += kernel.One(length(cell) == 0)
+		}
+		if want := recipe.rest.mean * float64(dropped) / float64(cells); math.Abs(recipe.dropped.mean/want-1) > 1e-12 {
+			t.Errorf("%s: %g trains are drawn apart, and %g are dropped", text, recipe.dropped.mean, want)
+		}
+		checkTail(t, source.Length, 1, func(add func(float64, int64)) {
+			var hard reserve
+			for range 2_000_000 {
+				if n := length(r.IntN(cells)); n > 0 {
+					add(float64(n), 1)
+				} else {
+					add(float64(d.settle(recipe.length, &hard, unsure)), 1)
+				}
+			}
+		})
+	}
+	if !kinds[shortSize] || !kinds[longSize] {
+		t.Errorf("the laws gave only the tables %v", kinds)
+	}
+}

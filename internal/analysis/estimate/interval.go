@@ -19,11 +19,16 @@ const (
 	mostGroups    = 64 // more replicas are pooled, which brings each group's value nearer its limit law
 )
 
+// groupsOf returns the number of groups into which replicas are pooled.
+func groupsOf(replicas int) int {
+	size := max((replicas+mostGroups-1)/mostGroups, 1)
+	return (replicas + size - 1) / size
+}
+
 // ratio estimates E[part]/E[whole] from the replicas, with its standard error by
 // the delta method and the number of groups of replicas that gave it.
 func ratio(replicas int, of func(replica int) (part, whole float64)) (value float64, b result.Basis) {
-	groupSize := (replicas + mostGroups - 1) / mostGroups
-	groups := (replicas + groupSize - 1) / groupSize
+	groups := groupsOf(replicas)
 	parts, wholes := make([]float64, groups), make([]float64, groups)
 	var allParts, allWholes float64
 	for i := range replicas {

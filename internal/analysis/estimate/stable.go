@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -58,6 +59,17 @@ type stableKey struct {
 
 var simulated = memo.Of(func(k stableKey) []float32 { return leastStatistics(k.index, k.n) })
 
+// Prepare simulates the quantiles that the intervals of so many replicas may need, until ctx ends.
+// It changes no result: called while the replicas run, it spares the wait at their end.
+func Prepare(ctx context.Context, replicas int) {
+	groups := groupsOf(replicas)
+	for _, index := range stableGrid[1:] {
+		if ctx.Err() == nil && groups >= leastReplicas {
+			simulated(stableKey{index: index, n: groups})
+		}
+	}
+}
+
 func gridMultiplier(index float64, n int, miss float64) float64 {
 	if index == normalIndex {
 		return student(n, miss)
@@ -100,7 +112,12 @@ func leastStatistics(index float64, n int) []float32 {
 func least(statistics []float32) []float32 {
 	const pilot = 4096 // the limit is their quantile of 1/6, which is 7 standard errors above 1/8
 	limit := slices.Sorted(slices.Values(statistics[:pilot]))[pilot/6]
-	below := slices.DeleteFunc(slices.Clone(statistics), func(t float32) bool { return t > limit })
+	below := make([]float32, 0, trials/5)
+	for _, t := range statistics {
+		if t <= limit {
+			below = append(below, t)
+		}
+	}
 	if len(below) >= kept {
 		statistics = below
 	}

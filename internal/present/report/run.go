@@ -11,6 +11,7 @@ import (
 	"mgsim/internal/analysis/theory"
 	"mgsim/internal/analysis/verdict"
 	"mgsim/internal/base/memo"
+	"mgsim/internal/base/parallel"
 	"mgsim/internal/present/figure"
 	"mgsim/internal/run/folder"
 	"mgsim/internal/run/result"
@@ -106,6 +107,17 @@ func (r *run) curveFormulas(q result.Quantity) []formula {
 }
 
 func (f formula) at(x float64) float64 { return figure.At(f.Formula, x) }
+
+// atEach is at for rising levels, on all cores. It begins with the highest, which cost most.
+func (f formula) atEach(levels []float64) []float64 {
+	values := make([]float64, len(levels))
+	_ = parallel.Each(len(levels), 0, func(i int) error { // none fails
+		i = len(levels) - 1 - i
+		values[i] = f.at(levels[i])
+		return nil
+	})
+	return values
+}
 
 // title is the name by which commands know the formula, with its kind.
 func (f formula) title() string { return f.label + " (" + figure.Claim(f.Formula) + ")" }

@@ -118,8 +118,8 @@ func (r *run) formulaTable() table {
 		slices.Sort(levels)
 		levels = slices.Compact(levels)
 		for _, f := range r.curveFormulas(q) {
-			for _, x := range levels {
-				add(f, x, f.at(x))
+			for i, value := range f.atEach(levels) {
+				add(f, levels[i], value)
 			}
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"mgsim/engine"
+	"mgsim/internal/analysis/estimate"
 	"mgsim/internal/base/parallel"
 	"mgsim/internal/run/folder"
 	"mgsim/internal/run/result"
@@ -67,6 +68,10 @@ func Run(ctx context.Context, study *scenario.Study, dir string, o Options) (*Ou
 		return nil, err
 	}
 	c.noteEarlierStream(o.Log)
+	preparing, stopPreparing := context.WithCancel(ctx)
+	defer stopPreparing()
+	replicas := len(c.points[0].ids)
+	defer time.AfterFunc(prepareAfter, func() { estimate.Prepare(preparing, replicas) }).Stop()
 	for {
 		if err := newPool(c, kernel, o).run(ctx); err != nil {
 			return nil, err
@@ -83,6 +88,10 @@ func Run(ctx context.Context, study *scenario.Study, dir string, o Options) (*Ou
 		}
 	}
 }
+
+// prepareAfter is how long a run must have lasted for it to prepare all that its intervals may need. A
+// shorter one makes only what they do need.
+const prepareAfter = 300 * time.Millisecond
 
 // noteEarlierStream tells the user if the work that is left goes on from another stream version.
 func (c *campaign) noteEarlierStream(log io.Writer) {

@@ -5,21 +5,31 @@ import (
 	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // likewise
 )
 
-// alias mirrors kernel.aliasGo. Each of the three tables of kernel.Alias lies in four registers.
+// alias mirrors kernel.aliasGo. For AVX2 the caller has put the random bits into dst.
 func (v isa) alias() {
-	const tableBytes = 128 * 2
 	v.text("alias", "aliasGo", "(w *Bundle, a *Alias, dst []uint16)")
 	dst, n := Load(Param("dst").Base(), GP64()), Load(Param("dst").Len(), GP64())
-	x, a := v.loadXoshiro(pointer("w")), pointer("a")
-	var limits, below, above [4]vec
-	for i, table := range []*[4]vec{&limits, &below, &above} {
-		for part := range table {
-			table[part] = v.load(at(a, i*tableBytes+part*v.width))
-		}
+	if v.masks() {
+		v.aliasByPermute(pointer("a"), dst, n)
+	} else {
+		v.aliasByGather(pointer("a"), dst, n)
 	}
-	bit6 := v.word(64 * eachInt16)
+	leave()
+}
+
+const aliasValues = 128
+
+// aliasByPermute holds each half of the buckets in four registers.
+func (v isa) aliasByPermute(a, dst, n gp) {
+	var limits, pairs [4]vec
+	for part := range 4 {
+		limits[part] = v.load(at(a, 4*aliasValues+part*v.width))
+		pairs[part] = v.load(at(a, 6*aliasValues+part*v.width))
+	}
+	x := v.loadXoshiro(pointer("w"))
+	bit6, lowByte, one := v.word(64*eachInt16), v.word(0xff*eachInt16), v.word(eachInt16)
 	loop(n, v.width/2, func(i gp) {
-		u, upperHalf, isBelow := x.next(0), K(), K()
+		u, upperHalf, other := x.next(0), K(), K()
 		VPTESTMW(bit6, u, upperHalf)
 		// A permutation looks up 64 entries by the low 6 bits, and the next bit picks one of two.
 		lookUp := func(table [4]vec) vec {
@@ -28,10 +38,33 @@ func (v isa) alias() {
 			VPERMI2W(table[3], table[2], upper)
 			return v.op(VPBLENDMW, upper, lower, upperHalf)
 		}
-		const less = U8(1)
-		VPCMPUW(less, lookUp(limits), u, isBelow)
-		VMOVUPD(v.op(VPBLENDMW, lookUp(below), lookUp(above), isBelow), indexed(dst, i, 2, 0))
+		const notLess = U8(5)
+		VPCMPUW(notLess, lookUp(limits), u, other)
+		pair := lookUp(pairs)
+		value := v.op(VANDPD, lowByte, pair)
+		VPSRLW(U8(8), pair, other, value)
+		VMOVUPD(v.op(VPSUBW, one, value), indexed(dst, i, 2, 0))
 	})
 	x.store()
-	leave()
+}
+
+// aliasByGather gathers the buckets of the even draws and of the odd ones.
+func (v isa) aliasByGather(a, dst, n gp) {
+	const evenWords = U8(0x55)
+	low7, lowByte, one := v.word((aliasValues-1)*(1<<32|1)), v.word(0xff*eachInt16), v.word(eachInt16)
+	gather := func(u vec) vec {
+		all, buckets := v.vec(), v.zero()
+		VPCMPEQD(low7, low7, all)
+		VPGATHERDD(all, Mem{Base: a, Index: v.op(VANDPD, low7, u), Scale: 4}, buckets)
+		return buckets
+	}
+	loop(n, v.width/2, func(i gp) {
+		u, limits, pairs, value := v.load(indexed(dst, i, 2, 0)), v.vec(), v.vec(), v.vec()
+		even, odd := gather(u), gather(v.op(VPSRLD, U8(16), u))
+		VPBLENDW(evenWords, even, v.op(VPSLLD, U8(16), odd), limits)
+		VPBLENDW(evenWords, v.op(VPSRLD, U8(16), even), odd, pairs)
+		other := v.op(VPCMPEQW, u, v.op(VPMAXUW, limits, u))
+		VPBLENDVB(other, v.op(VPSRLW, U8(8), pairs), v.op(VANDPD, lowByte, pairs), value)
+		VMOVUPD(v.op(VPSUBW, one, value), indexed(dst, i, 2, 0))
+	})
 }

@@ -74,6 +74,7 @@ func numbers() {
 func slots() {
 	for _, v := range []isa{avx2, avx512} {
 		v.dense()
+		v.alias()
 		v.fold()
 		v.totals()
 		for _, t := range []laneType{narrow, wide} {
@@ -88,7 +89,6 @@ func slots() {
 			v.count(size)
 		}
 	}
-	avx512.alias()
 	amd64.alternate()
 	amd64.packetize()
 	avx512.countNear()
