@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -96,8 +97,8 @@ func (f *fitFlags) run(cmd *cobra.Command, name string) (err error) {
 		_, err = fmt.Fprint(stdout, fitted.Scenario)
 		return err
 	}
-	_, err = fmt.Fprintf(stdout, "Wrote %s. Next: mgsim run %[1]s, or mgsim size %[1]s --target 1e-4 --capacity %g\n",
-		f.out, fitted.Capacity)
+	_, err = fmt.Fprintf(stdout, "Wrote %s. Next: mgsim run %[1]s, or mgsim size %[1]s --target 1e-4 --capacity %s\n",
+		f.out, strings.ReplaceAll(fitted.Parsed().Units.FormatRate(fitted.Capacity), " ", ""))
 	return err
 }
 

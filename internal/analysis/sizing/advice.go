@@ -2,6 +2,8 @@ package sizing
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"time"
 
 	"mgsim/internal/analysis/deep"
@@ -27,11 +29,20 @@ func withGrace(ctx context.Context) (context.Context, func()) {
 
 // advise asks the asymptote and the quasi-stationary approximation. Where no proven
 // asymptote holds at every value tried, an approximate power law stands in.
-func (q Question) advise(ctx context.Context) []Advice {
+func (q Question) advise(ctx context.Context, answer float64) []Advice {
+	// A power law never falls at a level of 0, and a search would follow it to absurd capacities.
+	const mostTimes = 1000
+	most := float64(deep.MaxLevel)
+	if q.Seek == Capacity {
+		most = min(most, mostTimes*answer)
+	}
 	ctx, release := withGrace(ctx)
 	defer release()
 	ask := func(name string, wanted func(theory.Formula) bool) Advice {
-		s, found, err := q.findByFormula(ctx, wanted, deep.MaxLevel)
+		s, found, err := q.findByFormula(ctx, wanted, most)
+		if errors.As(err, new(tooFar)) {
+			return Advice{Name: name, Why: fmt.Sprintf("it misses the target at every %s tried", q.Seek)}
+		}
 		if err != nil {
 			return Advice{Name: name, Why: err.Error()}
 		}

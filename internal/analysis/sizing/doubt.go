@@ -24,6 +24,7 @@ func (a *Answer) addDoubt(ctx context.Context, q Question, alternatives []fit.Al
 	for i, alternative := range alternatives {
 		other := q
 		other.Scenario = alternative.Scenario
+		other.fittedSources += len(other.Scenario.Model.Sources) - len(q.Scenario.Model.Sources)
 		other.Effort = q.part(i+1, len(alternatives)+1, alternative.Label)
 		answer, err := other.solve(ctx)
 		a.Complete = a.Complete && ctx.Err() == nil

@@ -103,7 +103,7 @@ func (t *formulaTrials) try(value float64) (trial, error) {
 		}
 		probability := p.evaluate(f)
 		if math.IsNaN(probability) {
-			why, overshot = fmt.Sprintf("no value for a buffer of %.6g", p.levels[0]), true
+			why, overshot = fmt.Sprintf("no value for a buffer of %s", t.formatAs(Buffer, p.levels[0])), true
 			continue
 		}
 		t.name = f.Name
@@ -112,7 +112,7 @@ func (t *formulaTrials) try(value float64) (trial, error) {
 		}
 		return trial{value: value, p: min(probability, 1), verdict: misses}, nil
 	}
-	err := noFormula(fmt.Sprintf("%s (at a capacity of %.6g)", why, p.model.Capacity))
+	err := noFormula(fmt.Sprintf("%s (at a capacity of %s)", why, t.formatAs(Capacity, p.model.Capacity)))
 	if overshot {
 		return trial{value: value, verdict: meets, blind: err}, nil
 	}

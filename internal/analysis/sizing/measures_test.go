@@ -127,7 +127,7 @@ func TestATraceGetsARangeOverItsModelsAndItself(t *testing.T) {
 		t.Fatal(err)
 	}
 	a := answers.Points[0].Answer
-	if len(a.Models) != 4 || !a.Trace.TooShort || *a.Trace.Value > a.Hi || a.CapacityBits == nil {
+	if len(a.Models) < 4 || !a.Trace.TooShort || *a.Trace.Value > a.Hi || a.CapacityBits == nil {
 		t.Fatalf("got %+v, with the trace's %+v", a, a.Trace)
 	}
 	for _, o := range a.Models {

@@ -52,21 +52,38 @@ func (a *Answer) Print(w io.Writer) error {
 	fmt.Fprintf(table, "Target\t%s\n", a.target())
 	switch q := a.question; {
 	case a.Sought == Buffer:
-		fmt.Fprintf(table, "Capacity\t%s\n", a.formatAs(Capacity, a.Capacity))
+		fmt.Fprintf(table, "Capacity\t%s\n", a.question.formatAs(Capacity, a.Capacity))
 	case a.Of == Delay:
 	case q.GivenAsTime:
-		fmt.Fprintf(table, "Buffer\t%s, or %s at this capacity\n", a.formatTime(q.Given), a.formatAs(Buffer, a.Buffer))
+		fmt.Fprintf(table, "Buffer\t%s, or %s at this capacity\n", a.question.formatTime(q.Given), a.question.formatAs(Buffer, a.Buffer))
 	default:
-		fmt.Fprintf(table, "Buffer\t%s\n", a.formatAs(Buffer, a.Buffer))
+		fmt.Fprintf(table, "Buffer\t%s\n", a.question.formatAs(Buffer, a.Buffer))
 	}
 	fmt.Fprintf(table, "Least %s\t%s%s\n", a.Sought, a.format(a.Value()), a.interval())
 	fmt.Fprintf(table, "Load\t%.4g\nMethod\t%s\n", a.Load, a.method())
+	if a.Hi > a.Value() {
+		fmt.Fprintf(table, "To be safe, build\t%s\n", a.safeLink())
+	}
 	if a.Trace != nil {
-		fmt.Fprintf(table, "The trace's delay\t%s\n", a.traceDelay())
+		fmt.Fprintf(table, "The trace's delay\tat %s: %s\n", a.format(a.Hi), a.traceDelay())
 	}
 	a.printOpinions(table)
 	a.printAdvice(table)
 	return table.Flush()
+}
+
+// safeLink words the link at the upper end of the range.
+func (a *Answer) safeLink() string {
+	q, text := a.question, a.format(a.Hi)+", the upper end"
+	if a.Sought == Buffer {
+		return text
+	}
+	capacity, buffer := q.link(a.Hi)
+	text += fmt.Sprintf(": load %.4g", q.Scenario.Model.MeanRate()/capacity)
+	if q.GivenAsTime && a.Of != Delay {
+		text += ", buffer " + q.formatAs(Buffer, buffer)
+	}
+	return text
 }
 
 func (a *Answer) target() string {
@@ -74,7 +91,12 @@ func (a *Answer) target() string {
 	case Loss:
 		return fmt.Sprintf("at most %g of the work is lost", a.Target)
 	case Delay:
-		return fmt.Sprintf("%.12g%% of the work waits at most %s", input.Tidy(100*(1-a.Target)), a.formatTime(*a.Delay))
+		q := a.question
+		limit := q.formatTime(*a.Delay)
+		if *a.Delay != q.Given {
+			limit += fmt.Sprintf(" (%s, rounded down to whole slots)", q.formatTime(q.Given))
+		}
+		return fmt.Sprintf("%.12g%% of the work waits at most %s", input.Tidy(100*(1-a.Target)), limit)
 	}
 	return fmt.Sprintf("P(Q > buffer) at most %g", a.Target)
 }
@@ -116,27 +138,4 @@ func (a *Answer) printAdvice(w io.Writer) {
 }
 
 // format writes a value of the quantity sought.
-func (a *Answer) format(value float64) string { return a.formatAs(a.Sought, value) }
-
-// formatAs writes a capacity or a buffer in the scenario's units, or with all its digits if it has none.
-func (a *Answer) formatAs(quantity Quantity, value float64) string {
-	system := a.question.Scenario.Units
-	switch {
-	case system.Work == "" || quantity == Capacity && system.Time == "":
-		return fmt.Sprintf("%.9g", value)
-	case quantity == Capacity:
-		return system.FormatRate(value)
-	}
-	return system.FormatWork(value)
-}
-
-func (a *Answer) formatTime(time float64) string {
-	s := a.question.Scenario
-	switch {
-	case s.Units.Time != "":
-		return s.Units.FormatTime(time)
-	case s.Model.Continuous:
-		return fmt.Sprintf("%.6g time units", time)
-	}
-	return fmt.Sprintf("%.6g slots", time)
-}
+func (a *Answer) format(value float64) string { return a.question.format(value) }

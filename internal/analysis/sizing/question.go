@@ -1,6 +1,8 @@
 package sizing
 
 import (
+	"math"
+
 	"mgsim/internal/analysis/deep"
 	"mgsim/internal/base/input"
 	"mgsim/internal/run/scenario"
@@ -60,6 +62,8 @@ type Question struct {
 	GivenAsTime bool
 
 	Effort
+
+	fittedSources int // how many of the first sources stand for a trace
 }
 
 func (q Question) check() error {
@@ -75,15 +79,27 @@ func (q Question) check() error {
 		return input.Errorf("a link cannot be sized by %q; use the tail, the loss or the delay", q.Measure)
 	case q.Measure == Delay && q.Seek != Capacity:
 		return input.Errorf("a larger buffer never shortens the delay, so --delay can only find a capacity")
+	case q.Measure == Delay && q.Given > 0 && q.wholeDelay() == 0:
+		return input.Errorf("--delay: a wait counts whole slots, and %s is less than %s; "+
+			"use shorter slots, as by fitting with a --bin of a fifth of the delay, or give --delay 0 to ask for "+
+			"service in the slot of arrival", q.formatTime(q.Given), q.formatTime(1))
 	case q.Measure == Delay:
 		return deep.CheckLevels("--delay", []float64{q.Given})
 	case q.Seek == Capacity:
 		return deep.CheckLevels("--buffer", []float64{q.Given})
 	case !(q.Given > 0) || input.Tidy(q.leastCapacity()/q.Given) >= 1:
-		return input.Errorf("--capacity = %v is not above the mean rate of the sources, %.6g, so no buffer is enough; "+
-			"raise it", q.Given, q.Scenario.Model.MeanRate())
+		return input.Errorf("--capacity = %s is not above the mean rate of the sources, %s, so no buffer is enough; "+
+			"raise it", q.formatAs(Capacity, q.Given), q.formatAs(Capacity, q.Scenario.Model.MeanRate()))
 	}
 	return input.Within("--capacity", q.Given, input.Tiny, input.Huge)
+}
+
+// wholeDelay returns the limit on the wait as the model sees it: in slots, rounded down.
+func (q Question) wholeDelay() float64 {
+	if q.Scenario.Model.Continuous {
+		return q.Given
+	}
+	return math.Floor(q.Given)
 }
 
 // leastCapacity returns the capacity at which no buffer meets the target: the mean rate ρ,

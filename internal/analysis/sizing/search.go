@@ -36,6 +36,7 @@ type search struct {
 	whole       bool    // the answer is a whole number
 	tolerance   float64 // of the distance from the floor
 	try         func(value float64) (trial, error)
+	format      func(value float64) string // for messages
 
 	lo, hi trial
 	open   []trial // undecided, between lo and hi
@@ -69,7 +70,7 @@ func (s *search) run(first float64) error {
 		s.record(t)
 		if math.IsInf(s.hi.value, 1) {
 			if value >= s.most {
-				return tooFar{input.Errorf("even %g does not meet the target; ask for a larger probability", s.most)}
+				return tooFar{input.Errorf("even %s does not meet the target; ask for a larger probability", s.format(s.most))}
 			}
 			if before.p/t.p < math.Cbrt(t.p/s.target) {
 				factor *= factor // three more steps like the last would not reach the target

@@ -43,7 +43,7 @@ func (s *simulator) report(value, shareOfTrial float64) {
 	if s.Progress != nil {
 		done := s.trials + min(shareOfTrial, 1)
 		s.shown = max(s.shown, done/max(usualTrials, done+fewestLeft))
-		s.Progress(s.shown, fmt.Sprintf("trying a %s of %g", s.Seek, value))
+		s.Progress(s.shown, fmt.Sprintf("trying a %s of %s", s.Seek, s.format(value)))
 	}
 }
 
@@ -53,7 +53,7 @@ type notDeep struct{ error }
 // byDeepEstimator samples each value until it has the precision, or is clearly off the target.
 func (s *simulator) byDeepEstimator(ctx context.Context) func(float64) (trial, error) {
 	return func(value float64) (trial, error) {
-		p, queue := s.probeAt(value), *s.Scenario
+		p, queue := s.withNoiseApart(s.probeAt(value)), *s.Scenario
 		queue.Model = p.model
 		// A level of several need only be clear of what would let it matter to their mean.
 		above, below := p.aim*float64(len(p.levels)), p.aim/float64(len(p.levels))
@@ -134,7 +134,8 @@ func (s *simulator) byPlainRun(ctx context.Context, why error) func(float64) (tr
 				return t, nil
 			}
 			if last {
-				return t, beyond(fmt.Sprintf("at a %s of %g, %.0e bursts gave too few separate overflows", s.Seek, value, bursts))
+				return t, beyond(fmt.Sprintf("at a %s of %s, %.0e bursts gave too few separate overflows",
+					s.Seek, s.format(value), bursts))
 			}
 		}
 	}

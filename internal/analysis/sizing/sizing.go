@@ -35,7 +35,7 @@ type Answer struct {
 	Sought   Quantity `json:"sought"`
 	Of       Measure  `json:"of"`
 	Target   float64  `json:"target"`
-	Delay    *float64 `json:"delay,omitempty"` // the limit on the wait, if that is the measure
+	Delay    *float64 `json:"delay,omitempty"` // the limit on the wait, if that is the measure; in slots, whole
 	Load     float64  `json:"load"`
 	Complete bool     `json:"complete"` // false if the search was stopped early
 	Advice   []Advice `json:"advice"`
@@ -72,6 +72,9 @@ func Solve(ctx context.Context, q Question) (*Answer, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(alternatives) > 0 {
+		q.fittedSources = q.Scenario.Fit.Sources
+	}
 	own := q
 	own.Effort = q.part(0, len(alternatives)+1, "the fitted model")
 	a, err := own.solve(ctx)
@@ -81,10 +84,11 @@ func Solve(ctx context.Context, q Question) (*Answer, error) {
 	for _, doubt := range doubts {
 		a.warn("from the fit: %s", doubt)
 	}
+	a.warnOfSlots()
 	if len(alternatives) > 0 {
 		a.addDoubt(ctx, q, alternatives)
 	}
-	a.Advice = q.advise(ctx)
+	a.Advice = q.advise(ctx, a.Value())
 	return a, nil
 }
 
@@ -134,7 +138,7 @@ func (q Question) answer(s *search, method string, complete bool) *Answer {
 	a.Capacity, a.Buffer = q.link(value)
 	a.Load = input.Significant(q.Scenario.Model.MeanRate()/a.Capacity, 6)
 	if q.Measure == Delay {
-		a.Delay = &q.Given
+		a.Delay = new(q.wholeDelay())
 	}
 	if bits, known := q.Scenario.Units.BitsPerSecond(a.Capacity); known {
 		a.CapacityBits = &bits
@@ -151,13 +155,34 @@ func (q Question) answer(s *search, method string, complete bool) *Answer {
 		a.warn("queue.buffer is not used: the delay is that of a queue that loses nothing")
 	}
 	if !complete {
-		a.warn("the search was stopped early, so it shows only that the least %s lies between %.9g and %.9g",
-			q.Seek, a.Lo, a.Hi)
+		a.warn("the search was stopped early, so it shows only that the least %s lies between %s and %s",
+			q.Seek, a.format(a.Lo), a.format(a.Hi))
 	}
 	if s.hi.doubtful {
-		a.warn("at a %s of %g the simulation saw too few overflows for an interval, so the upper end is not certain", q.Seek, a.Hi)
+		a.warn("at a %s of %s the simulation saw too few overflows for an interval, so the upper end is not certain",
+			q.Seek, a.format(a.Hi))
 	}
 	return a
+}
+
+// slotsToFill is the fewest slots in which a model can follow the filling of a queue.
+// Bursts within one slot are lost on it.
+const slotsToFill = 5
+
+// warnOfSlots says if the slots are too long for the question.
+func (a *Answer) warnOfSlots() {
+	q := a.question
+	slots := input.Tidy(a.Buffer / a.Capacity)
+	if q.Scenario.Model.Continuous || slots >= slotsToFill {
+		return
+	}
+	if q.Measure == Delay && *a.Delay != q.Given {
+		a.warn("a wait counts whole slots, so the answer is for %s, not %s", q.formatTime(*a.Delay), q.formatTime(q.Given))
+	}
+	if q.Scenario.Fit != nil {
+		a.warn("the link serves a full queue in %.2g of the trace's intervals, and a model needs %d to follow it, "+
+			"so the answer may be far off; if the trace has packets, use a narrower --bin", slots, slotsToFill)
+	}
 }
 
 func (a *Answer) warn(format string, args ...any) {
@@ -166,7 +191,7 @@ func (a *Answer) warn(format string, args ...any) {
 
 // find searches up to most with the given trials, which decide to within the tolerance.
 func (q Question) find(try func(value float64) (trial, error), tolerance, most float64) (*search, error) {
-	s := &search{target: q.Target, tolerance: tolerance, try: try, most: most}
+	s := &search{target: q.Target, tolerance: tolerance, try: try, most: most, format: q.format}
 	if q.Seek == Capacity {
 		return s, q.findCapacity(s)
 	}

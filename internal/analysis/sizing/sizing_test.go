@@ -119,7 +119,7 @@ func TestBlindValuesAreNoAnswer(t *testing.T) {
 
 // Far out the asymptote is right, and the quasi-stationary approximation advises too little.
 func TestAdvice(t *testing.T) {
-	advice := question("trains-1.5", 2.45579e-9, Buffer, 1).advise(t.Context())
+	advice := question("trains-1.5", 2.45579e-9, Buffer, 1).advise(t.Context(), 0)
 	if a := advice[0]; a.Name != "daniels-blondia" || math.Abs(*a.Value/1e18-1) > 1e-3 {
 		t.Errorf("got %s, %g", a.Name, *a.Value)
 	}
@@ -157,7 +157,7 @@ func TestIntervalsCoverAndAreNarrow(t *testing.T) {
 }
 
 func TestSearchEndsWhereNothingMeets(t *testing.T) {
-	s := search{target: 1e-20, most: 1e60, try: func(x float64) (trial, error) { return trial{value: x, p: math.Pow(x, -0.2), verdict: misses}, nil }}
+	s := search{format: Question{Scenario: reference.Scenario(mm1)}.format, target: 1e-20, most: 1e60, try: func(x float64) (trial, error) { return trial{value: x, p: math.Pow(x, -0.2), verdict: misses}, nil }}
 	if err := s.run(1); !input.IsBad(err) {
 		t.Errorf("got %v", err)
 	}

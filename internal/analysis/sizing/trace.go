@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"mgsim/internal/analysis/deep"
+	"mgsim/internal/base/input"
 	"mgsim/internal/trace/fit"
 	"mgsim/internal/trace/replay"
 	"mgsim/internal/trace/series"
@@ -22,8 +23,9 @@ type TraceNeed struct {
 	BusyPeriods int     `json:"busy_periods"`
 	TooShort    bool    `json:"too_short"`
 
-	Delay   []TraceDelay   `json:"delay"` // of the trace, on the link of the answer
-	Reading series.Reading `json:"reading"`
+	Delay     []TraceDelay   `json:"delay"`       // of the trace, on the link of the answer
+	DelayAtHi []TraceDelay   `json:"delay_at_hi"` // and on that at the upper end of its range
+	Reading   series.Reading `json:"reading"`
 }
 
 // TraceDelay is a percentile of the wait before service begins.
@@ -54,19 +56,20 @@ func SolveTrace(ctx context.Context, name string, stdin io.Reader, read series.O
 	if err != nil {
 		return nil, err
 	}
-	a.addTrace(trace)
+	a.addTrace(ctx, trace)
+	a.Trace.Delay = traceDelays(trace, a.question.replayLink(a.Capacity, a.Buffer))
+	a.Trace.DelayAtHi = traceDelays(trace, a.question.replayLink(a.question.link(a.Hi)))
 	return &Sweep{Complete: a.Complete, Points: []PointAnswer{{Answer: a}}}, nil
 }
 
 // widestBin returns the longest interval, in seconds, in which a model can still see the queue
 // fill, or 0 if the wish names no time.
 func (w Wish) widestBin() float64 {
-	const intervalsToFill = 5 // bursts within one interval are lost on a model in slots
 	level, err := series.AllUnits.ReadLevel("--buffer", w.Buffer+w.Delay)
 	if err != nil {
 		return 0 // the question reports it, in the trace's own units
 	}
-	return level.Time / intervalsToFill
+	return level.Time / slotsToFill
 }
 
 // shareInTrace replays the trace at a value of the quantity sought.
@@ -91,18 +94,13 @@ func (q Question) replayLink(capacity, buffer float64) replay.Link {
 	return link
 }
 
-// addTrace finds what the trace itself needs, and widens the answer's interval to hold it. A
-// trace that is too short for the target may need less than is safe, so it never lowers it.
-func (a *Answer) addTrace(trace *series.Series) {
+// needOf returns what the trace itself needs.
+func (q Question) needOf(trace *series.Series) (TraceNeed, error) {
 	const (
 		tolerance         = 1e-3 // far finer than two traces of one link agree
 		fewestBusyPeriods = 10   // fewer are an anecdote
 	)
-	q := a.question
-	need := &TraceNeed{Reading: trace.Reading}
-	a.Trace = need
-	need.Delay = traceDelays(trace, q.replayLink(a.Capacity, a.Buffer))
-
+	need := TraceNeed{Reading: trace.Reading}
 	s, err := q.find(func(value float64) (trial, error) {
 		t := trial{value: value, p: q.shareInTrace(trace, value).P, verdict: misses}
 		if t.p <= q.Target {
@@ -111,28 +109,76 @@ func (a *Answer) addTrace(trace *series.Series) {
 		return t, nil
 	}, tolerance, deep.MaxLevel)
 	if err != nil {
+		return need, err
+	}
+	missed := q.shareInTrace(trace, s.lo.value)
+	need.Value, need.Floor, need.BusyPeriods = &s.hi.value, missed.Floor, missed.BusyPeriods
+	need.TooShort = q.Target < missed.Floor || missed.BusyPeriods < fewestBusyPeriods
+	return need, nil
+}
+
+// addTrace finds what the trace itself needs, and widens the answer's interval to hold it. A
+// trace that is too short for the target may need less than is safe, so it never lowers it.
+func (a *Answer) addTrace(ctx context.Context, trace *series.Series) {
+	q := a.question
+	need, err := q.needOf(trace)
+	a.Trace = &need
+	if err != nil {
 		a.warn("for the trace itself, %v", err)
 		return
 	}
-	need.Value = &s.hi.value
-	missed := q.shareInTrace(trace, s.lo.value)
-	need.Floor, need.BusyPeriods = missed.Floor, missed.BusyPeriods
-	need.TooShort = q.Target < missed.Floor || missed.BusyPeriods < fewestBusyPeriods
-
 	switch {
-	case q.Target < missed.Floor:
+	case q.Target < need.Floor:
 		a.warn("the trace is too short to show a probability of %g, for it cannot tell less than %.2g from 0; "+
-			"a longer one may need more, and only the models reach the target", q.Target, missed.Floor)
+			"a longer one may need more, and only the models reach the target", q.Target, need.Floor)
 	case need.TooShort:
 		a.warn("the trace is too short to show a probability of %g: what it needs rests on %d of its busy periods",
-			q.Target, missed.BusyPeriods)
+			q.Target, need.BusyPeriods)
 	default:
-		a.Lo = min(a.Lo, s.hi.value)
+		a.Lo = min(a.Lo, *need.Value)
 	}
-	if s.hi.value > a.Value() {
-		a.warn("the trace itself needs a %s of %s, more than the fitted model", q.Seek, a.format(s.hi.value))
+	if *need.Value > a.Value() {
+		a.warn("the trace itself needs a %s of %s, more than the fitted model", q.Seek, a.format(*need.Value))
 	}
-	a.Hi = max(a.Hi, s.hi.value)
+	a.Hi = max(a.Hi, *need.Value)
+	a.checkModel(ctx, trace)
+}
+
+// checkModel holds the fitted model to the trace, at the target or at the first power of ten
+// times it that the trace can show. It warns if their needs are far apart.
+func (a *Answer) checkModel(ctx context.Context, trace *series.Series) {
+	const largestTarget = 0.1 // a larger one says nothing of the tail
+	// The factor that is far. Ten busy periods fix a capacity well, but a buffer only roughly.
+	far := map[Quantity]float64{Capacity: 1.25, Buffer: 4}[a.Sought]
+
+	q, need, model := a.question, *a.Trace, a.Value()
+	q.Progress = nil
+	for need.TooShort {
+		q.Target = input.Tidy(10 * q.Target)
+		if q.Target < need.Floor {
+			continue
+		}
+		var err error
+		if need, err = q.needOf(trace); err != nil || q.Target > largestTarget {
+			return
+		}
+	}
+	if q.Target != a.Target {
+		answer, err := q.solve(ctx)
+		if err != nil || !answer.Complete {
+			a.Complete = a.Complete && ctx.Err() == nil
+			return
+		}
+		model = answer.Value()
+	}
+	both := fmt.Sprintf("for a probability of %g, which the trace can show, the fitted model needs a %s of %s "+
+		"and the trace %s", q.Target, q.Seek, a.format(model), a.format(*need.Value))
+	switch {
+	case model/far > *need.Value:
+		a.warn("%s; the models' answers may be as much too large", both)
+	case model*far < *need.Value:
+		a.warn("%s; the models' answers may be as much too small", both)
+	}
 }
 
 func traceDelays(trace *series.Series, link replay.Link) (delays []TraceDelay) {
@@ -158,11 +204,11 @@ func (a *Answer) traceNeed() string {
 	return a.format(*a.Trace.Value)
 }
 
-// traceDelay words the percentiles of the trace's wait.
+// traceDelay words the percentiles of the trace's wait on the link to build.
 func (a *Answer) traceDelay() string {
 	var parts []string
-	for _, d := range a.Trace.Delay {
-		parts = append(parts, fmt.Sprintf("%g%% within %s", d.Percentile, a.formatTime(d.Value)))
+	for _, d := range a.Trace.DelayAtHi {
+		parts = append(parts, fmt.Sprintf("%g%% within %s", d.Percentile, a.question.formatTime(d.Value)))
 	}
 	return strings.Join(parts, ", ")
 }

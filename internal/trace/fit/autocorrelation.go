@@ -14,7 +14,10 @@ type lagged struct{ lag, rho float64 }
 // to a sixteenth of the trace or to the first that is lost in the noise. Beyond
 // lag 8 it is that of sums over a third of the lag, which averages the noise of
 // neighbouring lags and keeps the work linear in the trace's length.
-func (s sums) autocorrelation() []lagged {
+//
+// It is that of trains at the given pace, without the noise of their packets. No lag and no
+// sum is shorter than the spacing of those.
+func (s sums) autocorrelation(pace float64, spacing int) []lagged {
 	n := len(s) - 1
 	covariance := func(lag, window int) (mean, deviation float64) {
 		count, squares := 0.0, 0.0
@@ -29,13 +32,13 @@ func (s sums) autocorrelation() []lagged {
 	}
 	variance, _ := covariance(0, 1)
 	points := []lagged{{lag: 0, rho: 1}}
-	for lag := 1; lag <= n/fewestWindows; lag += max(lag/5, 1) {
-		c, deviation := covariance(lag, max(lag/3-1, 1))
+	for lag := spacing; lag <= n/fewestWindows; lag += max(lag/5, 1) {
+		c, deviation := covariance(lag, max(lag/3-1, spacing))
 		if c < deviation {
 			return append(points, lagged{lag: float64(lag), rho: 0})
 		}
 		const leastFall = 1e-9 // of ρ in a lag, since the law is divided by 1 − ρ(1)
-		points = append(points, lagged{lag: float64(lag), rho: min(c/variance, 1-leastFall*float64(lag))})
+		points = append(points, lagged{lag: float64(lag), rho: min(c/variance/pace, 1-leastFall*float64(lag))})
 	}
 	return append(points, lagged{lag: 2 * points[len(points)-1].lag, rho: 0})
 }

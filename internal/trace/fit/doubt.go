@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -59,13 +60,17 @@ func (f *Fit) warnOfVariance(measured curve) {
 	}
 }
 
+// alike is the share by which two rates of bursts may differ, and need links that the other doubts span.
+const alike = 0.05
+
 // alternatives returns the other models that the trace allows: those at both ends of
-// H's interval, unless that rules out long-range dependence, and the other method's.
-func (f *Fit) alternatives(measured curve, other candidate) []scenario.Alternative {
+// H's interval, unless that rules out long-range dependence; those at both ends of the
+// bursts' rate; one without the noise of packets, if they are evenly spaced; and the other method's.
+func (f *Fit) alternatives(measured curve, chosen, other candidate) []scenario.Alternative {
 	var all []scenario.Alternative
-	add := func(label string, classes []class) {
-		a := scenario.Alternative{Label: label}
-		for _, trains := range classes {
+	add := func(label string, c candidate) {
+		a := scenario.Alternative{Label: label, Pace: notedPace(c.pace)}
+		for _, trains := range c.classes {
 			a.Lengths = append(a.Lengths, trains.law)
 			a.Shares = append(a.Shares, input.Significant(trains.share, 9))
 		}
@@ -73,14 +78,26 @@ func (f *Fit) alternatives(measured curve, other candidate) []scenario.Alternati
 	}
 	if f.Memory != Short {
 		lo, hi := max(f.Hurst.Lo, 0.5), min(f.Hurst.Hi, highest)
-		add(fmt.Sprintf("H = %.3g, the low end of its interval", lo), f.classesAt(measured, f.Hurst.Lo))
+		add(fmt.Sprintf("H = %.3g, the low end of its interval", lo), f.byHurst(measured, f.Hurst.Lo))
 		label := fmt.Sprintf("H = %.3g, the high end of its interval", hi)
 		if f.Hurst.Hi > highest {
 			label = fmt.Sprintf("H = %.3g, near the high end of its interval (%.3g)", hi, f.Hurst.Hi)
 		}
-		add(label, f.classesAt(measured, hi))
+		add(label, f.byHurst(measured, hi))
 	}
-	add("the "+other.method+" method", other.classes)
+	addPace := func(word string, pace float64) {
+		if math.Abs(pace/measured.pace-1) > alike {
+			label := fmt.Sprintf("%s bursts, of %s", word, f.rateText(pace*f.Variance/f.Mean))
+			add(label, f.byHurst(measured.atPace(pace), f.Hurst.Value))
+		}
+	}
+	addPace("slower", f.paces().slowest)
+	addPace("faster", f.paces().fastest)
+	if chosen.pace < 1 && f.BurstRate.spacing > 1 { // the packets are more regular than the scenario's
+		add("bursts that flow evenly", chosen)
+		all[len(all)-1].Steady = true
+	}
+	add("the "+other.method+" method", other)
 	return all
 }
 
@@ -93,8 +110,8 @@ type Alternative struct {
 // Doubt returns the other models that the trace behind a fitted scenario allows, and
 // the warnings of its fit. Both are nil for a scenario that was not fitted.
 //
-// Each alternative is the scenario with other lengths of its fitted trains. It takes
-// their mean rate from the scenario as it stands, so it follows a change of the load.
+// Each alternative is the scenario with other lengths, or another pace, of its fitted trains. It
+// takes their mean rate from the scenario as it stands, so it follows a change of the load.
 func Doubt(s *scenario.Scenario) ([]Alternative, []string, error) {
 	if s.Fit == nil {
 		return nil, nil, nil
@@ -120,19 +137,24 @@ func Doubt(s *scenario.Scenario) ([]Alternative, []string, error) {
 	return all, warnings, nil
 }
 
-// hasFittedSources reports whether a scenario still begins with plain trains of one rate, as a fit writes them.
+// hasFittedSources reports whether a scenario still begins with trains of one rate and pace, as a fit writes them.
 func hasFittedSources(s *scenario.Scenario) bool {
 	sources := s.Model.Sources
 	if s.Model.Continuous || s.Fit.Sources < 1 || s.Fit.Sources > len(sources) {
 		return false
 	}
 	return !slices.ContainsFunc(sources[:s.Fit.Sources], func(source model.Source) bool {
-		plain := traits.Overlapping(source) && traits.PoissonStarts(source) && source.Packets == nil
-		return !plain || source.Rate != sources[0].Rate
+		pace := 0.0
+		if source.Packets != nil {
+			pace = input.Tidy(model.Mean(source.Packets))
+		}
+		plain := traits.Overlapping(source) && traits.PoissonStarts(source)
+		return !plain || source.Rate != sources[0].Rate || pace != s.Fit.Pace
 	})
 }
 
-// trainsOf returns the sources of an alternative that bring this mean work a slot, in trains of this rate.
+// trainsOf returns the sources of an alternative that bring this mean work a slot. Their
+// pace is a multiple of this rate.
 func trainsOf(a scenario.Alternative, mean, rate float64) ([]model.Source, error) {
 	total := 0.0
 	for _, share := range a.Shares {
@@ -141,16 +163,32 @@ func trainsOf(a scenario.Alternative, mean, rate float64) ([]model.Source, error
 	if len(a.Lengths) == 0 || len(a.Lengths) != len(a.Shares) || !(slices.Min(a.Shares) > 0) {
 		return nil, errors.New("it needs a positive share for each of its lengths")
 	}
+	train, err := trainOf(a, rate)
+	if err != nil {
+		return nil, err
+	}
 	var sources []model.Source
 	for i, text := range a.Lengths {
-		length, err := parseLength(text)
-		if err != nil {
+		if train.Length, err = parseLength(text); err != nil {
 			return nil, err
 		}
-		starts := a.Shares[i] / total * mean / rate / model.Mean(length)
-		sources = append(sources, model.Source{Kind: model.Trains, Rate: rate, Length: length, ArrivalRate: starts})
+		train.ArrivalRate = a.Shares[i] / total * mean / train.ActiveRate() / model.Mean(train.Length)
+		sources = append(sources, train)
 	}
 	return sources, nil
+}
+
+// trainOf returns an alternative's source, but for its lengths and starts.
+func trainOf(a scenario.Alternative, rate float64) (model.Source, error) {
+	pace := cmp.Or(a.Pace, 1)
+	if err := input.Within("pace", pace, input.Tiny, input.Huge); err != nil {
+		return model.Source{}, err
+	}
+	if pace >= 1 || a.Steady {
+		return model.Source{Kind: model.Trains, Rate: pace * rate}, nil
+	}
+	sparse, err := parseSource(fmt.Sprintf("length = {law = 'constant', value = 1}\npackets = {law = 'bernoulli', mean = %g}", pace))
+	return model.Source{Kind: model.Trains, Rate: rate, Packets: sparse.Packets}, err
 }
 
 // withSources returns a scenario with other sources, and all else the same.

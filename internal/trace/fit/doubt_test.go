@@ -45,9 +45,9 @@ func TestModelFarBelowTheTraceGivesWay(t *testing.T) {
 	}
 	sums := newSums(trace.Values, 6440)
 	measured := sums.curve()
-	independent := candidate{method: ByHurst, classes: alone(measured.geometric(1))}
-	table := candidate{method: ByAutocorrelation,
-		classes: alone(fromAutocorrelation(sums.autocorrelation(), measured.span()))}
+	independent := candidate{method: ByHurst, classes: alone(measured.geometric(1)), pace: 1}
+	table := candidate{method: ByAutocorrelation, pace: 1,
+		classes: alone(fromAutocorrelation(sums.autocorrelation(1, 1), measured.span()))}
 	for _, c := range []struct {
 		method        string
 		first, second candidate
@@ -91,10 +91,10 @@ func TestDoubtComesBackFromTheScenario(t *testing.T) {
 	// The load is changed, and the scenario saved as a run saves it.
 	s := read(string(read(f.Scenario, "source.0.arrival_rate=0.1", "queue.buffer=50ms").TOML()))
 	alternatives, warnings, err := Doubt(s)
-	if err != nil || len(alternatives) != 3 || !slices.Equal(warnings, f.Warnings) || warnings[0] != trace.Warnings[0] {
+	if err != nil || len(alternatives) < 3 || !slices.Equal(warnings, f.Warnings) || warnings[0] != trace.Warnings[0] {
 		t.Fatalf("%v, %q, %v", alternatives, warnings, err)
 	}
-	for i, hurst := range []float64{f.Hurst.Lo, f.Hurst.Hi, 0.5} {
+	for i, hurst := range map[int]float64{0: f.Hurst.Lo, 1: f.Hurst.Hi, len(alternatives) - 1: 0.5} {
 		other := alternatives[i].Scenario
 		near(t, alternatives[i].Label+": H", facts.Hurst(other.Model), hurst, 0.0005)
 		near(t, "its load", other.Model.Load()/s.Model.Load(), 1, 1e-9)

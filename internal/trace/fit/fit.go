@@ -48,6 +48,7 @@ type Fit struct {
 	Memory   Memory  `json:"memory"`
 	Method   string  `json:"method"` // that gave the scenario
 
+	BurstRate    *BurstRate     `json:"burst_rate,omitempty"` // nil if the trace does not show it
 	VarianceTime []Scale        `json:"variance_time"`
 	Capacity     float64        `json:"capacity"`
 	Queue        []Level        `json:"queue,omitempty"` // if the request has a capacity
@@ -125,10 +126,11 @@ func Series(ctx context.Context, trace *series.Series, request Request) (*Fit, e
 	f.Hurst = measured.hurst()
 	f.Memory = f.Hurst.memory()
 	f.warnOfHurst()
+	f.BurstRate = sums.burstRate(f.Mean)
+	measured = measured.atPace(f.paces().fitted)
 
-	byHurst := candidate{method: ByHurst, classes: f.classesAt(measured, f.Hurst.Value)}
-	table := fromAutocorrelation(sums.autocorrelation(), measured.span())
-	byAutocorrelation := candidate{method: ByAutocorrelation, classes: alone(table)}
+	byHurst := f.byHurst(measured, f.Hurst.Value)
+	byAutocorrelation := f.byAutocorrelation(sums, measured)
 	chosen, other, err := f.choose(ctx, values, request.Method, byHurst, byAutocorrelation)
 	if err != nil {
 		return nil, err
@@ -139,7 +141,7 @@ func Series(ctx context.Context, trace *series.Series, request Request) (*Fit, e
 		f.VarianceTime = append(f.VarianceTime, scale)
 	}
 	f.warnOfVariance(measured)
-	if err := f.writeScenario(chosen, f.alternatives(measured, other)); err != nil {
+	if err := f.writeScenario(chosen, f.alternatives(measured, chosen, other)); err != nil {
 		return nil, err
 	}
 	if f.capacityGiven {
@@ -151,6 +153,21 @@ func Series(ctx context.Context, trace *series.Series, request Request) (*Fit, e
 // EstimateHurst returns the Hurst parameter that Series would give to at least 64 values that are not all equal.
 func EstimateHurst(values []float64) Hurst {
 	return newSums(values, stat.Mean(values, nil)).curve().hurst()
+}
+
+// byHurst returns the model of the hurst method at a Hurst parameter.
+func (f *Fit) byHurst(measured curve, hurst float64) candidate {
+	return candidate{method: ByHurst, classes: f.classesAt(measured, hurst), pace: measured.pace}
+}
+
+// byAutocorrelation returns the model of the autocorrelation method.
+func (f *Fit) byAutocorrelation(s sums, measured curve) candidate {
+	spacing := 1
+	if measured.pace < 1 {
+		spacing = f.BurstRate.spacing
+	}
+	table := fromAutocorrelation(s.autocorrelation(measured.pace, spacing), measured.span())
+	return candidate{method: ByAutocorrelation, classes: alone(table), pace: measured.pace}
 }
 
 // classesAt returns the trains that follow the measured curve best at a Hurst parameter.
@@ -212,9 +229,9 @@ func (f *Fit) checkMoments() error {
 	case !f.capacityGiven:
 		f.Capacity = input.Significant(f.Mean/defaultLoad, 3)
 	case f.Capacity <= f.Mean*(1+above):
-		return input.Errorf("--capacity %g is not above the trace's mean of %.6g an interval%s, so the queue grows "+
+		return input.Errorf("--capacity %g%s is not above the trace's mean of %.6g an interval%s, so the queue grows "+
 			"without bound; give a larger one, as a rate or in the trace's unit of work per interval",
-			f.Capacity, f.Mean, f.asRate(f.Mean))
+			f.Capacity, f.asRate(f.Capacity), f.Mean, f.asRate(f.Mean))
 	}
 	return nil
 }
@@ -227,3 +244,6 @@ func (f *Fit) asRate(work float64) string {
 	}
 	return " (" + system.FormatRate(work) + ")"
 }
+
+// rateText returns work an interval as a rate, or as a plain number if the units are not known.
+func (f *Fit) rateText(work float64) string { return f.Trace.Units().FormatRate(work) }

@@ -25,23 +25,34 @@ type class struct {
 // alone returns the one class that brings all the work.
 func alone(l lengths) []class { return []class{{lengths: l, share: 1}} }
 
-// shapeAt returns the shape of all classes together.
-func shapeAt(classes []class, octave int) (sum float64) {
-	for _, trains := range classes {
-		sum += trains.share * trains.shape[octave]
-	}
-	return sum
-}
-
 // curve is a measured variance-time curve.
 type curve struct {
 	variance []float64 // for each octave j, of the mean over 2^j intervals
 	spectrum spectrum
 	samples  int
+	pace     float64 // of the trains that are fitted to it; see paces
 }
 
 func (s sums) curve() curve {
-	return curve{variance: s.varianceTime(), spectrum: s.spectrum(), samples: len(s) - 1}
+	return curve{variance: s.varianceTime(), spectrum: s.spectrum(), samples: len(s) - 1, pace: 1}
+}
+
+// atPace returns the curve, to be fitted by trains of that pace.
+func (c curve) atPace(pace float64) curve {
+	c.pace = pace
+	return c
+}
+
+// noise returns the part of the shape that is due to single packets, and not to the trains' lengths.
+func (c curve) noise(octave int) float64 { return (1 - c.pace) / math.Exp2(float64(octave)) }
+
+// shapeAt returns the shape of all classes together, with the noise.
+func (c curve) shapeAt(classes []class, octave int) float64 {
+	sum := c.noise(octave)
+	for _, trains := range classes {
+		sum += c.pace * trains.share * trains.shape[octave]
+	}
+	return sum
 }
 
 // span returns the number of octaves that reach beyond the whole trace.
@@ -54,7 +65,7 @@ func (c curve) spread(j int) float64 { return math.Sqrt(c.spectrum.errors.At(j, 
 // variance of 1. It is measured about its own mean, which takes the variance of
 // that mean from every scale; under long-range dependence that is not small.
 func (c curve) expected(classes ...class) []float64 {
-	at := func(j int) float64 { return shapeAt(classes, j) }
+	at := func(j int) float64 { return c.shapeAt(classes, j) }
 	// The variance of the whole trace's mean lies between two octaves, on a straight line in logarithms.
 	below := c.span() - 2
 	whole := at(below) * math.Pow(at(below+1)/at(below), math.Log2(float64(c.samples))-float64(below))
@@ -68,12 +79,18 @@ func (c curve) expected(classes ...class) []float64 {
 // slack is the relative error up to which all octaves weigh the same.
 const slack = 0.05
 
+// allowance returns the relative error that is expected at an octave, where that share of the
+// measure is noise. Evenly spaced packets have none of it beyond their spacing, so all is in doubt.
+func (c curve) allowance(j int, noiseShare float64) float64 {
+	return math.Hypot(math.Hypot(slack, c.spread(j)), noiseShare)
+}
+
 // misfit sums the squared differences between the shapes of the two curves.
 func (c curve) misfit(classes ...class) float64 {
 	expected, sum := c.expected(classes...), 0.0
 	for j, v := range c.variance {
 		measured := max(v/c.variance[0], negligible)
-		gap := math.Log(measured*expected[0]/expected[j]) / math.Hypot(slack, c.spread(j))
+		gap := math.Log(measured*expected[0]/expected[j]) / c.allowance(j, c.noise(j)/measured)
 		sum += gap * gap
 	}
 	return sum
@@ -84,8 +101,8 @@ func (c curve) misfit(classes ...class) float64 {
 func (c curve) spectralMisfit(classes []class) float64 {
 	gaps, weights := make([]float64, len(c.variance)), make([]float64, len(c.variance))
 	for j, energy := range c.spectrum.energy {
-		gaps[j] = math.Log(energy / math.Exp2(float64(j)) / (shapeAt(classes, j) - shapeAt(classes, j+1)))
-		weights[j] = math.Pow(math.Hypot(slack, c.spread(j)), -2)
+		gaps[j] = math.Log(energy / math.Exp2(float64(j)) / (c.shapeAt(classes, j) - c.shapeAt(classes, j+1)))
+		weights[j] = math.Pow(c.allowance(j, c.noise(0)*c.variance[0]/energy), -2)
 	}
 	return stat.PopVariance(gaps, weights) * floats.Sum(weights)
 }

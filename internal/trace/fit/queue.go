@@ -115,12 +115,13 @@ func (f *Fit) choose(
 	if err != nil {
 		return chosen, other, err
 	}
-	below := fmt.Sprintf("At capacity %g, the model of the %s method has P(Q > %g) = %.2g, "+
-		"far below the trace's own %.2g.", f.Capacity, chosen.method, worst.X, worst.Model, worst.Trace)
+	below := fmt.Sprintf("At a capacity of %s (load %.2g), the model of the %s method has P(Q > %s) = %.2g, "+
+		"far below the trace's own %.2g.", f.rateText(f.Capacity), f.Mean/f.Capacity, chosen.method,
+		f.Trace.Units().FormatWork(worst.X), worst.Model, worst.Trace)
 	rivalIsClose := rival.Trace > 0 && rival.Trace <= closeEnough*rival.Model
 	switch {
 	case !rivalIsClose:
-		f.warn("%s A link sized by this model may be too small; try `mgsim replay`.", below)
+		f.warn("%s Near that load, a link sized by this model may be too small; try `mgsim replay`.", below)
 	case method != "":
 		f.warn("%s With --method %s it is close.", below, other.method)
 	default:

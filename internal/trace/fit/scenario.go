@@ -14,6 +14,7 @@ import (
 type candidate struct {
 	method  string
 	classes []class
+	pace    float64 // see paces
 }
 
 // writeScenario sets the scenario's text, with its [fit] table, and reads it back.
@@ -22,7 +23,9 @@ func (f *Fit) writeScenario(chosen candidate, alternatives []scenario.Alternativ
 	if err != nil {
 		return err
 	}
-	doubts := scenario.Fit{Sources: len(chosen.classes), Warnings: f.Warnings, Alternatives: alternatives}
+	doubts := scenario.Fit{
+		Sources: len(chosen.classes), Pace: notedPace(chosen.pace), Warnings: f.Warnings, Alternatives: alternatives,
+	}
 	f.Scenario = text + "\n# The doubts of the fit. They are no part of the model; `mgsim size` reports them.\n" +
 		string(doubts.TOML())
 	f.parsed, err = parse(f.Scenario)
@@ -37,8 +40,20 @@ rate = %g # work of a train in a slot
 length = %s
 `
 
+const packetsLine = `packets = { law = "bernoulli", mean = %g } # it sends in this share of its slots, so at %s
+`
+
+// notedPace returns a pace as the [fit] table has it, which leaves out the usual one.
+func notedPace(pace float64) float64 {
+	if pace == 1 {
+		return 0
+	}
+	return pace
+}
+
 // scenarioOf returns the text of a candidate's scenario. The number of active trains
-// is Poisson, so trains of rate r have variance r times their mean.
+// is Poisson, so trains of rate r have variance r times their mean. So have those
+// that send r in only some of their slots.
 func (f *Fit) scenarioOf(c candidate) (string, error) {
 	const (
 		events          = 1e8 // of a replica, so that a run takes seconds
@@ -51,8 +66,11 @@ func (f *Fit) scenarioOf(c candidate) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		starts := trains.share * f.Mean / rate / model.Mean(length)
+		starts := trains.share * f.Mean / (c.pace * rate) / model.Mean(length)
 		text += fmt.Sprintf(sourceTable, starts, rate, trains.law)
+		if c.pace < 1 {
+			text += fmt.Sprintf(packetsLine, c.pace, f.rateText(c.pace*rate))
+		}
 		allStarts += starts
 	}
 	horizon := max(affordable(events, allStarts), shortestHorizon)
@@ -106,9 +124,15 @@ func parse(text string) (*scenario.Scenario, error) {
 
 // parseLength reads a law of train lengths, as a scenario in slots has it.
 func parseLength(law string) (model.Law, error) {
-	s, err := parse("[[source]]\nkind = 'trains'\narrival_rate = 1e-9\nlength = " + law)
+	source, err := parseSource("length = " + law)
+	return source.Length, err
+}
+
+// parseSource reads the laws of a source of trains in slots.
+func parseSource(laws string) (model.Source, error) {
+	s, err := parse("[[source]]\nkind = 'trains'\narrival_rate = 1e-9\n" + laws)
 	if err != nil {
-		return nil, err
+		return model.Source{}, err
 	}
-	return s.Model.Sources[0].Length, nil
+	return s.Model.Sources[0], nil
 }

@@ -48,6 +48,10 @@ func (f *Fit) Summary(colour bool) string {
 	if f.asRate(f.Mean) != "" {
 		fmt.Fprintf(&text, "Rate      %s on average\n", f.Trace.Units().FormatRate(f.Mean))
 	}
+	if b := f.BurstRate; b != nil {
+		fmt.Fprintf(&text, "Bursts    %s each (%s to %s)\n",
+			f.rateText(b.Value), f.rateText(b.Lo), f.rateText(b.Hi))
+	}
 	fmt.Fprintf(&text, "Hurst     %.3f (95%% interval %.3f to %.3f), from scales of %d to %d intervals\n",
 		f.Hurst.Value, f.Hurst.Lo, f.Hurst.Hi, f.Hurst.From, f.Hurst.To)
 	fmt.Fprintf(&text, "          %s\n\n", statements[f.Memory])
