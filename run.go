@@ -45,7 +45,8 @@ type Delay struct {
 }
 
 // Run simulates the scenario on all cores, in memory. If ctx ends first, it
-// returns the cause and no result.
+// returns the cause and no result. To use fewer cores, set GOMAXPROCS, or call
+// [Scenario.RunIn] with [RunOptions.Workers]; the result is the same.
 func (s *Scenario) Run(ctx context.Context) (*Result, error) {
 	r, err := campaign.Simulate(ctx, s.scenario, 0)
 	if err != nil {

@@ -24,8 +24,8 @@ estimates, formulas, verdicts = (pandas.read_csv(f"buffers/{n}.csv") for n in ("
 assert estimates.resolved.dtype == estimates.best.dtype == formulas.in_regime.dtype == bool
 assert all(estimates[c].dtype == float for c in ("queue.buffer", "x", "percentile", "value", "lo", "hi", "counted"))
 assert formulas.value.dtype == verdicts.onset.dtype == float
-loss = estimates[(estimates.quantity == "loss") & estimates.resolved].set_index("queue.buffer").value
-assert abs(loss[1] - (2 * math.exp(-0.5) - 1)) < 0.001, loss
+loss = estimates[(estimates.quantity == "loss") & estimates.best].set_index("queue.buffer")
+assert loss.resolved[1] and abs(loss.value[1] - (2 * math.exp(-0.5) - 1)) < 0.001, loss
 PYTHON
 
 Rscript - <<'R'
@@ -35,6 +35,6 @@ verdicts <- read.csv("buffers/verdicts.csv")
 stopifnot(is.logical(estimates$resolved), is.logical(estimates$best), is.logical(formulas$in_regime))
 stopifnot(sapply(estimates[c("queue.buffer", "x", "percentile", "value", "lo", "hi", "counted")], is.numeric))
 stopifnot(is.numeric(formulas$value), is.numeric(verdicts$onset))
-loss <- subset(estimates, quantity == "loss" & resolved & queue.buffer == 1)$value
-stopifnot(length(loss) == 1, abs(loss - (2 * exp(-0.5) - 1)) < 0.001)
+loss <- subset(estimates, quantity == "loss" & best & queue.buffer == 1)
+stopifnot(nrow(loss) == 1, loss$resolved, abs(loss$value - (2 * exp(-0.5) - 1)) < 0.001)
 R

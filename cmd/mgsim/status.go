@@ -55,7 +55,15 @@ func printStatus(s *campaign.Status, show summaryFlags) error {
 		}
 		fmt.Fprintf(w, "  %-8s  %s\n", state, p.Folder)
 	}
-	return nil
+	if s.Done == 0 && !s.Complete {
+		return nil
+	}
+	sweep, err := session.ReportOfSweep(s)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintln(w)
+	return show.printSummary(sweep)
 }
 
 // statusDocument is what --json prints. It has Result for a single run, and Points for a sweep.

@@ -15,6 +15,7 @@ import (
 	"mgsim/internal/base/input"
 	"mgsim/internal/present/figure"
 	"mgsim/internal/present/progress"
+	"mgsim/internal/run/folder"
 	"mgsim/internal/run/result"
 	"mgsim/internal/run/scenario"
 )
@@ -72,6 +73,9 @@ func tailCommand() *cobra.Command {
 		meter.Close()
 		if err != nil {
 			return err
+		}
+		if *out != "" {
+			warnOfOldReports(cmd.ErrOrStderr(), *out)
 		}
 		done := warnOfDeepLevels(cmd.ErrOrStderr(), study, answers)
 		if *asJSON {
@@ -151,6 +155,13 @@ func warnOfDeepLevels(w io.Writer, study *scenario.Study, answers []deep.Answer)
 		}
 	}
 	return done
+}
+
+// warnOfOldReports says if a folder's tables and page lack the deep estimates that were just saved.
+func warnOfOldReports(w io.Writer, dir string) {
+	if old := folder.Outdated(dir); old != "" {
+		fmt.Fprintf(w, "warning: the tables and the page of %s lack these estimates until you run `mgsim report %[1]s`\n", old)
+	}
 }
 
 func printTailJSON(cmd *cobra.Command, study *scenario.Study, of deep.Quantity, answers []deep.Answer) error {

@@ -68,7 +68,7 @@ func validateCommand() *cobra.Command {
 	flags.StringVar(&f.limit, "for", "1m", "sample for at most this `TIME`, at each point of a sweep")
 	flags.StringVar(&f.workers, "workers", "", "`N` workers (default: one for each CPU)")
 	flags.StringVar(&f.plot, "plot", "", "draw the comparison in `FILE`.svg, .pdf or .png")
-	choice(&f.show, "show", "`WHAT` --plot draws (default estimates, and for a sweep ratio)", verdicts.Views)
+	choice(&f.show, "show", "`WHAT` --plot draws (default estimates; ratio for a sweep or a near miss)", verdicts.Views)
 	flags.StringVar(&f.title, "title", "", "the `TEXT` above the figure")
 	flags.BoolVar(&f.all, "all", false, "list every level, or for a sweep every reason")
 	cmd.RunE = f.run
@@ -110,6 +110,9 @@ func (f *validateFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 
+	if request.Runs != nil {
+		warnOfOldReports(cmd.ErrOrStderr(), args[0])
+	}
 	if err := f.print(cmd, request.Study, reports); err != nil {
 		return err
 	}

@@ -46,7 +46,8 @@ func (r *run) loss(tail []result.Level) *result.Estimate {
 	}.withInterval()
 }
 
-// overflows returns the number of separate overflows behind a loss.
+// overflows returns the effective number of separate overflows behind a loss. It is no count,
+// so those of two shards need not add up to that of their merge.
 //
 // Excursions that pass the top level need not fill the buffer, so they may overstate
 // it. The relative error e tells of it too: K equal overflows give e = 1/√K, and unequal

@@ -119,14 +119,17 @@ func meanWarning(mean *result.Estimate) string {
 	return "the mean is not resolved, so its interval may be too narrow; use a longer horizon"
 }
 
+// LossUnresolved begins the warning of a loss that is not resolved.
+const LossUnresolved = "the loss is not resolved"
+
 func lossWarning(loss *result.Estimate) string {
 	if loss == nil || loss.Resolved {
 		return ""
 	}
 	cause := "very long bursts, too rare for this run, may cause most of it"
 	if loss.Excursions < LeastExcursions {
-		cause = fmt.Sprintf("that takes %d separate overflows, and the run had about %.0f",
+		cause = fmt.Sprintf("that takes %d separate overflows, and those of the run count as about %.0f",
 			LeastExcursions, loss.Excursions)
 	}
-	return fmt.Sprintf("the loss is not resolved: %s; use a longer horizon", cause)
+	return fmt.Sprintf("%s: %s; use a longer horizon", LossUnresolved, cause)
 }

@@ -26,12 +26,13 @@ type Sheet struct {
 
 // Evaluated is a formula at the levels of a Sheet.
 type Evaluated struct {
-	Name   string  `json:"name"`
-	Kind   Kind    `json:"kind"`
-	Of     string  `json:"of"`
-	Source string  `json:"source"`
-	Side   string  `json:"side,omitempty"` // of a bound: upper or lower
-	Slope  float64 `json:"slope,omitempty"`
+	Name     string  `json:"name"`
+	Kind     Kind    `json:"kind"`
+	Of       string  `json:"of"`
+	Source   string  `json:"source"`
+	Side     string  `json:"side,omitempty"`     // of a bound: upper or lower
+	Eventual bool    `json:"eventual,omitempty"` // see Formula.Eventual
+	Slope    float64 `json:"slope,omitempty"`
 	// Points lacks the levels at which there is no value. For the loss they are buffers.
 	Points  []Point     `json:"points"`
 	Value   *float64    `json:"value,omitempty"`
@@ -154,7 +155,7 @@ func (s Selection) tabulate(m, typical model.Model) Sheet {
 // evaluate leaves out the levels beyond reach.
 func (s Selection) evaluate(f Formula, reach float64) Evaluated {
 	e := Evaluated{
-		Name: f.Name, Kind: f.Kind, Of: f.Of, Source: f.Source, Slope: f.Slope,
+		Name: f.Name, Kind: f.Kind, Of: f.Of, Source: f.Source, Slope: f.Slope, Eventual: f.Eventual,
 		Points: []Point{}, Notes: slices.Clone(f.Notes),
 	}
 	switch {

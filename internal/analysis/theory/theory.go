@@ -150,10 +150,13 @@ func powerLaw(logWeight, slope float64) logCurve {
 	return func(x float64) float64 { return logWeight + slope*math.Log(x) }
 }
 
+// WeightKey is that of the detail w of an asymptote w·x^slope.
+const WeightKey = "weight"
+
 // powerAsymptote returns the asymptote w·x^slope, with w as a detail.
 func powerAsymptote(of, source string, logWeight, slope float64, more ...Detail) Formula {
 	f := curve(Asymptote, of, source, slope, powerLaw(logWeight, slope))
-	details := []Detail{{Key: "weight", Label: "weight w of the power law w x^slope", Value: math.Exp(logWeight)}}
+	details := []Detail{{Key: WeightKey, Label: "weight w of the power law w x^slope", Value: math.Exp(logWeight)}}
 	const largestLog = 700 // e^700 is near the end of float64
 	if math.Abs(logWeight) > largestLog {
 		details[0] = Detail{Key: "log10_weight", Label: "log10 of w in the power law w x^slope",

@@ -134,14 +134,14 @@ func (c *comparison) approximationRange() func(Point) bool {
 	return func(p Point) bool { return inRegime(p) && start <= p.X && p.X <= end }
 }
 
-// band returns the ratios at which the formula's error is at most the given share of the
+// Band returns the ratios at which the formula's error is at most the given share of the
 // simulated value. A bound may err any amount on its safe side.
-func (c *comparison) band(tolerance float64) (least, most float64) {
+func (v Verdict) Band(tolerance float64) (least, most float64) {
 	least, most = 1/(1+tolerance), 1/(1-tolerance)
 	switch {
-	case c.Kind != theory.Bound:
+	case v.Kind != theory.Bound:
 		return least, most
-	case c.Formula.Upper:
+	case v.Formula.Upper:
 		return 0, most
 	}
 	return least, math.Inf(1)
@@ -149,7 +149,7 @@ func (c *comparison) band(tolerance float64) (least, most float64) {
 
 // within reports whether all simulated values from lo to hi are within the tolerance at a point.
 func (c *comparison) within(p Point, lo, hi float64) bool {
-	least, most := c.band(c.tolerance())
+	least, most := c.Band(c.tolerance())
 	if p.Formula == 0 {
 		return math.IsInf(most, 1) // 0 is a lower bound, and nothing else
 	}
@@ -158,7 +158,7 @@ func (c *comparison) within(p Point, lo, hi float64) bool {
 
 // beyond reports whether all simulated values from lo to hi are outside a tolerance at a point.
 func (c *comparison) beyond(p Point, lo, hi, tolerance float64) bool {
-	least, most := c.band(tolerance)
+	least, most := c.Band(tolerance)
 	if p.Formula == 0 {
 		return !math.IsInf(most, 1)
 	}

@@ -43,14 +43,15 @@ func (c *comparison) describeCourse(t trend) string {
 		t.first.Ratio, t.first.X, t.last.Ratio, t.last.Lo, t.last.Hi, t.last.X)
 }
 
-// whyAgrees needs an onset.
+// whyAgrees needs an onset. That may lie below the judged levels, of which alone the reason speaks.
 func (c *comparison) whyAgrees() string {
 	claim := "within " + c.percent()
 	if c.Kind == theory.Bound {
 		claim = "the bound holds"
 	}
 	pinned, judged := c.Points[c.last(isPinned)], c.Points[c.last(isJudged)]
-	reason := fmt.Sprintf("%s from x = %g, pinned up to x = %g", claim, *c.Onset, pinned.X)
+	first := c.only(func(p Point) bool { return p.Judged && p.X >= *c.Onset })[0]
+	reason := fmt.Sprintf("%s from x = %g, pinned up to x = %g", claim, first.X, pinned.X)
 	if judged.X > pinned.X {
 		reason += fmt.Sprintf(", and not contradicted up to x = %g", judged.X)
 	}

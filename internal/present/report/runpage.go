@@ -5,8 +5,10 @@ import (
 	"slices"
 	"strings"
 
+	"mgsim/internal/analysis/estimate"
 	"mgsim/internal/analysis/verdict"
 	"mgsim/internal/present/figure"
+	"mgsim/internal/run/folder"
 	"mgsim/internal/run/result"
 )
 
@@ -56,7 +58,18 @@ func (r *run) warnings() []string {
 	if r.Result == nil {
 		return nil
 	}
-	return r.Result.Warnings
+	warnings := slices.Clone(r.Result.Warnings)
+	at := slices.IndexFunc(warnings, func(text string) bool { return strings.HasPrefix(text, estimate.LossUnresolved) })
+	if at < 0 {
+		return warnings
+	}
+	loss, _ := result.QuantityOf(result.Loss)
+	if best, _ := r.number(loss); best.Resolved { // by the deep estimator
+		return slices.Delete(warnings, at, at+1)
+	}
+	warnings[at] += fmt.Sprintf(", or `mgsim tail DIR/%s --of loss --at %s --out DIR` on its folder",
+		folder.ScenarioFile, exactly(r.Model.Buffer))
+	return warnings
 }
 
 func (r *run) pageWarnings() []string {

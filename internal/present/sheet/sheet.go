@@ -106,12 +106,29 @@ func printQuantity(w io.Writer, q result.Quantity, s theory.Sheet) {
 			printRow(w, "    "+part.Name+"\t", pointCells(part, s.Levels, probabilityCell))
 		}
 	}
+	printPowerLaws(w, formulas)
+}
+
+// printPowerLaws writes out the asymptotes that are a constant times a power.
+func printPowerLaws(w io.Writer, formulas []theory.Evaluated) {
+	for _, f := range formulas {
+		weight := slices.IndexFunc(f.Details, func(d theory.Detail) bool { return d.Key == theory.WeightKey })
+		if f.Kind == theory.Asymptote && weight >= 0 {
+			fmt.Fprintf(w, "  As x grows, %s is %.6g*x^%.6g\n", f.Name, f.Details[weight].Value, f.Slope)
+		}
+	}
 }
 
 func heading(f theory.Evaluated) string { return "  " + f.Name + "\t" + claim(f) }
 
 // claim says in a word or two what a formula is.
-func claim(f theory.Evaluated) string { return strings.TrimSpace(f.Side + " " + string(f.Kind)) }
+func claim(f theory.Evaluated) string {
+	words := strings.TrimSpace(f.Side + " " + string(f.Kind))
+	if f.Eventual {
+		words += " as x grows"
+	}
+	return words
+}
 
 // pointDetails returns one of each detail that any point of a formula has.
 func pointDetails(f theory.Evaluated) (details []theory.Detail) {

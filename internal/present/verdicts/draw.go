@@ -29,7 +29,7 @@ var Views = []string{showEstimates, showRatio, showLimit, showOnset}
 type Drawing struct {
 	Study   *scenario.Study
 	Name    string // of the scenario or the folder
-	Show    string // one of Views; "" for the estimates of one scenario, and the ratios of a sweep
+	Show    string // one of Views; "" for the estimates of one scenario, and the ratios of a sweep or a near miss
 	Title   string // "" for one that names the formula
 	Formula string // the user's, as typed; "" for the built-in ones
 }
@@ -69,17 +69,28 @@ func (d Drawing) Plot(reports []verdict.Report) (chart.Plot, error) {
 		plot, err = d.onsets(reports, lead)
 	case d.Show == showLimit || lead.IsNumber():
 		plot, err = d.limits(reports, lead)
-	case !isSweep && d.Show == showRatio:
+	case !isSweep && (d.Show == showRatio || d.Show == "" && isNearMiss(lead)):
 		plot = d.single(ofFirst).Ratio(tolerance)
 	case !isSweep:
 		plot = d.single(ofFirst).Plot()
 	case d.Show == showEstimates:
 		plot = d.allPoints(reports, lead).Plot()
+		plot.Series = append(plot.Series,
+			chart.Series{Key: true, Label: "simulation", Shape: chart.Dots, Style: chart.Neutral},
+			chart.Series{Key: true, Label: "formula " + d.label(lead), Shape: chart.Line, Style: chart.Neutral})
 	default:
 		plot = d.allPoints(reports, lead).Ratio(tolerance)
 	}
 	plot.Title = cmp.Or(d.Title, d.title(lead))
 	return plot, err
+}
+
+// isNearMiss reports whether the user's formula differs by so little that, on axes of many decades,
+// the estimates would seem to lie on it.
+func isNearMiss(v verdict.Verdict) bool {
+	const visible = 10 // the factor that a figure of the ratio has room for
+	isFar := func(p verdict.Point) bool { return p.Judged && (p.Ratio > visible || p.Ratio < 1.0/visible) }
+	return v.IsUsers() && v.Verdict == verdict.Differs && !slices.ContainsFunc(v.Points, isFar)
 }
 
 func (d Drawing) title(lead verdict.Verdict) string {

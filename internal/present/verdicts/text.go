@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -23,7 +24,10 @@ func Print(w io.Writer, r verdict.Report, all bool) error {
 			if i > 0 {
 				fmt.Fprintln(table)
 			}
-			printVerdict(table, v, all)
+			printVerdict(table, v, r.Tolerance, all)
+		}
+		if slices.ContainsFunc(r.Verdicts, func(v verdict.Verdict) bool { return len(shownPoints(v, all)) > 0 }) {
+			fmt.Fprintf(table, "\n%s\n", legend)
 		}
 		if len(r.Verdicts) > 1 {
 			fmt.Fprintln(table, "\nformula\tkind\tof\tverdict\tonset")
@@ -116,7 +120,7 @@ func interval(i *verdict.Interval, digits int) string {
 
 func onsetOf(v verdict.Verdict) string { return number(v.Onset, levelDigits) }
 
-func printVerdict(table io.Writer, v verdict.Verdict, all bool) {
+func printVerdict(table io.Writer, v verdict.Verdict, tolerance float64, all bool) {
 	kind := string(v.Kind)
 	if v.IsUsers() {
 		kind = "your " + kindWords(v)
@@ -132,13 +136,17 @@ func printVerdict(table io.Writer, v verdict.Verdict, all bool) {
 		fmt.Fprintf(table, "  limit of the ratio: %s\n", interval(v.Limit, ratioDigits))
 	}
 	if v.Onset != nil {
-		fmt.Fprintf(table, "  onset: %s\n", interval(v.OnsetInterval, levelDigits))
+		remark := ""
+		if !slices.ContainsFunc(v.Points, func(p verdict.Point) bool { return p.Judged && p.X <= *v.Onset }) {
+			remark = ", by levels that are not judged"
+		}
+		fmt.Fprintf(table, "  onset: %s%s\n", interval(v.OnsetInterval, levelDigits), remark)
 	}
 	if v.Exponent != nil {
 		fmt.Fprintf(table, "  exponent: %s, predicted %s\n",
 			interval(v.Exponent, exponentDigits), number(v.PredictedSlope, exponentDigits))
 	}
-	printPoints(table, v, all)
+	printPoints(table, v, tolerance, all)
 }
 
 // kindWords names what a formula claims to be.
@@ -152,11 +160,37 @@ func kindWords(v verdict.Verdict) string {
 	return v.Claim
 }
 
-func printPoints(table io.Writer, v verdict.Verdict, all bool) {
-	shown := slices.DeleteFunc(slices.Clone(v.Points), func(p verdict.Point) bool { return !all && !isNotable(v, p) })
+// legend explains the marks that the words alone do not.
+const legend = "pinned: shown to be in the band; outside: shown not to be; neither: too close to call; " +
+	"not judged: no part in the verdict"
+
+// bandWords says which ratios are within the tolerance.
+func bandWords(v verdict.Verdict, tolerance float64) string {
+	least, most := v.Band(tolerance)
+	ratios := fmt.Sprintf("from %.4g to %.4g", least, most)
+	switch {
+	case least == 0:
+		ratios = fmt.Sprintf("up to %.4g", most)
+	case math.IsInf(most, 1):
+		ratios = fmt.Sprintf("from %.4g up", least)
+	}
+	return fmt.Sprintf("ratios %s, where the formula errs by at most %.4g%% of the simulation", ratios, 100*tolerance)
+}
+
+// shownPoints returns those of a verdict's table.
+func shownPoints(v verdict.Verdict, all bool) []verdict.Point {
+	if v.IsNumber() {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(v.Points), func(p verdict.Point) bool { return !all && !isNotable(v, p) })
+}
+
+func printPoints(table io.Writer, v verdict.Verdict, tolerance float64, all bool) {
+	shown := shownPoints(v, all)
 	if len(shown) == 0 {
 		return
 	}
+	fmt.Fprintf(table, "  band: %s\n", bandWords(v, tolerance))
 	level := "x"
 	if v.AlongBuffer {
 		level = "buffer x"

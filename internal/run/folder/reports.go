@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"mgsim/internal/base/version"
 )
@@ -67,3 +68,25 @@ func (s Stamp) Current() bool {
 
 // Save notes that the reports have just been written. If it fails, they are only written again.
 func (s Stamp) Save() { _ = os.WriteFile(filepath.Join(s.dir, stampFile), []byte(s.line()), 0o666) }
+
+// Outdated returns the folder whose tables and page are older than deep estimates in dir or in
+// its points: dir itself, or the sweep that it is a point of. It returns "" if there is none.
+func Outdated(dir string) string {
+	whole := dir
+	if parent := filepath.Join(dir, ".."); Has(parent, SweepFile) {
+		whole = parent
+	}
+	table, err := os.Stat(filepath.Join(whole, EstimatesFile))
+	if err != nil {
+		return ""
+	}
+	isNewer := func(name string) bool {
+		deep, err := os.Stat(filepath.Join(dir, name, DeepFile))
+		return err == nil && deep.ModTime().After(table.ModTime())
+	}
+	points, _ := os.ReadDir(dir) // a folder that cannot be listed has no points to tell of
+	if isNewer(".") || slices.ContainsFunc(points, func(point os.DirEntry) bool { return isNewer(point.Name()) }) {
+		return whole
+	}
+	return ""
+}

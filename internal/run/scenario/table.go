@@ -64,7 +64,10 @@ func (t *table) allow(known []key) {
 		}
 		hint := input.Hint(name, namesOf(known))
 		home := homeOf(name)
+		nested := nestedKeys(t.values, "", name)
 		switch {
+		case t.key == "" && len(nested) > 0:
+			hint = "; did you mean " + strings.Join(nested, " or ") + "?"
 		case home != "" && !strings.HasPrefix(t.key, home):
 			hint = "; it belongs under " + home
 		case hasKey(known, "kind") && hasKey(everyLawKey(), name):
@@ -73,6 +76,24 @@ func (t *table) allow(known []key) {
 		t.refuse(name, "unknown key%s", hint)
 		return
 	}
+}
+
+// nestedKeys returns the full keys, as --set takes them, of the values with a name below the top of a tree.
+func nestedKeys(value any, path, name string) (keys []string) {
+	switch v := value.(type) {
+	case tree:
+		for _, key := range slices.Sorted(maps.Keys(v)) {
+			if key == name && path != "" {
+				keys = append(keys, path+key)
+			}
+			keys = append(keys, nestedKeys(v[key], path+key+".", name)...)
+		}
+	case []any:
+		for i, item := range v {
+			keys = append(keys, nestedKeys(item, fmt.Sprintf("%s%d.", path, i), name)...)
+		}
+	}
+	return keys
 }
 
 // forbid refuses keys that have no meaning here.

@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -9,6 +10,8 @@ import (
 
 	"mgsim/internal/present/report"
 	"mgsim/internal/run/campaign"
+	"mgsim/internal/run/folder"
+	"mgsim/internal/run/result"
 )
 
 // Outcome is the state in which a call leaves a folder.
@@ -77,4 +80,20 @@ func ReportOf(s *campaign.Status) *report.Report {
 	named := *s.Points[0].Scenario
 	named.Name = filepath.Base(s.Dir)
 	return report.New(&named, s.Points[0].Result)
+}
+
+// ReportOfSweep is ReportOf for a sweep. A point without checkpoints keeps its stored estimates.
+func ReportOfSweep(s *campaign.Status) (*report.Report, error) {
+	contents, err := folder.Open(s.Dir)
+	if err != nil {
+		return nil, err
+	}
+	latest := map[string]*result.Result{}
+	for _, p := range s.Points {
+		latest[p.Folder] = p.Result
+	}
+	for _, run := range contents.Runs {
+		run.Result = cmp.Or(latest[run.Folder], run.Result)
+	}
+	return report.OfFolder(contents), nil
 }

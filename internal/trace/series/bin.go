@@ -72,12 +72,15 @@ func newIntervals(rows int, span, width float64) ([]float64, error) {
 	return make([]float64, int(count)), nil
 }
 
+// packetsEach is the mean number of packets in an interval that suits a fit. In finer ones the
+// sizes of single packets dominate the variance.
+const packetsEach = 5
+
 // chooseBin returns a round width of interval, in seconds, for rows that span that many.
 // It is no finer than the tick of their clock and, if it can be, no wider than widest;
 // either may be 0.
 func chooseBin(rows int, span, tick, widest float64) float64 {
 	const (
-		rowsEach     = 5    // in finer intervals the sizes of single packets dominate the variance
 		wanted       = 2000 // intervals, for a useful estimate of H
 		finestPerRow = 10   // intervals; more would only add zeros
 		affordable   = 1e7  // intervals, which take a second to fit
@@ -86,7 +89,7 @@ func chooseBin(rows int, span, tick, widest float64) float64 {
 		return max(tick, 1)
 	}
 	gap := span / float64(rows)
-	width := min(rowsEach*gap, span/wanted)
+	width := min(packetsEach*gap, span/wanted)
 	if widest > 0 {
 		width = min(width, widest)
 	}

@@ -145,7 +145,7 @@ func (t *table) errStepAt(rows []sample, i int, usual float64) error {
 
 // errUnequal says that a step is not the usual one, and how to read such rows.
 func (t *table) errUnequal(step, usual float64) error {
-	cure := "if they are packets, give --bin SECONDS to sum them by their times"
+	cure := "if they are packets, give --bin SECONDS to sum them by their times" + t.binAdvice()
 	switch {
 	case t.options.Counter:
 		cure = "give --bin SECONDS, several steps long, to spread each difference over its time"
@@ -282,4 +282,14 @@ func (t *table) sumPolls(rows []sample, g grid) ([]float64, error) {
 		}
 	}
 	return values, nil
+}
+
+// binAdvice suggests a width of interval for packets that come as the first rows do, if their unit of time is known.
+func (t *table) binAdvice() string {
+	times := t.times()
+	if t.reading.TimeUnit == "" || len(times.steps) == 0 || times.span <= 0 {
+		return ""
+	}
+	gap := cmp.Or(t.clock.unit, second).inSeconds(times.span) / float64(len(times.steps))
+	return fmt.Sprintf(", such as --bin %g", roundDown(packetsEach*gap))
 }
