@@ -64,7 +64,7 @@ func (t *table) allow(known []key) {
 		}
 		hint := input.Hint(name, namesOf(known))
 		home := homeOf(name)
-		nested := nestedKeys(t.values, "", name)
+		nested := placesOf(t.values, name)
 		switch {
 		case t.key == "" && len(nested) > 0:
 			hint = "; did you mean " + strings.Join(nested, " or ") + "?"
@@ -76,6 +76,19 @@ func (t *table) allow(known []key) {
 		t.refuse(name, "unknown key%s", hint)
 		return
 	}
+}
+
+// placesOf returns the full keys that a bare name may stand for: those that the file has, or
+// else, for the key of a law, that key in each of its laws.
+func placesOf(values tree, name string) []string {
+	keys := nestedKeys(values, "", name)
+	if len(keys) > 0 || !hasKey(everyLawKey(), name) {
+		return keys
+	}
+	for _, law := range nestedKeys(values, "", "law") {
+		keys = append(keys, strings.TrimSuffix(law, "law")+name)
+	}
+	return keys
 }
 
 // nestedKeys returns the full keys, as --set takes them, of the values with a name below the top of a tree.
