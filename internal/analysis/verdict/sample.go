@@ -116,14 +116,13 @@ func (e *Examiner) runPlain(ctx context.Context, horizon float64) error {
 	began := time.Now()
 	r, err := campaign.Simulate(ctx, &s, e.effort.Workers)
 	e.plainPace = max(time.Since(began), time.Nanosecond).Seconds() / horizon
-	switch {
-	case errors.Is(err, context.Cause(ctx)) && err != nil: // the time is up, and the verdict rests on what there is
-	case err != nil:
-		return err
-	case horizon*float64(s.Replicas) > e.plainLength():
+	if err == nil && horizon*float64(s.Replicas) > e.plainLength() {
 		e.plain, e.ownRun = r, true
 	}
-	return nil
+	if errors.Is(err, context.Cause(ctx)) { // if the time is up, the verdict rests on what there is
+		return nil
+	}
+	return err
 }
 
 // lengthenPlain makes ever longer plain runs while a verdict needs them and the next would end in time.
