@@ -21,16 +21,17 @@ type Kernel struct {
 	Lanes *LaneOps // nil if the queue is run slot by slot
 
 	// Each of these equals the function of the same name with "Go" added.
-	fill      func(b *Bundle, dst []uint64)
-	hazards   func(bits []uint64, dst []float64) (largest float64)
-	logs      func(x []float64)
-	exps      func(x []float64, inner, outer float64)
-	wholes    func(x []float64, dst []int64, factor, up, least float64) (fit bool)
-	dense     denseFunc
-	fold      func(g *[gridCells]int16)
-	alias     func(w *Bundle, a *Alias, dst []uint16)
-	alternate func(g *Grid, on, off []uint16, start, stride uint64) (int, uint64)
-	packetize func(w *PacketWalk, g *Grid, totals []int64)
+	fill       func(b *Bundle, dst []uint64)
+	hazards    func(bits []uint64, dst []float64) (largest float64)
+	logs       func(x []float64)
+	exps       func(x []float64, inner, outer float64)
+	wholes     func(x []float64, dst []int64, factor, up, least float64) (fit bool)
+	dense      denseFunc
+	fold       func(g *[gridCells]int16)
+	alias      func(w *Bundle, a *Alias, dst []uint16)
+	alternate  func(g *Grid, on, off []uint16, start, stride uint64) (int, uint64)
+	packetize  func(w *PacketWalk, g *Grid, totals []int64)
+	placeShort func(g *Grid, lengths *ShortLengths, words []uint64)
 
 	fluidOps
 }

@@ -5,17 +5,18 @@ import (
 )
 
 var portable = Kernel{
-	Name:      "portable",
-	fill:      fillGo,
-	hazards:   hazardsGo,
-	logs:      logsGo,
-	exps:      expsGo,
-	wholes:    wholesGo,
-	dense:     denseGo,
-	fold:      foldGo[int16],
-	alias:     aliasGo,
-	alternate: alternateGo,
-	packetize: packetizeGo,
+	Name:       "portable",
+	fill:       fillGo,
+	hazards:    hazardsGo,
+	logs:       logsGo,
+	exps:       expsGo,
+	wholes:     wholesGo,
+	dense:      denseGo,
+	fold:       foldGo[int16],
+	alias:      aliasGo,
+	alternate:  alternateGo,
+	packetize:  packetizeGo,
+	placeShort: placeShortGo,
 
 	fluidOps: fluidGo,
 }

@@ -162,6 +162,11 @@ func alternateAMD64(grid *Grid, on, off []uint16, start, stride uint64) (int, ui
 //go:noescape
 func packetizeAMD64(w *PacketWalk, grid *Grid, totals []int64)
 
+// placeShortAMD64 equals placeShortGo.
+//
+//go:noescape
+func placeShortAMD64(grid *Grid, lengths *ShortLengths, words []uint64)
+
 // countNearAVX512 equals the loop at Counter.countNear.
 //
 //go:noescape

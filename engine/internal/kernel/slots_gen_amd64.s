@@ -5899,49 +5899,107 @@ done110:
 
 // func packetizeAMD64(w *byte, grid *byte, totals []int64)
 TEXT ·packetizeAMD64(SB), NOSPLIT, $0-40
-	MOVQ    w+0(FP), AX
-	MOVQ    grid+8(FP), CX
-	MOVQ    totals_base+16(FP), DX
-	MOVQ    totals_len+24(FP), BX
-	MOVQ    (AX), SI
-	MOVQ    8(AX), DI
-	MOVQ    16(AX), R8
-	MOVQ    24(AX), R9
-	MOVQ    (DX)(R9*8), R11
-	SUBQ    $0x00002000, SI
-	JCC     done113
+	MOVQ w+0(FP), AX
+	MOVQ grid+8(FP), CX
+	MOVQ totals_base+16(FP), DX
+	MOVQ (AX), BX
+	MOVQ 8(AX), SI
+	MOVQ 16(AX), DI
+	MOVQ 24(AX), R8
+	MOVQ totals_len+24(FP), R9
+	JMP  test112
 	PCALIGN $0x20
 
 loop111:
-	MOVWQSX 16384(CX)(SI*2), R10
-	ADDQ    R10, DI
-	ADDQ    DI, R9
-	CMPQ    R9, BX
-	JCC     undo112
-	MOVQ    (DX)(R9*8), R12
-	MOVQ    R12, R13
-	SUBQ    R11, R13
-	CMPQ    R13, 32(AX)
-	JGT     undo112
-	MOVQ    R12, R11
-	MOVQ    R13, R10
-	SUBQ    R8, R10
-	MOVW    R10, 16384(CX)(SI*2)
-	MOVQ    R13, R8
-	ADDQ    $0x20, SI
-	JLT     loop111
-	JMP     done113
+	MOVQ    SI, R10
+	MOVWQSX (CX)(BX*2), R11
+	ADDQ    R11, R10
+	LEAQ    (R8)(R10*1), R11
+	MOVWQSX 64(CX)(BX*2), R12
+	ADDQ    R12, R10
+	LEAQ    (R11)(R10*1), R12
+	MOVWQSX 128(CX)(BX*2), R13
+	ADDQ    R13, R10
+	LEAQ    (R12)(R10*1), R13
+	MOVWQSX 192(CX)(BX*2), R14
+	ADDQ    R14, R10
+	LEAQ    (R13)(R10*1), R14
+	CMPQ    R14, R9
+	JCC     done113
+	MOVQ    (DX)(R14*8), R15
+	SUBQ    (DX)(R8*8), R15
+	CMPQ    R15, 32(AX)
+	JGT     done113
+	MOVQ    R10, SI
+	MOVQ    (DX)(R11*8), R15
+	SUBQ    (DX)(R8*8), R15
+	MOVQ    R15, R8
+	SUBQ    DI, R8
+	MOVW    R8, (CX)(BX*2)
+	MOVQ    R15, DI
+	MOVQ    (DX)(R12*8), R15
+	SUBQ    (DX)(R11*8), R15
+	MOVQ    R15, R8
+	SUBQ    DI, R8
+	MOVW    R8, 64(CX)(BX*2)
+	MOVQ    R15, DI
+	MOVQ    (DX)(R13*8), R15
+	SUBQ    (DX)(R12*8), R15
+	MOVQ    R15, R8
+	SUBQ    DI, R8
+	MOVW    R8, 128(CX)(BX*2)
+	MOVQ    R15, DI
+	MOVQ    (DX)(R14*8), R15
+	SUBQ    (DX)(R13*8), R15
+	MOVQ    R15, R8
+	SUBQ    DI, R8
+	MOVW    R8, 192(CX)(BX*2)
+	MOVQ    R15, DI
+	MOVQ    R14, R8
+	ADDQ    $0x00000080, BX
 
-undo112:
-	SUBQ DI, R9
-	SUBQ R10, DI
+test112:
+	CMPQ BX, $0x00002000
+	JLT  loop111
 
 done113:
-	ADDQ $0x00002000, SI
-	MOVQ SI, (AX)
-	MOVQ DI, 8(AX)
-	MOVQ R8, 16(AX)
-	MOVQ R9, 24(AX)
+	MOVQ BX, (AX)
+	MOVQ SI, 8(AX)
+	MOVQ DI, 16(AX)
+	MOVQ R8, 24(AX)
+	RET
+
+// func placeShortAMD64(grid *byte, lengths *byte, words []uint64)
+TEXT ·placeShortAMD64(SB), NOSPLIT, $0-40
+	MOVQ    grid+0(FP), AX
+	MOVQ    lengths+8(FP), CX
+	MOVQ    words_base+16(FP), DX
+	MOVQ    words_len+24(FP), BX
+	XORQ    SI, SI
+	PCALIGN $0x20
+
+loop114:
+	MOVL    (DX)(SI*8), DI
+	MOVL    DI, R8
+	ANDL    $0x00001fff, DI
+	SHRL    $0x14, R8
+	MOVBQZX (CX)(R8*1), R8
+	SHLQ    $0x06, R8
+	ADDQ    AX, R8
+	INCW    (AX)(DI*2)
+	DECW    (R8)(DI*2)
+	MOVL    4(DX)(SI*8), DI
+	MOVL    DI, R8
+	ANDL    $0x00001fff, DI
+	SHRL    $0x14, R8
+	MOVBQZX (CX)(R8*1), R8
+	SHLQ    $0x06, R8
+	ADDQ    AX, R8
+	INCW    (AX)(DI*2)
+	DECW    (R8)(DI*2)
+	ADDQ    $0x00000001, SI
+	CMPQ    SI, BX
+	JLT     loop114
 	RET
 
 // func countNearAVX512(keys *byte, tables *byte, counts *byte)
@@ -5961,7 +6019,7 @@ TEXT ·countNearAVX512(SB), NOSPLIT, $0-24
 	XORQ         CX, CX
 	PCALIGN      $0x20
 
-loop114:
+loop115:
 	VPMINSB        (AX)(CX*1), Z0, Z8
 	VPERMB         Z2, Z8, Z9
 	VGF2P8AFFINEQB $0x00, Z9, Z1, Z9
@@ -6184,7 +6242,7 @@ loop114:
 	VPADDW         Z8, Z7, Z7
 	ADDQ           $0x00000400, CX
 	CMPQ           CX, $0x00002000
-	JLT            loop114
+	JLT            loop115
 	VEXTRACTF64X4  $0x01, Z3, Y0
 	VPADDW         Y0, Y3, Y3
 	VEXTRACTF32X4  $0x01, Y3, X0

@@ -129,14 +129,12 @@ func (l *laneScratch[T]) run(q *Slotted, ops *kernel.Recursion[T]) (low, high in
 			low = min(low, int64(y))
 		}
 	}
-	for lane := 0; lane < kernel.Lanes; lane += lookEvery {
-		top := int64(-kernel.MaxWork)
-		for _, y := range s.High[lane:][:lookEvery] {
-			top = max(top, int64(y))
-		}
-		high, q.Height = max(high, top), max(q.Height, base+top)
-		q.look(l.backlogs[lane+lookEvery])
+	height := q.Height
+	for lane := 0; lane < kernel.Lanes-1; lane += lookEvery {
+		top := max(int64(s.High[lane]), int64(s.High[lane+1]))
+		high, height = max(high, top), q.look(max(height, base+top), l.backlogs[lane+lookEvery])
 	}
+	q.Height = height
 	if high >= q.lanes.Wide.Room/kernel.Steps { // the lanes' sums may have overflowed
 		area = 0
 		for _, y := range &l.x {

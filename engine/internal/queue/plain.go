@@ -20,7 +20,7 @@ func (q *Slotted) Run(sources []*kernel.Arrivals, restart, to int) {
 		q.runSlots(work[from:end], bound)
 		first += kernel.Steps
 		if end == kernel.Steps && first%(lookEvery*kernel.Steps) == 0 {
-			q.look(q.Backlog)
+			q.Height = q.look(q.Height, q.Backlog)
 		}
 	})
 	q.Cut = q.Cut || cut

@@ -26,8 +26,9 @@ type SlotSpec struct {
 // The content read after service is W′, with the ceiling the buffer. The content read
 // before service is y + capacity, with the ceiling the buffer less the capacity.
 type SlotRules struct {
-	capacity, ceiling         int64
-	beforeService, overloaded bool
+	capacity, ceiling int64
+	beforeService     bool
+	fullEnds          int64 // a backlog besides 0 that ends an excursion: the ceiling if overloaded, or else 0
 
 	levels    *bins.Index[int64] // the levels of the content, as levels of y
 	levelUnit int64              // divides every difference of two levels
@@ -42,7 +43,10 @@ func NewSlotRules(spec SlotSpec) *SlotRules {
 	}
 	r := &SlotRules{
 		capacity: spec.Capacity, ceiling: spec.Buffer - shift,
-		beforeService: spec.BeforeService, overloaded: spec.Overloaded,
+		beforeService: spec.BeforeService,
+	}
+	if spec.Overloaded {
+		r.fullEnds = r.ceiling
 	}
 	shifted := make([]int64, len(spec.Levels))
 	for i, x := range spec.Levels {
@@ -201,21 +205,12 @@ func (q *Slotted) bin(y int64) int {
 
 // lookEvery is the number of stretches, 512 slots in all, after which the queue looks for the end of
 // an excursion. Looking only then costs nothing per slot, and never splits one excursion in two.
-const lookEvery = 512 / kernel.Steps
+const lookEvery = 2
 
-// look ends the excursion if there is no backlog.
-func (q *Slotted) look(backlog int64) {
-	ended := int64(0) // 0 or 1 as a number, since a branch on it would be hard to predict
-	if backlog == 0 {
-		ended = 1
-	}
-	if q.overloaded && backlog == q.ceiling {
-		ended = 1
-	}
-	if total := uint64(q.Height + q.capacity); total < uint64(len(q.smallBins)) {
-		q.Heights[q.smallBins[total]] += ended
-	} else if ended == 1 {
-		q.Heights[q.levels.Bin(q.Height)]++
-	}
-	q.Height += (noHeight - q.Height) * ended
+// look ends an excursion of some height if there is no backlog, and returns the height from then on.
+// It takes no branch on that, which would be hard to predict.
+func (q *Slotted) look(height, backlog int64) int64 {
+	ended := int64(kernel.One(backlog == 0) | kernel.One(backlog == q.fullEnds))
+	q.Heights[q.bin(height)] += ended
+	return height + (noHeight-height)&-ended
 }

@@ -36,7 +36,7 @@ func (q *Slotted) advanceSmall(sources []*kernel.Arrivals) {
 			q.runSlots(rest[steps:], narrowBound)
 		}
 		if (lane+1)%lookEvery == 0 {
-			q.look(q.Backlog)
+			q.Height = q.look(q.Height, q.Backlog)
 		}
 	}
 	clear(grid[:])

@@ -28,6 +28,7 @@ type scratch struct {
 	slots  [2 * chunk]byte
 	missed [chunk]uint16 // the draws that a table left unsure
 	listed startList
+	spare  [2]reserve // one for each of codes
 	dense  kernel.DenseScratch
 }
 
@@ -134,6 +135,12 @@ type reserve struct {
 	left   int
 }
 
+// reserves returns two empty reserves. A checkpoint holds none, so they last a block at most.
+func (d *draws) reserves() (first, second *reserve) {
+	d.spare[0].left, d.spare[1].left = 0, 0
+	return &d.spare[0], &d.spare[1]
+}
+
 // settle returns the value that a code stands for.
 func (d *draws) settle(s *sampler, r *reserve, v uint16) uint64 {
 	if v != unsure {
@@ -173,15 +180,20 @@ func lookUp(guide *[guideSize]uint16, words []uint64, dst *[chunk]uint16) {
 	}
 }
 
-// oneCode is drawCodes for a single one.
-func (d *draws) oneCode(s *sampler) uint16 {
+// one draws a single value.
+func (d *draws) one(s *sampler) int64 {
+	code := uint16(unsure)
 	switch {
 	case s.alias != nil:
-		return s.alias.At(uint16(d.stream.Uint64()))
+		code = s.alias.At(uint16(d.stream.Uint64()))
 	case s.guide != nil:
-		return s.guide[d.stream.Uint64()%guideSize]
+		code = s.guide[d.stream.Uint64()%guideSize]
 	}
-	return unsure
+	if code != unsure {
+		return int64(code)
+	}
+	d.hardValues(s, d.hard[:1])
+	return d.hard[0]
 }
 
 // whole draws n values into dst.

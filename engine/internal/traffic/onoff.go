@@ -65,7 +65,7 @@ func round(grid *kernel.Grid, due []uint64, on, off []int64) int {
 
 // alternateBySource finishes one source after the other. It suits short periods.
 func (s *slotSource) alternateBySource() {
-	var onReserve, offReserve reserve
+	onReserve, offReserve := s.reserves()
 	on, off := &s.codes[0], &s.codes[1]
 	used, drawn, expected := 0, 0, int(s.cycles)
 	for _, slot := range s.starts.due() {
@@ -80,9 +80,9 @@ func (s *slotSource) alternateBySource() {
 			var cycles int
 			cycles, slot = s.kernel.Alternate(s.out.Grid, on[used:drawn], off[used:drawn], slot)
 			if used += cycles; used < drawn { // this cycle leaves the block, or seems to since it is unsure
-				end := slot + s.settle(s.length, &onReserve, on[used])
+				end := slot + s.settle(s.length, onReserve, on[used])
 				s.period(slot, end)
-				slot = end + s.settle(s.off, &offReserve, off[used])
+				slot = end + s.settle(s.off, offReserve, off[used])
 				used++
 			}
 		}

@@ -72,23 +72,24 @@ func (s *slotSource) packetize() {
 	out, p, w := s.out, s.packet, &s.packet.walk
 	*w = kernel.PacketWalk{Active: out.Base}
 	for lane := range uint64(kernel.Lanes) {
-		for w.Cell = lane; ; w.Cell += kernel.Lanes {
+		for w.Cell = lane; w.Cell < kernel.Block; {
 			if !out.Spilled() {
 				w.Used = p.used
 				s.kernel.Packetize(w, out.Grid, p.totals[:p.drawn+1])
 				p.used = w.Used
 			}
-			if w.Cell >= kernel.Block {
-				break
+			all := int64(0)
+			for step := 0; step < kernel.PacketSteps && w.Cell < kernel.Block; step++ {
+				w.Active += out.Change(w.Cell)
+				sum := p.sum(&s.draws, w.Active)
+				if sum > MostPackets {
+					out.Lump(w.Cell, sum)
+					sum = 0
+				}
+				out.Grid[w.Cell] = int16(sum - w.Sum)
+				w.Cell, w.Sum, all = w.Cell+kernel.Lanes, sum, all+sum
 			}
-			w.Active += out.Change(w.Cell)
-			sum := p.sum(&s.draws, w.Active)
-			if sum > MostPackets {
-				out.Lump(w.Cell, sum)
-				sum = 0
-			}
-			out.Grid[w.Cell] = int16(sum - w.Sum)
-			w.Sum, w.Most = sum, min(max(w.Most, 2*sum), MostPackets) // doubled, so that it seldom has to rise
+			w.Most = min(max(w.Most, 2*all), MostPackets) // doubled, so that it seldom has to rise
 		}
 	}
 	out.Rewritten(w.Most)

@@ -22,22 +22,22 @@ type poissonRecipe struct {
 	// The rest may have a table, with the length of each of its equal cells of (0, 1) that has only
 	// one. Any other cell has 0, which drops the train. Those trains are a Poisson process too, and
 	// are drawn apart.
-	short   *[shortSize]uint8 // has the lengths up to kernel.Reach
+	short   *kernel.ShortLengths
 	long    *[longSize]uint16
 	dropped total
 }
 
 const (
-	shortBits = 12 // 4 KB, which stay in the first cache beside the grid
+	shortBits = kernel.ShortBits
 	shortSize = 1 << shortBits
-	longBits  = 16 // 128 KB, which stay in the second
+	longBits  = 16 // 128 KB, which stay in the second cache
 	longSize  = 1 << longBits
 )
 
 // What each way costs, in scattered trains.
 const (
 	tabledCost = 2    // a slot
-	layerCost  = 0.05 // a slot
+	layerCost  = 0.08 // a slot
 	escapeCost = 40
 )
 
@@ -78,7 +78,7 @@ func newPoissonRecipe(s model.Source) *poissonRecipe {
 	r.length = newPlainSampler(s.Length, int64(split+1))
 	if byLength {
 		if lengths := r.tabulate(shortBits, kernel.Reach, shortSize/8); lengths != nil {
-			r.short = new([shortSize]uint8)
+			r.short = new(kernel.ShortLengths)
 			for cell, length := range lengths {
 				r.short[cell] = uint8(length)
 			}
@@ -182,8 +182,7 @@ func (d *draws) total(t total) int64 {
 	if t.table == nil {
 		return d.stream.Poisson(t.mean)
 	}
-	var r reserve
-	return int64(d.settle(t.table, &r, d.oneCode(t.table)))
+	return d.one(t.table)
 }
 
 // startPoisson adds the starts of a block, the shortest lengths first.

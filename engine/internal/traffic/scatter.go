@@ -74,7 +74,7 @@ func (s *slotSource) scatterTabled(n int) {
 		placeShortBatches(grid, r.short, words)
 	case r.short != nil:
 		s.out.Reserve(int64(n))
-		placeShortTrains(grid, r.short, words)
+		s.kernel.PlaceShort(grid, r.short, words)
 	default:
 		s.out.Reserve(int64(n))
 		ends := &s.wholes[1]
@@ -97,24 +97,8 @@ func placeLongTrains(grid *kernel.Grid, long *[longSize]uint16, words []uint64, 
 	return beyond
 }
 
-// placeShortTrains marks two trains for each word. One of length 0 cancels itself.
-//
-//go:noinline
-func placeShortTrains(grid *kernel.Grid, short *[shortSize]uint8, words []uint64) {
-	_, _ = grid[0], short[0] // no check for nil in the loop
-	for _, word := range words {
-		first, second := word%kernel.Block, word>>32%kernel.Block
-		firstEnd := first + uint64(short[uint32(word)>>(32-shortBits)])*kernel.Lanes
-		secondEnd := second + uint64(short[word>>(64-shortBits)])*kernel.Lanes
-		grid[first]++
-		grid[firstEnd]--
-		grid[second]++
-		grid[secondEnd]--
-	}
-}
-
 // placeShortBatches marks two batches for each word, as work that lasts one slot.
-func placeShortBatches(grid *kernel.Grid, short *[shortSize]uint8, words []uint64) {
+func placeShortBatches(grid *kernel.Grid, short *kernel.ShortLengths, words []uint64) {
 	for _, word := range words {
 		for _, half := range [2]uint32{uint32(word), uint32(word >> 32)} {
 			cell, size := half%kernel.Block, int16(short[half>>(32-shortBits)])

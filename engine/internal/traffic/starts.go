@@ -41,7 +41,7 @@ func newStartsRecipe(s model.Source) *startsRecipe {
 // startByLaw goes from one busy slot to the next, lists a slot for each start, and scatters the list
 // whenever it is full. A gap that leaves the block is dropped, since idle slots have no memory.
 func (s *slotSource) startByLaw() {
-	var gapReserve, busyReserve reserve
+	gapReserve, busyReserve := s.reserves()
 	r, list, gaps, numbers := s.byLaw, &s.listed, &s.codes[0], &s.codes[1]
 	slot, count := int64(-1), s.last // the last busy slot, and its starts
 	if count == 0 {
@@ -49,7 +49,7 @@ func (s *slotSource) startByLaw() {
 		if slot == kernel.Block {
 			return
 		}
-		count = int64(s.settle(r.busy, &busyReserve, s.oneCode(r.busy)))
+		count = s.one(r.busy)
 		s.startMany(uint16(slot), count)
 	}
 	for expected := int(r.perBlock); ; {
@@ -61,14 +61,14 @@ func (s *slotSource) startByLaw() {
 			if i, slot, count = list.addFew(gaps[:n], numbers[:n], i, slot, count); i == n {
 				break
 			}
-			gap := int64(s.settle(r.gaps, &gapReserve, gaps[i]))
+			gap := int64(s.settle(r.gaps, gapReserve, gaps[i]))
 			if slot+max(gap, 1) >= kernel.Block {
 				s.last = count * int64(kernel.One(slot == kernel.Block-1))
 				s.scatterListed(1)
 				return
 			}
 			if slot += max(gap, 1); gap > 0 {
-				count = int64(s.settle(r.busy, &busyReserve, numbers[i]))
+				count = int64(s.settle(r.busy, busyReserve, numbers[i]))
 			}
 			s.startMany(uint16(slot), count)
 		}

@@ -91,6 +91,7 @@ func slots() {
 	}
 	amd64.alternate()
 	amd64.packetize()
+	amd64.placeShort()
 	avx512.countNear()
 }
 

@@ -61,46 +61,76 @@ func (v isa) alternate() {
 
 // packetize mirrors kernel.packetizeGo.
 func (v isa) packetize() {
-	const cellAt, activeAt, sumAt, usedAt, mostAt = 0, 8, 16, 24, 32 // in kernel.PacketWalk
+	const (
+		cellAt, activeAt, sumAt, usedAt, mostAt = 0, 8, 16, 24, 32 // in kernel.PacketWalk
+		packetSteps                             = 4
+	)
 	v.text("packetize", "packetizeGo", "(w *PacketWalk, grid *Grid, totals []int64)")
-	w, grid := pointer("w"), pointer("grid")
-	totals, drawn := Load(Param("totals").Base(), GP64()), Load(Param("totals").Len(), GP64())
+	w, grid, totals := pointer("w"), pointer("grid"), Load(Param("totals").Base(), GP64())
 	cell, active, last := copyOf(at(w, cellAt)), copyOf(at(w, activeAt)), copyOf(at(w, sumAt))
-	used, change := copyOf(at(w, usedAt)), GP64()
-	before, most := copyOf(indexed(totals, used, 8, 0)), at(w, mostAt)
-	top, undo, done := label("loop"), label("undo"), label("done")
-	// The cell counts from −block, so that its sign ends the loop.
-	SUBQ(U32(block), cell)
-	JCC(LabelRef(done))
+	used, drawn := copyOf(at(w, usedAt)), Load(Param("totals").Len(), GP64())
+	top, test, done := label("loop"), label("test"), label("done")
+	JMP(LabelRef(test))
 	align()
 	Label(top)
-	here := indexed(grid, cell, 2, 2*block)
-	MOVWQSX(here, change)
-	ADDQ(change, active)
-	ADDQ(active, used)
-	CMPQ(used, drawn)
-	JCC(LabelRef(undo))
-	after := copyOf(indexed(totals, used, 8, 0))
-	sum := copyOf(after)
-	SUBQ(before, sum)
-	CMPQ(sum, most)
-	JGT(LabelRef(undo))
-	MOVQ(after, before)
-	MOVQ(sum, change)
-	SUBQ(last, change)
-	MOVW(change.As16(), here)
-	MOVQ(sum, last)
-	ADDQ(U8(lanes), cell)
+	step := func(n int) Mem { return indexed(grid, cell, 2, n*row) }
+	now, uses := GP64(), []gp{used} // the draws that are used before each slot, and after the last
+	MOVQ(active, now)
+	for n := range packetSteps {
+		next := GP64()
+		MOVWQSX(step(n), next)
+		ADDQ(next, now)
+		LEAQ(indexed(uses[n], now, 1, 0), next)
+		uses = append(uses, next)
+	}
+	CMPQ(uses[packetSteps], drawn)
+	JCC(LabelRef(done))
+	total := func(n int) Mem { return indexed(totals, uses[n], 8, 0) }
+	sum := copyOf(total(packetSteps))
+	SUBQ(total(0), sum)
+	CMPQ(sum, at(w, mostAt))
+	JGT(LabelRef(done))
+	MOVQ(now, active)
+	for n := range packetSteps {
+		MOVQ(total(n+1), sum)
+		SUBQ(total(n), sum)
+		change := copyOf(sum)
+		SUBQ(last, change)
+		MOVW(change.As16(), step(n))
+		MOVQ(sum, last)
+	}
+	MOVQ(uses[packetSteps], used)
+	ADDQ(U32(packetSteps*lanes), cell)
+	Label(test)
+	CMPQ(cell, U32(block))
 	JLT(LabelRef(top))
-	JMP(LabelRef(done))
-	Label(undo)
-	SUBQ(active, used)
-	SUBQ(change, active)
 	Label(done)
-	ADDQ(U32(block), cell)
 	MOVQ(cell, at(w, cellAt))
 	MOVQ(active, at(w, activeAt))
 	MOVQ(last, at(w, sumAt))
 	MOVQ(used, at(w, usedAt))
+	RET()
+}
+
+// placeShort mirrors kernel.placeShortGo.
+func (v isa) placeShort() {
+	const shortBits, rowBits = 12, 6
+	v.text("placeShort", "placeShortGo", "(grid *Grid, lengths *ShortLengths, words []uint64)")
+	grid, lengths := pointer("grid"), pointer("lengths")
+	words, n := Load(Param("words").Base(), GP64()), Load(Param("words").Len(), GP64())
+	loop(n, 1, func(i gp) {
+		for half := range 2 {
+			cell, end := GP64(), GP64()
+			MOVL(indexed(words, i, 8, 4*half), cell.As32())
+			MOVL(cell.As32(), end.As32())
+			ANDL(U32(block-1), cell.As32())
+			SHRL(U8(32-shortBits), end.As32())
+			MOVBQZX(indexed(lengths, end, 1, 0), end)
+			SHLQ(U8(rowBits), end)
+			ADDQ(grid, end)
+			INCW(indexed(grid, cell, 2, 0))
+			DECW(indexed(end, cell, 2, 0))
+		}
+	})
 	RET()
 }
