@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	nearLimits = 24 // that countNear takes at once: three tables with a bit for each of 8
-	nearKeys   = 64 // entries of a table: the bytes of one vector
+	nearLimits = 24  // that countNear takes at once: three tables with a bit for each of 8
+	nearKeys   = 128 // entries of a table: the bytes of two vectors
 	// nearSpan is the most that the last of those limits may lie above the first, which is −127.
 	// The last entry of a table must stay 0, since it serves all higher keys.
 	nearSpan = nearKeys - 2
@@ -57,7 +57,7 @@ type Counter[K int16 | int32] struct {
 	//
 	//	*counts = [nearLimits]int32{}
 	//	for i := range counts {
-	//		for _, key := range keys { counts[i] += tables[i/8][min(key+128, 63)] >> (i%8) & 1 }
+	//		for _, key := range keys { counts[i] += tables[i/8][min(key+128, 127)] >> (i%8) & 1 }
 	//	}
 	countNear func(keys *[Block]int8, tables *nearTables, counts *[nearLimits]int32)
 }

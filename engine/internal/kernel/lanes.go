@@ -5,10 +5,10 @@ import "math"
 // Lane is the number in one vector lane: narrow or wide. Wide lanes hold whole numbers too.
 type Lane interface{ int16 | float64 }
 
-// The whole numbers up to these fit a lane. Narrow lanes keep a byte's range free, for CountBelow.
+// The whole numbers up to these fit a lane, and so does the sum of two.
 const (
-	narrowRoom = math.MaxInt16 + math.MinInt8
-	wideRoom   = 1 << 52
+	narrowRoom = math.MaxInt16 / 2
+	wideRoom   = 1 << 51
 )
 
 // Stretches has one column for each stretch of a block. In it x is a slot's work less the

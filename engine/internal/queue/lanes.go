@@ -65,7 +65,7 @@ func (l *laneScratch[T]) compose(q *Slotted, ops *kernel.Recursion[T], sources [
 ) {
 	s := &l.stretches
 	l.base = max(q.Backlog-q.capacity*kernel.Block, 0) // what the block cannot drain
-	l.capped = q.ceiling-l.base < ops.Room/2
+	l.capped = q.ceiling-l.base <= ops.Room
 	if l.capped {
 		for lane := range kernel.Lanes {
 			s.Ceiling[lane] = T(q.ceiling - l.base)

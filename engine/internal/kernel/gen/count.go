@@ -173,18 +173,24 @@ func (v isa) countNear() {
 	v.text("countNear", "the loop at Counter.countNear",
 		"(keys *[Block]int8, tables *nearTables, counts *[nearLimits]int32)")
 	keys, tables, counts := pointer("keys"), pointer("tables"), pointer("counts")
-	last := v.word(0xbfbf_bfbf_bfbf_bfbf)    // the key −65, which picks entry 63
+	last := v.word(1<<64 - 1)                // the key −1, which picks entry 127
 	columns := v.word(0x8040_2010_0804_0201) // the identity matrix, with which the affine step transposes
-	var lookups, totals [groups]vec
+	var (
+		lookups [groups][2]vec
+		totals  [groups]vec
+	)
 	for g := range groups {
-		lookups[g], totals[g] = v.load(at(tables, g*v.width)), v.zero()
+		lookups[g] = [2]vec{v.load(at(tables, 2*g*v.width)), v.load(at(tables, (2*g+1)*v.width))}
+		totals[g] = v.zero()
 	}
 	loop(U32(block), batch*v.width, func(i gp) {
 		var sums [groups]vec
 		for p := range batch {
 			index := v.op(VPMINSB, indexed(keys, i, 1, p*v.width), last)
 			for g := range groups {
-				n := v.op(VPOPCNTB, v.op(VGF2P8AFFINEQB, U8(0), v.op(VPERMB, lookups[g], index), columns))
+				bits := v.op(VMOVUPD, index)
+				VPERMI2B(lookups[g][1], lookups[g][0], bits)
+				n := v.op(VPOPCNTB, v.op(VGF2P8AFFINEQB, U8(0), bits, columns))
 				if p > 0 {
 					VPADDB(sums[g], n, n)
 				}

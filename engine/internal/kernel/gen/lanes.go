@@ -60,18 +60,15 @@ func (v isa) totals() {
 	leave()
 }
 
-// A column is one vector's share of the stretches. Given its first lane, it
-// returns the body of a step, whose argument counts cells, and what to do after the last.
-type column func(lane int) (step func(i gp), finish func())
+// A column is one vector's share of the stretches. Given its first lane, it returns the body of two
+// steps, whose argument counts the cells before them, and what to do after the last.
+type column func(lane int) (twoSteps func(i gp), finish func())
 
-// sweep runs down the block with several columns at a time, which hides latency: two with the 16
-// registers of AVX2, and all with AVX-512.
-func (v isa) sweep(t laneType, begin column) {
+// sweep runs down the block with several columns at a time, which hides latency: as many as the
+// registers allow.
+func (v isa) sweep(t laneType, columns int, begin column) {
 	each := v.width / t.size
-	together := 2 * each // lanes
-	if v.masks() {
-		together = lanes
-	}
+	together := min(columns*each, lanes)
 	for first := 0; first < lanes; first += together {
 		var (
 			bodies   []func(gp)
@@ -82,18 +79,22 @@ func (v isa) sweep(t laneType, begin column) {
 			bodies, finishes = append(bodies, body), append(finishes, finish)
 		}
 		loop(U32(block), 2*lanes, func(i gp) {
-			next := GP64()
-			LEAQ(at(i, lanes), next)
-			for _, cell := range []gp{i, next} {
-				for _, body := range bodies {
-					body(cell)
-				}
+			for _, body := range bodies {
+				body(i)
 			}
 		})
 		for _, finish := range finishes {
 			finish()
 		}
 	}
+}
+
+// columns is the number for which a sweep has registers: 16 vectors hold two, and 32 four.
+func (v isa) columns() int { return v.width / 16 }
+
+// cell returns a column's part of the row of x that lies some steps after the cell i.
+func (t laneType) cell(x, i gp, step, lane int) Mem {
+	return indexed(x, i, t.size, t.size*(step*lanes+lane))
 }
 
 func (t laneType) isNarrow() bool { return t.size == narrow.size }
@@ -109,8 +110,8 @@ func (v isa) operand(m Mem) Op {
 	return m
 }
 
-// change returns a vector of cells of the grid as lanes of type t, and clears them.
-func (v isa) change(t laneType, cells Mem, zero vec) vec {
+// take returns a vector of cells of the grid as lanes of type t, and clears them.
+func (v isa) take(t laneType, cells Mem, zero vec) vec {
 	if t.isNarrow() {
 		defer VMOVUPD(zero, cells)
 		return v.load(cells)
@@ -129,7 +130,8 @@ func (v isa) change(t laneType, cells Mem, zero vec) vec {
 }
 
 // compose is the first pass. With no ceiling, the backlog is the running sum less its running
-// minimum. That form has chains of one operation, where the recursion has chains of two.
+// minimum. Each running value takes two steps at once, since it is the chain from one to the next
+// that takes the time.
 func (v isa) compose(t laneType) {
 	signature := "(grid *Grid, x *[Block]%s, s *Stretches[%[1]s], rate %[1]s, add, capped bool)"
 	v.text("compose"+t.name, "the loop at Recursion.Compose", fmt.Sprintf(signature, t.goType))
@@ -137,7 +139,11 @@ func (v isa) compose(t laneType) {
 	rate, zero := v.op(t.broadcast, param("rate")), v.zero()
 	either("add", func(add bool) {
 		either("capped", func(capped bool) {
-			v.sweep(t, func(lane int) (func(gp), func()) {
+			columns := v.columns()
+			if capped && t.isNarrow() { // has the most to keep
+				columns = 1
+			}
+			v.sweep(t, columns, func(lane int) (func(gp), func()) {
 				work, top := v.load(t.field(s, offset, lane)), Op(nil)
 				rows := [high + 1]vec{net: v.zero()} // those that this form of the loop finds
 				if t.isNarrow() || !capped {
@@ -150,31 +156,39 @@ func (v isa) compose(t laneType) {
 					top = v.operand(t.field(s, ceiling, lane))
 					rows[fromEmpty], rows[fromFull] = v.zero(), v.op(t.max, top, zero)
 				}
-				step := func(i gp) {
-					d := v.change(t, indexed(grid, i, 2, 2*lane), zero)
-					t.mul(rate, d, d)
-					t.add(d, work, work)
-					cell := indexed(x, i, t.size, t.size*lane)
-					if d = work; add {
-						d = v.op(t.add, cell, work)
+				twoSteps := func(i gp) {
+					changes := make(group, 2)
+					for step := range changes {
+						changes[step] = v.op(t.mul, rate, v.take(t, narrow.cell(grid, i, step, lane), zero))
 					}
-					VMOVUPD(d, cell)
-					t.addHeld(d, rows[net], rows[net])
-					if rows[fall] != nil {
-						t.min(rows[net], rows[fall], rows[fall])
-					}
-					if rows[rise] != nil {
-						t.max(rows[net], rows[rise], rows[rise])
-					}
-					if capped {
-						for _, backlog := range []vec{rows[fromEmpty], rows[fromFull]} {
-							t.add(d, backlog, backlog)
-							t.min(top, backlog, backlog)
-							t.max(zero, backlog, backlog)
+					t.add(changes[0], changes[1], changes[1])
+					t.add(work, changes[0], changes[0])
+					t.add(changes[1], work, work)
+					xs := group{changes[0], work}
+					for step := range xs {
+						if add {
+							xs[step] = v.op(t.add, t.cell(x, i, step, lane), xs[step])
+						}
+						VMOVUPD(xs[step], t.cell(x, i, step, lane))
+						if capped {
+							for _, backlog := range []vec{rows[fromEmpty], rows[fromFull]} {
+								t.add(xs[step], backlog, backlog)
+								t.min(top, backlog, backlog)
+								t.max(zero, backlog, backlog)
+							}
 						}
 					}
+					both := v.op(t.add, xs[0], xs[1])
+					between := v.op(t.addHeld, xs[0], rows[net])
+					t.addHeld(both, rows[net], rows[net])
+					if rows[fall] != nil {
+						t.min(v.op(t.min, between, rows[net]), rows[fall], rows[fall])
+					}
+					if rows[rise] != nil {
+						t.max(v.op(t.max, between, rows[net]), rows[rise], rows[rise])
+					}
 				}
-				return step, func() {
+				return twoSteps, func() {
 					for number, found := range rows {
 						if found != nil {
 							VMOVUPD(found, t.field(s, number, lane))
@@ -187,22 +201,22 @@ func (v isa) compose(t laneType) {
 	leave()
 }
 
-// laneSum sums lanes that are not negative, over a stretch. Narrow ones are summed in 32 bits.
+// laneSum sums the lanes of a column over its stretches. Narrow ones are summed in 32 bits.
 type laneSum struct {
 	isa
-	t   laneType
-	sum vec
+	t         laneType
+	sum, ones vec
 }
 
-func (s laneSum) add(x vec, ones Op) {
+func (s laneSum) add(x vec) {
 	if s.t.isNarrow() {
-		VPADDD(s.op(VPMADDWD, ones, x), s.sum, s.sum)
+		VPADDD(s.op(VPMADDWD, s.ones, x), s.sum, s.sum)
 	} else {
 		VADDPD(x, s.sum, s.sum)
 	}
 }
 
-// addTo adds all lanes to an int64.
+// addTo adds all lanes, of which none is negative, to an int64.
 func (s laneSum) addTo(total gp) {
 	if s.t.isNarrow() {
 		VPADDD(s.op(VPSLLQ, U8(32), s.sum), s.sum, s.sum)
@@ -218,60 +232,87 @@ func (s laneSum) addTo(total gp) {
 	ADDQ(part, total)
 }
 
-// run is the second pass, in the same two forms.
+// runArgs are the registers that the two forms of run share.
+type runArgs struct {
+	isa
+	t           laneType
+	x, s        gp
+	area, lost  gp
+	zeros, ones vec
+}
+
+// run is the second pass.
 func (v isa) run(t laneType) {
 	signature := "(x *[Block]%s, s *Stretches[%[1]s], capped bool) (area, lost int64)"
 	v.text("run"+t.name, "the loop at Recursion.Run", fmt.Sprintf(signature, t.goType))
-	x, s, zero, allArea, allLost := pointer("x"), pointer("s"), v.zero(), GP64(), GP64()
-	XORQ(allArea, allArea)
-	XORQ(allLost, allLost)
-	var ones Op
+	a := runArgs{
+		isa: v, t: t, x: pointer("x"), s: pointer("s"), area: GP64(), lost: GP64(), zeros: v.zero(),
+	}
+	XORQ(a.area, a.area)
+	XORQ(a.lost, a.lost)
 	if t.isNarrow() {
-		ones = v.word(eachInt16)
+		a.ones = v.word(eachInt16)
 	}
 	either("capped", func(capped bool) {
-		v.sweep(t, func(lane int) (func(gp), func()) {
-			state, area := v.load(t.field(s, start, lane)), laneSum{v, t, v.zero()}
-			highest := v.op(t.add, at(x, t.size*lane), state) // the first y
-			if !capped {
-				least := v.zero() // of the running sum, which is the state
-				step := func(i gp) {
-					cell := indexed(x, i, t.size, t.size*lane)
-					t.add(cell, state, state)
-					y := v.op(t.sub, least, state)
-					VMOVUPD(y, cell)
-					t.max(y, highest, highest)
-					t.min(state, least, least)
-					area.add(v.op(t.sub, least, state), ones)
-				}
-				return step, func() {
-					VMOVUPD(highest, t.field(s, high, lane))
-					area.addTo(allArea)
-				}
-			}
-			top, lost := v.operand(t.field(s, ceiling, lane)), laneSum{v, t, v.zero()}
-			t.min(top, highest, highest)
-			lowest := v.op(VMOVUPD, highest)
-			step := func(i gp) { // the state is the backlog
-				cell := indexed(x, i, t.size, t.size*lane)
-				unbounded := v.op(t.add, cell, state)
-				y := v.op(t.min, top, unbounded)
-				VMOVUPD(y, cell)
-				t.max(zero, y, state)
-				t.min(y, lowest, lowest)
-				t.max(y, highest, highest)
-				lost.add(v.op(t.sub, y, unbounded), ones)
-				area.add(state, ones)
-			}
-			return step, func() {
-				VMOVUPD(lowest, t.field(s, low, lane))
-				VMOVUPD(highest, t.field(s, high, lane))
-				area.addTo(allArea)
-				lost.addTo(allLost)
-			}
-		})
+		if capped {
+			v.sweep(t, v.columns(), a.capped)
+		} else {
+			v.sweep(t, v.columns(), a.uncapped)
+		}
 	})
-	Store(allArea, Return("area"))
-	Store(allLost, Return("lost"))
+	Store(a.area, Return("area"))
+	Store(a.lost, Return("lost"))
 	leave()
+}
+
+func (a runArgs) newSum() laneSum { return laneSum{isa: a.isa, t: a.t, sum: a.zero(), ones: a.ones} }
+
+// uncapped keeps the running sum and its minimum, which is minus the capacity that went unused. The
+// backlogs sum to that capacity plus the sum of y.
+func (a runArgs) uncapped(lane int) (twoSteps func(gp), finish func()) {
+	t := a.t
+	sum, least, area := a.load(t.field(a.s, start, lane)), a.zero(), a.newSum()
+	highest := a.op(t.add, at(a.x, t.size*lane), sum) // the first y
+	twoSteps = func(i gp) {
+		ys := make(group, 2)
+		for step := range ys {
+			t.add(t.cell(a.x, i, step, lane), sum, sum)
+			ys[step] = a.op(t.sub, least, sum)
+			t.min(sum, least, least)
+			VMOVUPD(ys[step], t.cell(a.x, i, step, lane))
+		}
+		t.max(a.op(t.max, ys[0], ys[1]), highest, highest)
+		area.add(a.op(t.add, ys[0], ys[1]))
+	}
+	return twoSteps, func() {
+		VMOVUPD(highest, t.field(a.s, high, lane))
+		area.add(a.op(t.sub, least, a.zeros))
+		area.addTo(a.area)
+	}
+}
+
+func (a runArgs) capped(lane int) (twoSteps func(gp), finish func()) {
+	t := a.t
+	backlog, top := a.load(t.field(a.s, start, lane)), a.operand(t.field(a.s, ceiling, lane))
+	area, lost := a.newSum(), a.newSum()
+	highest := a.op(t.min, top, a.op(t.add, at(a.x, t.size*lane), backlog)) // the first y
+	lowest := a.op(VMOVUPD, highest)
+	twoSteps = func(i gp) {
+		for step := range 2 {
+			unbounded := a.op(t.add, t.cell(a.x, i, step, lane), backlog)
+			y := a.op(t.min, top, unbounded)
+			VMOVUPD(y, t.cell(a.x, i, step, lane))
+			t.max(a.zeros, y, backlog)
+			t.min(y, lowest, lowest)
+			t.max(y, highest, highest)
+			lost.add(a.op(t.sub, y, unbounded))
+			area.add(backlog)
+		}
+	}
+	return twoSteps, func() {
+		VMOVUPD(lowest, t.field(a.s, low, lane))
+		VMOVUPD(highest, t.field(a.s, high, lane))
+		area.addTo(a.area)
+		lost.addTo(a.lost)
+	}
 }
