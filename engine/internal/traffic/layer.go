@@ -16,9 +16,16 @@ type layer struct {
 	// After an escape, the outcome is the first whose running total of leftover
 	// probability passes a uniform share of the last. The rarest come first, which
 	// keeps them exact.
-	outcomes []outcome
-	totals   []float64
+	marks  []marks
+	totals []float64
+	from   [searchStarts + 1]int32 // the outcome at each edge of so many equal shares
 }
+
+// searchStarts is more than the number of likely outcomes, so a search takes a step or none.
+const searchStarts = 256
+
+// marks is what an outcome adds to a cell of the grid and to those below it. The first is the largest.
+type marks [kernel.DenseSpan + 1]int16
 
 // outcome is what starts in one slot, with its probability.
 type outcome struct {
@@ -61,12 +68,37 @@ func newLayer(means []float64, batches bool, least float64) *layer {
 		outcomes[i].p = leftover[i]
 	}
 	slices.SortStableFunc(outcomes, func(a, b outcome) int { return cmp.Compare(a.p, b.p) })
-	l, total := &layer{dense: dense, most: dense.Most(), outcomes: outcomes}, 0.0
+	l, total := &layer{dense: dense, most: dense.Most()}, 0.0
 	for _, o := range outcomes {
 		total += o.p
-		l.totals = append(l.totals, total)
+		l.marks, l.totals = append(l.marks, o.marks(batches)), append(l.totals, total)
+	}
+	for edge := range l.from {
+		i, _ := slices.BinarySearch(l.totals, float64(float64(edge)/searchStarts*total))
+		l.from[edge] = int32(i)
 	}
 	return l
+}
+
+func (o outcome) marks(batches bool) (m marks) {
+	for k, count := range o.counts {
+		n, length := int16(count), k+1
+		if batches {
+			n, length = n*int16(length), 1
+		}
+		m[0] += n
+		m[length] -= n
+	}
+	return m
+}
+
+// afterEscape turns a uniform number into the marks of an outcome.
+func (l *layer) afterEscape(u float64) *marks {
+	i, share := l.from[int(u*searchStarts)+1], u*l.totals[len(l.totals)-1]
+	for i > 0 && l.totals[i-1] >= share {
+		i--
+	}
+	return &l.marks[i]
 }
 
 // A pattern of trains has a field for each slot, with the number of them that are active in it.
@@ -102,24 +134,10 @@ func (l *layer) escapes() float64 { return l.totals[len(l.totals)-1] / kernel.De
 func (s *slotSource) drawLayer(l *layer) {
 	s.out.Reserve(l.most)
 	s.kernel.Dense(l.dense, &s.bundle, s.out.Grid, &s.dense, func(cell uint64) {
-		u := s.stream.Uniform() * l.totals[len(l.totals)-1]
-		i := len(l.totals) - 1
-		for i > 0 && l.totals[i-1] >= u {
-			i--
-		}
-		for k, n := range l.outcomes[i].counts {
-			if n > 0 {
-				s.addShort(cell, k+1, int64(n))
-			}
+		m := l.afterEscape(s.stream.Uniform())
+		s.out.Reserve(int64(m[0]))
+		for step, change := range m {
+			s.out.Grid[cell+uint64(step)*kernel.Lanes] += change
 		}
 	})
-}
-
-// addShort starts n trains or batches of a length up to kernel.Reach at a cell.
-func (s *slotSource) addShort(cell uint64, length int, n int64) {
-	if s.batches {
-		length, n = 1, n*int64(length)
-	}
-	s.out.Add(cell, n)
-	s.out.Add(cell+uint64(length)*kernel.Lanes, -n)
 }

@@ -238,3 +238,12 @@ func (s *slotSource) drawTabled(length int, counts *sampler) {
 		}
 	}
 }
+
+// addShort starts n trains or batches of a length up to kernel.Reach at a cell.
+func (s *slotSource) addShort(cell uint64, length int, n int64) {
+	if s.batches {
+		length, n = 1, n*int64(length)
+	}
+	s.out.Add(cell, n)
+	s.out.Add(cell+uint64(length)*kernel.Lanes, -n)
+}

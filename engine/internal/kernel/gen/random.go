@@ -5,14 +5,14 @@ import (
 	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // likewise
 )
 
-func (v isa) rotate(x vec, n uint8) {
+func (v isa) rotate(x vec, n uint8, dst vec) {
 	if v.masks() {
-		VPROLQ(U8(n), x, x)
+		VPROLQ(U8(n), x, dst)
 		return
 	}
 	high := v.op(VPSLLQ, U8(n), x)
-	VPSRLQ(U8(64-n), x, x)
-	VPOR(high, x, x)
+	VPSRLQ(U8(64-n), x, dst)
+	VPOR(high, dst, dst)
 }
 
 // xoshiro is a Bundle in registers, in parts of one vector.
@@ -40,14 +40,13 @@ func (x xoshiro) store() {
 	}
 }
 
-// next is one step of xoshiro256++.
+// next is one step of xoshiro256++. The fourth word has the longest chain from step to step, so its
+// instructions come first, where they need not wait for the others.
 func (x xoshiro) next(part int) vec {
 	s := x.states[part]
-	out := x.op(VPADDQ, s[0], s[3])
-	x.rotate(out, 23)
-	VPADDQ(s[0], out, out)
+	mixed, out := x.op(VXORPD, s[1], s[3]), x.op(VPADDQ, s[0], s[3])
+	x.rotate(mixed, 45, s[3])
 	t := x.op(VPSLLQ, U8(17), s[1])
-	VXORPD(s[1], s[3], s[3])
 	if x.masks() {
 		const xor3 = U8(0x96)
 		VPTERNLOGQ(xor3, s[0], s[2], s[1])
@@ -57,8 +56,9 @@ func (x xoshiro) next(part int) vec {
 		VXORPD(s[2], s[1], s[1])
 		VXORPD(t, s[2], s[2])
 	}
-	VXORPD(s[3], s[0], s[0])
-	x.rotate(s[3], 45)
+	x.rotate(out, 23, out)
+	VPADDQ(s[0], out, out)
+	VXORPD(mixed, s[0], s[0])
 	return out
 }
 
