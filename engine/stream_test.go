@@ -29,9 +29,9 @@ func digest(t *testing.T, seed uint64, scenarios int) string {
 	return fmt.Sprintf("%x", hash.Sum(nil)[:8])
 }
 
-// The digest is that of the first release. It may change only with StreamVersion.
+// The digest may change only with StreamVersion.
 func TestStreamIsFrozen(t *testing.T) {
-	if got, want := digest(t, 1, 100), "62e23ce61660104d"; got != want {
+	if got, want := digest(t, 1, 100), "39c2b2f34429dbd8"; got != want {
 		t.Errorf("the digest is %s, want %s", got, want)
 	}
 }

@@ -1,6 +1,9 @@
 package kernel
 
-import "math"
+import (
+	"math"
+	"unsafe"
+)
 
 const (
 	// AliasCells is the number of values of the random bits of a draw.
@@ -28,15 +31,14 @@ type Alias struct {
 // NewAlias takes at most AliasValues values, and how many of the AliasCells each is to get.
 func NewAlias(values []uint16, cells []int) *Alias {
 	var (
-		a      = new(Alias)
-		left   [AliasValues]int   // the cells that each value has yet to get
-		stored [AliasValues]uint8 // each value plus 1
+		a    = new(Alias)
+		left [AliasValues]int // the cells that each value has yet to get
+		all  [AliasValues]uint16
 	)
-	for i, v := range values {
-		left[i], stored[i] = cells[i], uint8(v+1)
-	}
+	copy(left[:], cells)
+	copy(all[:], values)
 	set := func(bucket, own, filler int) {
-		limit, pair := uint16(own*AliasValues), uint16(stored[bucket])|uint16(stored[filler])<<8
+		limit, pair := uint16(own*AliasValues), (all[bucket]+1)|(all[filler]+1)<<8
 		a.buckets[bucket], a.halves[0][bucket], a.halves[1][bucket] = uint32(limit)|uint32(pair)<<16, limit, pair
 	}
 	// Each bucket takes all that is left of its own value, and is filled up with one that has more.
@@ -65,26 +67,33 @@ func NewAlias(values []uint16, cells []int) *Alias {
 // At returns the value of a cell.
 func (a *Alias) At(u uint16) uint16 {
 	bucket := a.buckets[u%AliasValues]
-	value, other := bucket>>16&math.MaxUint8, bucket>>24
-	if u >= uint16(bucket) { // compiled without a branch
-		value = other
-	}
-	return uint16(value - 1)
+	return uint16(uint8(bucket>>(16+8*One(u >= uint16(bucket))))) - 1
 }
 
 // Alias fills dst, whose length is a multiple of Lanes up to AliasDraws.
 func (k *Kernel) Alias(w *Bundle, a *Alias, dst []uint16) { k.alias(w, a, dst) }
 
-// aliasGo makes a draw of each quarter of a word, from the lowest up.
+// aliasGo makes a draw of each quarter of a word, from the lowest up. It is At for four at once.
 func aliasGo(w *Bundle, a *Alias, dst []uint16) {
 	var bits [AliasDraws / 4]uint64
 	fillGo(w, bits[:len(dst)/4])
+	a.atEach(bits[:len(dst)/4])
+	copy(dst, (*[AliasDraws]uint16)(unsafe.Pointer(&bits))[:])
+}
+
+// atEach replaces each word by its four values, in the order of memory.
+//
+//go:noinline
+func (a *Alias) atEach(words []uint64) {
+	const evenQuarters, lowBytes = 0x0000_ffff_0000_ffff, 0xff * quarters
 	_ = a.buckets[0] // no check for nil in the loop
-	for i, word := range bits[:len(dst)/4] {
-		four := (*[4]uint16)(dst[4*i : 4*i+4])
-		four[0] = a.At(uint16(word))
-		four[1] = a.At(uint16(word >> 16))
-		four[2] = a.At(uint16(word >> 32))
-		four[3] = a.At(uint16(word >> 48))
+	for i, u := range words {
+		even := uint64(a.buckets[u%AliasValues]) | uint64(a.buckets[u>>32%AliasValues])<<32
+		odd := uint64(a.buckets[u>>16%AliasValues]) | uint64(a.buckets[u>>48%AliasValues])<<32
+		limits, pairs := even&evenQuarters|odd&evenQuarters<<16, even>>16&evenQuarters|odd&^evenQuarters
+		// A limit's lowest bit is 0. So halved, both leave the top bits free to take the borrows.
+		notBelow := ((u>>1 | topBits) - limits>>1) & topBits
+		values := pairs ^ (pairs^pairs>>8)&(notBelow>>7-notBelow>>15)
+		words[i] = inMemoryOrder(((values&lowBytes | topBits) - quarters) ^ topBits)
 	}
 }

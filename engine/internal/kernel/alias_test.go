@@ -35,6 +35,14 @@ func TestAliasGivesEachValueItsCells(t *testing.T) {
 		for u := range AliasCells {
 			got[a.At(uint16(u))]++
 		}
+		word := r.Uint64()
+		four := []uint64{word}
+		a.atEach(four)
+		for quarter := range 4 {
+			if got, want := uint16(inMemoryOrder(four[0])>>(16*quarter)), a.At(uint16(word>>(16*quarter))); got != want {
+				t.Fatalf("trial %d: atEach gives %d, and At %d", trial, got, want)
+			}
+		}
 		if !maps.Equal(got, want) {
 			t.Fatalf("trial %d: got %v, want %v", trial, got, want)
 		}

@@ -32,6 +32,7 @@ type Kernel struct {
 	alternate  func(g *Grid, on, off []uint16, start, stride uint64) (int, uint64)
 	packetize  func(w *PacketWalk, g *Grid, totals []int64)
 	placeShort func(g *Grid, lengths *ShortLengths, words []uint64)
+	placeLong  func(g *Grid, lengths *LongLengths, words []uint64, s *LongScratch) int
 
 	fluidOps
 }

@@ -17,6 +17,7 @@ var portable = Kernel{
 	alternate:  alternateGo,
 	packetize:  packetizeGo,
 	placeShort: placeShortGo,
+	placeLong:  placeLongGo,
 
 	fluidOps: fluidGo,
 }

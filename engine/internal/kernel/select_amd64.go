@@ -11,7 +11,7 @@ func vectorKernels() []*Kernel {
 	if cpu.X86.HasAVX2 {
 		kernels = append(kernels, &avx2)
 	}
-	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL {
+	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL && cpu.X86.HasPOPCNT {
 		kernels = append(kernels, &avx512)
 	}
 	return kernels
@@ -38,7 +38,7 @@ func aliasAfterFill(w *Bundle, a *Alias, dst []uint16) {
 var avx2 = Kernel{
 	Name: "avx2", fill: fillAVX2, hazards: hazardsAVX2, logs: logsAVX2, exps: expsAVX2, wholes: wholesAVX2,
 	dense: denseAfterFill, fold: foldAVX2, alias: aliasAfterFill, alternate: alternateAMD64, packetize: packetizeAMD64,
-	placeShort: placeShortAMD64, fluidOps: fluidAVX2,
+	placeShort: placeShortAMD64, placeLong: placeLongGo, fluidOps: fluidAVX2,
 	Lanes: &LaneOps{
 		Totals: totalsAVX2,
 		Narrow: Recursion[int16]{Compose: composeNarrowAVX2, Run: runNarrowAVX2, Room: narrowRoom},
@@ -56,7 +56,7 @@ var avx2 = Kernel{
 var avx512 = Kernel{
 	Name: "avx512", fill: fillAVX512, hazards: hazardsAVX512, logs: logsAVX512, exps: expsAVX512, wholes: wholesAVX512,
 	dense: denseAVX512, fold: foldAVX512, alias: aliasAVX512, alternate: alternateAMD64, packetize: packetizeAMD64,
-	placeShort: placeShortAMD64, fluidOps: fluidAVX512,
+	placeShort: placeShortAMD64, placeLong: placeLongAVX512, fluidOps: fluidAVX512,
 	Lanes: &LaneOps{
 		Totals: totalsAVX512,
 		Narrow: Recursion[int16]{Compose: composeNarrowAVX512, Run: runNarrowAVX512, Room: narrowRoom},

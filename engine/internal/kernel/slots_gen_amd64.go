@@ -171,3 +171,8 @@ func placeShortAMD64(grid *Grid, lengths *ShortLengths, words []uint64)
 //
 //go:noescape
 func countNearAVX512(keys *[Block]int8, tables *nearTables, counts *[nearLimits]int32)
+
+// placeLongAVX512 equals placeLongGo.
+//
+//go:noescape
+func placeLongAVX512(grid *Grid, lengths *LongLengths, words []uint64, s *LongScratch) int

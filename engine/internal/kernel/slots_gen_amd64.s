@@ -6409,3 +6409,82 @@ loop117:
 
 DATA c8040201008040201<>+0(SB)/8, $0x8040201008040201
 GLOBL c8040201008040201<>(SB), RODATA|NOPTR, $8
+
+// func placeLongAVX512(grid *byte, lengths *byte, words []uint64, s *byte) int
+// Requires: AVX, AVX512DQ, AVX512F, POPCNT
+TEXT ·placeLongAVX512(SB), NOSPLIT, $0-56
+	MOVQ         grid+0(FP), AX
+	MOVQ         lengths+8(FP), CX
+	MOVQ         s+40(FP), DX
+	MOVQ         words_base+16(FP), BX
+	MOVQ         words_len+24(FP), SI
+	XORQ         DI, DI
+	VBROADCASTSD c00001fff00001fff<>+0(SB), Z0
+	VBROADCASTSD c0000ffff0000ffff<>+0(SB), Z1
+	VBROADCASTSD c000000ff000000ff<>+0(SB), Z2
+	VBROADCASTSD c000023ff000023ff<>+0(SB), Z3
+	XORQ         R8, R8
+	PCALIGN      $0x20
+
+loop118:
+	VMOVUPD       (BX)(R8*8), Z4
+	VXORPD        Z5, Z5, Z5
+	KXNORW        K1, K1, K1
+	VPSRLD        $0x10, Z4, Z6
+	VPGATHERDD    (CX)(Z6*2), K1, Z5
+	VPANDD        Z0, Z4, Z4
+	VPANDD        Z1, Z5, Z5
+	VPADDD        Z4, Z5, Z5
+	VPCMPGTD      Z0, Z5, K2
+	VPCOMPRESSD.Z Z5, K2, Z6
+	VMOVUPD       Z6, (DX)(DI*4)
+	KMOVW         K2, R9
+	POPCNTQ       R9, R9
+	ADDQ          R9, DI
+	VPSRLD        $0x08, Z4, Z6
+	VPANDD        Z2, Z4, Z4
+	VPSLLD        $0x05, Z4, Z4
+	VPORD         Z6, Z4, Z4
+	VPSRLD        $0x08, Z5, Z6
+	VPANDD        Z2, Z5, Z5
+	VPSLLD        $0x05, Z5, Z5
+	VPORD         Z6, Z5, Z5
+	VPBLENDMD     Z3, Z5, K2, Z7
+	VPSLLD        $0x10, Z7, Z5
+	VPORD         Z4, Z5, Z4
+	VMOVUPD       Z4, 2112(DX)(R8*8)
+	ADDQ          $0x00000008, R8
+	CMPQ          R8, SI
+	JLT           loop118
+	MOVWLZX       18430(AX), CX
+	XORQ          BX, BX
+	PCALIGN       $0x20
+
+loop119:
+	MOVWQZX 2112(DX)(BX*8), R8
+	INCW    (AX)(R8*2)
+	MOVWQZX 2114(DX)(BX*8), R8
+	DECW    (AX)(R8*2)
+	MOVWQZX 2116(DX)(BX*8), R8
+	INCW    (AX)(R8*2)
+	MOVWQZX 2118(DX)(BX*8), R8
+	DECW    (AX)(R8*2)
+	ADDQ    $0x00000001, BX
+	CMPQ    BX, SI
+	JLT     loop119
+	MOVW    CX, 18430(AX)
+	MOVQ    DI, ret+48(FP)
+	VZEROUPPER
+	RET
+
+DATA c00001fff00001fff<>+0(SB)/8, $0x00001fff00001fff
+GLOBL c00001fff00001fff<>(SB), RODATA|NOPTR, $8
+
+DATA c0000ffff0000ffff<>+0(SB)/8, $0x0000ffff0000ffff
+GLOBL c0000ffff0000ffff<>(SB), RODATA|NOPTR, $8
+
+DATA c000000ff000000ff<>+0(SB)/8, $0x000000ff000000ff
+GLOBL c000000ff000000ff<>(SB), RODATA|NOPTR, $8
+
+DATA c000023ff000023ff<>+0(SB)/8, $0x000023ff000023ff
+GLOBL c000023ff000023ff<>(SB), RODATA|NOPTR, $8

@@ -6,8 +6,8 @@ import "mgsim/engine/internal/kernel"
 // and stay in the first cache.
 const smallTotals = 1024
 
-// totalCounts counts slots by W + A before they go into bins. Odd and even slots have a
-// copy each, so that they need not wait for each other.
+// totalCounts counts slots by capacity − W − A, modulo smallTotals, before they go into bins. Odd and
+// even slots have a copy each, so that they need not wait for each other.
 type totalCounts [2][smallTotals]uint32
 
 // advanceSmall equals q.Run over a whole block whose work fits an int16. While the
@@ -21,7 +21,7 @@ func (q *Slotted) advanceSmall(sources []*kernel.Arrivals) {
 	)
 	for lane := range kernel.Lanes {
 		cells := (*[kernel.Block]int16)(grid[lane:])
-		steps, last, backlog, top := countSmall(cells, counts, work, q.Backlog, q.capacity, uint64(len(q.smallBins)))
+		steps, last, backlog, top := countSmall(cells, counts, work, q.Backlog, q.capacity, int64(len(q.smallBins)))
 		work = last
 		if steps > 0 {
 			rise += backlog - q.Backlog
@@ -43,8 +43,9 @@ func (q *Slotted) advanceSmall(sources []*kernel.Arrivals) {
 
 	var sumOfTotals, area int64
 	for total := range min(largest+1, int64(len(q.smallBins))) {
-		n := int64(counts[0][total] + counts[1][total])
-		counts[0][total], counts[1][total] = 0, 0
+		at := (q.capacity - total) & (smallTotals - 1)
+		n := int64(counts[0][at] + counts[1][at])
+		counts[0][at], counts[1][at] = 0, 0
 		q.Slots[q.smallBins[total]] += n
 		sumOfTotals += n * total
 		area += n * max(total-q.capacity, 0)
@@ -60,22 +61,23 @@ func (q *Slotted) advanceSmall(sources []*kernel.Arrivals) {
 // the chain from one slot to the next is three operations long.
 //
 //go:noinline
-func countSmall(cells *[kernel.Block]int16, counts *totalCounts, work, backlog, capacity int64, limit uint64,
+func countSmall(cells *[kernel.Block]int16, counts *totalCounts, work, backlog, capacity, limit int64,
 ) (steps int, lastWork, lastBacklog, top int64) {
 	_, _ = cells[0], counts[0] // no check for nil in the loop
 	minusW, spare, cell := -backlog, capacity-work, 0
+	lowest, floor := capacity, capacity-limit // of z
 	for ; cell < kernel.Block-kernel.Lanes; cell += 2 * kernel.Lanes {
 		spare1 := spare - int64(cells[cell])
 		spare2 := spare1 - int64(cells[cell+kernel.Lanes])
 		z1 := minusW + spare1
 		z2 := z1&(z1>>63) + spare2
-		total1, total2 := capacity-z1, capacity-z2
-		if uint64(total1) >= limit || uint64(total2) >= limit {
+		lower := min(z1, z2)
+		if lower <= floor {
 			break
 		}
-		counts[0][total1&(smallTotals-1)]++ // the mask spares a bounds check
-		counts[1][total2&(smallTotals-1)]++
-		minusW, spare, top = z2&(z2>>63), spare2, max(top, total1, total2)
+		counts[0][z1&(smallTotals-1)]++
+		counts[1][z2&(smallTotals-1)]++
+		minusW, spare, lowest = z2&(z2>>63), spare2, min(lowest, lower)
 	}
-	return cell / kernel.Lanes, capacity - spare, -minusW, top
+	return cell / kernel.Lanes, capacity - spare, -minusW, capacity - lowest
 }

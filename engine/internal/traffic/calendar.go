@@ -85,9 +85,9 @@ func (c *calendar) release(b *[]uint64) {
 func (c *calendar) pushSlot(slot uint64) { c.push(int64(slot/kernel.Block), slot%kernel.Block) }
 
 // pushSlots is pushSlot for many.
-func (c *calendar) pushSlots(slots []int64) {
+func pushSlots[T int64 | uint32](c *calendar, slots []T) {
 	for len(slots) > 0 {
-		slots = slots[c.fileWhileThereIsRoom(slots):]
+		slots = slots[fileWhileThereIsRoom(c, slots):]
 		if len(slots) > 0 {
 			c.pushSlot(uint64(slots[0]))
 			slots = slots[1:]
@@ -97,10 +97,10 @@ func (c *calendar) pushSlots(slots []int64) {
 
 // fileWhileThereIsRoom is the usual case of pushSlots, with no call in its loop. It returns the
 // number of slots that it has filed.
-func (c *calendar) fileWhileThereIsRoom(slots []int64) (n int) {
+func fileWhileThereIsRoom[T int64 | uint32](c *calendar, slots []T) (n int) {
 	first, limit := c.now*kernel.Block, (c.limit-c.now)*kernel.Block
 	for ; n < len(slots); n++ {
-		slot := slots[n]
+		slot := int64(slots[n])
 		b := &c.buckets[uint64(first+slot)/kernel.Block%(2*epoch)]
 		room, size := (*b)[:cap(*b)], uint(len(*b))
 		if slot >= limit || size >= uint(len(room)) {

@@ -11,7 +11,7 @@ import (
 )
 
 // chunk is the most numbers drawn at a time; it keeps the buffers in the first cache.
-const chunk = kernel.AliasDraws
+const chunk = min(kernel.AliasDraws, kernel.LongTrains)
 
 // leastDraws is the fewest that are worth a call of a kernel.
 const leastDraws = 32
@@ -28,6 +28,7 @@ type scratch struct {
 	slots  [2 * chunk]byte
 	missed [chunk]uint16 // the draws that a table left unsure
 	listed startList
+	placed kernel.LongScratch
 	spare  [2]reserve // one for each of codes
 	dense  kernel.DenseScratch
 }

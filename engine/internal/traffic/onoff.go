@@ -40,7 +40,7 @@ func (s *slotSource) alternateByRound() {
 				s.period(due[i], due[i]+uint64(on[i]))
 			}
 		}
-		s.starts.pushSlots(off[:n])
+		pushSlots(s.starts, off[:n])
 		done += n
 	}
 }

@@ -23,16 +23,11 @@ type poissonRecipe struct {
 	// one. Any other cell has 0, which drops the train. Those trains are a Poisson process too, and
 	// are drawn apart.
 	short   *kernel.ShortLengths
-	long    *[longSize]uint16
+	long    *kernel.LongLengths
 	dropped total
 }
 
-const (
-	shortBits = kernel.ShortBits
-	shortSize = 1 << shortBits
-	longBits  = 16 // 128 KB, which stay in the second cache
-	longSize  = 1 << longBits
-)
+const shortSize, longSize = 1 << kernel.ShortBits, 1 << kernel.LongBits
 
 // What each way costs, in scattered trains.
 const (
@@ -77,7 +72,7 @@ func newPoissonRecipe(s model.Source) *poissonRecipe {
 	// A dropped train costs about four sure ones, and the long table half as much again as the short one.
 	r.length = newPlainSampler(s.Length, int64(split+1))
 	if byLength {
-		if lengths := r.tabulate(shortBits, kernel.Reach, shortSize/8); lengths != nil {
+		if lengths := r.tabulate(kernel.ShortBits, kernel.Reach, shortSize/8); lengths != nil {
 			r.short = new(kernel.ShortLengths)
 			for cell, length := range lengths {
 				r.short[cell] = uint8(length)
@@ -86,8 +81,9 @@ func newPoissonRecipe(s model.Source) *poissonRecipe {
 		}
 	}
 	if traits.Sustained(s) {
-		if lengths := r.tabulate(longBits, math.MaxUint16, longSize/2); lengths != nil {
-			r.long = (*[longSize]uint16)(lengths)
+		if lengths := r.tabulate(kernel.LongBits, math.MaxUint16, longSize/2); lengths != nil {
+			r.long = new(kernel.LongLengths)
+			copy(r.long[:], lengths)
 			return r
 		}
 	}

@@ -34,38 +34,36 @@ func (s *slotSource) scatter(slots slotList, lengths *[chunk]int64) {
 	}
 	s.out.Reserve(int64(slots.len()))
 	ends := &s.wholes[1]
-	s.ends.pushSlots(ends[:placeTrains(s.out.Grid, slots, lengths, ends, kernel.Stride)])
+	pushSlots(&s.ends, ends[:placeTrains(s.out.Grid, slots, lengths, ends, kernel.Stride)])
 }
 
-// placeTrains marks the trains, and lists the ends that are beyond the block. The stride is
-// kernel.Stride; as a parameter it costs one instruction, not three.
+// placeTrains marks the trains, and lists the ends that are beyond the block. It has no branch, since
+// either case may be common. The stride is kernel.Stride; as a parameter it costs one instruction, not three.
 //
 //go:noinline
 func placeTrains(grid *kernel.Grid, slots slotList, lengths, ends *[chunk]int64, stride uint64) (beyond uint) {
 	_, _, _ = grid[0], lengths[0], ends[0] // no check for nil in the loop
 	for i, length := range lengths[:slots.len()] {
-		beyond = place(grid, slots.at(i), length, stride, ends, beyond)
+		slot := slots.at(i)
+		end := int64(slot) + length
+		inside := (end - kernel.Block) >> 63 // −1 if the end is in the block; else 0, and any cell will do
+		grid[kernel.StridedCell(slot*stride)]++
+		grid[kernel.StridedCell(uint64(end)*stride)] += int16(inside)
+		ends[beyond%chunk] = end // overwritten if it is inside
+		beyond += uint(1 + inside)
 	}
 	return beyond
-}
-
-// place marks a train. If its end is beyond the block, it lists that after the n that it has, and
-// returns n + 1. It has no branch, since either case may be common.
-func place(grid *kernel.Grid, slot uint64, length int64, stride uint64, ends *[chunk]int64, n uint) uint {
-	end := int64(slot) + length
-	inside := (end - kernel.Block) >> 63 // −1 if the end is in the block; else 0, and any cell will do
-	grid[kernel.StridedCell(slot*stride)]++
-	grid[kernel.StridedCell(uint64(end)*stride)] += int16(inside)
-	ends[n%chunk] = end // overwritten if it is inside
-	return n + uint(1+inside)
 }
 
 // scatterTabled places those of n trains or batches that the table of lengths has. Each takes half a
 // word: its low bits pick the place and its high ones the length.
 func (s *slotSource) scatterTabled(n int) {
-	words := s.fill(&s.bits, (n+1)/2)[:(n+1)/2]
+	// Cell 0 of a table is the far tail, so bits that are 0 drop a train.
+	all := s.fill(&s.bits, (n+1)/2)
+	words := all[:(n+1)/2]
+	clear(all[len(words):])
 	if n%2 == 1 {
-		words[n/2] &= 1<<32 - 1 // cell 0 of a table is the far tail, so this drops a train
+		words[n/2] &= 1<<32 - 1
 	}
 	r, grid := s.poisson, s.out.Grid
 	switch {
@@ -77,31 +75,15 @@ func (s *slotSource) scatterTabled(n int) {
 		s.kernel.PlaceShort(grid, r.short, words)
 	default:
 		s.out.Reserve(int64(n))
-		ends := &s.wholes[1]
-		s.ends.pushSlots(ends[:placeLongTrains(grid, r.long, words, ends, kernel.Stride)])
+		pushSlots(&s.ends, s.kernel.PlaceLong(grid, r.long, all, &s.placed))
 	}
-}
-
-// placeLongTrains is placeTrains with the lengths from a table, for two trains in each word.
-//
-//go:noinline
-func placeLongTrains(grid *kernel.Grid, long *[longSize]uint16, words []uint64, ends *[chunk]int64, stride uint64,
-) (beyond uint) {
-	_, _, _ = grid[0], long[0], ends[0] // no check for nil in the loop
-	for _, word := range words {
-		for range 2 {
-			beyond = place(grid, word%kernel.Block, int64(long[uint32(word)>>(32-longBits)]), stride, ends, beyond)
-			word >>= 32
-		}
-	}
-	return beyond
 }
 
 // placeShortBatches marks two batches for each word, as work that lasts one slot.
 func placeShortBatches(grid *kernel.Grid, short *kernel.ShortLengths, words []uint64) {
 	for _, word := range words {
 		for _, half := range [2]uint32{uint32(word), uint32(word >> 32)} {
-			cell, size := half%kernel.Block, int16(short[half>>(32-shortBits)])
+			cell, size := half%kernel.Block, int16(short[half>>(32-kernel.ShortBits)])
 			grid[cell] += size
 			grid[cell+kernel.Lanes] -= size
 		}

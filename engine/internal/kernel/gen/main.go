@@ -93,6 +93,7 @@ func slots() {
 	amd64.packetize()
 	amd64.placeShort()
 	avx512.countNear()
+	avx512.placeLong()
 }
 
 // declarations collects the Go side of the routines. avo's own cannot name the
