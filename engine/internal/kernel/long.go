@@ -14,7 +14,7 @@ const LongTrains = 512
 // LongScratch is working memory for PlaceLong. The assembly knows the order of the fields.
 type LongScratch struct {
 	beyond [LongTrains + 16]uint32 // with room to store a whole vector after the last
-	cells  [LongTrains][2]uint16   // of the start and the end of each train
+	_      [LongTrains][2]uint16   // where the assembly keeps the cells of each start and end
 }
 
 // PlaceLong marks a train for each half of a word: its low bits pick the slot and its high ones the

@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"reflect"
 	"testing"
 
 	"mgsim/internal/run/folder"
@@ -55,12 +56,13 @@ func newWork(dirs ...string) (work []float64) {
 }
 
 func TestStoredShardsMergeAndExtend(t *testing.T) {
-	shards, _, open := storedSweep(t)
-	sameSweep(t, merge(t, shards...), fresh(t, open()))
+	shards, whole, open := storedSweep(t)
+	run(t, open(), whole, Options{}) // which renews its results, and simulates nothing
+	sameSweep(t, merge(t, shards...), whole)
 	_, err := Merge([]string{shards[0], shards[1], shards[3]}, t.TempDir(), false, io.Discard)
 	refused(t, err, "shard 2/4")
 
-	for _, dir := range shards {
+	for _, dir := range append(shards, whole) {
 		if _, err := resume(t, dir, "run.horizon=3e4"); err != nil {
 			t.Fatal(err)
 		}
@@ -68,7 +70,7 @@ func TestStoredShardsMergeAndExtend(t *testing.T) {
 	if work := fmt.Sprint(newWork(shards...)); work != "[20000 40000 20000 0]" {
 		t.Errorf("the shards did %s slots", work)
 	}
-	sameSweep(t, merge(t, shards...), fresh(t, open("run.horizon=3e4")))
+	sameSweep(t, merge(t, shards...), whole)
 }
 
 func TestStoredSweepGainsAValueAndRedoesNothing(t *testing.T) {
@@ -81,18 +83,26 @@ func TestStoredSweepGainsAValueAndRedoesNothing(t *testing.T) {
 	if work := fmt.Sprint(newWork(shards...), newWork(whole)); work != "[10000 0 0 10000] [20000]" {
 		t.Errorf("the shards and the whole did %s slots", work)
 	}
-	want := fresh(t, larger)
-	sameSweep(t, whole, want)
-	sameSweep(t, merge(t, shards...), want)
+	sameSweep(t, merge(t, shards...), whole)
 	_, err := Run(t.Context(), open(), whole, Options{Log: io.Discard})
 	refused(t, err, "has the point")
 }
 
 func TestShardsThatDealtDifferentlyStillMerge(t *testing.T) {
-	stored, _, open := storedSweep(t)
+	stored, whole, open := storedSweep(t)
 	dealtAnew := shards(t, open(), 4)
 	overlapping := []string{stored[0], stored[1], dealtAnew[2], dealtAnew[3]}
-	sameSweep(t, merge(t, overlapping...), fresh(t, open()))
+	// Each replica must be there once, in one stream version or the other.
+	earlier, present := storedTallies(t, whole), storedTallies(t, fresh(t, open()))
+	merged := storedTallies(t, merge(t, overlapping...))
+	if len(merged) != len(present) {
+		t.Fatalf("there are %d replicas, want %d", len(merged), len(present))
+	}
+	for i, got := range merged {
+		if !reflect.DeepEqual(got, earlier[i]) && !reflect.DeepEqual(got, present[i]) {
+			t.Errorf("replica %d has %+v", i, got)
+		}
+	}
 
 	leavingGaps := []string{dealtAnew[0], dealtAnew[1], stored[2], stored[3]}
 	_, err := Merge(leavingGaps, t.TempDir(), false, io.Discard)
