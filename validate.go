@@ -18,7 +18,7 @@ type Claim struct {
 
 	// Kind says what the formula claims: "asymptote", "exact", "approximation", or an "upper" or
 	// "lower" bound. The default is an asymptote, but an approximation for a
-	// single number, and for the tail of a finite buffer.
+	// single number, and with a finite buffer for all but the Loss.
 	Kind string
 	// Of is by default the Tail for your formula, and every quantity for the built-in ones.
 	Of Quantity

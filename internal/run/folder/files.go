@@ -19,7 +19,7 @@ const (
 	ScenarioFile   = "scenario.toml"
 	SweepFile      = "sweep.toml" // in the folder of a sweep, in place of ScenarioFile
 	ResultFile     = "result.json"
-	DeepFile       = "deep.json" // the estimates of `mgsim tail`
+	DeepFile       = "deep.json" // the deep estimator's estimates
 	TableFile      = "tail.csv"
 	SweepTableFile = "sweep.csv"
 	EstimatesFile  = "estimates.csv"

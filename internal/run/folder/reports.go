@@ -13,7 +13,7 @@ import (
 // reportFiles are the tables and the page, which are made from a folder's other files.
 var reportFiles = []string{TableFile, SweepTableFile, EstimatesFile, FormulasFile, VerdictsFile, PageFile}
 
-// removeReports removes the table and the page of a run whose result is about to change,
+// removeReports removes the tables and the page of a run whose result is about to change,
 // and those of its sweep, so that none is ever silently out of date. A file that cannot
 // be removed is named when it cannot be replaced either.
 func removeReports(dir string) {
@@ -29,7 +29,7 @@ func removeReports(dir string) {
 	}
 }
 
-// Stamp is a digest of all that the table and the page of a folder are made from. It tells
+// Stamp is a digest of all that the tables and the page of a folder are made from. It tells
 // whether they are current, which the times of files cannot once a folder is copied.
 type Stamp struct{ dir, sources string }
 
