@@ -44,6 +44,16 @@ func TestSizeByDelay(t *testing.T) {
 	}
 }
 
+// With a capacity of c, M/M/1 has P(Q > x) = (ρ/c)·exp(−(1 − ρ/c)·x).
+func TestSizeOfCapacity(t *testing.T) {
+	const load, capacity, buffer = 0.5, 2, 10
+	target := load / capacity * math.Exp(-(1-load/capacity)*buffer)
+	link, err := mm1(t, 1).Size(t.Context(), mgsim.CapacityFor(mgsim.Tail, target, buffer), mgsim.SizeOptions{})
+	if err != nil || math.Abs(link.Capacity/capacity-1) > 1e-4 {
+		t.Errorf("got %+v, %v; want %d", link, err, capacity)
+	}
+}
+
 func TestAStoppedRunInAFolderGoesOn(t *testing.T) {
 	s, dir := mm1(t, 1e4), t.TempDir()
 	stopped, stop := context.WithCancel(t.Context())

@@ -99,3 +99,13 @@ func TestCrowdsBeyondSixteenBits(t *testing.T) {
 		}
 	}
 }
+
+// At a very light load a block is long, and its capacity is 10^9 times the content that a burst leaves.
+func TestASmallValueOnALevelIsNotAboveIt(t *testing.T) {
+	const rate = 2e-4
+	s := reference.Get("bursts-exponential", `source.0.length={law="constant",value=1}`, "source.0.rate=1.001",
+		fmt.Sprint("source.0.arrival_rate=", rate), "queue.capacity=1", "run.levels=[0.001]")
+	e, tallies := replicas(t, s.Scenario, 2e8)
+	within(t, "busy maximum", each(tallies, shareAbove(e, 0.001,
+		func(t Tally) histogram.Histogram { return t.BusyMax })), 1-math.Exp(-1.001*rate), limit)
+}

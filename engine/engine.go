@@ -74,6 +74,9 @@ type Engine struct {
 	units     units
 	plan      plan
 	blockTime float64
+
+	warmupBlock int64 // where the warm-up ends
+	warmupShare float64
 }
 
 // plan holds the tables of a model, in slots or in continuous time.
@@ -111,6 +114,7 @@ func New(spec Spec) (*Engine, error) {
 		e.plan = newSlotPlan(spec, u, e.levels)
 	}
 	e.blockTime = e.plan.blockTime()
+	e.warmupBlock, e.warmupShare = e.position(0)
 	return e, nil
 }
 

@@ -65,8 +65,8 @@ func (r *Replica) restore(state *State) error {
 // runBlock runs the present block up to a share of it.
 func (r *Replica) runBlock(to float64) {
 	restart := float64(queue.NoRestart)
-	if block, share := r.engine.position(0); block == r.block { // the warm-up ends here
-		restart = share
+	if r.block == r.engine.warmupBlock {
+		restart = r.engine.warmupShare
 	}
 	r.system.run(restart, to)
 	r.block++

@@ -35,8 +35,7 @@ func takesPlot(cmd *cobra.Command, measures []string) *plotFlags {
 	flags.StringVar(&f.choice.Y, "y", "", "`WHAT` to draw: "+strings.Join(measures, ", ")+" (default value)")
 	flags.StringVar(&f.choice.Against, "against", "", "the swept `KEY` to draw against (default: that with most values)")
 	flags.BoolVar(&f.choice.LogLog, "log-log", false, "draw log(−log P), in which a Weibull tail is a straight line")
-	complete := cobra.FixedCompletions(measures, cobra.ShellCompDirectiveNoFileComp)
-	_ = cmd.RegisterFlagCompletionFunc("y", complete) // the flag exists
+	completeWords(cmd, "y", measures...)
 	return f
 }
 

@@ -72,10 +72,8 @@ func takesReportFlags(cmd *cobra.Command) *reportFlags {
 	flags.StringVar(&f.from, "from", "", "leave out the x below `X`")
 	flags.StringVar(&f.to, "to", "", "leave out the x above `X`")
 	flags.StringVar(&f.at, "at", "", "for a sweep: draw the tail at the level `X` against the swept key")
-	for flag, words := range map[string][]string{"format": reportFormats, "of": result.Keys()} {
-		complete := cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)
-		_ = cmd.RegisterFlagCompletionFunc(flag, complete) // the flag exists
-	}
+	completeWords(cmd, "format", reportFormats...)
+	completeWords(cmd, "of", result.Keys()...)
 	return f
 }
 

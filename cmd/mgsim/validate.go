@@ -55,8 +55,7 @@ func validateCommand() *cobra.Command {
 	flags := cmd.Flags()
 	choice := func(value *string, name, usage string, choices []string) {
 		flags.StringVar(value, name, "", usage+": "+strings.Join(choices, ", "))
-		completions := cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)
-		_ = cmd.RegisterFlagCompletionFunc(name, completions) // the flag exists
+		completeWords(cmd, name, choices...)
 	}
 	flags.StringVar(&f.formula, "formula", "", "judge this `EXPR` in place of the built-in formulas")
 	choice(&f.kind, "kind", "the `KIND` of claim (default asymptote; approximation for one number, "+

@@ -15,7 +15,7 @@ const MaxWork = 1 << 61
 type Arrivals struct {
 	Grid *Grid
 	Rate int64
-	Base int64 // the trains that are active as the block begins
+	Base int64 // the running total before the first slot that is yet to be read
 
 	most     int64 // that the first two parts ever come to
 	reserved int64 // in this block
@@ -34,7 +34,8 @@ func NewArrivals(rate, most int64) *Arrivals {
 // Admit allows for one more source, with its own most.
 func (a *Arrivals) Admit(most int64) { a.most += most }
 
-// Reserve makes room for writes to Grid that change no running total by more than n ≤ GridRoom.
+// Reserve makes room for writes to Grid that only raise running totals, or only lower them, by at
+// most n ≤ GridRoom.
 // If even the most that can be active fits, no room is needed: a cell that overflows on the way
 // comes back.
 func (a *Arrivals) Reserve(n int64) {

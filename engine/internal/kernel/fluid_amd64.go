@@ -3,28 +3,17 @@ package kernel
 import (
 	"math"
 
-	"golang.org/x/sys/cpu"
-
 	"mgsim/engine/internal/bins"
 )
 
 var (
-	fluidAVX2 = given(cpu.X86.HasPOPCNT, fluidOps{
+	fluidAVX2 = fluidOps{
 		pairUp: pairUpAVX2, sort: sortWith(firstPlacesAVX2, exchangeAVX2), list: listAVX, count: countLines,
-	})
-	fluidAVX512 = given(cpu.X86.HasPOPCNT, fluidOps{
-		pairUp: pairUpAVX512, sort: sortWith(firstPlacesAVX512, exchangeAVX512), list: listWide, count: countWide,
-	})
-)
-
-// given returns the loops if the CPU has a feature that they need, and else the portable ones. Every
-// real CPU with AVX2 has POPCNT, but a virtual one may hide it.
-func given(feature bool, ops fluidOps) fluidOps {
-	if feature {
-		return ops
 	}
-	return fluidGo
-}
+	fluidAVX512 = fluidOps{
+		pairUp: pairUpAVX512, sort: sortWith(firstPlacesAVX512, exchangeAVX512), list: listWide, count: countWide,
+	}
+)
 
 // sortWith returns a counting sort that goes on to exchange neighbours. That nearly always finishes it.
 func sortWith(firstPlaces func([]uint16), exchange func([]uint64) bool) func(*Sorter, []uint64) ([]uint64, bool) {

@@ -1,7 +1,7 @@
 package kernel
 
-// Gather calls visit with the work of the slots of each stretch in turn, which it
-// may overwrite. It reports whether any was cut to MaxWork.
+// Gather sets work to that of the slots of each stretch in turn, and calls visit, which
+// may overwrite it. It reports whether any was cut to MaxWork.
 func Gather(sources []*Arrivals, work *[Steps]int64, visit func()) (cut bool) {
 	for _, a := range sources {
 		if a.spilled {

@@ -14,8 +14,8 @@ import (
 //go:generate go run -C gen . -part slots -out ../slots_gen_amd64.s
 //go:generate go run -C gen . -part fluid -out ../fluid_gen_amd64.s
 
-// Kernel is one implementation of the loops. Slices of numbers passed to it have
-// a length that is a positive multiple of BundleSize.
+// Kernel is one implementation of the loops. The slices passed to the methods of this file
+// have a length that is a positive multiple of BundleSize.
 type Kernel struct {
 	Name  string
 	Lanes *LaneOps // nil if the queue is run slot by slot

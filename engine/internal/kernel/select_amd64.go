@@ -8,10 +8,13 @@ import (
 
 func vectorKernels() []*Kernel {
 	var kernels []*Kernel
+	if !cpu.X86.HasPOPCNT { // every real CPU with AVX2 has it, but a virtual one may hide it
+		return nil
+	}
 	if cpu.X86.HasAVX2 {
 		kernels = append(kernels, &avx2)
 	}
-	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL && cpu.X86.HasPOPCNT {
+	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL {
 		kernels = append(kernels, &avx512)
 	}
 	return kernels

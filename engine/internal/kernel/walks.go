@@ -10,7 +10,8 @@ func (k *Kernel) Alternate(g *Grid, on, off []uint16, slot uint64) (cycles int, 
 	return cycles, next / Stride
 }
 
-// alternateGo takes and returns the slot times Stride. As a parameter that costs one instruction, not three.
+// alternateGo takes and returns the slot times Stride. The stride is that constant: as a parameter,
+// multiplying by it costs one instruction, not three.
 func alternateGo(g *Grid, on, off []uint16, start, stride uint64) (int, uint64) {
 	_, off = g[0], off[:len(on)] // no checks in the loop
 	limit := Block * stride

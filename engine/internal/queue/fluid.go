@@ -32,7 +32,7 @@ type FluidRules struct {
 	levels  *bins.Index[float64]
 	effects kernel.Effects
 	tick    float64 // in time
-	plain   bool    // no buffer and no batches, so that kernel.List serves
+	plain   bool    // kernel.List serves: there is no buffer and no batches, and it is exact enough
 	perPass int     // events, whose lines fit a path
 }
 
@@ -62,11 +62,22 @@ func NewFluidRules(spec FluidSpec) *FluidRules {
 		}
 		r.effects.Set(source, input.Rate)
 	}
+	r.plain = r.plain && !r.listBlursLevels()
 	r.perPass = kernel.Pass
 	if !r.plain {
 		r.perPass /= 4 // with a buffer and batches, an event can give four lines
 	}
 	return r
+}
+
+// listBlursLevels reports whether kernel.List could put a value that is on the least level above 0
+// beyond that level's edge. It takes the content as a difference of sums, which grow to the capacity of
+// a block, so that it keeps only some of the digits of a small content.
+func (r *FluidRules) listBlursLevels() bool {
+	const roundings = 4 * 0x1p-53 // of such sums, within a short busy period
+	blur := float64(r.Capacity) / r.PerWork * r.BlockTime * roundings
+	least := slices.IndexFunc(r.Levels, func(x float64) bool { return x > 0 })
+	return blur > r.levels.Levels()[least]-r.Levels[least]
 }
 
 // FluidTotals is what a fluid queue has counted. It has the fields of engine.Tally, which

@@ -1,6 +1,10 @@
 package queue
 
-import "mgsim/engine/internal/kernel"
+import (
+	"slices"
+
+	"mgsim/engine/internal/kernel"
+)
 
 // maxNarrowLevelUnit is the largest levelUnit for narrow lanes. They count y itself, and wide ones
 // count y/levelUnit. With a larger unit, a block would seldom fit them.
@@ -129,12 +133,18 @@ func (l *laneScratch[T]) run(q *Slotted, ops *kernel.Recursion[T]) (low, high in
 			low = min(low, int64(y))
 		}
 	}
-	height := q.Height
-	for lane := 0; lane < kernel.Lanes-1; lane += lookEvery {
-		top := max(int64(s.High[lane]), int64(s.High[lane+1]))
-		high, height = max(high, top), q.look(max(height, base+top), l.backlogs[lane+lookEvery])
+	if !l.capped && l.low > 0 && q.fullEnds == 0 { // the excursion goes on through the block
+		high = int64(slices.Max(s.High[:]))
+		q.Height = max(q.Height, base+high)
+	} else {
+		height := q.Height
+		for lane := 0; lane <= kernel.Lanes-lookEvery; lane += lookEvery {
+			two := [2]T([lookEvery]T(s.High[lane:]))
+			top := max(int64(two[0]), int64(two[1]))
+			high, height = max(high, top), q.look(max(height, base+top), l.backlogs[lane+lookEvery])
+		}
+		q.Height = height
 	}
-	q.Height = height
 	if high >= q.lanes.Wide.Room/kernel.Steps { // the lanes' sums may have overflowed
 		area = 0
 		for _, y := range &l.x {

@@ -37,9 +37,12 @@ func (p *packets) sum(d *draws, n int64) (total int64) {
 func (p *packets) refill(d *draws) {
 	d.drawCodes(p.law, &p.codes, chunk)
 	n := p.sumSure(0)
-	for n < chunk && p.totals[n] < kernel.Longest {
+	for n < chunk {
 		p.totals[n+1] = p.totals[n] + int64(d.settle(p.law, &p.reserve, unsure))
-		n = p.sumSure(n + 1)
+		if n++; p.totals[n] >= kernel.Longest { // the rest are dropped unseen
+			break
+		}
+		n = p.sumSure(n)
 	}
 	p.used, p.drawn = 0, int64(n)
 }

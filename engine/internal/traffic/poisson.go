@@ -18,7 +18,7 @@ type poissonRecipe struct {
 	layers int
 
 	rest   total
-	length *sampler // of the rest
+	length *sampler // of the rest; with a table below, it serves hardValues only
 	// The rest may have a table, with the length of each of its equal cells of (0, 1) that has only
 	// one. Any other cell has 0, which drops the train. Those trains are a Poisson process too, and
 	// are drawn apart.
@@ -164,7 +164,7 @@ type total struct {
 	table *sampler // if the mean is small
 }
 
-// mostTabledTotal is a mean whose Poisson law surely has few enough values for a guide.
+// mostTabledTotal is a mean whose Poisson law surely has few enough values for a table.
 const mostTabledTotal = 4000
 
 func newTotal(mean float64) total {

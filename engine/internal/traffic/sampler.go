@@ -160,7 +160,7 @@ func (s *sampler) makeAlias() (made bool) {
 	return true
 }
 
-// tabled reports whether the sampler has a guide or an alias.
+// tabled reports whether the sampler has cells: those of a guide, an alias, or the table of a poissonRecipe.
 func (s *sampler) tabled() bool { return s.cellBits > 0 }
 
 // at returns the value that a share u of the draws exceed.

@@ -9,8 +9,6 @@ package chart
 
 import (
 	"slices"
-
-	"mgsim/internal/base/terminal"
 )
 
 // Plot is a figure. Its legend lies below the axes, where it hides no data.
@@ -101,9 +99,6 @@ const Styles = 8
 
 // Neutral is the grey style of a reference line or area.
 const Neutral = -1
-
-// Plain is terminal.Plain.
-func Plain(text string) string { return terminal.Plain(text) }
 
 // isInterval reports whether the series is drawn from Lo to Hi, and not at Y.
 func (s Series) isInterval() bool { return s.Shape == Band || s.Shape == Bars }

@@ -131,8 +131,11 @@ func SameLimit(f, g theory.Formula) bool { return powerLaw(f) != "" && powerLaw(
 
 // powerLaw writes the power law that an asymptote tends to, or "" if it has none.
 func powerLaw(f theory.Formula) string {
+	if f.Kind != theory.Asymptote {
+		return ""
+	}
 	log10W := log10Weight(f, noLevel)
-	if f.Kind != theory.Asymptote || math.IsNaN(log10W) {
+	if math.IsNaN(log10W) {
 		return ""
 	}
 	const largestLog10 = 300 // near the end of float64

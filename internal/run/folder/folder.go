@@ -48,14 +48,6 @@ type Run struct {
 // IsSweep reports whether the folder is that of a sweep.
 func (c *Contents) IsSweep() bool { return len(c.Study.Keys) > 0 }
 
-// DeepTail returns the deep-tail estimates of P(Q > x), if there are any.
-func (r *Run) DeepTail() []result.Level {
-	if r.Deep == nil {
-		return nil
-	}
-	return r.Deep.Tail
-}
-
 // HasWork reports whether replicas have run in the folder.
 func (r *Run) HasWork() bool { return len(r.saved) > 0 || r.Result != nil }
 

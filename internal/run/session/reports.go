@@ -45,7 +45,7 @@ func await(ctx context.Context, work *campaign.Outcome, log io.Writer, write fun
 		warnOfFaults(log, r.faults, work.Dir)
 		return &Outcome{Outcome: work, Page: r.page, report: r.whole}
 	case <-patient.Done():
-		fmt.Fprintf(log, "warning: the stop left no time for the table and %s; `mgsim report %s` writes them\n",
+		fmt.Fprintf(log, "warning: the stop left no time for the tables and %s; `mgsim report %s` writes them\n",
 			folder.PageFile, work.Dir)
 		return &Outcome{Outcome: work, CutShort: true}
 	}
@@ -59,7 +59,7 @@ func warnOfFaults(log io.Writer, faults []error, dir string) {
 	if len(faults) > 1 {
 		text += fmt.Sprintf(" (and %d more)", len(faults)-1)
 	}
-	fmt.Fprintf(log, "warning: %s; the result is saved, but the table and the page may be missing or old "+
+	fmt.Fprintf(log, "warning: %s; the result is saved, but the tables and the page may be missing or old "+
 		"until `mgsim resume %s` writes them\n", text, dir)
 }
 

@@ -10,19 +10,13 @@ import (
 // instructions that the compiler gives them.
 var amd64 = isa{name: "AMD64"}
 
-func copyOf(r Op) reg.GPVirtual {
-	c := GP64()
-	MOVQ(r, c)
-	return c
-}
-
 // alternate mirrors kernel.alternateGo.
 func (v isa) alternate() {
 	const cellBits = 13
 	v.text("alternate", "alternateGo", "(grid *Grid, on, off []uint16, start, stride uint64) (int, uint64)")
-	grid, start, stride := pointer("grid"), copyOf(param("start")), pointer("stride")
+	grid, start, stride := pointer("grid"), loadInt(param("start")), pointer("stride")
 	on, off, n := Load(Param("on").Base(), GP64()), Load(Param("off").Base(), GP64()), Load(Param("on").Len(), GP64())
-	limit, i := copyOf(stride), copyOf(n)
+	limit, i := loadInt(stride), loadInt(n)
 	SHLQ(U8(cellBits), limit)
 	// The index rises from −n to 0, which needs no comparison.
 	LEAQ(indexed(on, n, 2, 0), on)
@@ -67,8 +61,8 @@ func (v isa) packetize() {
 	)
 	v.text("packetize", "packetizeGo", "(w *PacketWalk, grid *Grid, totals []int64)")
 	w, grid, totals := pointer("w"), pointer("grid"), Load(Param("totals").Base(), GP64())
-	cell, active, last := copyOf(at(w, cellAt)), copyOf(at(w, activeAt)), copyOf(at(w, sumAt))
-	used, drawn := copyOf(at(w, usedAt)), Load(Param("totals").Len(), GP64())
+	cell, active, last := loadInt(at(w, cellAt)), loadInt(at(w, activeAt)), loadInt(at(w, sumAt))
+	used, drawn := loadInt(at(w, usedAt)), Load(Param("totals").Len(), GP64())
 	top, test, done := label("loop"), label("test"), label("done")
 	JMP(LabelRef(test))
 	align()
@@ -86,7 +80,7 @@ func (v isa) packetize() {
 	CMPQ(uses[packetSteps], drawn)
 	JCC(LabelRef(done))
 	total := func(n int) Mem { return indexed(totals, uses[n], 8, 0) }
-	sum := copyOf(total(packetSteps))
+	sum := loadInt(total(packetSteps))
 	SUBQ(total(0), sum)
 	CMPQ(sum, at(w, mostAt))
 	JGT(LabelRef(done))
@@ -94,7 +88,7 @@ func (v isa) packetize() {
 	for n := range packetSteps {
 		MOVQ(total(n+1), sum)
 		SUBQ(total(n), sum)
-		change := copyOf(sum)
+		change := loadInt(sum)
 		SUBQ(last, change)
 		MOVW(change.As16(), step(n))
 		MOVQ(sum, last)
