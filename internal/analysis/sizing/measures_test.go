@@ -7,8 +7,10 @@ import (
 	"strings"
 	"testing"
 
+	"mgsim/engine"
 	"mgsim/internal/analysis/reference"
 	"mgsim/internal/run/scenario"
+	"mgsim/internal/trace/fit"
 	"mgsim/internal/trace/series"
 	"mgsim/rng"
 )
@@ -117,6 +119,42 @@ func packets() string {
 		}
 	}
 	return strings.Join(text, "\n")
+}
+
+// Most of these bursts are shorter than the 10 ms that the buffer suggests for an interval. A model
+// fitted there has bursts of under half their rate, and needs half the link.
+func TestSizingByATraceNarrowsIntervalsThatHideItsBursts(t *testing.T) {
+	const burstBits = 8e6 // a second: a packet of 1000 bytes in each millisecond
+	truth := reference.Get("trains-1.5", "source.0.arrival_rate=0.05")
+	e, err := engine.New(engine.Spec{Model: truth.Model})
+	if err != nil {
+		t.Fatal(err)
+	}
+	text, slot := []string{"time_s,bytes"}, 0.0
+	e.Trace(1, 0, func(packets float64) bool {
+		for i := range int(packets) {
+			text = append(text, fmt.Sprintf("%.6f,1000", (slot+float64(i)/packets)/1000))
+		}
+		slot++
+		return slot < 2e5
+	})
+	trace, err := series.Read(strings.NewReader(strings.Join(text, "\n")), series.Options{KeepPackets: true, Bin: 0.005})
+	if err != nil {
+		t.Fatal(err)
+	}
+	wide, err := fit.Series(t.Context(), trace, fit.Request{})
+	if err != nil || !strings.Contains(strings.Join(wide.Warnings, " "), "narrower --bin") {
+		t.Fatalf("got %+v, %v", wide, err)
+	}
+	trace, narrow, err := showBursts(t.Context(), trace, wide)
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The fit leaves the trains' rate as it is while the bursts' interval, of about ±10%, holds it.
+	got := 8 * narrow.Parsed().Model.Sources[0].ActiveRate() / trace.Interval
+	if math.Abs(got/burstBits-1) > 0.15 {
+		t.Errorf("in intervals of %g s the trains have %g bit/s, want %g", trace.Interval, got, burstBits)
+	}
 }
 
 func TestATraceGetsARangeOverItsModelsAndItself(t *testing.T) {

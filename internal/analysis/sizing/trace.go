@@ -47,6 +47,11 @@ func SolveTrace(ctx context.Context, name string, stdin io.Reader, read series.O
 	if err != nil {
 		return nil, err
 	}
+	if read.Bin == 0 {
+		if trace, fitted, err = showBursts(ctx, trace, fitted); err != nil {
+			return nil, err
+		}
+	}
 	q, err := wish.Question(fitted.Parsed())
 	if err != nil {
 		return nil, err
@@ -60,6 +65,26 @@ func SolveTrace(ctx context.Context, name string, stdin io.Reader, read series.O
 	a.Trace.Delay = traceDelays(trace, a.question.replayLink(a.Capacity, a.Buffer))
 	a.Trace.DelayAtHi = traceDelays(trace, a.question.replayLink(a.question.link(a.Hi)))
 	return &Sweep{Complete: a.Complete, Points: []PointAnswer{{Answer: a}}}, nil
+}
+
+// showBursts narrows the intervals of a trace of packets while they hide the rate of its bursts, and
+// returns the trace with its fit. Intervals that show no rate at all are given up only for ones that do.
+func showBursts(ctx context.Context, trace *series.Series, fitted *fit.Fit) (*series.Series, *fit.Fit, error) {
+	for fitted.BurstRate == nil || fitted.HidesBursts() {
+		narrower := trace.Narrower()
+		if narrower == nil {
+			break
+		}
+		refitted, err := fit.Series(ctx, narrower, fit.Request{})
+		if err != nil {
+			return nil, nil, err
+		}
+		if refitted.BurstRate == nil {
+			break
+		}
+		trace, fitted = narrower, refitted
+	}
+	return trace, fitted, nil
 }
 
 // widestBin returns the longest interval, in seconds, in which a model can still see the queue

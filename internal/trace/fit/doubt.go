@@ -63,9 +63,27 @@ func (f *Fit) warnOfVariance(measured curve) {
 // alike is the share by which two rates of bursts may differ, and need links that the other doubts span.
 const alike = 0.05
 
+// HidesBursts reports whether the trace's bursts are clearly faster than the scenario's trains. That
+// happens where most bursts are shorter than an interval, since no train is.
+func (f *Fit) HidesBursts() bool {
+	return f.BurstRate != nil && f.BurstRate.Lo > (1+alike)*f.Variance/f.Mean
+}
+
+func (f *Fit) warnOfBursts() {
+	// Bursts of an interval or two, which begin and end within one, make a gap of about a sixth. That is
+	// left to the alternatives.
+	const gap = 1.25
+	if f.HidesBursts() && f.BurstRate.Value > gap*f.Variance/f.Mean {
+		f.warn("The trace's bursts have %s, but in intervals this wide the model's have only %s, so a link sized by it "+
+			"may be too small. If the trace has packets, use a narrower --bin.",
+			f.rateText(f.BurstRate.Value), f.rateText(f.Variance/f.Mean))
+	}
+}
+
 // alternatives returns the other models that the trace allows: those at both ends of
 // H's interval, unless that rules out long-range dependence; those at both ends of the
-// bursts' rate; one without the noise of packets, if they are evenly spaced; and the other method's.
+// bursts' rate; that at both high ends; one without the noise of packets, if they are evenly spaced;
+// and the other method's.
 func (f *Fit) alternatives(measured curve, chosen, other candidate) []scenario.Alternative {
 	var all []scenario.Alternative
 	add := func(label string, c candidate) {
@@ -93,6 +111,11 @@ func (f *Fit) alternatives(measured curve, chosen, other candidate) []scenario.A
 	}
 	addPace("slower", f.paces().slowest)
 	addPace("faster", f.paces().fastest)
+	// Each of the two doubts alone may leave the link as it is, where both together do not.
+	if fastest := f.paces().fastest; f.Memory != Short && fastest/measured.pace-1 > alike {
+		hi := min(f.Hurst.Hi, highest)
+		add(fmt.Sprintf("faster bursts with H = %.3g", hi), f.byHurst(measured.atPace(fastest), hi))
+	}
 	if chosen.pace < 1 && f.BurstRate.spacing > 1 { // the packets are more regular than the scenario's
 		add("bursts that flow evenly", chosen)
 		all[len(all)-1].Steady = true

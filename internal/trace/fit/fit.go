@@ -127,6 +127,7 @@ func Series(ctx context.Context, trace *series.Series, request Request) (*Fit, e
 	f.Memory = f.Hurst.memory()
 	f.warnOfHurst()
 	f.BurstRate = sums.burstRate(f.Mean)
+	f.warnOfBursts()
 	measured = measured.atPace(f.paces().fitted)
 
 	byHurst := f.byHurst(measured, f.Hurst.Value)

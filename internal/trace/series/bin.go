@@ -97,6 +97,24 @@ func chooseBin(rows int, span, tick, widest float64) float64 {
 	return max(roundDown(width), tick)
 }
 
+// Narrower returns the kept packets summed over the next round width below the present one, or nil if
+// there are none, or if no narrower interval suits them.
+func (s *Series) Narrower() *Series {
+	const belowPresent = 0.99 // any factor from 1/2 to 1 leads to the next round width
+	sums := binner{width: chooseBin(s.PacketCount, s.Duration, s.tick, belowPresent*s.Interval)}
+	if len(s.Packets) == 0 || sums.width >= s.Interval {
+		return nil
+	}
+	sums.add(s.Packets)
+	values, err := sums.intervals()
+	if err != nil { // there would be too many
+		return nil
+	}
+	narrower := *s
+	narrower.Values, narrower.Interval = values, sums.width
+	return &narrower
+}
+
 // roundDown returns the largest number up to x that is 1, 2 or 5 times a power of ten.
 func roundDown(x float64) float64 {
 	x *= 1 + 1e-9 // so that 0.01 is not taken for a little less
