@@ -137,9 +137,10 @@ func (l *laneScratch[T]) run(q *Slotted, ops *kernel.Recursion[T]) (low, high in
 		high = int64(slices.Max(s.High[:]))
 		q.Height = max(q.Height, base+high)
 	} else {
+		var two [2]T // as many as lookEvery, which the compiler checks
 		height := q.Height
 		for lane := 0; lane <= kernel.Lanes-lookEvery; lane += lookEvery {
-			two := [2]T([lookEvery]T(s.High[lane:]))
+			two = [lookEvery]T(s.High[lane:])
 			top := max(int64(two[0]), int64(two[1]))
 			high, height = max(high, top), q.look(max(height, base+top), l.backlogs[lane+lookEvery])
 		}
