@@ -61,8 +61,11 @@ func TestNothingThatDecidesAPathIsFused(t *testing.T) {
 		t.Skip("this test builds for arm64; .ci/run runs it")
 	}
 	args := []string{"build", "-gcflags=-S"}
-	for _, name := range []string{"det", "rng", "model", "histogram", "kernel", "traffic", "engine", "estimate"} {
-		args = append(args, "mgsim/internal/"+name)
+	for _, name := range []string{
+		"rng", "model", "histogram", "engine/...", "internal/base/det", "internal/traits",
+		"internal/analysis/facts", "internal/analysis/estimate", "internal/run/result",
+	} {
+		args = append(args, "mgsim/"+name)
 	}
 	cmd := exec.Command("go", args...)
 	cmd.Env = append(os.Environ(), "GOARCH=arm64")

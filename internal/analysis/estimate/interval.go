@@ -3,8 +3,6 @@ package estimate
 import (
 	"math"
 
-	"gonum.org/v1/gonum/stat"
-
 	"mgsim/engine"
 	"mgsim/internal/base/det"
 	"mgsim/internal/base/input"
@@ -18,6 +16,16 @@ const (
 	leastReplicas = 2  // that have a spread
 	mostGroups    = 64 // more replicas are pooled, which brings each group's value nearer its limit law
 )
+
+// deviation returns the standard deviation of a sample. gonum's differs in the last bit between CPUs,
+// which shows where the rounded error is a tie.
+func deviation(values []float64) float64 {
+	mean, squares := sum(values)/float64(len(values)), 0.0
+	for _, v := range values {
+		squares += float64((v - mean) * (v - mean))
+	}
+	return math.Sqrt(squares / float64(len(values)-1))
+}
 
 // groupsOf returns the number of groups into which replicas are pooled.
 func groupsOf(replicas int) int {
@@ -50,7 +58,7 @@ func ratio(replicas int, of func(replica int) (part, whole float64)) (value floa
 	}
 	b.Groups = len(residuals)
 	if b.Groups >= leastReplicas {
-		b.Error = input.Significant(stat.StdDev(residuals, nil)*math.Sqrt(float64(b.Groups)), errorDigits)
+		b.Error = input.Significant(deviation(residuals)*math.Sqrt(float64(b.Groups)), errorDigits)
 	}
 	return value, b
 }

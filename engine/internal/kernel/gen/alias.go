@@ -3,6 +3,7 @@ package main
 import (
 	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // avo is made to read like assembly
 	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // likewise
+	"github.com/mmcloughlin/avo/reg"
 )
 
 // alias mirrors kernel.aliasGo. For AVX2 the caller has put the random bits into dst.
@@ -55,7 +56,9 @@ func (v isa) aliasByGather(a, dst, n gp) {
 	gather := func(u vec) vec {
 		all, buckets := v.vec(), v.zero()
 		VPCMPEQD(low7, low7, all)
-		VPGATHERDD(all, Mem{Base: a, Index: v.op(VANDPD, low7, u), Scale: 4}, buckets)
+		index := reg.Y15 // not left to the allocator, since QEMU 7.2 takes the index Y4 for none
+		VANDPD(low7, u, index)
+		VPGATHERDD(all, Mem{Base: a, Index: index, Scale: 4}, buckets)
 		return buckets
 	}
 	loop(n, v.width/2, func(i gp) {
